@@ -1,0 +1,1 @@
+//! Bytes to splines, and results to bytes: a file per format.

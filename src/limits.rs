@@ -1,0 +1,24 @@
+//! The largest input that lrvis accepts. Each is checked before memory is taken for it.
+
+/// Polynomial degree along one axis.
+pub const MAX_DEGREE: usize = 12;
+/// Components of one field.
+pub const MAX_COMPONENTS: usize = 1024;
+/// Elements of one patch.
+pub const MAX_ELEMENTS: usize = 16_000_000;
+/// Patches of one model.
+pub const MAX_PATCHES: usize = 1_000_000;
+/// Bezier coefficients of one field on one patch, 8 bytes each.
+pub const MAX_COEFFICIENTS: usize = 1 << 30;
+/// Bytes that one gzip file may unpack to.
+pub const MAX_UNPACKED_BYTES: usize = 1 << 30;
+/// Nesting of XML elements.
+pub const MAX_XML_DEPTH: usize = 64;
+/// Pixels along one side of a picture.
+pub const MAX_PICTURE_SIDE: usize = 16_384;
+/// Pixels of one picture.
+pub const MAX_PIXELS: usize = 1 << 26;
+/// Values of one resampled image or seed grid.
+pub const MAX_GRID_VALUES: usize = 1 << 30;
+/// Isosurface values, slices and clip planes of one picture, each.
+pub const MAX_SURFACES: usize = 16;

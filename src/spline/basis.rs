@@ -1,0 +1,277 @@
+//! Bases and the splines on them.
+
+use super::mesh::check_element_count;
+use super::{AXES, Mesh};
+use crate::limits::{MAX_COEFFICIENTS, MAX_COMPONENTS, MAX_DEGREE};
+use crate::{Bounds, Result, runtime};
+use rustc_hash::FxHashMap;
+use std::array::from_fn;
+use std::sync::Arc;
+
+/// Scaled products of three B-splines: LR, tensor and hierarchical bases alike.
+#[derive(Debug, Default)]
+pub(crate) struct BSplines {
+    pub degree: [usize; 3],
+    /// Per axis the distinct local knot vectors, `degree + 2` values each.
+    pub windows: [Vec<f64>; 3],
+    /// Per function its local knot vector along each axis.
+    pub functions: Vec<[u32; 3]>,
+    /// Per function the scaling factor gamma.
+    pub scales: Vec<f64>,
+    known: [FxHashMap<Vec<u64>, u32>; 3],
+}
+
+impl BSplines {
+    /// An empty list.
+    pub fn new(degree: [usize; 3]) -> Result<Self> {
+        check_degree(degree)?;
+        Ok(Self { degree, ..Self::default() })
+    }
+
+    /// Appends the function with these local knots, times `scale`.
+    pub fn push(&mut self, knots: [&[f64]; 3], scale: f64) -> Result<()> {
+        let positive = scale > 0.0 && scale.is_finite();
+        ensure!(positive, Malformed, "the scaling factor {scale} is not positive");
+        let ids = [self.intern(0, knots[0])?, self.intern(1, knots[1])?, self.intern(2, knots[2])?];
+        self.functions.push(ids);
+        self.scales.push(scale);
+        Ok(())
+    }
+
+    fn intern(&mut self, axis: usize, knots: &[f64]) -> Result<u32> {
+        let (name, expected, found) = (AXES[axis], self.degree[axis] + 2, knots.len());
+        ensure!(
+            found == expected,
+            Malformed,
+            "a function has {found} {name} knots, where the degree needs {expected}"
+        );
+        let bits: &[u64] = bytemuck::cast_slice(knots);
+        if let Some(&id) = self.known[axis].get(bits) {
+            return Ok(id);
+        }
+        check_knots(axis, knots)?;
+        let id = self.known[axis].len() as u32;
+        self.known[axis].insert(bits.to_vec(), id);
+        self.windows[axis].extend(knots);
+        Ok(id)
+    }
+
+    /// The local knot vector `id` of `axis`.
+    pub fn window(&self, axis: usize, id: u32) -> &[f64] {
+        let length = self.degree[axis] + 2;
+        &self.windows[axis][id as usize * length..][..length]
+    }
+}
+
+/// What the functions of a basis are.
+#[derive(Debug)]
+pub(crate) enum Functions {
+    /// B-splines, with the full knot vectors where they form a tensor product, u fastest.
+    BSplines { list: BSplines, tensor: Option<[Vec<f64>; 3]> },
+    /// The Bernstein polynomials of each element in turn, u fastest, in the order given.
+    Bernstein,
+}
+
+/// The functions of one patch: what stays the same when coefficients change. Clones are cheap.
+#[derive(Clone, Debug)]
+pub struct Basis {
+    pub(crate) mesh: Arc<Mesh>,
+    pub(crate) degree: [usize; 3],
+    pub(crate) functions: Arc<Functions>,
+    /// One per function, if the basis is rational.
+    pub(crate) weights: Option<Arc<[f64]>>,
+}
+
+impl Basis {
+    /// The tensor product of three full knot vectors, repeats written out. Functions are numbered
+    /// with u fastest. The ends need not be clamped.
+    pub fn tensor(degree: [usize; 3], knots: [&[f64]; 3]) -> Result<Self> {
+        let mut list = BSplines::new(degree)?;
+        let mut knots = knots.map(<[f64]>::to_vec);
+        let mut distinct: [Vec<f64>; 3] = Default::default();
+        for (axis, (all, p)) in knots.iter_mut().zip(degree).enumerate() {
+            let (name, count) = (AXES[axis], all.len());
+            ensure!(
+                count >= 2 * p + 2,
+                Malformed,
+                "{count} {name} knots are too few for degree {p}"
+            );
+            // A repeated knot may be printed with a different last digit each time.
+            for i in 1..count {
+                if (all[i] - all[i - 1]).abs() <= 2e-14 * all[i].abs() {
+                    all[i] = all[i - 1];
+                }
+            }
+            check_knots(axis, all)?;
+            distinct[axis] = all[p..count - p].to_vec();
+            distinct[axis].dedup();
+            list.windows[axis] = all.windows(p + 2).flatten().copied().collect();
+        }
+        let counts: [usize; 3] = from_fn(|a| knots[a].len() - degree[a] - 1);
+        let count = counts.iter().fold(1, |n: usize, &m| n.saturating_mul(m));
+        ensure!(count <= MAX_COEFFICIENTS / 8, Limit, "{count} functions are past the limit");
+        let mesh = runtime::run(|_| Mesh::grid(distinct))?;
+        list.functions =
+            (0..count).map(|i| crate::grid_position(i, counts).map(|at| at as u32)).collect();
+        list.scales = vec![1.0; count];
+        Ok(Self::of(mesh, degree, Functions::BSplines { list, tensor: Some(knots) }))
+    }
+
+    /// The Bernstein polynomials of each of `elements` in turn, u fastest. The elements must fill
+    /// a box without overlap. Degree 0 gives one constant per element.
+    pub fn bezier(degree: [usize; 3], elements: &[Bounds]) -> Result<Self> {
+        check_degree(degree)?;
+        check_element_count(elements.len())?;
+        let mesh = runtime::run(|_| Mesh::from_boxes(elements))?;
+        Ok(Self::of(mesh, degree, Functions::Bernstein))
+    }
+
+    /// B-splines that are polynomials on the elements of `mesh`; extraction checks that they are.
+    pub(crate) fn on_mesh(mesh: Mesh, mut list: BSplines) -> Result<Self> {
+        ensure!(!list.functions.is_empty(), Malformed, "the patch has no functions");
+        list.known = Default::default();
+        for (axis, knots) in list.windows.iter_mut().enumerate() {
+            knots.iter_mut().for_each(|knot| *knot = mesh.snap(axis, *knot));
+        }
+        Ok(Self::of(mesh, list.degree, Functions::BSplines { list, tensor: None }))
+    }
+
+    fn of(mesh: Mesh, degree: [usize; 3], functions: Functions) -> Self {
+        Self { mesh: Arc::new(mesh), degree, functions: Arc::new(functions), weights: None }
+    }
+
+    /// One constant per element of this basis, in the order the elements were given.
+    pub fn element_constants(&self) -> Self {
+        let functions = Arc::new(Functions::Bernstein);
+        Self { mesh: self.mesh.clone(), degree: [0; 3], functions, weights: None }
+    }
+
+    /// The rational basis with one positive weight per function.
+    pub fn with_weights(mut self, weights: Vec<f64>) -> Result<Self> {
+        let (found, expected) = (weights.len(), self.function_count());
+        ensure!(found == expected, Malformed, "{found} weights do not fit {expected} functions");
+        for (index, &weight) in weights.iter().enumerate() {
+            let positive = weight > 0.0 && weight.is_finite();
+            ensure!(positive, Malformed, "the weight {weight} of function {index} is not positive");
+        }
+        self.weights = Some(weights.into());
+        Ok(self)
+    }
+
+    /// The number of functions.
+    pub fn function_count(&self) -> usize {
+        match &*self.functions {
+            Functions::BSplines { list, .. } => list.functions.len(),
+            Functions::Bernstein => self.mesh.len() * self.block_size(),
+        }
+    }
+
+    /// The number of elements.
+    pub fn element_count(&self) -> usize {
+        self.mesh.len()
+    }
+
+    /// The polynomial degree along u, v and w.
+    pub fn degree(&self) -> [usize; 3] {
+        self.degree
+    }
+
+    /// The parameter box.
+    pub fn domain(&self) -> Bounds {
+        self.mesh.domain()
+    }
+
+    /// The weight of each function, if the basis is rational.
+    pub fn weights(&self) -> Option<&[f64]> {
+        self.weights.as_deref()
+    }
+
+    /// Bernstein polynomials per element.
+    pub(crate) fn block_size(&self) -> usize {
+        self.degree.iter().map(|p| p + 1).product()
+    }
+}
+
+/// A function on one patch: a basis, and a control value per function. Clones are cheap.
+#[derive(Clone, Debug)]
+pub struct Spline {
+    pub(crate) basis: Basis,
+    pub(crate) components: usize,
+    pub(crate) coefficients: Arc<Vec<f64>>,
+}
+
+impl Spline {
+    /// `coefficients` holds `components` numbers per function, multiplied neither by the weight nor
+    /// by the scaling factor.
+    pub fn new(basis: Basis, components: usize, coefficients: Vec<f64>) -> Result<Self> {
+        ensure!(components > 0, Malformed, "a spline needs at least one component");
+        ensure!(
+            components <= MAX_COMPONENTS,
+            Limit,
+            "{components} components are past the limit of {MAX_COMPONENTS}"
+        );
+        let (found, functions) = (coefficients.len(), basis.function_count());
+        ensure!(
+            found == functions * components,
+            Malformed,
+            "{found} coefficients do not fit {functions} functions of {components} components"
+        );
+        if let Some(index) = coefficients.iter().position(|c| !c.is_finite()) {
+            let function = index / components;
+            return Err(error!(Malformed, "a coefficient of function {function} is not finite"));
+        }
+        let extracted = basis.element_count() * basis.block_size() * components;
+        ensure!(
+            extracted <= MAX_COEFFICIENTS,
+            Limit,
+            "{extracted} Bezier coefficients are past the limit of {MAX_COEFFICIENTS}"
+        );
+        Ok(Self { basis, components, coefficients: Arc::new(coefficients) })
+    }
+
+    /// The rational spline of points given as `(w*x_1, ..., w*x_n, w)`, `components` being n + 1.
+    pub fn from_homogeneous(basis: Basis, components: usize, points: &[f64]) -> Result<Self> {
+        ensure!(components > 1, Malformed, "homogeneous points need a coordinate and a weight");
+        let (points, last) = (points.chunks_exact(components), components - 1);
+        let basis = basis.with_weights(points.clone().map(|point| point[last]).collect())?;
+        let plain = points.flat_map(|point| point[..last].iter().map(move |x| x / point[last]));
+        Self::new(basis, last, plain.collect())
+    }
+
+    /// The basis.
+    pub fn basis(&self) -> &Basis {
+        &self.basis
+    }
+
+    /// Numbers per control value.
+    pub fn components(&self) -> usize {
+        self.components
+    }
+
+    /// The control values, as [`Spline::new`] takes them.
+    pub fn coefficients(&self) -> &[f64] {
+        &self.coefficients
+    }
+
+    /// Whether both are clones of one spline.
+    pub(crate) fn is(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.coefficients, &other.coefficients)
+    }
+}
+
+fn check_degree(degree: [usize; 3]) -> Result<()> {
+    let highest = degree.into_iter().max().unwrap_or(0);
+    ensure!(highest <= MAX_DEGREE, Limit, "degree {highest} is past the limit of {MAX_DEGREE}");
+    Ok(())
+}
+
+fn check_knots(axis: usize, knots: &[f64]) -> Result<()> {
+    let name = AXES[axis];
+    ensure!(knots.iter().all(|k| k.is_finite()), Malformed, "a {name} knot is not finite");
+    for pair in knots.windows(2) {
+        let (before, after) = (pair[0], pair[1]);
+        ensure!(before <= after, Malformed, "the {name} knots decrease from {before} to {after}");
+    }
+    ensure!(knots[0] < knots[knots.len() - 1], Malformed, "the {name} knots are all equal");
+    Ok(())
+}

@@ -1,0 +1,120 @@
+//! Changes of basis for polynomials in one variable, and their tensor products.
+
+use crate::limits::MAX_DEGREE;
+
+/// The most coefficients of a polynomial in one variable.
+pub(crate) const MAX_ORDER: usize = MAX_DEGREE + 1;
+
+/// Coefficients in one variable; those past the order are zero.
+pub(crate) type Row = [f64; MAX_ORDER];
+
+/// The Bernstein coefficients on `[a, b]` of the B-spline on `knots`, none of which may lie
+/// strictly inside. This is the Cox-de Boor recurrence on whole polynomials; it forms only convex
+/// combinations, and gives what knot insertion gives.
+pub(crate) fn of_b_spline(knots: &[f64], a: f64, b: f64) -> Row {
+    let degree = knots.len() - 2;
+    let mut pieces = [[0.0; MAX_ORDER]; MAX_ORDER];
+    for i in 0..=degree {
+        pieces[i][0] = f64::from(knots[i] <= a && b <= knots[i + 1]);
+    }
+    for d in 1..=degree {
+        for i in 0..=degree - d {
+            let mut sum = [0.0; MAX_ORDER];
+            let ramps = [(i, knots[i], knots[i + d]), (i + 1, knots[i + d + 1], knots[i + 1])];
+            for (source, zero, one) in ramps.into_iter().filter(|(_, zero, one)| zero != one) {
+                let [at_a, at_b] = [a, b].map(|x| (x - zero) / (one - zero) / d as f64);
+                for k in 0..d {
+                    sum[k] += pieces[source][k] * at_a * (d - k) as f64;
+                    sum[k + 1] += pieces[source][k] * at_b * (k + 1) as f64;
+                }
+            }
+            pieces[i] = sum;
+        }
+    }
+    pieces[0]
+}
+
+/// A linear map between coefficients in one variable: a [`Row`] of factors per result.
+#[derive(Clone, Debug)]
+pub(crate) struct Conversion {
+    inputs: usize,
+    rows: Vec<Row>,
+}
+
+impl Conversion {
+    /// The conversion whose column `i` is what `image` makes of input `i` alone.
+    fn from_columns(inputs: usize, outputs: usize, image: impl Fn(Row) -> Row) -> Self {
+        let mut rows = vec![[0.0; MAX_ORDER]; outputs];
+        for i in 0..inputs {
+            let column = image(std::array::from_fn(|k| f64::from(k == i)));
+            rows.iter_mut().zip(column).for_each(|(row, factor)| row[i] = factor);
+        }
+        Self { inputs, rows }
+    }
+
+    /// From Bernstein form on `[0, 1]` to `outputs` powers of a variable that runs over `[-1, 1]`.
+    pub fn to_centred_powers(order: usize, outputs: usize) -> Self {
+        Self::from_columns(order, outputs, |mut differences| {
+            let (mut powers, mut binomial) = ([0.0; MAX_ORDER], 1.0);
+            for k in 0..order {
+                let left = order - k;
+                powers[k] = binomial * blossom(differences, left, |_| 0.5);
+                binomial *= (left - 1) as f64 / (k + 1) as f64;
+                for i in 1..left {
+                    differences[i - 1] = 0.5 * (differences[i] - differences[i - 1]);
+                }
+            }
+            powers
+        })
+    }
+
+    /// From Bernstein form on `[0, 1]` to Bernstein form on `[a, b]` with `outputs` coefficients.
+    pub fn to_interval(order: usize, outputs: usize, a: f64, b: f64) -> Self {
+        Self::from_columns(order, outputs, |row| {
+            let mut part = [0.0; MAX_ORDER];
+            for k in 0..order {
+                part[k] = blossom(row, order, |level| if level < k { b } else { a });
+            }
+            for raised in order..outputs {
+                for k in (1..=raised).rev() {
+                    let share = k as f64 / raised as f64;
+                    part[k] = share * part[k - 1] + (1.0 - share) * part[k];
+                }
+            }
+            part
+        })
+    }
+}
+
+/// De Casteljau's algorithm with a parameter of its own on each level.
+fn blossom(mut row: Row, order: usize, parameter: impl Fn(usize) -> f64) -> f64 {
+    for level in 0..order - 1 {
+        let t = parameter(level);
+        for i in 0..order - 1 - level {
+            row[i] = (1.0 - t) * row[i] + t * row[i + 1];
+        }
+    }
+    row[0]
+}
+
+/// Applies a conversion per axis to `block`, laid out as `[w][v][u][channel]`.
+pub(crate) fn convert(
+    conversions: &[Conversion; 3],
+    channels: usize,
+    block: &mut Vec<f64>,
+    scratch: &mut Vec<f64>,
+) {
+    let mut stride = channels;
+    for Conversion { inputs, rows } in conversions {
+        scratch.clear();
+        for line in block.chunks_exact(stride * inputs) {
+            for row in rows {
+                let dot =
+                    |at: usize| (0..*inputs).map(|i| row[i] * line[i * stride + at]).sum::<f64>();
+                scratch.extend((0..stride).map(dot));
+            }
+        }
+        std::mem::swap(block, scratch);
+        stride *= rows.len();
+    }
+}

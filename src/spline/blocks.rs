@@ -1,0 +1,74 @@
+//! A spline as Bezier blocks: all that the look-ups and the back ends know of it.
+
+use super::Mesh;
+use super::bernstein::{Conversion, convert};
+use crate::Bounds;
+use std::array::from_fn;
+use std::sync::Arc;
+
+/// The Bernstein coefficients of every element of a mesh.
+#[derive(Debug)]
+pub(crate) struct Blocks {
+    pub mesh: Arc<Mesh>,
+    /// Degree plus one, per axis.
+    pub orders: [usize; 3],
+    pub components: usize,
+    /// If so, components are multiplied by the weight, which follows them as one more channel.
+    pub rational: bool,
+    /// `[element][w][v][u][channel]`, then [`Blocks::PADDING`] zeros.
+    pub coefficients: Vec<f64>,
+}
+
+impl Blocks {
+    /// Lets a vector load start at any coefficient.
+    pub const PADDING: usize = 3;
+
+    pub fn channels(&self) -> usize {
+        self.components + usize::from(self.rational)
+    }
+
+    /// Numbers per element.
+    pub fn stride(&self) -> usize {
+        self.orders.iter().product::<usize>() * self.channels()
+    }
+
+    pub fn block(&self, element: usize) -> &[f64] {
+        &self.coefficients[element * self.stride()..][..self.stride()]
+    }
+
+    /// The block of `element` on `part` of its box, raised to `orders`.
+    pub fn restricted(&self, element: usize, part: &Bounds, orders: [usize; 3]) -> Vec<f64> {
+        let whole = self.mesh.element(element);
+        let mut block = self.block(element).to_vec();
+        if *part != whole || orders != self.orders {
+            let (a, b) = (whole.fraction(part.min()), whole.fraction(part.max()));
+            let conversions =
+                from_fn(|i| Conversion::to_interval(self.orders[i], orders[i], a[i], b[i]));
+            convert(&conversions, self.channels(), &mut block, &mut Vec::new());
+        }
+        block
+    }
+
+    /// The least and greatest control value of `component` in `block`; its values lie between.
+    pub fn hull(&self, block: &[f64], component: usize) -> [f64; 2] {
+        block.chunks_exact(self.channels()).fold([f64::INFINITY, f64::NEG_INFINITY], |[a, b], c| {
+            let value =
+                if self.rational { c[component] / c[self.components] } else { c[component] };
+            [if value < a { value } else { a }, if value > b { value } else { b }]
+        })
+    }
+
+    /// Bounds on the length of the vector of all components in `block`.
+    pub fn magnitude_hull(&self, block: &[f64]) -> [f64; 2] {
+        let gap = |component| {
+            let [low, high] = self.hull(block, component);
+            0f64.clamp(low, high).powi(2)
+        };
+        let squared = |c: &[f64]| {
+            let weight = if self.rational { c[self.components] } else { 1.0 };
+            c[..self.components].iter().map(|x| x * x).sum::<f64>() / (weight * weight)
+        };
+        let longest = block.chunks_exact(self.channels()).map(squared).fold(0.0, f64::max);
+        [(0..self.components).map(gap).sum::<f64>().sqrt(), longest.sqrt()]
+    }
+}

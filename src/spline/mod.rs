@@ -1,0 +1,15 @@
+//! Splines as files and solvers hold them, and their exact conversion to Bezier blocks.
+
+mod basis;
+pub(crate) mod bernstein;
+mod blocks;
+mod extract;
+mod mesh;
+
+pub(crate) use basis::{BSplines, Functions};
+pub use basis::{Basis, Spline};
+pub(crate) use blocks::Blocks;
+pub(crate) use mesh::{Cell, Mesh};
+
+/// The names of the parameter axes, for messages.
+pub(crate) const AXES: [char; 3] = ['u', 'v', 'w'];

@@ -51,6 +51,18 @@ impl Error {
     }
 }
 
+impl From<std::io::Error> for Error {
+    fn from(cause: std::io::Error) -> Self {
+        Self::new(ErrorKind::Io, cause.to_string())
+    }
+}
+
+impl From<std::collections::TryReserveError> for Error {
+    fn from(_: std::collections::TryReserveError) -> Self {
+        Self::new(ErrorKind::Limit, "out of memory")
+    }
+}
+
 /// Makes an [`Error`] from a kind and `format!` arguments.
 macro_rules! error {
     ($kind:ident, $($message:tt)+) => {

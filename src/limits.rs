@@ -4,7 +4,7 @@
 pub const MAX_DEGREE: usize = 12;
 /// Components of one field.
 pub const MAX_COMPONENTS: usize = 1024;
-/// Elements of one patch.
+/// Elements of one patch, and of all patches of one spline file.
 pub const MAX_ELEMENTS: usize = 16_000_000;
 /// Patches of one model.
 pub const MAX_PATCHES: usize = 1_000_000;

@@ -1,1 +1,52 @@
 //! Bytes to splines, and results to bytes: a file per format.
+
+mod bezier_binary;
+mod g2;
+mod input;
+mod lr;
+mod output;
+mod patches;
+mod stl;
+mod table;
+mod tokens;
+
+pub(crate) use input::{decode_text, read_file, unpack};
+pub use output::write_file;
+pub use stl::read_stl;
+pub use table::{PointTable, read_points};
+
+use crate::{Result, Spline};
+use tokens::{Tokens, quote};
+
+/// The patches of a `.g2`, `.lr` or Bezier binary file.
+#[derive(Debug)]
+pub(crate) struct SplineFile {
+    /// `g2`, `lr` or `bb`.
+    pub format: &'static str,
+    /// At least one, in file order.
+    pub patches: Vec<Spline>,
+    /// Whether three components are a vector field even so: class 793 and Bezier binaries.
+    pub never_geometry: bool,
+}
+
+/// Reads splines in whichever format the content shows. Call it on the library's pool.
+pub(crate) fn read_splines(unpacked: &[u8]) -> Result<SplineFile> {
+    if bezier_binary::recognises(unpacked) {
+        return bezier_binary::read(unpacked);
+    }
+    let text = decode_text(unpacked)?;
+    let mut tokens = Tokens::new(&text);
+    let file = if lr::recognises(&text) {
+        lr::read(&mut tokens)
+    } else if g2::recognises(&text) {
+        g2::read(&mut tokens)
+    } else {
+        let start = text.trim_ascii_start();
+        ensure!(!start.is_empty(), Malformed, "the file is empty");
+        let lagrangian = start.starts_with(b"# LAGRANGIAN");
+        ensure!(!lagrangian, Unsupported, "this is a Lagrange mesh, not a spline");
+        let start = quote(start);
+        return Err(error!(Unsupported, "not a known spline format: the file starts with {start}"));
+    };
+    file.map_err(|error| tokens.locate(error))
+}

@@ -28,6 +28,12 @@ impl BSplines {
         Ok(Self { degree, ..Self::default() })
     }
 
+    /// Makes room for `count` more functions.
+    pub fn reserve(&mut self, count: usize) -> Result<()> {
+        self.functions.try_reserve_exact(count)?;
+        Ok(self.scales.try_reserve_exact(count)?)
+    }
+
     /// Appends the function with these local knots, times `scale`.
     pub fn push(&mut self, knots: [&[f64]; 3], scale: f64) -> Result<()> {
         let positive = scale > 0.0 && scale.is_finite();

@@ -5,6 +5,7 @@ pub(crate) mod bernstein;
 mod blocks;
 mod extract;
 mod mesh;
+pub(crate) mod rectangles;
 
 pub(crate) use basis::{BSplines, Functions};
 pub use basis::{Basis, Spline};

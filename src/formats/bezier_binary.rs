@@ -1,0 +1,95 @@
+//! GoTools Bezier binaries (`.bb`): boxes, and Bernstein coefficients in single precision.
+
+use super::SplineFile;
+use super::input::try_with_capacity;
+use super::patches::{checked_components, degree_of_order};
+use crate::spline::rectangles::Budget;
+use crate::{Basis, Bounds, Result, Spline};
+use glam::DVec3;
+
+/// Positions in the file, in words of four bytes.
+const AXES_AT: usize = 1;
+const COMPONENTS_AT: usize = 2;
+const ORDERS_AT: usize = 3;
+const COUNT_AT: usize = 6;
+const DOMAIN_AT: usize = 7;
+/// The head, without the ranges whose size depends on the components.
+const FIXED_WORDS: usize = 15;
+
+/// Whether `bytes` start with version 3, in either byte order.
+pub(super) fn recognises(bytes: &[u8]) -> bool {
+    matches!(bytes, [3, 0, 0, 0, ..] | [0, 0, 0, 3, ..])
+}
+
+struct Words<'a> {
+    words: &'a [[u8; 4]],
+    big_endian: bool,
+}
+
+impl Words<'_> {
+    fn bits(&self, at: usize) -> u32 {
+        let word = self.words[at];
+        if self.big_endian { u32::from_be_bytes(word) } else { u32::from_le_bytes(word) }
+    }
+
+    fn integer(&self, at: usize, check: impl FnOnce(usize) -> Result<usize>) -> Result<usize> {
+        check(self.bits(at) as usize).map_err(|error| error.at(format_args!("offset {}", 4 * at)))
+    }
+
+    fn real(&self, at: usize) -> Result<f64> {
+        let value = f32::from_bits(self.bits(at));
+        ensure!(value.is_finite(), Malformed, "offset {}: {value} is not finite", 4 * at);
+        Ok(value.into())
+    }
+
+    fn bounds(&self, at: usize) -> Result<Bounds> {
+        let point = |at| -> Result<DVec3> {
+            Ok(DVec3::new(self.real(at)?, self.real(at + 1)?, self.real(at + 2)?))
+        };
+        let (low, high) = (point(at)?, point(at + 3)?);
+        let proper = low.cmplt(high).all();
+        ensure!(proper, Malformed, "offset {}: the box from {low} to {high} has no volume", 4 * at);
+        Ok(Bounds::new(low, high))
+    }
+}
+
+pub(super) fn read(bytes: &[u8]) -> Result<SplineFile> {
+    let size = bytes.len();
+    ensure!(size >= 4 * FIXED_WORDS, Malformed, "offset {size}: the file ends inside its head");
+    let file = Words { words: bytes.as_chunks().0, big_endian: bytes[0] == 0 };
+    file.integer(AXES_AT, |axes| {
+        ensure!(axes == 3, Unsupported, "this is a {axes}D spline, not a volume");
+        Ok(axes)
+    })?;
+    let components = file.integer(COMPONENTS_AT, checked_components)?;
+    let degree = |axis: usize| file.integer(ORDERS_AT + axis, degree_of_order);
+    let degree = [degree(0)?, degree(1)?, degree(2)?];
+    let block = components * degree.iter().map(|p| p + 1).product::<usize>();
+    let boxes_at = FIXED_WORDS + 2 * (components + 1);
+    let count = file.integer(COUNT_AT, |count| {
+        let needed = 4 * (boxes_at as u64 + count as u64 * (6 + block as u64));
+        ensure!(
+            needed == size as u64,
+            Malformed,
+            "{count} boxes need {needed} bytes, but the file has {size}: it is cut short, or the \
+             head is wrong"
+        );
+        Budget::default().take_elements(count)?;
+        Ok(count)
+    })?;
+
+    let domain = file.bounds(DOMAIN_AT)?;
+    let mut boxes = try_with_capacity(count)?;
+    for index in 0..count {
+        let unit = file.bounds(boxes_at + 6 * index)?;
+        boxes.push(Bounds::new(domain.at(unit.min()), domain.at(unit.max())));
+    }
+    let mut coefficients = try_with_capacity(count * block)?;
+    for at in boxes_at + 6 * count..file.words.len() {
+        coefficients.push(file.real(at)?);
+    }
+    let basis = Basis::bezier(degree, &boxes)
+        .map_err(|error| error.at(format_args!("in the boxes from offset {}", 4 * boxes_at)))?;
+    let patches = vec![Spline::new(basis, components, coefficients)?];
+    Ok(SplineFile { format: "bb", patches, never_geometry: true })
+}

@@ -1,0 +1,72 @@
+//! Writing files so that they appear whole or not at all.
+
+use crate::Result;
+use std::fs::{self, File, Metadata};
+use std::io::{BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+/// Linux follows no more links than this either.
+const MAX_LINKS: usize = 40;
+
+/// Creates or replaces the file at `path` with what `write` writes, and names it in any error.
+///
+/// The file appears whole or not at all, and an older one stays intact on any failure. An older
+/// file's permissions are kept and symbolic links are followed. Devices, pipes and open
+/// descriptors such as `/dev/stdout` are written to directly.
+pub fn write_file(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+    let older = fs::metadata(path).ok();
+    let special = older.as_ref().is_some_and(|older| !older.is_file());
+    let written = follow_links(path).and_then(|target| match target {
+        Some(target) if !special => replace(&target, older, write),
+        _ => write_buffered(&File::options().append(true).open(path)?, write),
+    });
+    written.map_err(|error| error.at(path.display()))
+}
+
+/// Where `path` leads, whether or not a file is there; nothing if it names an open descriptor.
+fn follow_links(path: &Path) -> Result<Option<PathBuf>> {
+    let mut path = path.to_path_buf();
+    for _ in 0..=MAX_LINKS {
+        let folder = fs::canonicalize(folder_of(&path))?;
+        if folder == Path::new("/dev/fd") || folder.starts_with("/proc") {
+            return Ok(None);
+        }
+        match fs::read_link(&path) {
+            Ok(target) => path = folder.join(target),
+            Err(_) => return Ok(Some(path)),
+        }
+    }
+    Err(error!(Io, "too many levels of symbolic links"))
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+fn replace(
+    target: &Path,
+    older: Option<Metadata>,
+    write: impl FnOnce(&mut dyn Write) -> Result<()>,
+) -> Result<()> {
+    if older.is_some() {
+        // Renaming would replace even a file that is protected against writing.
+        File::options().write(true).open(target)?;
+    }
+    let create = |path: &Path| File::options().write(true).create_new(true).open(path);
+    let draft = tempfile::Builder::new().prefix(".lrvis-").make_in(folder_of(target), create)?;
+    if let Some(older) = older {
+        // Some file systems have no permissions to set, which is no reason to lose the result.
+        let _ = draft.as_file().set_permissions(older.permissions());
+    }
+    write_buffered(draft.as_file(), write)?;
+    // A full disk or quota may show only here.
+    draft.as_file().sync_all()?;
+    draft.persist(target).map_err(|failure| failure.error)?;
+    Ok(())
+}
+
+fn write_buffered(file: &File, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+    let mut buffered = BufWriter::with_capacity(1 << 16, file);
+    write(&mut buffered)?;
+    Ok(buffered.flush()?)
+}

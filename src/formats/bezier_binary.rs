@@ -93,3 +93,51 @@ pub(super) fn read(bytes: &[u8]) -> Result<SplineFile> {
     let patches = vec![Spline::new(basis, components, coefficients)?];
     Ok(SplineFile { format: "bb", patches, never_geometry: true })
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::formats::testing::*;
+
+    /// Two linear elements that halve `[1, 5] x [0, 1] x [0, 2]` along u.
+    fn two_boxes(bytes: fn(u32) -> [u8; 4]) -> Vec<u8> {
+        let head = [1., 0., 0., 5., 1., 2., 1.5, 1.5, 0., 0., 15., 15.];
+        let boxes = [0., 0., 0., 0.5, 1., 1., 0.5, 0., 0., 1., 1., 1.];
+        let reals = head.into_iter().chain(boxes).chain((0..16u8).map(f32::from));
+        [3, 3, 1, 2, 2, 2, 2].into_iter().chain(reals.map(f32::to_bits)).flat_map(bytes).collect()
+    }
+
+    #[test]
+    fn boxes_are_scaled_to_the_domain_in_either_byte_order() {
+        for bytes in [u32::to_le_bytes, u32::to_be_bytes] {
+            let blocks = &extract(two_boxes(bytes)).unwrap()[0];
+            assert_eq!(blocks.mesh.knots, [vec![1.0, 3.0, 5.0], vec![0.0, 1.0], vec![0.0, 2.0]]);
+            assert_eq!(blocks.block(1), [8.0, 9.0, 10.0, 11.0, 12.0, 13.0, 14.0, 15.0]);
+        }
+        let spline = &read(corpus_file("bezier_vector.bb")).unwrap().patches[0];
+        assert_eq!((spline.basis().degree(), spline.basis().element_count()), ([2, 3, 2], 94));
+    }
+
+    #[test]
+    fn broken_files_are_refused_with_offset_and_cause() {
+        let clean = two_boxes(u32::to_le_bytes);
+        for (offset, word, message) in [
+            (4, 2, "offset 4: this is a 2D spline"),
+            (8, u32::MAX, "offset 8: 4294967295 components are past the limit"),
+            (16, 40, "offset 16: degree 39 is past the limit"),
+            (24, u32::MAX, "offset 24: 4294967295 boxes need"),
+            (88, 0, "offset 76: the box from"),
+            (88, 0.75f32.to_bits(), "elements overlap"),
+            (128, f32::NAN.to_bits(), "offset 128: NaN is not finite"),
+        ] {
+            let mut broken = clean.clone();
+            broken[offset..][..4].copy_from_slice(&word.to_le_bytes());
+            assert_refused(read(broken), message);
+        }
+        (4..clean.len()).for_each(|length| assert_refused(read(&clean[..length]), "offset"));
+    }
+
+    #[test]
+    fn mutated_files_do_not_panic() {
+        survives_mutation(&two_boxes(u32::to_le_bytes), |bytes| extract(bytes));
+    }
+}

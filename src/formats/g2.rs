@@ -296,3 +296,115 @@ fn read_local_knots(
     }
     Ok(())
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::formats::testing::*;
+
+    /// `u + 10 v + 100 w` on one element, in both classes.
+    const TENSOR: &str = "700 1 0 0\n1 0\n2 2 0 0 2 2\n2 2 0 0 1 1\n2 2 0 0 1 1\n\
+                          0 2 10 12 100 102 110 112\n";
+    const LR: &str = "793 1 0 0\n0 1e-10\n2 0 2 2 0 1 2 0 1\n\
+        2 1 0 0 1 1 2 1 0 0 1 1 2\n2 1 0 0 1 1 2 1 0 0 1 1 2\n2 1 0 0 1 1 2 1 0 0 1 1 2\n8\n\
+        1 0 0 1 1 3 0 0 1 3 0 0 1 3 0 0 1\n1 0 1 0.5 1 3 0 1 1 3 0 0 1 3 0 0 1\n\
+        1 0 10 1 1 3 0 0 1 3 0 1 1 3 0 0 1\n1 0 12 1 1 3 0 1 1 3 0 1 1 3 0 0 1\n\
+        1 0 100 1 1 3 0 0 1 3 0 0 1 3 0 1 1\n1 0 102 1 1 3 0 1 1 3 0 0 1 3 0 1 1\n\
+        1 0 110 1 1 3 0 0 1 3 0 1 1 3 0 1 1\n1 0 112 1 1 3 0 1 1 3 0 1 1 3 0 1 1\n";
+
+    #[test]
+    fn lr_coefficients_are_stored_times_gamma() {
+        let file = read(LR).unwrap();
+        assert_eq!(file.patches[0].coefficients()[..3], [0.0, 2.0, 10.0]);
+        assert_eq!(extract(LR).unwrap()[0].block(0)[..3], [0.0, 1.0, 10.0]);
+        assert!(file.never_geometry && !read(TENSOR).unwrap().never_geometry);
+    }
+
+    #[test]
+    fn elements_are_those_of_gotools() {
+        for (name, elements) in
+            [("g2lr_scalar", 171), ("g2lr_rational", 78), ("g2lr_vector_colour", 115)]
+        {
+            let file = read(corpus_file(&format!("{name}.g2"))).unwrap();
+            assert_eq!(file.patches[0].basis().element_count(), elements);
+        }
+        assert_same_splines(corpus_file("g2lr_tiny.g2"), corpus_file("lr_tiny.lr"), 1e-13);
+    }
+
+    #[test]
+    fn ordinary_variants_give_the_clean_result() {
+        for clean in [TENSOR, LR] {
+            let fortran = clean.replace(" 112", " +1.12D+02").replace(' ', "\t");
+            let coloured = clean.replacen("1 0 0", "1 0 4 255 0 0 255", 1).replace('\n', " ");
+            for variant in text_variants(clean).into_iter().chain([fortran.into(), coloured.into()])
+            {
+                assert_same_splines(clean, variant, 0.0);
+            }
+        }
+        let last_digit = TENSOR.replace("0 0 2 2", "0 0 2 1.999999999999999");
+        assert_same_splines(TENSOR, last_digit, 0.0);
+    }
+
+    #[test]
+    fn curves_and_surfaces_are_skipped() {
+        let curve = "100 1 0 0 3 0 2 2 0 0 1 1 0 0 0 1 1 1\n";
+        let plane = "250 1 0 0\n3\n0 0 0\n0 0 1\n1 0 0\n0\n";
+        let surface = corpus_text("refuse/tensor_surface.g2");
+        let lr_surface = corpus_text("refuse/g2lr_surface.g2");
+        let mixed = [curve, &surface, TENSOR, &lr_surface, LR, plane].concat();
+        assert_same_splines([TENSOR, LR].concat(), mixed, 0.0);
+        assert_refused(read(surface), "no volume, only: 2D spline surface (class 200)");
+        assert_refused(read(lr_surface), "no volume, only: 2D LR surface (class 293)");
+    }
+
+    #[test]
+    fn broken_files_are_refused_with_line_and_cause() {
+        for (clean, from, to, message) in [
+            (TENSOR, "700", "710", "line 1: trimmed volume (class 710)"),
+            (TENSOR, "700", "seven", "not a known spline format"),
+            (TENSOR, TENSOR, " \n", "the file is empty"),
+            (TENSOR, "\n1 0", "\n5000 0", "line 2: 5000 components are past the limit"),
+            (
+                TENSOR,
+                "2 2 0 0 2",
+                "2000000000 2 0 0 2",
+                "line 3: 2000000000 control points cannot fit",
+            ),
+            (TENSOR, "2 2 0 0 2", "2 99 0 0 2", "line 3: degree 98 is past the limit"),
+            (TENSOR, "0 0 2 2", "0 3 2 2", "line 3: the knots decrease from 3 to 2"),
+            (TENSOR, "102", "NaN", "line 6: a coefficient is not finite: 'NaN'"),
+            (TENSOR, "102", "10,2", "line 6: expected a coefficient, found ',2'"),
+            (TENSOR, " 112", "", "line 6: the file ends where a coefficient should follow"),
+            (TENSOR, " 112", " 112 5 6 7 8", "line 6: expected the head of an object"),
+            (LR, "2 0 2 2", "2 2 2 2", "line 3: the distinct u knots hold 2 twice"),
+            (LR, "2 1 0 0 1 1", "3 1 0 0 1 1", "line 4: 3 u planes do not fit 2 knots"),
+            (LR, "2 1 0 0 1 1", "2 1 0 0 1 2", "line 4: a knot index is out of range"),
+            (LR, "2 1 0 0 1 1", "2 1 1 0 0 1", "line 4: a rectangle runs backwards"),
+            (LR, "\n8\n", "\n80000000\n", "line 7: 80000000 functions cannot fit"),
+            (LR, "0.5", "0", "line 9: the scaling factor 0 is not positive"),
+            (LR, "12 1 1 3 0 1 1", "12 1 1 3 0 1 7", "line 11: a knot index is out of range"),
+            (LR, "12 1 1 3 0 1 1", "12 1 1 3 1 0 1", "line 11: the u knots decrease"),
+            (LR, "12 1 1 3 0 1 1", "12 1 1 4 0 0 1 1", "line 11: a function has 4 u knots"),
+            (LR, "1 0 12 ", "2 0 12 12 ", "line 11: a function has 2 components"),
+        ] {
+            for variant in &text_variants(&clean.replacen(from, to, 1))[..4] {
+                assert_refused(read(variant), message);
+            }
+        }
+        let weightless = corpus_text("../cases/lines-curved/pipe.g2").replace("2 0 0 1", "2 0 0 0");
+        assert_refused(read(weightless), "line 10: the weight 0 is not positive");
+    }
+
+    #[test]
+    fn every_truncation_is_refused() {
+        for length in 0..LR.trim_end().len() {
+            assert!(read(&LR[..length]).is_err(), "{length}");
+        }
+    }
+
+    #[test]
+    fn mutated_files_do_not_panic() {
+        for name in ["g2lr_tiny.g2", "../cases/lines-curved/pipe.g2"] {
+            survives_mutation(&corpus_file(name), |bytes| extract(bytes));
+        }
+    }
+}

@@ -93,3 +93,57 @@ pub(super) fn try_with_capacity<T>(capacity: usize) -> Result<Vec<T>> {
     items.try_reserve_exact(capacity)?;
     Ok(items)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::formats::testing::{assert_refused, survives_mutation};
+    use flate2::{Compression, bufread::GzEncoder};
+
+    fn gzip(bytes: &[u8]) -> Vec<u8> {
+        let mut packed = Vec::new();
+        GzEncoder::new(bytes, Compression::fast()).read_to_end(&mut packed).unwrap();
+        packed
+    }
+
+    #[test]
+    fn members_are_joined_and_padding_is_ignored() {
+        let packed = [gzip(b"one "), gzip(b""), gzip(b"two"), vec![0; 9]].concat();
+        assert_eq!(*unpack(&packed).unwrap(), *b"one two");
+    }
+
+    #[test]
+    fn the_limit_holds_for_all_members_together() {
+        let packed = gzip(&vec![b' '; 500_000]).repeat(2);
+        assert_eq!(gunzip(&packed, 1_000_000).unwrap().len(), 1_000_000);
+        assert_refused(gunzip(&packed, 999_999), "unpacks past the limit");
+    }
+
+    #[test]
+    fn damaged_gzip_is_refused() {
+        let mut packed = gzip(b"700 1 0 0 and so on");
+        survives_mutation(&packed, |bytes| unpack(bytes).map(drop));
+        for length in 2..packed.len() {
+            assert_refused(unpack(&packed[..length]), "cut short or damaged");
+        }
+        let checksum = packed.len() - 8;
+        packed[checksum] ^= 1;
+        assert_refused(unpack(&packed), "cut short or damaged");
+    }
+
+    #[test]
+    fn utf16_becomes_utf8() {
+        let text: Vec<u8> = "\u{feff}blå 🌀".encode_utf16().flat_map(u16::to_be_bytes).collect();
+        assert_eq!(*decode_text(&text).unwrap(), *"blå 🌀".as_bytes());
+        assert_refused(decode_text(&text[..5]), "offset 4: the UTF-16 text ends");
+    }
+
+    #[test]
+    fn errors_name_the_file() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("blå frø.CSV");
+        assert_refused(parse_file(&path, |_| Ok(())), "blå frø.CSV: No such file");
+        std::fs::write(&path, gzip(b"1,2,3\n4,5")).unwrap();
+        assert_refused(crate::formats::read_points(&path), "blå frø.CSV: line 2:");
+    }
+}

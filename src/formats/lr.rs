@@ -12,8 +12,9 @@ use crate::{Basis, Bounds, Result, Spline};
 /// numbers followed by function 0.
 pub(super) fn recognises(text: &[u8]) -> bool {
     let mut tokens = Tokens::new(text);
-    let numbers = (0..10).take_while(|_| tokens.integer("").is_ok()).count();
-    text.trim_ascii_start().starts_with(b"# LRSPLINE") || numbers > 7 && tokens.accept(b':')
+    let head_ends = |_| tokens.integer("").ok().map(|_| tokens.accept(b':'));
+    text.trim_ascii_start().starts_with(b"# LRSPLINE")
+        || (0..9).map_while(head_ends).skip(7).any(|ends| ends)
 }
 
 pub(super) fn read(tokens: &mut Tokens) -> Result<SplineFile> {
@@ -115,4 +116,75 @@ fn read_element(tokens: &mut Tokens, functions: usize) -> Result<Bounds> {
         tokens.accept(b',');
     }
     Ok(Bounds { low, high })
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::formats::testing::*;
+
+    #[test]
+    fn ordinary_variants_give_the_clean_result() {
+        let clean = corpus_text("lr_tiny.lr");
+        let bare: String =
+            clean.split_inclusive('\n').filter(|line| !line.starts_with('#')).collect();
+        let tight = clean.replace(" ] x [", "]x[").replace(", ", ",").replace("0.5,", "+5.0D-01,");
+        for variant in text_variants(&clean).into_iter().chain([bare.into(), tight.into()]) {
+            assert_same_splines(&clean, variant, 0.0);
+        }
+    }
+
+    #[test]
+    fn patches_follow_one_another() {
+        let patches = read(corpus_file("lr_multipatch.lr")).unwrap().patches;
+        let elements: usize = patches.iter().map(|patch| patch.basis().element_count()).sum();
+        assert_eq!((patches.len(), elements), (3, 98));
+    }
+
+    #[test]
+    fn knots_that_differ_in_the_last_digit_are_one() {
+        // Puts the knot 0.5 at a third, spelt in turn in each of the ways given.
+        let third = |spellings: &[&str]| {
+            let (text, mut spellings) = (corpus_text("lr_tiny.lr"), spellings.iter().cycle());
+            let respell = |word: &str| match word.trim_end_matches([' ', ',', '[', ']', '(']) {
+                "0.5" => word.replace("0.5", spellings.next().unwrap()),
+                _ => word.to_owned(),
+            };
+            text.split_inclusive([' ', ',', '[', ']', '(']).map(respell).collect::<String>()
+        };
+        let clean = third(&["0.3333333333333333"]);
+        assert_same_splines(&clean, third(&["0.3333333333333333", "0.3333333333333334"]), 1e-14);
+        assert_same_splines(&clean, third(&["0.333333", "0.333334"]), 1e-5);
+    }
+
+    #[test]
+    fn broken_files_are_refused_with_line_and_cause() {
+        let clean = corpus_text("lr_tiny.lr");
+        for (from, to, message) in [
+            ("\t2\t2\t2\t20", "\t2\t2\t20", "line 5: this is a 2D LR surface"),
+            ("\t2\t2\t2\t20", "\t2\t2\t0\t20", "line 3: the order is 0"),
+            ("\t20\t", "\t2000000000\t", "line 3: 2000000000 functions cannot fit"),
+            ("\t5\t", "\t5000\t", "line 3: 5000 elements cannot fit"),
+            ("1: [0 1 2 ]", "0: [0 1 2 ]", "line 6: expected function 1"),
+            ("1: [0 1 2 ]", "1: [0 2 1 ]", "line 6: the u knots decrease from 2 to 1"),
+            ("1: [0 1 2 ]", "1: [0 1 2 3 ]", "line 6: expected ']', found '3'"),
+            ("0.3233558794572173", "inf", "line 6: a coefficient is not finite"),
+            ("0.3233558794572173 (1)", "1 (-1)", "line 6: the scaling factor -1"),
+            ("12, 13}", "12, 20}", "a function of an element is out of range"),
+            ("(0.5, 0, 0) x (1, 1, 1)", "(0, 0, 0) x (1, 1, 1)", "elements overlap"),
+            ("(0.5, 0, 0) x (1, 1, 1)", "(0.7, 0, 0) x (1, 1, 1)", "leave a hole"),
+            ("(0.5, 0, 0) x (1, 1, 1)", "(1, 0, 0) x (1, 1, 1)", "has no volume"),
+        ] {
+            assert_refused(read(clean.replacen(from, to, 1)), message);
+        }
+        assert_refused(read(corpus_file("refuse/lr_rat_flag.lr")), "does not store weights");
+        assert_refused(read("# LAGRANGIAN nodes=8"), "a Lagrange mesh");
+        for length in 0..clean.trim_end().len() {
+            assert!(read(&clean[..length]).is_err(), "{length}");
+        }
+    }
+
+    #[test]
+    fn mutated_files_do_not_panic() {
+        survives_mutation(&corpus_file("lr_tiny.lr"), |bytes| extract(bytes));
+    }
 }

@@ -8,6 +8,8 @@ mod output;
 mod patches;
 mod stl;
 mod table;
+#[cfg(test)]
+mod testing;
 mod tokens;
 
 pub(crate) use input::{decode_text, read_file, unpack};

@@ -70,3 +70,62 @@ fn write_buffered(file: &File, write: impl FnOnce(&mut dyn Write) -> Result<()>)
     write(&mut buffered)?;
     Ok(buffered.flush()?)
 }
+
+#[cfg(all(test, unix))]
+mod tests {
+    use super::*;
+    use crate::formats::testing::assert_refused;
+    use std::os::fd::AsRawFd;
+    use std::os::unix::fs::{PermissionsExt, symlink};
+
+    fn write_text(path: &Path, text: &str) -> Result<()> {
+        write_file(path, |out| Ok(out.write_all(text.as_bytes())?))
+    }
+
+    #[test]
+    fn a_failure_leaves_the_older_file_and_nothing_else() {
+        let folder = tempfile::tempdir().unwrap();
+        write_text(&folder.path().join("old"), "intact").unwrap();
+        for name in ["old", "new"] {
+            let failed = write_file(&folder.path().join(name), |out| {
+                out.write_all(&[0; 200_000])?;
+                Err(error!(Cancelled, "stopped"))
+            });
+            assert_refused(failed, &format!("{name}: stopped"));
+        }
+        assert_eq!(fs::read(folder.path().join("old")).unwrap(), b"intact");
+        assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
+        assert_refused(write_text(&folder.path().join("no/file"), ""), "no/file: No such file");
+        assert_refused(write_text(folder.path(), ""), "Is a directory");
+    }
+
+    #[test]
+    fn links_and_permissions_survive() {
+        let folder = tempfile::tempdir().unwrap();
+        let [link, target, plain] =
+            ["link", "target", "plain"].map(|name| folder.path().join(name));
+        let mode = |path| fs::metadata(path).unwrap().permissions().mode() & 0o777;
+        symlink("target", &link).unwrap();
+        write_text(&link, "first").unwrap();
+        fs::write(&plain, "").unwrap();
+        assert_eq!(mode(&target), mode(&plain));
+        fs::set_permissions(&target, PermissionsExt::from_mode(0o606)).unwrap();
+        write_text(&link, "second").unwrap();
+        assert!(link.is_symlink());
+        assert_eq!((fs::read(&target).unwrap(), mode(&target)), (b"second".to_vec(), 0o606));
+    }
+
+    #[test]
+    fn open_descriptors_are_written_to_directly() {
+        let descriptor = |number: i32| PathBuf::from(format!("/dev/fd/{number}"));
+        let (reader, writer) = std::io::pipe().unwrap();
+        write_text(&descriptor(writer.as_raw_fd()), "piped").unwrap();
+        drop(writer);
+        assert_eq!(std::io::read_to_string(reader).unwrap(), "piped");
+
+        let mut log = tempfile::NamedTempFile::new().unwrap();
+        log.write_all(b"before, ").unwrap();
+        write_text(&descriptor(log.as_raw_fd()), "after").unwrap();
+        assert_eq!(fs::read(log.path()).unwrap(), b"before, after");
+    }
+}

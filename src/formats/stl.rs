@@ -18,7 +18,7 @@ pub fn read_stl(path: &Path) -> Result<Vec<[[f64; 3]; 3]>> {
     parse_file(path, parse)
 }
 
-pub(super) fn parse(bytes: &[u8]) -> Result<Vec<Triangle>> {
+fn parse(bytes: &[u8]) -> Result<Vec<Triangle>> {
     ensure!(!bytes.is_empty(), Malformed, "the file is empty");
     // A binary title may start with "solid" too, so the size decides, and then bytes no text has.
     if stated_count(bytes).is_some_and(|count| binary_size(count) == bytes.len() as u64) {
@@ -129,4 +129,63 @@ fn expect_keyword(tokens: &mut Tokens, keyword: &str) -> Result<()> {
         return Ok(());
     }
     Err(tokens.unexpected(&format!("'{keyword}'")))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::formats::testing::{assert_refused, survives_mutation, text_variants};
+
+    const TRIANGLE: Triangle = [[6000000.125, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, -0.5]];
+    const ASCII: &str = "solid part #1\nfacet normal nan nan nan\nouter loop\n\
+        vertex 6000000.125 0 0\nvertex 0 +1 0\nvertex 0 0 -5.0D-01\n\
+        endloop\nendfacet\nendsolid part #1\n";
+
+    fn binary(title: &str, count: u32, corners: [f32; 9]) -> Vec<u8> {
+        let numbers = [f32::NAN; 3].into_iter().chain(corners).flat_map(f32::to_le_bytes);
+        let head = format!("{title:80}").into_bytes().into_iter().chain(count.to_le_bytes());
+        head.chain(numbers).chain([0, 0]).collect()
+    }
+
+    #[test]
+    fn ascii_keeps_its_digits_in_every_variant() {
+        let two_solids = ASCII.to_owned() + &ASCII.to_uppercase().replace("ENDSOLID", "END SOLID");
+        for variant in text_variants(&two_solids) {
+            assert_eq!(parse(&variant).unwrap(), [TRIANGLE; 2]);
+        }
+        assert!(parse(b"solid\nendsolid").unwrap().is_empty());
+    }
+
+    #[test]
+    fn a_binary_title_may_start_with_solid() {
+        let expected = [[[0.0, 1.0, 2.0], [3.0, 4.0, 5.0], [6.0, 7.0, 8.0]]];
+        for title in ["", "solid part\n"] {
+            let bytes = binary(title, 1, from_fn(|i| i as f32));
+            assert_eq!(parse(&bytes).unwrap(), expected);
+            assert_eq!(parse(&[&bytes[..], b"\r\n"].concat()).unwrap(), expected);
+        }
+    }
+
+    #[test]
+    fn broken_files_are_refused_with_place_and_cause() {
+        for (from, to, message) in [
+            ("+1", "nan", "line 5: a coordinate is not finite"),
+            ("0.125", "0,125", "line 4: a coordinate has a comma"),
+            ("endloop", "vertex 1 1 1", "line 7: expected 'endloop', found 'vertex'"),
+            ("endsolid part #1", "", "line 8: the file ends where 'facet' or 'endsolid'"),
+        ] {
+            assert_refused(parse(ASCII.replace(from, to).as_bytes()), message);
+        }
+        assert_refused(parse(&binary("solid", 2, [0.0; 9])), "2 triangles of binary STL need 184");
+        assert_refused(parse(&binary("", 0, [0.0; 9])), "0 triangles of binary STL need 84");
+        assert_refused(parse(&binary("", u32::MAX, [0.0; 9])), "offset 80");
+        assert_refused(parse(&binary("", 1, [f32::INFINITY; 9])), "offset 84: a corner");
+        assert_refused(parse(b"ply"), "too short");
+    }
+
+    #[test]
+    fn mutated_files_do_not_panic() {
+        survives_mutation(ASCII.as_bytes(), parse);
+        survives_mutation(&binary("solid", 1, [1.0; 9]), parse);
+    }
 }

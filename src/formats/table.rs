@@ -2,7 +2,7 @@
 
 use super::input::{decode_text, parse_file};
 use super::tokens::{Tokens, parse_real, quote};
-use crate::Result;
+use crate::{Error, Result};
 use std::path::Path;
 
 /// Lines of titles and notes that may precede the header or the first point.
@@ -37,7 +37,7 @@ pub fn read_points(path: &Path) -> Result<PointTable> {
     parse_file(path, parse)
 }
 
-pub(super) fn parse(bytes: &[u8]) -> Result<PointTable> {
+fn parse(bytes: &[u8]) -> Result<PointTable> {
     let text = decode_text(bytes)?;
     let mut lines = Tokens::new(&text);
     read_table(&mut lines).map_err(|error| lines.locate(error))
@@ -51,7 +51,7 @@ fn read_table(lines: &mut Tokens) -> Result<PointTable> {
     let mut decimal_mark = None;
     while let Some(line) = lines.whole_line() {
         layout.separator.split(line, &mut cells)?;
-        if is_comment(line) || cells.is_empty() {
+        if cells.is_empty() || is_comment(line) {
             continue;
         }
         layout.check_width(cells.len())?;
@@ -80,6 +80,14 @@ enum Separator {
 impl Separator {
     /// In the order they are tried: a comma last but for blanks, as it may be a decimal comma.
     const ALL: [Self; 4] = [Self::Byte(b';'), Self::Byte(b'\t'), Self::Byte(b','), Self::Blanks];
+
+    /// Advice to add to a message about the number of cells.
+    fn hint(self, too_many: bool) -> &'static str {
+        match self {
+            Self::Byte(b',') if too_many => "; decimal commas need semicolons between cells",
+            _ => "",
+        }
+    }
 
     /// Splits `line` into `cells`, without quotes and padding, and without empty cells at the end.
     fn split<'a>(self, line: &'a [u8], cells: &mut Vec<&'a [u8]>) -> Result<()> {
@@ -119,6 +127,33 @@ struct Layout {
 }
 
 impl Layout {
+    /// The layout that `line` gives, if it is a header that names a point.
+    fn of_header(line: &[u8]) -> Result<Option<Self>> {
+        let mut cells = Vec::new();
+        for separator in Separator::ALL {
+            separator.split(line, &mut cells)?;
+            if let Some(layout) = Self::named(separator, &cells)? {
+                return Ok(Some(layout));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The layout of a table that has no header, unless one stood in a comment.
+    fn of_first_row(separator: Separator, columns: usize, comment: Option<Self>) -> Result<Self> {
+        if let Some(named) = comment.filter(|named| named.columns == columns || named.parameters) {
+            return Ok(Self { separator, ..named });
+        }
+        ensure!(
+            columns == 3,
+            Malformed,
+            "the row has {columns} numbers, but without a header that names x,y,z or u,v,w there \
+             must be three{}",
+            separator.hint(columns > 3)
+        );
+        Ok(Self { separator, columns, point: [0, 1, 2], parameters: false, patch: None })
+    }
+
     /// The layout that the header `cells` give, if they name a point.
     fn named(separator: Separator, cells: &[&[u8]]) -> Result<Option<Self>> {
         let names: Vec<String> = cells.iter().map(|cell| column_name(cell)).collect();
@@ -153,12 +188,7 @@ impl Layout {
 
     fn check_width(&self, found: usize) -> Result<()> {
         let (needed, columns) = (self.point.into_iter().chain(self.patch).max(), self.columns);
-        let hint = match self.separator {
-            Separator::Byte(b',') if found > columns => {
-                "; decimal commas need semicolons between cells"
-            }
-            _ => "",
-        };
+        let hint = self.separator.hint(found > columns);
         // Between blanks an empty cell cannot be seen, and would shift the others.
         let enough = if self.separator == Separator::Blanks {
             found == columns
@@ -176,70 +206,47 @@ impl Layout {
 
 /// Skips titles and the header, and stops before the first point. Nothing if the table is empty.
 fn find_layout(lines: &mut Tokens) -> Result<Option<Layout>> {
-    let (mut cells, mut titles, mut last_title) = (Vec::new(), 0, None);
-    let mut in_comment = None;
-    loop {
+    // NumPy and gnuplot put the header in a comment; the last such one counts.
+    let (mut titles, mut in_comment) = (Vec::new(), None);
+    while titles.len() <= MAX_TITLE_LINES {
         let before = lines.clone();
         let Some(line) = lines.whole_line() else { break };
-        // NumPy and gnuplot put the header in a comment; the last such one counts.
-        let comment = is_comment(line);
-        let content = if comment { &line.trim_ascii_start()[1..] } else { line };
-        for separator in Separator::ALL {
-            separator.split(content, &mut cells)?;
-            match Layout::named(separator, &cells)? {
-                Some(layout) if !comment => return Ok(Some(layout)),
-                Some(layout) => {
-                    in_comment = Some(layout);
-                    break;
-                }
-                None => {}
+        if is_comment(line) {
+            in_comment = Layout::of_header(&line.trim_ascii_start()[1..])?.or(in_comment);
+        } else if let Some(layout) = Layout::of_header(line)? {
+            // The words of a title may hold x, y and z too.
+            let next = lines.clone().whole_line().filter(|&next| !is_comment(next));
+            if Layout::of_header(next.unwrap_or_default())?.is_none() {
+                return Ok(Some(layout));
             }
-        }
-        if comment {
-            continue;
-        }
-        if let Some((separator, columns)) = numeric_row(line)? {
-            let layout = match in_comment.take().filter(|layout| layout.columns == columns) {
-                Some(named) => Layout { separator, ..named },
-                None => {
-                    if let Some(title) =
-                        last_title.filter(|&title| looks_like_header(title, separator, columns))
-                    {
-                        return Err(no_columns(title));
-                    }
-                    ensure!(
-                        columns == 3,
-                        Malformed,
-                        "the row has {columns} numbers, but without a header that names x,y,z or \
-                         u,v,w there must be three; decimal commas need semicolons between cells"
-                    );
-                    Layout { separator, columns, point: [0, 1, 2], parameters: false, patch: None }
-                }
-            };
+            titles.push(line);
+        } else if let Some((separator, columns)) = numeric_row(line)? {
+            if let Some(title) = titles.iter().find(|title| fits_table(title, separator, columns)) {
+                return Err(no_columns(title));
+            }
+            let layout = Layout::of_first_row(separator, columns, in_comment)?;
             *lines = before;
             return Ok(Some(layout));
-        }
-        (titles, last_title) = (titles + 1, Some(line));
-        if titles > MAX_TITLE_LINES {
-            break;
+        } else {
+            titles.push(line);
         }
     }
-    last_title.map_or(Ok(in_comment), |title| Err(no_columns(title)))
+    titles.first().map_or(Ok(in_comment), |title| Err(no_columns(title)))
 }
 
-fn no_columns(line: &[u8]) -> crate::Error {
-    error!(Malformed, "found no columns x,y,z or u,v,w, and no three numbers, in {}", quote(line))
+fn no_columns(line: &[u8]) -> Error {
+    error!(Malformed, "found neither columns x,y,z or u,v,w nor three numbers in {}", quote(line))
 }
 
-/// Whether `title` has a cell per column or starts with a number, so that skipping it could lose
-/// the meaning of the columns or a damaged first point. A title between blanks is just words.
-fn looks_like_header(title: &[u8], separator: Separator, columns: usize) -> bool {
+/// Whether `title` may be a header of other names or a damaged first point, which must not be
+/// skipped. Between blanks, three long words are just a title.
+fn fits_table(title: &[u8], separator: Separator, columns: usize) -> bool {
     let mut cells = Vec::new();
     let split = separator.split(title, &mut cells).is_ok();
-    let is_number = |cell: &&[u8]| real_with_either_mark(cell).is_some();
+    let numbers = cells.iter().filter_map(|cell| real_with_either_mark(cell)).count();
     let short = cells.iter().all(|cell| cell.len() <= 2);
     let names = cells.len() == columns && (separator != Separator::Blanks || short);
-    split && (names || cells.first().is_some_and(is_number))
+    split && (names || numbers > 1 && numbers + 1 >= cells.len())
 }
 
 /// The separator and number of cells, if `line` is a row of several numbers.
@@ -256,7 +263,12 @@ fn numeric_row(line: &[u8]) -> Result<Option<(Separator, usize)>> {
 }
 
 fn is_comment(line: &[u8]) -> bool {
-    matches!(line.trim_ascii_start(), [b'#' | b'%', ..])
+    // A row whose first formula failed must be refused, not dropped.
+    const SPREADSHEET_ERRORS: [&str; 6] =
+        ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?"];
+    let line = line.trim_ascii_start();
+    matches!(line, [b'#' | b'%', ..])
+        && !SPREADSHEET_ERRORS.iter().any(|error| line.starts_with(error.as_bytes()))
 }
 
 /// The name in a header cell, in lower case and without a unit such as `[m]` or `(mm)`.
@@ -286,4 +298,92 @@ fn cell_number(cell: &[u8], decimal_mark: &mut Option<u8>) -> Result<f64> {
         );
     }
     Ok(value)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::formats::testing::{assert_refused, survives_mutation, text_variants};
+
+    const POINTS: [[f64; 3]; 2] = [[1.5, -2.0, 0.003], [4.0, 5.25, 6.0]];
+
+    #[test]
+    fn every_form_gives_the_same_positions() {
+        for table in [
+            "x,y,z\n1.5,-2,0.003\n4,5.25,6\n",
+            "1.5,-2,0.003\n4,5.25,6\n",
+            " +1.5   -2 3.0D-03\n4\t\t5.25\t6\n",
+            "1,5 -2 0,003\n4 5,25 6\n",
+            "1,5;-2;0,003\n4;5,25;6\n",
+            "sep=;\nX;Y;Z;\n1,5;-2;3,0E-3;\n;;;\n4;5,25;6;\n",
+            "x\ty\tnote\tz\n1,5\t-2\t\t0,003\n4\t5,25\ta b\t6\n",
+            "x\t\ty\t\tz\n1.5\t-2\t0.003\n4\t\t5.25\t6\n",
+            "\"x\", \"y\", \"z\"\n\"1,5\",\"-2\",\"0,003\"\n4,\"5,25\",6\n",
+            "Seeds, run 7\nz,name,y,x\n0.003,\"a, b\",-2,1.5\n6,,5.25,4\n",
+            "Seeds in x y z order\nx [m],y [m],z (m)\n1.5,-2,0.003\n4,5.25,6\n",
+            "Inlet seed points\n1.5 -2 0.003\n4 5.25 6\n",
+            "\"p\",\"Points:0\",\"Points:1\",\"Points:2\"\nnan,1.5,-2,0.003\n0,4,5.25,6\n",
+            ",x,y,z\n0,1.5,-2,0.003\n1,4,5.25,6\n",
+            "# z y x\n0.003 -2 1.5\n# a note\n6 5.25 4\n",
+            "x,y,z,u,v,w\n1.5,-2,0.003,0,0,0\n4,5.25,6,0,0,0\n",
+        ] {
+            for variant in text_variants(table) {
+                let read = parse(&variant).unwrap_or_else(|error| panic!("{table:?}: {error}"));
+                assert_eq!(
+                    read,
+                    PointTable { points: POINTS.to_vec(), patches: None },
+                    "{table:?}"
+                );
+            }
+        }
+    }
+
+    #[test]
+    fn parameters_come_with_patches() {
+        for (table, patches) in [
+            ("u,v,w\n1.5,-2,0.003\n4,5.25,6", [0, 0]),
+            ("# u,v,w\n1.5,-2,0.003\n4,5.25,6", [0, 0]),
+            ("Patch,U,V,W,f0\n2,1.5,-2,0.003,nan\n1.0,4,5.25,6", [2, 1]),
+            ("x,y,z,u,v,w,patch\n0,0,0,1.5,-2,0.003,0\n0,0,0,4,5.25,6,3", [0, 3]),
+        ] {
+            let expected = PointTable { points: POINTS.to_vec(), patches: Some(patches.to_vec()) };
+            assert_eq!(parse(table.as_bytes()).unwrap(), expected, "{table:?}");
+        }
+    }
+
+    #[test]
+    fn a_table_may_have_no_rows() {
+        for (table, patches) in [("", None), ("x,y,z\n", None), ("u,v,w", Some(Vec::new()))] {
+            assert_eq!(parse(table.as_bytes()).unwrap(), PointTable { points: vec![], patches });
+        }
+    }
+
+    #[test]
+    fn broken_and_ambiguous_tables_are_refused() {
+        for (table, message) in [
+            ("x,y,z\n1,2,3\n\n4,5", "line 4: the row has 2 cells"),
+            ("x,y,z\n1,5,2,5,3,5", "decimal commas need semicolons"),
+            ("1,5,2,5,3,5", "decimal commas need semicolons"),
+            ("1 2\n3 4", "line 1: the row has 2 numbers"),
+            ("x y z t\n1 2 3", "line 2: the row has 3 cells"),
+            ("x,y,z\n1,,3", "line 2: expected a number, found ''"),
+            ("x,y,z\n#N/A,2,3", "found '#N/A'"),
+            ("x,y,z\n1,nan,3", "line 2: a number is not finite"),
+            ("x;y;z\n1.000;2,5;3", "both decimal points and decimal commas"),
+            ("x,y,z,x\n1,2,3,4", "more than one column is named x"),
+            ("lat,lon,height\n1,2,3", "in 'lat,lon,height'"),
+            ("1.O 2 3\n4 5 6", "in '1.O 2 3'"),
+            ("just words", "neither columns"),
+            ("patch,u,v,w\n-1,0,0,0", "line 2: the patch -1"),
+            ("patch,u,v,w\n0.5,0,0,0", "line 2: the patch 0.5"),
+        ] {
+            assert_refused(parse(table.as_bytes()), message);
+        }
+    }
+
+    #[test]
+    fn mutated_tables_do_not_panic() {
+        survives_mutation(b"Title\n\"patch\";u;v;w\n0;1,5;2;3\n1;4;5;6\n", parse);
+        survives_mutation(b"# x\ty\tz\n1.5\t2\t3\n4\t5\t6\n", parse);
+    }
 }

@@ -233,3 +233,30 @@ fn ends_number(text: &[u8], at: usize) -> bool {
         is_space(byte) || matches!(byte, b',' | b':' | b'(' | b')' | b'[' | b']' | b'}' | b'#')
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn reals_may_have_fortran_forms() {
+        let mut tokens = Tokens::new(b"1.0D-03 +2.5d+2 1.0-103 -.5+100 7. 1E2)");
+        assert_eq!(tokens.reals(6, "").unwrap(), [1e-3, 250.0, 1e-103, -0.5e100, 7.0, 100.0]);
+    }
+
+    #[test]
+    fn other_words_are_not_reals() {
+        for word in ["2024-01", "1.0-2.0", "1.5x", "1.0D", "1e", "--1", "nan", "-inf", "1e999", ""]
+        {
+            assert!(Tokens::new(word.as_bytes()).real("").is_err(), "{word}");
+        }
+    }
+
+    #[test]
+    fn integers_are_whole_and_do_not_wrap() {
+        assert_eq!(Tokens::new(b" +12:").integer("").unwrap(), 12);
+        for word in ["1.5", "-1", "+", "18446744073709551617"] {
+            assert!(Tokens::new(word.as_bytes()).integer("").is_err(), "{word}");
+        }
+    }
+}

@@ -139,3 +139,63 @@ pub(crate) fn elements(planes: [Vec<Vec<Rectangle>>; 3], budget: &mut Budget) ->
     }
     Ok(cells)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Every face of every one of `cells`, which fill a cube of `side` spans.
+    fn faces(cells: &[Cell], side: usize) -> [Vec<Vec<Rectangle>>; 3] {
+        from_fn(|axis| {
+            let mut planes = vec![Vec::new(); side + 1];
+            for cell in cells {
+                let [low, high] =
+                    [cell.low, cell.high].map(|at| from_fn(|i| at[(axis + 1 + i) % 3]));
+                planes[cell.low[axis] as usize].push(Rectangle { low, high });
+                planes[cell.high[axis] as usize].push(Rectangle { low, high });
+            }
+            planes
+        })
+    }
+
+    /// Drops random boxes where they fit, so that they interlock, and fills the rest with cubes.
+    fn random_partition(seed: u64, side: u32) -> Vec<Cell> {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let boxes = (0..100).map(|_| {
+            let low = from_fn(|_| random.u32(..side));
+            Cell { low, high: low.map(|at| random.u32(at + 1..=side)) }
+        });
+        let mut cells: Vec<Cell> = Vec::new();
+        for cell in boxes.chain(cubes(side as usize)) {
+            if !cells.iter().any(|other| other.overlaps(&cell)) {
+                cells.push(cell);
+            }
+        }
+        cells
+    }
+
+    fn cubes(side: usize) -> impl Iterator<Item = Cell> {
+        let corners = (0..side.pow(3)).map(move |i| crate::grid_position(i, [side; 3]));
+        corners.map(|at| Cell { low: at.map(|i| i as u32), high: at.map(|i| i as u32 + 1) })
+    }
+
+    #[test]
+    fn any_partition_is_recovered_from_its_faces() {
+        for seed in 0..200 {
+            let mut cells = random_partition(seed, 6);
+            let mut found = elements(faces(&cells, 6), &mut Budget::default()).unwrap();
+            cells.sort_by_key(|cell| cell.low);
+            found.sort_by_key(|cell| cell.low);
+            assert_eq!(found, cells, "seed {seed}");
+        }
+    }
+
+    #[test]
+    fn the_budget_bounds_elements_and_work() {
+        let cells: Vec<Cell> = cubes(4).collect();
+        let within = |mut budget| elements(faces(&cells, 4), &mut budget).is_ok();
+        assert!(within(Budget { elements: 64, ..Budget::default() }));
+        assert!(!within(Budget { elements: 63, ..Budget::default() }));
+        assert!(!within(Budget { steps: 100, ..Budget::default() }));
+    }
+}

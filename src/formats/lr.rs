@@ -141,6 +141,16 @@ mod tests {
     }
 
     #[test]
+    fn the_bundled_scalar_samples_lie_between_0_and_1() {
+        for name in ["knot", "pipe_heat"] {
+            let packed = corpus_file(&format!("../../../samples/{name}.lr.gz"));
+            let blocks = &extract(crate::formats::unpack(&packed).unwrap()).unwrap()[0];
+            let [least, greatest] = blocks.hull(&blocks.coefficients, 0);
+            assert!(least >= 0.0 && (0.9..1.0 + 1e-12).contains(&greatest), "{name}");
+        }
+    }
+
+    #[test]
     fn knots_that_differ_in_the_last_digit_are_one() {
         // Puts the knot 0.5 at a third, spelt in turn in each of the ways given.
         let third = |spellings: &[&str]| {

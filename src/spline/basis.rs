@@ -126,9 +126,19 @@ impl Basis {
     /// The Bernstein polynomials of each of `elements` in turn, u fastest. The elements must fill
     /// a box without overlap. Degree 0 gives one constant per element.
     pub fn bezier(degree: [usize; 3], elements: &[Bounds]) -> Result<Self> {
+        Self::bezier_of_precision(degree, elements, 0.0)
+    }
+
+    /// The same, for corners that were stored with the relative error `precision`.
+    pub(crate) fn bezier_of_precision(
+        degree: [usize; 3],
+        elements: &[Bounds],
+        precision: f64,
+    ) -> Result<Self> {
         check_degree(degree)?;
         check_element_count(elements.len())?;
-        let mesh = runtime::run(|_| Mesh::from_boxes(elements))?;
+        let mut mesh = runtime::run(|_| Mesh::from_boxes(elements))?;
+        mesh.precision = mesh.precision.max(precision);
         Ok(Self::of(mesh, degree, Functions::Bernstein))
     }
 

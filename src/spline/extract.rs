@@ -20,7 +20,7 @@ impl Spline {
     /// Converts to Bezier blocks, advancing `progress` by one per element.
     pub(crate) fn extract(&self, progress: &Progress) -> Result<Blocks> {
         let basis = &self.basis;
-        let mut blocks = Blocks {
+        let blocks = Blocks {
             mesh: basis.mesh.clone(),
             orders: basis.degree.map(|p| p + 1),
             components: self.components,

@@ -40,6 +40,8 @@ pub(crate) struct Mesh {
     pub cells: Vec<Cell>,
     /// Where each element stood in the list that the mesh was made from.
     pub given_index: Vec<u32>,
+    /// The relative error with which the knots were stored.
+    pub precision: f64,
 }
 
 /// Differences, relative to the knot, that printing with 15, 10 and 6 digits can cause.
@@ -63,7 +65,7 @@ impl Mesh {
         let mut numbered: Vec<(Cell, u32)> = cells.into_iter().zip(0..).collect();
         sort_in_space(&mut numbered);
         let (cells, given_index) = numbered.into_iter().unzip();
-        Ok(Self { knots, cells, given_index })
+        Ok(Self { knots, cells, given_index, precision: PRINTING_NOISE[0] })
     }
 
     /// Every cell of the grid of `knots`, given with u fastest.

@@ -3,6 +3,8 @@
 mod basis;
 pub(crate) mod bernstein;
 mod blocks;
+mod combine;
+mod evaluate;
 mod extract;
 mod mesh;
 pub(crate) mod rectangles;
@@ -10,6 +12,8 @@ pub(crate) mod rectangles;
 pub(crate) use basis::{BSplines, Functions};
 pub use basis::{Basis, Spline};
 pub(crate) use blocks::Blocks;
+pub(crate) use combine::overlay;
+pub(crate) use evaluate::Jet;
 pub(crate) use mesh::{Cell, Mesh};
 
 /// The names of the parameter axes, for messages.

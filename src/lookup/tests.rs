@@ -1,0 +1,97 @@
+use super::*;
+use crate::Bounds;
+use LookupKind::*;
+
+/// Cuts a box again and again; one cut in four makes a pinwheel, which no plane separates.
+fn partition(random: &mut fastrand::Rng, domain: Bounds, cuts: usize, dyadic: bool) -> Vec<Bounds> {
+    let mut boxes = vec![domain];
+    for _ in 0..cuts {
+        let whole = boxes.swap_remove(random.usize(..boxes.len()));
+        let (a, b) = [(0, 1), (1, 2), (2, 0)][random.usize(..3)];
+        let inner =
+            if dyadic { [0.25, 0.5] } else { [0.2 + 0.2 * random.f64(), 0.6 + 0.2 * random.f64()] };
+        let stops = [0.0, inner[0], inner[1], 1.0].map(|t| whole.at(DVec3::splat(t)));
+        let parts: &[[usize; 4]] = match random.usize(..4) {
+            0 => &[[0, 2, 0, 1], [2, 3, 0, 2], [1, 3, 2, 3], [0, 1, 1, 3], [1, 2, 1, 2]],
+            _ => &[[0, 2, 0, 3], [2, 3, 0, 3]],
+        };
+        boxes.extend(parts.iter().map(|part| {
+            let mut piece = whole;
+            [piece.low[a], piece.high[a]] = [stops[part[0]][a], stops[part[1]][a]];
+            [piece.low[b], piece.high[b]] = [stops[part[2]][b], stops[part[3]][b]];
+            piece
+        }));
+    }
+    boxes
+}
+
+fn assert_agrees_with_linear_search(
+    boxes: &[Bounds],
+    kind: LookupKind,
+    random: &mut fastrand::Rng,
+) {
+    let mesh = Arc::new(Mesh::from_boxes(boxes).unwrap());
+    let lookup = Lookup::new(mesh.clone(), kind).unwrap();
+    let top = mesh.domain().max();
+    for bounds in boxes {
+        let inside = bounds.at(DVec3::new(random.f64(), random.f64(), random.f64()));
+        for point in [inside, bounds.min(), bounds.max(), bounds.max().map(f64::next_down)] {
+            let holds = |b: &Bounds| {
+                (point.cmpge(b.min()) & (point.cmplt(b.max()) | b.max().cmpeq(top))).all()
+            };
+            let found = mesh.given_index[lookup.find(point)] as usize;
+            assert_eq!(Some(found), boxes.iter().position(holds), "{kind:?} at {point}");
+        }
+    }
+}
+
+#[test]
+fn forests_and_trees_agree_with_a_linear_search() {
+    let far = Bounds { low: [5e5, 6.6e6, -3.0], high: [5.003e5, 6.6002e6, -2.999] };
+    for seed in 0..12 {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let boxes = partition(&mut random, [Bounds::UNIT, far][seed as usize % 2], 150, false);
+        for kind in [Forest, ForestOf(7), ForestOf(32), Tree] {
+            assert_agrees_with_linear_search(&boxes, kind, &mut random);
+        }
+    }
+}
+
+#[test]
+fn octrees_and_textures_agree_with_a_linear_search() {
+    for seed in 0..12 {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let boxes = partition(&mut random, Bounds::UNIT, 12, true);
+        for kind in [Octree, Texture] {
+            assert_agrees_with_linear_search(&boxes, kind, &mut random);
+        }
+    }
+}
+
+#[test]
+fn elements_thinner_than_a_key_are_found() {
+    let knots = [0.0, 1e-13, 0.3, 0.3 + 1e-12, 0.3 + 2e-12, 1.0 - 1e-12, 1.0];
+    let slab = |ends: &[f64]| Bounds { low: [ends[0], 0.0, 0.0], high: [ends[1], 1.0, 1.0] };
+    let boxes: Vec<_> = knots.windows(2).map(slab).collect();
+    assert_agrees_with_linear_search(&boxes, Forest, &mut fastrand::Rng::with_seed(1));
+}
+
+#[test]
+fn trees_are_balanced() {
+    let boxes = partition(&mut fastrand::Rng::with_seed(5), Bounds::UNIT, 2000, false);
+    let tree = Lookup::new(Arc::new(Mesh::from_boxes(&boxes).unwrap()), Tree).unwrap();
+    let statistics = LookupStatistics::of([&tree].into_iter());
+    let ideal = (boxes.len() as f64).log2();
+    assert!(f64::from(statistics.greatest_depth) < 1.6 * ideal, "{statistics:?}");
+}
+
+#[test]
+fn look_ups_that_do_not_apply_say_why() {
+    let mesh = |middle| {
+        Arc::new(Mesh::grid([vec![0.0, 1.0], vec![0.0, middle, 1.0], vec![0.0, 1.0]]).unwrap())
+    };
+    let cause = |middle, kind| Lookup::new(mesh(middle), kind).unwrap_err().to_string();
+    assert!(cause(3.0 / 7.0, Octree).contains("v knots are not dyadic"));
+    assert!(cause(0.5f64.sqrt(), Texture).contains("v knots lie on no regular grid"));
+    assert_eq!(Lookup::new(mesh(3.0 / 7.0), Texture).unwrap().words.len(), 7);
+}

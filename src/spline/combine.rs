@@ -1,0 +1,208 @@
+//! Exact arithmetic on splines over one domain whose meshes, degrees or weights differ.
+
+use super::{Blocks, Cell, Mesh};
+use crate::limits::MAX_DEGREE;
+use crate::{Bounds, Result};
+use rayon::prelude::*;
+use std::array::from_fn;
+use std::sync::Arc;
+
+/// The elements of `meshes` cut by each other, and for each the element of every mesh that holds it.
+pub(crate) fn overlay(meshes: &[&Arc<Mesh>]) -> Result<(Arc<Mesh>, Vec<Vec<u32>>)> {
+    let mut mesh = meshes[0].clone();
+    let mut parents: Vec<Vec<u32>> = vec![(0..mesh.len() as u32).collect()];
+    for &other in &meshes[1..] {
+        if Arc::ptr_eq(&mesh, other) || (mesh.knots == other.knots && mesh.cells == other.cells) {
+            parents.push((0..mesh.len() as u32).collect());
+            continue;
+        }
+        let (cut, pairs) = intersect(&mesh, other)?;
+        let pairs = || cut.given_index.iter().map(|&index| pairs[index as usize]);
+        for list in &mut parents {
+            *list = pairs().map(|[own, _]| list[own as usize]).collect();
+        }
+        parents.push(pairs().map(|[_, theirs]| theirs).collect());
+        mesh = Arc::new(cut);
+    }
+    Ok((mesh, parents))
+}
+
+fn intersect(first: &Mesh, second: &Mesh) -> Result<(Mesh, Vec<[u32; 2]>)> {
+    // The domains agree but for the noise of printing, and the first one's ends hold.
+    let moved: [Vec<f64>; 3] = from_fn(|a| {
+        let (ends, last) = (first.domain(), second.knots[a].len() - 1);
+        let place = |(i, &knot): (usize, &f64)| match i {
+            0 => ends.low[a],
+            _ if i == last => ends.high[a],
+            _ => first.snap(a, knot).clamp(ends.low[a], ends.high[a]),
+        };
+        second.knots[a].iter().enumerate().map(place).collect()
+    });
+    let knots: [Vec<f64>; 3] = from_fn(|a| {
+        let mut all = [&first.knots[a][..], &moved[a]].concat();
+        all.sort_unstable_by(f64::total_cmp);
+        all.dedup();
+        all
+    });
+    let renumbered = |cells: &[Cell], own: &[Vec<f64>; 3]| -> Vec<(Cell, u32)> {
+        let corner = |old: [u32; 3]| {
+            from_fn(|a| knots[a].partition_point(|&k| k < own[a][old[a] as usize]) as u32)
+        };
+        cells.iter().map(|c| Cell { low: corner(c.low), high: corner(c.high) }).zip(0..).collect()
+    };
+    let (mut cells, mut pairs) = (Vec::new(), Vec::new());
+    let (ours, theirs) =
+        (renumbered(&first.cells, &first.knots), renumbered(&second.cells, &moved));
+    for_each_overlap(&ours, &theirs, &mut |(a, i), (b, j)| {
+        let cell = Cell {
+            low: from_fn(|x| a.low[x].max(b.low[x])),
+            high: from_fn(|x| a.high[x].min(b.high[x])),
+        };
+        if cell.overlaps(&cell) {
+            cells.push(cell);
+            pairs.push([i, j]);
+        }
+        super::mesh::check_element_count(cells.len().max(1))
+    })?;
+    Ok((Mesh::new(knots, cells)?, pairs))
+}
+
+type Numbered = (Cell, u32);
+
+/// `ours` is in a mesh's order, so its halves are compact and most of `theirs` drops out early.
+fn for_each_overlap(
+    ours: &[Numbered],
+    theirs: &[Numbered],
+    visit: &mut impl FnMut(Numbered, Numbered) -> Result<()>,
+) -> Result<()> {
+    let hull = Cell::hull(ours.iter().map(|(cell, _)| *cell));
+    let near: Vec<Numbered> =
+        theirs.iter().filter(|(cell, _)| cell.overlaps(&hull)).copied().collect();
+    if let [only] = ours {
+        return near.into_iter().try_for_each(|other| visit(*only, other));
+    }
+    let (lower, upper) = ours.split_at(ours.len() / 2);
+    for_each_overlap(lower, &near, visit)?;
+    for_each_overlap(upper, &near, visit)
+}
+
+impl Blocks {
+    /// One spline with the components of all `parts` in turn, over a common denominator.
+    pub fn stacked(parts: &[&Blocks]) -> Result<Self> {
+        let (mesh, parents) = overlay(&parts.iter().map(|part| &part.mesh).collect::<Vec<_>>())?;
+        let orders = from_fn(|a| parts.iter().map(|part| part.orders[a]).max().unwrap_or(1));
+        let raised: Vec<Blocks> = std::iter::zip(parts, &parents)
+            .map(|(part, parents)| part.on_mesh(&mesh, parents, orders))
+            .collect();
+        let mut raised = raised.into_iter();
+        let first = raised.next().ok_or_else(|| error!(Argument, "nothing to combine"))?;
+        raised.try_fold(first, |all, part| all.followed_by(&part))
+    }
+
+    /// The same function on a finer mesh, whose elements lie in `parents`, with higher orders.
+    pub fn on_mesh(&self, mesh: &Arc<Mesh>, parents: &[u32], orders: [usize; 3]) -> Self {
+        Self::from_fn(mesh, orders, self.components, self.rational, |element| {
+            self.restricted(parents[element] as usize, &mesh.element(element), orders)
+        })
+    }
+
+    /// The first three components plus `factor` times the next three.
+    pub fn displaced(&self, factor: f64) -> Self {
+        Self::from_fn(&self.mesh, self.orders, 3, self.rational, |element| {
+            let points = self.block(element).chunks_exact(self.channels());
+            let moved = points.flat_map(|c| {
+                (0..3).map(|i| c[i] + factor * c[3 + i]).chain(c[6..].iter().copied())
+            });
+            moved.collect()
+        })
+    }
+
+    /// Both on the same mesh. Where the weights differ, each is multiplied by the other's.
+    fn followed_by(&self, other: &Self) -> Result<Self> {
+        let components = self.components + other.components;
+        let rational = self.rational || other.rational;
+        let shared = !rational || (self.rational == other.rational && self.has_weights_of(other));
+        let orders: [usize; 3] = from_fn(|a| match shared {
+            true => self.orders[a].max(other.orders[a]),
+            false => self.orders[a] + other.orders[a] - 1,
+        });
+        ensure!(
+            orders.iter().all(|&order| order <= MAX_DEGREE + 1),
+            Limit,
+            "combining splines with different weights takes a degree past {MAX_DEGREE}"
+        );
+        Ok(Self::from_fn(&self.mesh, orders, components, rational, |element| {
+            let bounds = self.mesh.element(element);
+            let [ours, theirs] =
+                [(self, other), (other, self)].map(|(part, by)| match shared || !by.rational {
+                    true => (part.restricted(element, &bounds, orders), part.channels()),
+                    false => part.times_weight_of(by, element),
+                });
+            let points = ours.0.chunks_exact(ours.1).zip(theirs.0.chunks_exact(theirs.1));
+            let joined = points.flat_map(|(a, b)| {
+                let (a, weight) = a.split_at(self.components);
+                a.iter().chain(&b[..other.components]).chain(weight)
+            });
+            joined.copied().collect()
+        }))
+    }
+
+    fn has_weights_of(&self, other: &Self) -> bool {
+        fn weights(blocks: &Blocks) -> impl Iterator<Item = &f64> {
+            let length = blocks.coefficients.len() - Blocks::PADDING;
+            blocks.coefficients[..length].iter().skip(blocks.components).step_by(blocks.channels())
+        }
+        self.orders == other.orders
+            && weights(self).zip(weights(other)).all(|(a, b)| (a - b).abs() <= 1e-13 * a)
+    }
+
+    /// The block, with a weight of one if it has none, times the weight of `by`; and its channels.
+    fn times_weight_of(&self, by: &Self, element: usize) -> (Vec<f64>, usize) {
+        let orders: [usize; 3] = from_fn(|a| self.orders[a] + by.orders[a] - 1);
+        let channels = self.components + 1;
+        let mut product = vec![0.0; orders.iter().product::<usize>() * channels];
+        for (i, ours) in self.block(element).chunks_exact(self.channels()).enumerate() {
+            for (j, theirs) in by.block(element).chunks_exact(by.channels()).enumerate() {
+                let (i, j) =
+                    (crate::grid_position(i, self.orders), crate::grid_position(j, by.orders));
+                let share = |a: usize| {
+                    binomial(self.orders[a] - 1, i[a]) * binomial(by.orders[a] - 1, j[a])
+                        / binomial(orders[a] - 1, i[a] + j[a])
+                };
+                let factor = theirs[by.components] * share(0) * share(1) * share(2);
+                let at = ((i[2] + j[2]) * orders[1] + i[1] + j[1]) * orders[0] + i[0] + j[0];
+                for channel in 0..channels {
+                    product[at * channels + channel] += factor * ours.get(channel).unwrap_or(&1.0);
+                }
+            }
+        }
+        (product, channels)
+    }
+
+    /// The spline whose block on each element of `mesh` is what `block` returns for it.
+    pub fn from_fn(
+        mesh: &Arc<Mesh>,
+        orders: [usize; 3],
+        components: usize,
+        rational: bool,
+        block: impl Fn(usize) -> Vec<f64> + Sync,
+    ) -> Self {
+        let mut coefficients: Vec<f64> =
+            (0..mesh.len()).into_par_iter().flat_map_iter(&block).collect();
+        coefficients.extend([0.0; Self::PADDING]);
+        Self { mesh: mesh.clone(), orders, components, rational, coefficients }
+    }
+
+    /// The trilinear map of `domain` that takes its corners, u fastest, to `corners`.
+    pub fn trilinear(domain: &Bounds, corners: [glam::DVec3; 8]) -> Result<Self> {
+        let mesh = Arc::new(Mesh::grid(from_fn(|a| vec![domain.low[a], domain.high[a]]))?);
+        let mut coefficients: Vec<f64> =
+            corners.iter().flat_map(|corner| corner.to_array()).collect();
+        coefficients.extend([0.0; Self::PADDING]);
+        Ok(Self { mesh, orders: [2; 3], components: 3, rational: false, coefficients })
+    }
+}
+
+fn binomial(n: usize, k: usize) -> f64 {
+    (0..k).fold(1.0, |product, i| product * (n - i) as f64 / (i + 1) as f64)
+}

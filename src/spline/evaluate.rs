@@ -1,0 +1,117 @@
+//! Values and derivatives of Bezier blocks in f64.
+//!
+//! The coefficients of one row along u are contiguous, so the sums over v and w, which are nearly
+//! all the work, run on whole SIMD vectors whatever the number of components.
+
+use super::Blocks;
+use super::bernstein::{MAX_ORDER, Row};
+use fearless_simd::{Simd, f64x4, prelude::*};
+use glam::DVec3;
+
+/// A value, then its derivatives along u, v and w.
+pub(crate) type Jet = [f64; 4];
+
+impl Blocks {
+    /// Evaluates the polynomial of `element` at `point`, which may lie outside it. `out` has room
+    /// for every channel and gets a jet per component; without `DERIVATIVES` only values count.
+    #[inline(always)]
+    pub fn evaluate<S: Simd, const DERIVATIVES: bool>(
+        &self,
+        simd: S,
+        element: usize,
+        point: DVec3,
+        out: &mut [Jet],
+    ) {
+        let bounds = self.mesh.element(element);
+        let rates = bounds.size().recip();
+        let local = (point - bounds.min()) * rates;
+        let block = &self.coefficients[element * self.stride()..];
+        match (self.orders, self.channels()) {
+            ([3, 3, 3], 1) => contract::<S, DERIVATIVES>(simd, [3; 3], 1, block, local, rates, out),
+            ([3, 3, 3], 3) => contract::<S, DERIVATIVES>(simd, [3; 3], 3, block, local, rates, out),
+            ([4, 4, 4], 1) => contract::<S, DERIVATIVES>(simd, [4; 3], 1, block, local, rates, out),
+            (orders, channels) => {
+                contract::<S, DERIVATIVES>(simd, orders, channels, block, local, rates, out)
+            }
+        }
+        if self.rational {
+            let weight = out[self.components];
+            for jet in &mut out[..self.components] {
+                jet[0] /= weight[0];
+                for i in 1..4 {
+                    jet[i] = (jet[i] - jet[0] * weight[i]) / weight[0];
+                }
+            }
+        }
+    }
+
+    /// The values of [`Self::evaluate`] outside of a SIMD loop.
+    pub fn evaluate_one(&self, element: usize, point: DVec3, out: &mut [Jet]) {
+        with_simd!(simd => self.evaluate::<_, false>(simd, element, point, out));
+    }
+}
+
+/// The Bernstein polynomials of `order` at `t`, and their derivatives times `rate`.
+#[inline(always)]
+fn basis(order: usize, t: f64, rate: f64) -> (Row, Row) {
+    let (mut values, mut slopes) = ([0.0; MAX_ORDER], [0.0; MAX_ORDER]);
+    values[0] = 1.0;
+    for degree in 1..order {
+        let (mut carried, mut previous) = (0.0, 0.0);
+        for i in 0..degree {
+            let lower = values[i];
+            slopes[i] = (previous - lower) * (degree as f64 * rate);
+            values[i] = carried + (1.0 - t) * lower;
+            (carried, previous) = (t * lower, lower);
+        }
+        (values[degree], slopes[degree]) = (carried, previous * (degree as f64 * rate));
+    }
+    (values, slopes)
+}
+
+/// Inlined so that constant sizes unroll.
+#[inline(always)]
+fn contract<S: Simd, const DERIVATIVES: bool>(
+    simd: S,
+    orders: [usize; 3],
+    channels: usize,
+    block: &[f64],
+    local: DVec3,
+    rates: DVec3,
+    out: &mut [Jet],
+) {
+    let (u, du) = basis(orders[0], local.x, rates.x);
+    let (v, dv) = basis(orders[1], local.y, rates.y);
+    let (w, dw) = basis(orders[2], local.z, rates.z);
+    let row = orders[0] * channels;
+    let block = &block[..row * orders[1] * orders[2] + Blocks::PADDING];
+    let out = &mut out[..channels];
+    out.fill([0.0; 4]);
+    let zero = f64x4::splat(simd, 0.0);
+    let (mut i, mut channel) = (0, 0);
+    for chunk in 0..row.div_ceil(4) {
+        let (mut value, mut along_v, mut along_w) = (zero, zero, zero);
+        for k in 0..orders[2] {
+            let (mut layer, mut layer_along_v) = (zero, zero);
+            for j in 0..orders[1] {
+                let at = (k * orders[1] + j) * row + 4 * chunk;
+                let coefficients = f64x4::from_slice(simd, &block[at..at + 4]);
+                layer = coefficients.mul_add(v[j], layer);
+                layer_along_v = coefficients.mul_add(dv[j], layer_along_v);
+            }
+            value = layer.mul_add(w[k], value);
+            along_v = layer_along_v.mul_add(w[k], along_v);
+            along_w = layer.mul_add(dw[k], along_w);
+        }
+        for lane in 0..(row - 4 * chunk).min(4) {
+            let jet = &mut out[channel];
+            jet[0] += u[i] * value[lane];
+            if DERIVATIVES {
+                jet[1] += du[i] * value[lane];
+                jet[2] += u[i] * along_v[lane];
+                jet[3] += u[i] * along_w[lane];
+            }
+            (i, channel) = if channel + 1 == channels { (i + 1, 0) } else { (i, channel + 1) };
+        }
+    }
+}

@@ -3,20 +3,47 @@
 #[macro_use]
 mod error;
 
+#[macro_use]
+mod simd;
+
 mod bounds;
+mod cache;
+mod capi;
+mod cpu;
+mod device;
+mod export;
 pub mod formats;
+mod gl;
+mod gpu;
 pub mod limits;
+mod lookup;
+mod model;
+mod plan;
+mod probe;
 mod runtime;
+mod scene;
 mod spline;
 
 pub use bounds::Bounds;
+pub use device::{Device, DeviceKind};
 pub use error::{Error, ErrorKind, Result};
+pub use export::{CellGrid, CellKind, DataArray, ImageGrid};
+pub use lookup::{LookupKind, LookupStatistics};
+pub use model::{Field, FieldInfo, LoadOptions, Model, PatchInfo, Reading, Scalar};
+pub use probe::{Location, Points, ProbeOptions, Samples};
 pub use runtime::{set_progress_callback, set_thread_limit};
+pub use scene::*;
 pub use spline::{Basis, Spline};
 
 /// Where entry `index` of a grid with `counts` entries per axis lies, the first axis fastest.
 fn grid_position(index: usize, counts: [usize; 3]) -> [usize; 3] {
     [index % counts[0], index / counts[0] % counts[1], index / counts[0] / counts[1]]
+}
+
+/// A number that no other call returns.
+fn unique_id() -> u64 {
+    static NEXT: std::sync::atomic::AtomicU64 = std::sync::atomic::AtomicU64::new(1);
+    NEXT.fetch_add(1, std::sync::atomic::Ordering::Relaxed)
 }
 
 /// Runs both, side by side only if that is worth the cost of a task.

@@ -65,6 +65,11 @@ impl Progress {
     }
 }
 
+/// Whether this is a thread of the pool.
+pub(crate) fn is_worker() -> bool {
+    IN_POOL.get()
+}
+
 fn pool() -> Result<Arc<ThreadPool>> {
     let (threads, pool) = &mut *POOL.lock();
     if let Some(pool) = pool {
@@ -83,7 +88,7 @@ fn pool() -> Result<Arc<ThreadPool>> {
 /// Runs one stage of work on the pool. Every public entry that uses rayon goes through here.
 pub(crate) fn run<T: Send>(work: impl FnOnce(&Progress) -> Result<T> + Send) -> Result<T> {
     let progress = &Progress::default();
-    if IN_POOL.get() {
+    if is_worker() {
         return work(progress);
     }
     let pool = pool()?;
@@ -104,6 +109,6 @@ pub(crate) fn run<T: Send>(work: impl FnOnce(&Progress) -> Result<T> + Send) -> 
             }
         }
     });
-    CALLBACK.with_borrow_mut(|slot| drop(slot.get_or_insert(callback)));
+    CALLBACK.with_borrow_mut(|slot| *slot = slot.take().or(Some(callback)));
     result
 }

@@ -88,7 +88,7 @@ pub(super) fn read(bytes: &[u8]) -> Result<SplineFile> {
     for at in boxes_at + 6 * count..file.words.len() {
         coefficients.push(file.real(at)?);
     }
-    let basis = Basis::bezier(degree, &boxes)
+    let basis = Basis::bezier_of_precision(degree, &boxes, f32::EPSILON.into())
         .map_err(|error| error.at(format_args!("in the boxes from offset {}", 4 * boxes_at)))?;
     let patches = vec![Spline::new(basis, components, coefficients)?];
     Ok(SplineFile { format: "bb", patches, never_geometry: true })

@@ -1,23 +1,30 @@
 //! Bytes to splines, and results to bytes: a file per format.
 
 mod bezier_binary;
+mod csv;
 mod g2;
 mod input;
 mod lr;
 mod output;
 mod patches;
+mod png;
+mod preset;
 mod stl;
 mod table;
 #[cfg(test)]
 mod testing;
 mod tokens;
+mod vtk;
 
-pub(crate) use input::{decode_text, read_file, unpack};
-pub use output::write_file;
+pub use csv::write_samples;
+use input::{decode_text, read_file, unpack};
+pub use output::{abandon_writes, write_file};
 pub use stl::read_stl;
 pub use table::{PointTable, read_points};
 
+use crate::model::Contents;
 use crate::{Result, Spline};
+use std::path::Path;
 use tokens::{Tokens, quote};
 
 /// The patches of a `.g2`, `.lr` or Bezier binary file.
@@ -29,6 +36,24 @@ pub(crate) struct SplineFile {
     pub patches: Vec<Spline>,
     /// Whether three components are a vector field even so: class 793 and Bezier binaries.
     pub never_geometry: bool,
+}
+
+/// What a file holds.
+pub(crate) enum Parsed {
+    /// One spline, which may be a field or a geometry.
+    Splines(SplineFile),
+    /// Named fields on a geometry.
+    Results(Contents),
+}
+
+/// Reads a file of any format. Call it on the library's pool.
+pub(crate) fn parse_file(path: &Path) -> Result<Parsed> {
+    parse(&read_file(path)?)
+}
+
+/// Reads the content of a file of any format. Call it on the library's pool.
+pub(crate) fn parse(bytes: &[u8]) -> Result<Parsed> {
+    read_splines(&unpack(bytes)?).map(Parsed::Splines)
 }
 
 /// Reads splines in whichever format the content shows. Call it on the library's pool.

@@ -8,6 +8,15 @@ use std::path::{Path, PathBuf};
 /// Linux follows no more links than this either.
 const MAX_LINKS: usize = 40;
 
+/// The files being written, which are renamed once they are whole.
+static DRAFTS: parking_lot::Mutex<Vec<PathBuf>> = parking_lot::Mutex::new(Vec::new());
+
+/// Removes the drafts of all files being written, which makes those writes fail. A program calls
+/// it before it exits on a signal.
+pub fn abandon_writes() {
+    DRAFTS.lock().drain(..).for_each(|draft| drop(fs::remove_file(draft)));
+}
+
 /// Creates or replaces the file at `path` with what `write` writes, and names it in any error.
 ///
 /// The file appears whole or not at all, and an older one stays intact on any failure. An older
@@ -58,9 +67,12 @@ fn replace(
         // Some file systems have no permissions to set, which is no reason to lose the result.
         let _ = draft.as_file().set_permissions(older.permissions());
     }
-    write_buffered(draft.as_file(), write)?;
-    // A full disk or quota may show only here.
-    draft.as_file().sync_all()?;
+    DRAFTS.lock().push(draft.path().to_owned());
+    // A full disk or quota may show only when the file is synchronised.
+    let written =
+        write_buffered(draft.as_file(), write).and_then(|()| Ok(draft.as_file().sync_all()?));
+    DRAFTS.lock().retain(|path| path != draft.path());
+    written?;
     draft.persist(target).map_err(|failure| failure.error)?;
     Ok(())
 }

@@ -1,1 +1,44 @@
-fn main() {}
+//! The command line: arguments in, one call to the library, results out.
+
+mod convert;
+mod eval;
+mod info;
+mod input;
+mod parse;
+mod picture;
+mod render;
+mod terminal;
+
+use clap::{CommandFactory, Parser};
+use std::process::ExitCode;
+
+/// Draws and queries spline volumes as they are, without tessellating or resampling them.
+#[derive(Parser)]
+#[command(version)]
+enum Command {
+    /// Describe a file: its patches, fields, time steps and look-ups.
+    Info(info::Arguments),
+    /// Write values and gradients at points.
+    Eval(eval::Arguments),
+    /// Draw a picture.
+    Render(Box<render::Arguments>),
+    /// Write a VTK file: Bezier hexahedra (.vtu) or a resampled image (.vti).
+    Convert(convert::Arguments),
+}
+
+/// Ends the program as clap does on wrong usage.
+fn wrong_usage(message: impl std::fmt::Display) -> ! {
+    Command::command().error(clap::error::ErrorKind::ValueValidation, message).exit()
+}
+
+fn main() -> ExitCode {
+    let command = Command::parse();
+    let terminal = terminal::Terminal::set_up();
+    let result = match command {
+        Command::Info(arguments) => arguments.run(),
+        Command::Eval(arguments) => arguments.run(),
+        Command::Render(arguments) => arguments.run(),
+        Command::Convert(arguments) => arguments.run(),
+    };
+    terminal.finish(result)
+}

@@ -1,0 +1,756 @@
+// lrvis: draws and queries spline volumes. MIT OR Apache-2.0.
+//
+// These hold for every function unless its comment says otherwise.
+//
+// Status     LRV_OK, or an error whose cause lrv_last_error() gives. Outputs are then untouched.
+//            Nothing aborts, exits or prints. The floating-point environment is left as it was.
+// Pointers   Each is null or valid for what the comment says. A null is an error, except for options
+//            (the defaults), arrays of no entries, and handles to free.
+// Ownership  The caller owns every argument. Arrays, strings and options are read during the call
+//            only. A handle that a function makes is the caller's to free; it does not depend on the
+//            handles it was made from, so they can be freed in any order.
+// Threads    Handles are immutable: any number of threads may use one at once, but none while it is
+//            being freed.
+// Structs    The first member is the size, so that later releases can add members. Fill options with
+//            their init function first. Both those and the get functions take sizeof the struct.
+// Arrays     a[n][3] is C's order, which is a(3, n) in Fortran. Indices start at 0. A flag is 0 or 1.
+// Text       Strings end in a NUL. Names are UTF-8; paths are the system's bytes.
+
+#ifndef LRVIS_H
+#define LRVIS_H
+
+// Generated from src/capi/ by `LRVIS_UPDATE=1 cargo test --release header`.
+
+#include <stdint.h>
+
+// Success.
+#define LRV_OK 0
+
+// An argument is null, out of range or makes no sense.
+#define LRV_ERROR_ARGUMENT 1
+
+// A file could not be read or written.
+#define LRV_ERROR_IO 2
+
+// Data is malformed or contradicts itself.
+#define LRV_ERROR_MALFORMED 3
+
+// Data or a request is well formed, but lrvis cannot serve it.
+#define LRV_ERROR_UNSUPPORTED 4
+
+// Input is past a limit, or memory ran out.
+#define LRV_ERROR_LIMIT 5
+
+// The GPU is missing, lost or out of memory.
+#define LRV_ERROR_DEVICE 6
+
+// The progress callback asked to stop.
+#define LRV_ERROR_CANCELLED 7
+
+// A bug in lrvis. Handles stay valid.
+#define LRV_ERROR_INTERNAL 8
+
+// The version of this header: 10000 * major + 100 * minor + patch.
+#define LRV_HEADER_VERSION 100
+
+// Log level: nothing.
+#define LRV_LOG_OFF 0
+
+// Log level: errors that no status reports.
+#define LRV_LOG_ERROR 1
+
+// Log level: what was skipped, guessed or fallen back from.
+#define LRV_LOG_WARNING 2
+
+// Log level: what is being done.
+#define LRV_LOG_INFO 3
+
+// Log level: details, also from the GPU library.
+#define LRV_LOG_DEBUG 4
+
+// Reading: a geometry if it has three components and is not of GoTools class 793 or a Bezier binary.
+#define LRV_READ_AUTOMATIC 0
+
+// Reading: a field over its parameter box.
+#define LRV_READ_AS_FIELD 1
+
+// Reading: a geometry.
+#define LRV_READ_AS_GEOMETRY 2
+
+// Look-up: a grid of k-d trees.
+#define LRV_LOOKUP_FOREST 0
+
+// Look-up: one k-d tree.
+#define LRV_LOOKUP_TREE 1
+
+// Look-up: an octree; all knots must be dyadic.
+#define LRV_LOOKUP_OCTREE 2
+
+// Look-up: a grid of element numbers; all knots must lie on one regular grid.
+#define LRV_LOOKUP_TEXTURE 3
+
+// Scalar: the value of a scalar field, or the magnitude of any other. A component is its number from 0.
+#define LRV_SCALAR_MAGNITUDE -1
+
+// Scalar: the cube root of the volume of the element.
+#define LRV_SCALAR_ELEMENT_SIZE -2
+
+// Device: a hardware GPU if there is one, else the CPU, which also takes over if the GPU fails.
+#define LRV_DEVICE_AUTO 0
+
+// Device: the CPU. No graphics library is loaded.
+#define LRV_DEVICE_CPU 1
+
+// Device: a GPU or a software Vulkan driver.
+#define LRV_DEVICE_GPU 2
+
+// Colour space: red, green and blue as given.
+#define LRV_COLOURS_RGB 0
+
+// Colour space: HSV, the hue never passing red.
+#define LRV_COLOURS_HSV 1
+
+// Colour space: HSV, the hue going the shorter way round.
+#define LRV_COLOURS_HSV_WRAPPED 2
+
+// Colour space: CIELAB.
+#define LRV_COLOURS_LAB 3
+
+// Colour space: diverging, through white.
+#define LRV_COLOURS_DIVERGING 4
+
+// Colour space: the colour of the next point, without blending.
+#define LRV_COLOURS_STEP 5
+
+// Sampling: steps from a bound on their error.
+#define LRV_SAMPLING_AUTO 0
+
+// Sampling: the element's shortest side over two to the degree.
+#define LRV_SAMPLING_ELEMENT_SIZE 1
+
+// Sampling: steps of one length.
+#define LRV_SAMPLING_UNIFORM 2
+
+// Cells: Bezier hexahedra for a small model, and plain ones for a large one.
+#define LRV_CELLS_AUTOMATIC 0
+
+// Cells: Bezier hexahedra, whose points and values are control points. Exact, but heavy.
+#define LRV_CELLS_BEZIER 1
+
+// Cells: plain hexahedra, exact at their corners.
+#define LRV_CELLS_LINEAR 2
+
+// Transport: shared memory where it works, else copying.
+#define LRV_TRANSPORT_AUTO 0
+
+// Transport: Vulkan images that OpenGL imports. It is an error if they cannot be had.
+#define LRV_TRANSPORT_SHARED 1
+
+// Transport: through host memory.
+#define LRV_TRANSPORT_COPY 2
+
+// An unstructured grid with a hexahedron per element, in VTK's conventions.
+typedef struct lrv_cells lrv_cells;
+
+// A back end. A GPU takes the calls of several threads in turn.
+typedef struct lrv_device lrv_device;
+
+// One field at one time step, on its geometry.
+typedef struct lrv_field lrv_field;
+
+// The link to one OpenGL context (3.2 or later), with a device of its own. Every call on it, the
+// one that frees it included, needs that context to be current on the calling thread.
+typedef struct lrv_gl lrv_gl;
+
+// Patches with an optional geometry, named fields and time steps.
+typedef struct lrv_model lrv_model;
+
+// Colour and opacity as functions of a field's value; constant beyond the ends.
+typedef struct lrv_transfer lrv_transfer;
+
+// A closed triangle mesh that cuts volumes and streamlines.
+typedef struct lrv_trim lrv_trim;
+
+// `LRV_OK` or one of `LRV_ERROR_*`. Later releases may add errors.
+typedef int32_t lrv_status;
+
+// Gets a message, valid during the call. It may be called on any thread, and on several at once.
+typedef void (*lrv_log_callback)(void *user, int32_t level, const char *message);
+
+// Gets the fraction of the current stage of work that is done. Returns 0 to go on, else to cancel.
+typedef int32_t (*lrv_progress_callback)(void *user, double fraction);
+
+// How to load a file.
+typedef struct lrv_load_options {
+  // Set by `lrv_load_options_init`.
+  int64_t size;
+  // A file with the geometry to put the fields on, patch by patch. Default: null.
+  const char *geometry_path;
+  // `LRV_READ_*`, for a file of one spline. Default: automatic.
+  int32_t reading;
+  // Takes four components as (w*x, w*y, w*z, w); those of the geometry file if there is one. Default: 0.
+  int32_t homogeneous;
+  // `LRV_LOOKUP_*`. Default: the forest.
+  int32_t lookup;
+  // The forest's blocks per axis. Default: 0, chosen from the mesh.
+  int32_t blocks;
+} lrv_load_options;
+
+// What a model holds. Its pointers are valid as long as the model.
+typedef struct lrv_model_info {
+  // The size that was passed.
+  int64_t size;
+  // "g2", "lr", "bb", "ifem", "gismo" or "arrays".
+  const char *format;
+  // The number of patches.
+  int64_t patch_count;
+  // The number of fields, the geometry among them.
+  int64_t field_count;
+  // The number of time steps; at least 1.
+  int64_t step_count;
+  // The time of each step.
+  const double *times;
+  // The field that an empty name stands for.
+  int64_t default_field;
+  // 1 if there is a geometry, 0 if the parameter boxes are space.
+  int64_t has_geometry;
+} lrv_model_info;
+
+// A field of a model, before it is loaded.
+typedef struct lrv_field_entry {
+  // The size that was passed.
+  int64_t size;
+  // The full name, valid as long as the model.
+  const char *name;
+  // Numbers per point.
+  int64_t components;
+  // 1 if the field is the position in space.
+  int32_t is_geometry;
+  // 1 if the field is one constant per element.
+  int32_t per_element;
+} lrv_field_entry;
+
+// A loaded field.
+typedef struct lrv_field_info {
+  // The size that was passed.
+  int64_t size;
+  // The full name, valid as long as the field.
+  const char *name;
+  // Numbers per point.
+  int64_t components;
+  // The patches that have the field.
+  int64_t patch_count;
+  // The elements of all patches.
+  int64_t element_count;
+  // The lower corner, then the upper corner, of a box round it in space.
+  double bounds[6];
+} lrv_field_info;
+
+// A field on one patch.
+typedef struct lrv_patch_info {
+  // The size that was passed.
+  int64_t size;
+  // The patch's number in the model.
+  int64_t number;
+  // Its elements.
+  int64_t element_count;
+  // The lower corner, then the upper corner, of the parameter box.
+  double domain[6];
+  // The degree along u, v and w.
+  int32_t degree[3];
+  // 1 if the field is rational.
+  int32_t rational;
+} lrv_patch_info;
+
+// A field's look-up. Depths count the splits above a leaf, over all leaves.
+typedef struct lrv_lookup_info {
+  // The size that was passed.
+  int64_t size;
+  // Memory in bytes.
+  int64_t bytes;
+  // Blocks along each axis.
+  int64_t blocks[3];
+  // The depth of the shallowest leaf.
+  int64_t least_depth;
+  // The depth of the deepest leaf.
+  int64_t greatest_depth;
+  // The mean depth.
+  double mean_depth;
+  // The variance of the depth.
+  double depth_variance;
+} lrv_lookup_info;
+
+// The back end that is in use.
+typedef struct lrv_device_info {
+  // The size that was passed.
+  int64_t size;
+  // The name of the GPU, or "CPU"; valid as long as the device.
+  const char *name;
+  // `LRV_DEVICE_CPU` or `LRV_DEVICE_GPU`.
+  int64_t kind;
+} lrv_device_info;
+
+// A camera and the picture it takes, in VTK's conventions.
+typedef struct lrv_view {
+  // Set by `lrv_view_init`.
+  int64_t size;
+  // In pixels. Default: 1280.
+  int32_t width;
+  // In pixels. Default: 720.
+  int32_t height;
+  // The position of the eye. Default: (0, -1, 0).
+  double eye[3];
+  // The point in the middle of the picture. Default: the origin.
+  double target[3];
+  // Points up in the picture. Default: (0, 0, 1).
+  double up[3];
+  // The vertical angle in degrees. Default: 30.
+  double fov;
+  // If positive, the projection is parallel and this is half the picture's height. Default: 0.
+  double parallel_scale;
+  // Shifts the picture off the axis, in half widths and half heights, as for tiles. Default: 0.
+  double window_centre[2];
+  // The width of a pixel over its height. Default: 1.
+  double pixel_aspect;
+  // Nothing nearer to the eye than this, along the axis, is drawn. Default: 0.
+  double near_depth;
+  // Three rows of four: an affine map that places the model before the camera. Lengths, planes
+  // and trim meshes are those of the model. Default: the identity.
+  double model_transform[12];
+} lrv_view;
+
+// What a picture shows. The defaults give a legible picture once `field` is set.
+typedef struct lrv_scene {
+  // Set by `lrv_scene_init`.
+  int64_t size;
+  // The field to draw. Default: null.
+  const struct lrv_field *field;
+  // Default: null, which fits one to the field; a geometry then draws as a plain solid.
+  const struct lrv_transfer *transfer;
+  // A component from 0, or `LRV_SCALAR_*`. Default: the magnitude.
+  int32_t scalar;
+  // Whether the inside emits and absorbs: 1, 0, or -1 for only if no surface is drawn. Default: -1.
+  int32_t volume;
+  // The thickness that opacities are given for. Default: 0, for a twentieth of the diagonal.
+  double unit_distance;
+  // Shades the volume by its gradient, and slices by their angle. Default: 0.
+  int32_t lighting;
+  // `LRV_SAMPLING_*`. Default: auto.
+  int32_t sampling;
+  // Divides every step; from 0.01 to 100. Default: 1.
+  double quality;
+  // The length of a uniform step. Default: 0, for a five-hundredth of the diagonal.
+  double step;
+  // Look-ups of the transfer function per uniform or element-sized step. Default: 4.
+  int32_t supersampling;
+  // Passes over clear elements, and stops a ray once it is opaque. Default: 1.
+  int32_t skipping;
+  // At most 16. Default: 0.
+  int64_t isosurface_count;
+  // `[isosurface_count][2]`: value and opacity. The colour is the transfer function's.
+  const double *isosurfaces;
+  // At most 16. Default: 0.
+  int64_t slice_count;
+  // `[slice_count][6]`: origin and normal of opaque cuts.
+  const double *slices;
+  // At most 16. Default: 0.
+  int64_t clip_count;
+  // `[clip_count][6]`: origin and normal. Each removes the side that its normal points to.
+  const double *clips;
+  // Keeps only what is inside this mesh. Default: null.
+  const struct lrv_trim *trim;
+  // Keeps the outside of `trim` instead. Default: 0.
+  int32_t trim_outside;
+  // Draws the boundary, cut faces included, opaque and lit. Default: 0.
+  int32_t boundary;
+  // The width in pixels of element edges on slices and the boundary. Default: 0, for none.
+  double edge_width;
+  // Red, green and blue of the edges. Default: 0.1 each.
+  double edge_colour[3];
+} lrv_scene;
+
+// How a frame becomes a picture of 8 bits per channel.
+typedef struct lrv_picture_options {
+  // Set by `lrv_picture_options_init`.
+  int64_t size;
+  // Red, green and blue from 0 to 1. Default: a dark grey.
+  double background[3];
+  // Leaves the background out, and keeps the opacity. Default: 0.
+  int32_t transparent;
+  // Paints a colour bar along the right edge. Default: 0.
+  int32_t colour_bar;
+} lrv_picture_options;
+
+// The arrays of a grid, valid as long as it is.
+typedef struct lrv_cells_info {
+  // The size that was passed.
+  int64_t size;
+  // `LRV_CELLS_BEZIER` or `LRV_CELLS_LINEAR`.
+  int64_t kind;
+  // The number of points.
+  int64_t point_count;
+  // `[point_count][3]`.
+  const double *points;
+  // `[point_count]` rational weights, or null.
+  const double *weights;
+  // The number of cells.
+  int64_t cell_count;
+  // `[cell_count + 1]`: where each cell starts in `connectivity`.
+  const int64_t *offsets;
+  // The points of each cell, in VTK's order.
+  const int64_t *connectivity;
+  // `[cell_count][3]`.
+  const int32_t *degrees;
+  // `[cell_count]`: the number of each cell's patch.
+  const int32_t *patches;
+  // The number of data arrays.
+  int64_t array_count;
+} lrv_cells_info;
+
+// Numbers on points or cells, valid as long as what holds them.
+typedef struct lrv_array_info {
+  // The size that was passed.
+  int64_t size;
+  // The name of the field.
+  const char *name;
+  // Numbers per point or cell.
+  int64_t components;
+  // 1 if they are on cells, 0 if on points.
+  int64_t on_cells;
+  // `[point or cell][components]`.
+  const double *values;
+} lrv_array_info;
+
+// How to link to OpenGL.
+typedef struct lrv_gl_options {
+  // Set by `lrv_gl_options_init`.
+  int64_t size;
+  // `LRV_DEVICE_*`. Default: auto.
+  int32_t device;
+  // `LRV_TRANSPORT_*`. Default: auto.
+  int32_t transport;
+} lrv_gl_options;
+
+// Returns the address of an OpenGL function, as `glXGetProcAddress` or `eglGetProcAddress` does.
+typedef void *(*lrv_gl_loader)(void *user, const char *name);
+
+// What a link to OpenGL uses.
+typedef struct lrv_gl_info {
+  // The size that was passed.
+  int64_t size;
+  // The name of the GPU, or "CPU"; valid as long as the link.
+  const char *device_name;
+  // `LRV_DEVICE_CPU` or `LRV_DEVICE_GPU`.
+  int32_t device;
+  // `LRV_TRANSPORT_SHARED` or `LRV_TRANSPORT_COPY`.
+  int32_t transport;
+} lrv_gl_info;
+
+#ifdef __cplusplus
+extern "C" {
+#endif // __cplusplus
+
+// The version of the library, in the form of `LRV_HEADER_VERSION`.
+int32_t lrv_version(void);
+
+// The message of the last call on this thread that failed; empty if none has. The library owns it,
+// and it is valid until another call on this thread fails.
+const char *lrv_last_error(void);
+
+// Sends messages up to `level` (`LRV_LOG_*`) to `callback`, for the whole process. With a null
+// callback, as at the start, they go to standard error only if `LRVIS_LOG` is set, say to `warn`.
+// `user` must stay valid until calls that were running when the callback was replaced have ended.
+lrv_status lrv_set_log_callback(lrv_log_callback callback, void *user, int32_t level);
+
+// Sets what long calls on this thread report to; null removes it. The callback runs on this thread,
+// when a stage of work starts and about ten times a second. It must not call lrvis.
+lrv_status lrv_set_progress_callback(lrv_progress_callback callback, void *user);
+
+// Limits the worker threads of later calls, for the whole process; 0 means one per core.
+lrv_status lrv_set_thread_limit(int32_t threads);
+
+// Sets the defaults. `size` is `sizeof(*options)`.
+lrv_status lrv_load_options_init(struct lrv_load_options *options, int64_t size);
+
+// Reads a file, whose format is told by its content. Free `*model` with `lrv_model_free`.
+lrv_status lrv_model_open(const char *path,
+                          const struct lrv_load_options *options,
+                          struct lrv_model **model);
+
+// Reads the content of a file; `name` stands for its path. Free `*model` with `lrv_model_free`.
+lrv_status lrv_model_from_bytes(const void *bytes,
+                                int64_t length,
+                                const char *name,
+                                const struct lrv_load_options *options,
+                                struct lrv_model **model);
+
+// Frees a model. Fields that came from it stay valid.
+void lrv_model_free(struct lrv_model *model);
+
+// Describes a model. `size` is `sizeof(*info)`.
+lrv_status lrv_model_get_info(const struct lrv_model *model,
+                              struct lrv_model_info *info,
+                              int64_t size);
+
+// Describes field `index` without loading it. `size` is `sizeof(*field)`.
+lrv_status lrv_model_get_entry(const struct lrv_model *model,
+                               int64_t index,
+                               struct lrv_field_entry *field,
+                               int64_t size);
+
+// A field at one time step, ready to probe, draw or trace. `name` may leave out a `BASIS/` that it
+// does not need; null or empty asks for the first field that is not a geometry, else the geometry.
+// The model keeps the latest step of each field, so asking again costs nothing.
+// Free `*field` with `lrv_field_free`.
+lrv_status lrv_model_get_field(const struct lrv_model *model,
+                               const char *name,
+                               int64_t step,
+                               struct lrv_field **field);
+
+// Lets a model that has loaded no field yet take over the look-ups of `earlier` where their meshes
+// are equal, as they often are in a series of files. `earlier` may be freed afterwards.
+lrv_status lrv_model_reuse_lookups(const struct lrv_model *model, const struct lrv_model *earlier);
+
+// Frees a field.
+void lrv_field_free(struct lrv_field *field);
+
+// Describes a field. `size` is `sizeof(*info)`.
+lrv_status lrv_field_get_info(const struct lrv_field *field,
+                              struct lrv_field_info *info,
+                              int64_t size);
+
+// Describes the field on the `index`th patch that has it. `size` is `sizeof(*info)`.
+lrv_status lrv_field_get_patch(const struct lrv_field *field,
+                               int64_t index,
+                               struct lrv_patch_info *info,
+                               int64_t size);
+
+// Writes the least and the greatest value of `scalar` (a component or `LRV_SCALAR_*`) to `range[2]`.
+lrv_status lrv_field_get_range(const struct lrv_field *field,
+                               int32_t scalar,
+                               double *range);
+
+// Describes the field's look-up. `size` is `sizeof(*info)`.
+lrv_status lrv_field_get_lookup(const struct lrv_field *field,
+                                struct lrv_lookup_info *info,
+                                int64_t size);
+
+// The same field with another look-up (`LRV_LOOKUP_*`; `blocks` as in `lrv_load_options`). One that
+// does not apply gives `LRV_ERROR_UNSUPPORTED`. Free `*result` with `lrv_field_free`.
+lrv_status lrv_field_with_lookup(const struct lrv_field *field,
+                                 int32_t lookup,
+                                 int32_t blocks,
+                                 struct lrv_field **result);
+
+// The same field on its geometry moved by `factor` times `displacement`, which has three components.
+// Free `*result` with `lrv_field_free`.
+lrv_status lrv_field_deformed(const struct lrv_field *field,
+                              const struct lrv_field *displacement,
+                              double factor,
+                              struct lrv_field **result);
+
+// Opens a back end (`LRV_DEVICE_*`). Free `*device` with `lrv_device_free`.
+lrv_status lrv_device_create(int32_t kind, struct lrv_device **device);
+
+// Frees a device. A GPU's copy of a field is freed with the field.
+void lrv_device_free(struct lrv_device *device);
+
+// Describes a device. `size` is `sizeof(*info)`.
+lrv_status lrv_device_get_info(const struct lrv_device *device,
+                               struct lrv_device_info *info,
+                               int64_t size);
+
+// Probes at `positions[count][3]` in space. Each output may be null: `values[count][components]`,
+// `gradients[count][components][3]` by x, y and z, `patches[count]` and `parameters[count][3]`.
+// Outside the domain the numbers are NaN and the patch is -1; the boundary counts as inside.
+lrv_status lrv_probe_positions(const struct lrv_device *device,
+                               const struct lrv_field *field,
+                               int64_t count,
+                               const double *positions,
+                               double *values,
+                               double *gradients,
+                               int32_t *patches,
+                               double *parameters);
+
+// Probes at `parameters[count][3]` of `patches[count]`, which is null for patch 0. Each output may be
+// null: `values[count][components]`, and `gradients[count][components][3]` by u, v and w. They are NaN
+// outside the parameter box, and for a patch that lacks the field.
+lrv_status lrv_probe_parameters(const struct lrv_device *device,
+                                const struct lrv_field *field,
+                                int64_t count,
+                                const double *parameters,
+                                const int32_t *patches,
+                                double *values,
+                                double *gradients);
+
+// A transfer function laid out as in ParaView's presets: `colours[colour_count][4]` is value, red,
+// green and blue; `opacities[opacity_count][4]` is value, opacity, midpoint (0.5) and sharpness (0).
+// `space` is `LRV_COLOURS_*`. If `logarithmic`, points are joined in the logarithm of the value.
+// Free `*transfer` with `lrv_transfer_free`.
+lrv_status lrv_transfer_create(int64_t colour_count,
+                               const double *colours,
+                               int64_t opacity_count,
+                               const double *opacities,
+                               int32_t space,
+                               int32_t logarithmic,
+                               struct lrv_transfer **transfer);
+
+// Reads a ParaView preset (JSON). Free `*transfer` with `lrv_transfer_free`.
+lrv_status lrv_transfer_open(const char *path, struct lrv_transfer **transfer);
+
+// The one that a scene without a transfer function uses for `scalar` of `field`.
+// Free `*transfer` with `lrv_transfer_free`.
+lrv_status lrv_transfer_default(const struct lrv_field *field,
+                                int32_t scalar,
+                                struct lrv_transfer **transfer);
+
+// The same opacities with a named colour map over the same range: "viridis", "inferno",
+// "cool-to-warm", "rainbow" or "grey". Free `*result` with `lrv_transfer_free`.
+lrv_status lrv_transfer_with_colour_map(const struct lrv_transfer *transfer,
+                                        const char *name,
+                                        struct lrv_transfer **result);
+
+// The same function stretched to run from `low` to `high`, on a logarithmic scale or not.
+// Free `*result` with `lrv_transfer_free`.
+lrv_status lrv_transfer_rescaled(const struct lrv_transfer *transfer,
+                                 double low,
+                                 double high,
+                                 int32_t logarithmic,
+                                 struct lrv_transfer **result);
+
+// Writes red, green, blue and opacity at `values[count]` to `looks[count][4]`.
+lrv_status lrv_transfer_evaluate(const struct lrv_transfer *transfer,
+                                 int64_t count,
+                                 const double *values,
+                                 double *looks);
+
+// Frees a transfer function.
+void lrv_transfer_free(struct lrv_transfer *transfer);
+
+// Sets the defaults. `size` is `sizeof(*view)`.
+lrv_status lrv_view_init(struct lrv_view *view, int64_t size);
+
+// Sets the eye, the target and a positive parallel scale so that `bounds[6]` (the lower corner, then
+// the upper) fills the picture, from an angle that shows three sides.
+lrv_status lrv_view_frame(struct lrv_view *view,
+                          const double *bounds);
+
+// Moves the eye by `turns` of a full circle round `up` through the target.
+lrv_status lrv_view_orbit(struct lrv_view *view, double turns);
+
+// Sets the defaults. `size` is `sizeof(*scene)`.
+lrv_status lrv_scene_init(struct lrv_scene *scene, int64_t size);
+
+// Reads a closed mesh from an ASCII or binary STL file. Free `*trim` with `lrv_trim_free`.
+lrv_status lrv_trim_open(const char *path, struct lrv_trim **trim);
+
+// A closed mesh from `points[point_count][3]` and `triangles[triangle_count][3]`, which holds indices
+// that start at `index_base`. An open mesh is refused. Free `*trim` with `lrv_trim_free`.
+lrv_status lrv_trim_create(int64_t point_count,
+                           const double *points,
+                           int64_t triangle_count,
+                           const int64_t *triangles,
+                           int32_t index_base,
+                           struct lrv_trim **trim);
+
+// Frees a trim mesh.
+void lrv_trim_free(struct lrv_trim *trim);
+
+// Sets the defaults. `size` is `sizeof(*options)`.
+lrv_status lrv_picture_options_init(struct lrv_picture_options *options, int64_t size);
+
+// Draws a frame for the caller to composite. Rows run from the top down, and a depth is the distance
+// from the eye along the camera's axis. Each array may be null: rays end at `limits[height][width]`;
+// `colours[height][width][4]` gets red, green and blue times the opacity, then the opacity;
+// `depths[height][width]` gets the first surface, else the limit or infinity.
+lrv_status lrv_render(const struct lrv_device *device,
+                      const struct lrv_scene *scene,
+                      const struct lrv_view *view,
+                      const float *limits,
+                      float *colours,
+                      float *depths);
+
+// Draws a picture into `pixels[height][width][4]`: red, green, blue and opacity, from the top down.
+lrv_status lrv_render_picture(const struct lrv_device *device,
+                              const struct lrv_scene *scene,
+                              const struct lrv_view *view,
+                              const struct lrv_picture_options *options,
+                              uint8_t *pixels);
+
+// Draws a picture into a PNG file.
+lrv_status lrv_render_png(const struct lrv_device *device,
+                          const struct lrv_scene *scene,
+                          const struct lrv_view *view,
+                          const struct lrv_picture_options *options,
+                          const char *path);
+
+// The grid of `fields[field_count]`, on the patches and the geometry of the first; a geometry among
+// them adds no array. `kind` is `LRV_CELLS_*`. Free `*cells` with `lrv_cells_free`.
+lrv_status lrv_cells_create(int64_t field_count,
+                            const struct lrv_field *const *fields,
+                            int32_t kind,
+                            struct lrv_cells **cells);
+
+// Describes a grid. `size` is `sizeof(*info)`.
+lrv_status lrv_cells_get_info(const struct lrv_cells *cells,
+                              struct lrv_cells_info *info,
+                              int64_t size);
+
+// Describes data array `index` of a grid. `size` is `sizeof(*array)`.
+lrv_status lrv_cells_get_array(const struct lrv_cells *cells,
+                               int64_t index,
+                               struct lrv_array_info *array,
+                               int64_t size);
+
+// Writes a grid as a `.vtu` file.
+lrv_status lrv_cells_save(const struct lrv_cells *cells, const char *path);
+
+// Frees a grid.
+void lrv_cells_free(struct lrv_cells *cells);
+
+// Samples a field on a regular grid of `dimensions[3]` points over `bounds[6]` (the lower corner, then
+// the upper) into `values[nz][ny][nx][components]`; NaN outside the domain.
+lrv_status lrv_resample(const struct lrv_device *device,
+                        const struct lrv_field *field,
+                        const double *bounds,
+                        const int64_t *dimensions,
+                        double *values);
+
+// Samples `fields[field_count]` as `lrv_resample` does, and writes them as a `.vti` file.
+lrv_status lrv_resample_to_file(const struct lrv_device *device,
+                                int64_t field_count,
+                                const struct lrv_field *const *fields,
+                                const double *bounds,
+                                const int64_t *dimensions,
+                                const char *path);
+
+// Sets the defaults. `size` is `sizeof(*options)`.
+lrv_status lrv_gl_options_init(struct lrv_gl_options *options, int64_t size);
+
+// Links to the current context. `loader` is used during this call only. Free `*gl` with `lrv_gl_free`.
+lrv_status lrv_gl_create(lrv_gl_loader loader,
+                         void *user,
+                         const struct lrv_gl_options *options,
+                         struct lrv_gl **gl);
+
+// Draws over the viewport of the bound draw framebuffer: rays end at its depth, the colour is blended
+// over it, and surfaces write depth. `near_depth` and `far_depth` are the clipping range of the host's
+// projection. The view may have fewer pixels than the viewport, to save time. OpenGL's state is left
+// as it was found.
+lrv_status lrv_gl_draw(const struct lrv_gl *gl,
+                       const struct lrv_scene *scene,
+                       const struct lrv_view *view,
+                       double near_depth,
+                       double far_depth);
+
+// Describes a link. `size` is `sizeof(*info)`.
+lrv_status lrv_gl_get_info(const struct lrv_gl *gl, struct lrv_gl_info *info, int64_t size);
+
+// Frees a link, and what it made in the context.
+void lrv_gl_free(struct lrv_gl *gl);
+
+#ifdef __cplusplus
+}  // extern "C"
+#endif  // __cplusplus
+
+#endif  /* LRVIS_H */

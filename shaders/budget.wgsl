@@ -1,0 +1,33 @@
+// Bounds the work of one dispatch. That keeps a desktop responsive, and it is a must on Mesa's
+// lavapipe, which silently ends all loops once a shader has run 65535 iterations in total.
+// `run_to_end` in src/gpu/pass.rs is the other half.
+
+struct Budget {
+    iterations: i32,
+    // 2, but the compiler must not know.
+    two: u32,
+}
+
+struct Flags {
+    unfinished: atomic<u32>,
+    cut_off: atomic<u32>,
+}
+
+// An estimate of the loop iterations so far.
+var<private> work: i32;
+
+fn has_budget() -> bool {
+    return work < budget.iterations;
+}
+
+// Whether all loops ran as written. If not, the host is told, and nothing may be stored.
+fn loops_were_whole() -> bool {
+    var mark = 1u;
+    for (var i = 0u; i < budget.two; i++) {
+        mark = mark * mark + 1u;
+    }
+    if mark != 5u {
+        atomicStore(&flags.cut_off, 1u);
+    }
+    return mark == 5u;
+}

@@ -1,0 +1,135 @@
+// Where a ray next enters a patch. Twins: src/cpu/render/entry.rs and src/model/facets.rs.
+#import bvh facets
+
+struct Facet {
+    low: vec3f,
+    high: vec3f,
+    centre: vec3f,
+    first_dual: vec3f,
+    second_dual: vec3f,
+    patch_index: u32,
+    element: u32,
+    axis: u32,
+    orientation: f32,
+}
+
+fn facet_part(number: u32, part: u32) -> vec4f {
+    return bitcast<vec4f>(facets_items(6u * number + part));
+}
+
+fn load_facet(number: u32) -> Facet {
+    let low = facets_items(6u * number);
+    let high = facets_items(6u * number + 1u);
+    let centre = facets_items(6u * number + 2u);
+    let first = facet_part(number, 4u);
+    let second = facet_part(number, 5u);
+    return Facet(bitcast<vec3f>(low.xyz), bitcast<vec3f>(high.xyz), bitcast<vec3f>(centre.xyz), first.xyz, second.xyz, low.w, high.w, centre.w, first.w);
+}
+
+// Puts the cursor on the next entry, if it is outside and there is one.
+fn enter_patch() {
+    if cursor.inside != 0u {
+        return;
+    }
+    let last_t = cursor.entry_t;
+    let last_facet = cursor.entry_facet;
+    let touching = cursor.t + GAP * u.tolerance;
+    let inverse = safe_recips(line.direction);
+    let end = facets_end();
+    // Mostly the next patch touches the last, so a short search comes first.
+    var short = cursor.t > -FAR;
+    cursor.entry_t = select(line.far, min(touching, line.far), short);
+    var normal = ray.normal;
+    var index = 0u;
+    var starts = vec2f(0.0);
+    var tries = 0;
+    var number = 0u;
+    loop {
+        while tries == 0 && index < end {
+            work++;
+            let node = facets_node(index);
+            let ends = slabs(line.origin, inverse, node.low, node.high);
+            let span = vec2f(greatest(ends[0]), least(ends[1]));
+            let near = max(span.x, last_t) <= min(span.y, cursor.entry_t);
+            index = select(node.next, index + 1u, near);
+            if near && node.item_count > 0u {
+                number = node.first_item;
+                let plane = facet_part(number, 3u);
+                let height = dot(plane.xyz, line.origin - facet_part(number, 2u).xyz);
+                let climb = dot(plane.xyz, line.direction);
+                let slab = (vec2f(-plane.w, plane.w) - height) * safe_recip(climb);
+                starts = vec2f(max(span.x, min(slab.x, slab.y)), min(span.y, max(slab.x, slab.y)));
+                let grazing = climb > -GRAZING * line.speed;
+                tries = select(0, 1 + i32(grazing), starts.x <= starts.y && climb < GRAZING * line.speed);
+                starts = select(vec2f(0.5 * (starts.x + starts.y)), starts, grazing);
+            }
+        }
+        if tries == 0 {
+            if !short || cursor.inside != 0u {
+                break;
+            }
+            short = false;
+            index = 0u;
+            cursor.entry_t = line.far;
+            continue;
+        }
+        let facet = load_facet(number);
+        let site = maps_patch(facet.patch_index);
+        let element = unpack(site, maps_element(site, facet.element));
+        maps_load(element.element);
+        let hit = newton(facet, select(starts.y, starts.x, tries == 2));
+        tries = select(tries - 1, 0, hit.enters);
+        if hit.enters && hit.t < cursor.entry_t && (last_t < hit.t || (last_t == hit.t && last_facet < number)) {
+            let size = element.high - element.low;
+            let gradients = inverse_rows(scale_columns(hit.jacobian, 2.0 / size));
+            cursor = Cursor(gradients, saturate(element.low + size * 0.5 * (hit.point + 1.0)), hit.t, 2.0, hit.t, number, 1u);
+            normal = gradients * vec3f(vec3u(facet.axis) == vec3u(0u, 1u, 2u));
+            chord.patch_index = facet.patch_index;
+        }
+    }
+    if cursor.inside != 0u && ray.t < cursor.t {
+        ray.t = cursor.t;
+        if touching < cursor.t {
+            enter(cursor.t, normal);
+        }
+    }
+}
+
+struct Hit {
+    enters: bool,
+    t: f32,
+    point: vec3f,
+    jacobian: mat3x3f,
+}
+
+// Newton's method on the loaded element, from the point of the facet nearest to the ray at `start`.
+fn newton(facet: Facet, start: f32) -> Hit {
+    let numbers = vec3u(0u, 1u, 2u);
+    let axes = mat2x3f(vec3f(vec3u((facet.axis + 1u) % 3u) == numbers), vec3f(vec3u((facet.axis + 2u) % 3u) == numbers));
+    let middle = 0.5 * (facet.low + facet.high);
+    let half = 0.5 * (facet.high - facet.low) * axes;
+    let offset = line.origin - facet.centre + start * line.direction;
+    var shift = clamp(vec2f(dot(facet.first_dual, offset), dot(facet.second_dual, offset)), -0.99 * half, 0.99 * half);
+    var hit: Hit;
+    for (var left = 12 + i32(budget.two); left > 0; left--) {
+        work += 1 + maps_cost;
+        let point = middle + axes * shift;
+        let mapped = maps_vector(point);
+        let tangents = mapped.jacobian * axes;
+        let t = dot(mapped.value - line.origin, line.direction) / (line.speed * line.speed);
+        let miss = line.origin + t * line.direction - mapped.value;
+        let facing = dot(cross(tangents[0], tangents[1]), line.direction);
+        if length(miss) <= NOISE {
+            let outside = (abs(shift) - half) * vec2f(length(tangents[0]), length(tangents[1]));
+            hit = Hit(facing * facet.orientation < 0.0 && all(outside <= vec2f(4.0 * NOISE)), t, point, mapped.jacobian);
+            break;
+        }
+        let step = vec2f(dot(cross(miss, tangents[1]), line.direction), dot(cross(tangents[0], miss), line.direction));
+        let next = clamp(shift + step * safe_recip(facing), -1.5 * half, 1.5 * half);
+        if any((next == shift) & (abs(next) > 1.4 * half)) {
+            break;
+        }
+        shift = next;
+    }
+    return hit;
+}

@@ -1,0 +1,99 @@
+// The ray caster: one invocation per pixel, resumable. Twin: src/cpu/render/mod.rs.
+#import render/ray
+
+// Matches `Uniforms` in src/gpu/render.rs.
+struct Uniforms {
+    // At the centre of the picture, then per pixel to the right and down.
+    origin: mat3x3f,
+    direction: mat3x3f,
+    // Of a straight path: the gradients of the fractions, and their values at the anchor.
+    gradients: mat3x3f,
+    offset: vec4f,
+    anchor: vec4i,
+    trim_offset: vec3f,
+    trim_scale: f32,
+    edge_colour: vec3f,
+    edge_width: f32,
+    visible_starts: vec4f,
+    visible_ends: vec4f,
+    first_look: vec4f,
+    size: vec2u,
+    rows: vec2u,
+    near: f32,
+    depth_at_zero: f32,
+    depth_rate: f32,
+    cutoff: f32,
+    density: f32,
+    least_step: f32,
+    step: f32,
+    tolerance: f32,
+    supersampling: u32,
+    piece_count: u32,
+    isosurface_count: u32,
+    slice_count: u32,
+    clip_count: u32,
+    trim_outside: u32,
+    skipping: u32,
+    filled_boundary: u32,
+    slices: array<vec4f, 16>,
+    clips: array<vec4f, 16>,
+    levels: array<vec4f, 16>,
+    looks: array<vec4f, 16>,
+    pieces: array<Piece, 16>,
+}
+
+// What is kept of a ray between dispatches.
+struct Saved {
+    ray: Progress,
+#if CURVED
+    cursor: Cursor,
+    chord: Chord,
+#endif
+}
+
+const NEW = 0u;
+const PAUSED = 1u;
+const DONE = 2u;
+
+@compute @workgroup_size(TILE_WIDTH, TILE_HEIGHT)
+fn main(@builtin(global_invocation_id) id: vec3u) {
+    let pixel = vec2u(id.x, id.y + u.rows.x);
+    let slot = id.y * u.size.x + id.x;
+    if pixel.x >= u.size.x || pixel.y >= u.rows.y || stages[slot] == DONE {
+        return;
+    }
+    let behind = min(pixel, textureDimensions(behind_depth) - 1u);
+    let limit = textureLoad(behind_depth, behind, 0).x;
+    let place = vec3f(1.0, vec2f(pixel) + 0.5 - 0.5 * vec2f(u.size));
+    start_ray(u.origin * place, u.direction * place, (min(limit, 3e38) - u.depth_at_zero) / u.depth_rate);
+    if stages[slot] == PAUSED {
+        ray = saved[slot].ray;
+#if CURVED
+        cursor = saved[slot].cursor;
+        chord = saved[slot].chord;
+#endif
+    }
+
+    cast_ray();
+
+    if !loops_were_whole() {
+        return;
+    }
+    if is_alive() {
+        saved[slot].ray = ray;
+#if CURVED
+        saved[slot].cursor = cursor;
+        saved[slot].chord = chord;
+#endif
+        stages[slot] = PAUSED;
+        atomicStore(&flags.unfinished, 1u);
+        return;
+    }
+    stages[slot] = DONE;
+    // A ray that was stopped early would have gone on with much the same colour.
+    let own = vec4f(ray.colour, 1.0 - ray.light) / select(1.0, 1.0 - ray.light, ray.light < u.cutoff);
+    let under = textureLoad(behind_colour, min(pixel, textureDimensions(behind_colour) - 1u), 0);
+    textureStore(colour, pixel, own + (1.0 - own.a) * under);
+    let surface = (ray.surface + line.moved) * u.depth_rate + u.depth_at_zero;
+    textureStore(depth, pixel, vec4f(select(limit, min(surface, limit), ray.surface < FAR)));
+}

@@ -1,0 +1,55 @@
+//! `lrvis convert`.
+
+use crate::input::Input;
+use crate::parse;
+use lrvis::{CellGrid, CellKind, Field, ImageGrid, Result};
+use std::path::PathBuf;
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Cells {
+    /// Exact.
+    Bezier,
+    /// Light, and exact at the corners.
+    Linear,
+}
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The file to write. It gets all fields, unless --field names one.
+    #[arg(short, long, value_name = "OUT.{vtu,vti}")]
+    output: PathBuf,
+    /// Points of a .vti along each axis [default: 128 along the longest].
+    #[arg(long, value_name = "NX,NY,NZ", value_parser = parse::counts::<3>)]
+    dimensions: Option<[u32; 3]>,
+    /// The hexahedra of a .vtu.
+    #[arg(long, default_value = "bezier")]
+    cells: Cells,
+    #[command(flatten)]
+    input: Input,
+}
+
+impl Arguments {
+    pub fn run(self) -> Result<()> {
+        let format = parse::extension(&self.output, &["vtu", "vti"]);
+        let model = self.input.model()?;
+        let mut fields: Vec<Field> = vec![self.input.field(&model)?];
+        for other in
+            model.fields().iter().filter(|other| self.input.field.is_none() && !other.is_geometry)
+        {
+            if other.name != fields[0].name() {
+                fields.push(self.input.named(&model, Some(&other.name))?);
+            }
+        }
+        if format == "vtu" {
+            let kind =
+                if let Cells::Bezier = self.cells { CellKind::Bezier } else { CellKind::Linear };
+            return CellGrid::new(&fields, kind)?.save_vtu(&self.output);
+        }
+        let bounds = fields[0].bounds();
+        let dimensions = self
+            .dimensions
+            .map_or(ImageGrid::dimensions_for(&bounds, 128), |counts| counts.map(|n| n as usize));
+        ImageGrid::sample(&self.input.device()?, &fields, bounds, dimensions)?
+            .save_vti(&self.output)
+    }
+}

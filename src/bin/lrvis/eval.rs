@@ -1,0 +1,42 @@
+//! `lrvis eval`.
+
+use crate::input::Input;
+use crate::terminal::write_result;
+use lrvis::{Points, ProbeOptions, Result, formats};
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// A table with the columns x,y,z (or no header), or u,v,w and an optional patch.
+    #[arg(long, value_name = "P.csv")]
+    points: PathBuf,
+    /// Add the derivatives.
+    #[arg(long)]
+    gradient: bool,
+    /// Add the patch and the parameters of each position.
+    #[arg(long)]
+    locate: bool,
+    /// The table to write [default: standard output].
+    #[arg(short, long, value_name = "OUT.csv")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    input: Input,
+}
+
+impl Arguments {
+    pub fn run(self) -> Result<()> {
+        let table = formats::read_points(&self.points)?;
+        let field = self.input.field(&self.input.model()?)?;
+        let points = match &table.patches {
+            Some(patches) => Points::Parameters(&table.points, Some(patches)),
+            None => Points::Positions(&table.points),
+        };
+        let mut options = ProbeOptions::default();
+        (options.gradients, options.locations) =
+            (self.gradient, self.locate && table.patches.is_none());
+        let samples = self.input.device()?.probe(&field, points, options)?;
+        write_result(self.output.as_deref(), |out| {
+            formats::write_samples(out, points, options, field.components(), &samples)
+        })
+    }
+}

@@ -1,0 +1,165 @@
+//! `lrvis info`.
+
+use crate::input::Input;
+use crate::terminal::write_result;
+use lrvis::{Bounds, ErrorKind, Field, LookupKind, Model, Result, Scalar};
+use serde_json::{Value, json};
+use std::io::Write;
+
+/// The text lists this many patches.
+const LISTED_PATCHES: usize = 8;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Write JSON.
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    input: Input,
+}
+
+impl Arguments {
+    pub fn run(self) -> Result<()> {
+        let model = self.input.model()?;
+        let report = self.report(&model, &self.input.field(&model)?)?;
+        write_result(None, |out| {
+            if self.json { Ok(writeln!(out, "{report:#}")?) } else { write_text(out, &report) }
+        })
+    }
+
+    fn report(&self, model: &Model, field: &Field) -> Result<Value> {
+        let corners = |bounds: Bounds| json!({ "low": bounds.low, "high": bounds.high });
+        let fields = model.fields().iter().map(|field| {
+            json!({ "name": field.name, "components": field.components, "geometry": field.is_geometry, "per_element": field.per_element })
+        });
+        let patches = field.patches().map(|patch| {
+            json!({ "patch": patch.number, "degree": patch.degree, "elements": patch.elements, "rational": patch.rational, "domain": corners(patch.domain) })
+        });
+        let kinds = [
+            ("forest", self.input.forest()),
+            ("tree", LookupKind::Tree),
+            ("octree", LookupKind::Octree),
+            ("texture", LookupKind::Texture),
+        ];
+        let lookups = kinds
+            .into_iter()
+            .map(|(name, kind)| Ok((name.to_owned(), describe_lookup(field, kind)?)));
+        let only_geometry = model.fields().iter().all(|field| field.is_geometry);
+        Ok(json!({
+            "file": self.input.file.to_string_lossy(),
+            "format": model.format(),
+            "reading": if only_geometry { "geometry" } else if model.has_geometry() { "fields on a geometry" } else { "field" },
+            "patch_count": model.patch_count(),
+            "times": model.times(),
+            "fields": fields.collect::<Value>(),
+            "field": field.name(),
+            "time_step": self.input.time_step,
+            "components": field.components(),
+            "elements": field.element_count(),
+            "range": field.range(Scalar::Magnitude)?,
+            "bounds": corners(field.bounds()),
+            "patches": patches.collect::<Value>(),
+            "lookups": lookups.collect::<Result<serde_json::Map<_, _>>>()?,
+        }))
+    }
+}
+
+fn describe_lookup(field: &Field, kind: LookupKind) -> Result<Value> {
+    match field.with_lookup(kind).map(|field| field.lookup_statistics()) {
+        Ok(found) => Ok(json!({
+            "applies": true,
+            "blocks": found.blocks,
+            "bytes": found.bytes,
+            "depth": { "least": found.least_depth, "greatest": found.greatest_depth, "mean": found.mean_depth, "variance": found.depth_variance },
+        })),
+        Err(error) if matches!(error.kind(), ErrorKind::Unsupported | ErrorKind::Limit) => {
+            Ok(json!({ "applies": false, "reason": error.to_string() }))
+        }
+        Err(error) => Err(error),
+    }
+}
+
+/// A value without JSON's quotes, with numbers cut to nine digits and no control characters.
+fn plain(value: &Value) -> String {
+    match value {
+        Value::String(text) => text.replace(char::is_control, "?"),
+        Value::Array(items) => items.iter().map(plain).collect::<Vec<_>>().join(", "),
+        Value::Number(number) if number.is_f64() => {
+            let rounded: f64 =
+                format!("{:.8e}", number.as_f64().unwrap_or(0.0)).parse().unwrap_or(f64::NAN);
+            format!("{rounded:?}").trim_end_matches(".0").to_owned()
+        }
+        Value::Object(corners) if corners.contains_key("low") => {
+            format!("({}) to ({})", plain(&value["low"]), plain(&value["high"]))
+        }
+        other => other.to_string(),
+    }
+}
+
+fn write_text(out: &mut dyn Write, report: &Value) -> Result<()> {
+    let list = |key: &str| report[key].as_array().map_or(&[][..], Vec::as_slice);
+    let mut line = |label: &str, text: String| writeln!(out, "{label:<12}{text}");
+    line(
+        "file",
+        format!(
+            "{} ({}), read as {}",
+            plain(&report["file"]),
+            plain(&report["format"]),
+            plain(&report["reading"])
+        ),
+    )?;
+    line("patches", plain(&report["patch_count"]))?;
+    if let [first, .., last] = list("times") {
+        line(
+            "time steps",
+            format!("{}, from {} to {}", list("times").len(), plain(first), plain(last)),
+        )?;
+    }
+    for (index, field) in list("fields").iter().enumerate() {
+        let kind = if field["per_element"] == true { ", per element" } else { "" };
+        line(
+            if index == 0 { "fields" } else { "" },
+            format!("{} (components: {}{kind})", plain(&field["name"]), field["components"]),
+        )?;
+    }
+    line("\nfield", format!(" {}", plain(&report["field"])))?;
+    line("elements", plain(&report["elements"]))?;
+    line(
+        if report["components"] == 1 { "range" } else { "magnitude" },
+        format!("{} to {}", plain(&report["range"][0]), plain(&report["range"][1])),
+    )?;
+    line("bounds", plain(&report["bounds"]))?;
+    for patch in list("patches").iter().take(LISTED_PATCHES) {
+        let rational = if patch["rational"] == true { ", rational" } else { "" };
+        let text = format!(
+            "degree {}{rational}; {} elements; parameters {}",
+            plain(&patch["degree"]),
+            patch["elements"],
+            plain(&patch["domain"])
+        );
+        line(&format!("patch {}", patch["patch"]), text)?;
+    }
+    if list("patches").len() > LISTED_PATCHES {
+        line("", "... (--json lists all patches)".into())?;
+    }
+    line(
+        "\nlook-up",
+        format!(" {:<16}{:>12}   depth: least greatest   mean variance", "blocks", "bytes"),
+    )?;
+    for (name, lookup) in report["lookups"].as_object().into_iter().flatten() {
+        let [least, greatest, mean, variance] = ["least", "greatest", "mean", "variance"]
+            .map(|key| lookup["depth"][key].as_f64().unwrap_or(0.0));
+        let (blocks, bytes) =
+            (plain(&lookup["blocks"]).replace(", ", "x"), plain(&lookup["bytes"]));
+        line(
+            name,
+            match lookup.get("reason") {
+                Some(reason) => plain(reason),
+                None => format!(
+                    "{blocks:<16}{bytes:>12}{least:>15}{greatest:>9}{mean:>7.2}{variance:>9.2}"
+                ),
+            },
+        )?;
+    }
+    Ok(())
+}

@@ -1,0 +1,144 @@
+//! The options that every command has: what to load, and where to work.
+
+use crate::parse;
+use clap::{Args, ValueEnum};
+use lrvis::{
+    Device, DeviceKind, Field, LoadOptions, LookupKind, Model, Reading, Result, Trim, TrimMesh,
+};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+#[derive(Clone, Copy, ValueEnum)]
+enum As {
+    Field,
+    Geometry,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum DeviceName {
+    /// A hardware GPU if there is one, else the CPU.
+    Auto,
+    Cpu,
+    /// A GPU or a software Vulkan driver; never falls back.
+    Gpu,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum LookupName {
+    Forest,
+    Tree,
+    Octree,
+    Texture,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Input")]
+pub struct Input {
+    /// A .g2, .lr, Bezier binary, IFEM HDF5 or G+Smo XML file, gzipped or not.
+    #[arg(help_heading = None)]
+    pub file: PathBuf,
+    /// How to take a file of one spline [default: geometry if it has three components, unless it is
+    /// a GoTools LR volume or a Bezier binary].
+    #[arg(long = "as", value_name = "READING")]
+    reading: Option<As>,
+    /// Put the fields on the geometry in this file, patch by patch.
+    #[arg(long, value_name = "FILE")]
+    geometry: Option<PathBuf>,
+    /// Take four components as (w*x, w*y, w*z, w).
+    #[arg(long)]
+    homogeneous: bool,
+    /// The field to use [default: the first that is not a geometry].
+    #[arg(long, value_name = "NAME")]
+    pub field: Option<String>,
+    /// The time step, from 0.
+    #[arg(long, value_name = "K", default_value_t = 0)]
+    pub time_step: usize,
+    /// Move the geometry by this field.
+    #[arg(long, value_name = "NAME")]
+    displacement: Option<String>,
+    /// The factor on the displacement.
+    #[arg(long, value_name = "F", default_value = "1", value_parser = parse::number, requires = "displacement", allow_hyphen_values = true)]
+    displacement_factor: f64,
+    /// The back end.
+    #[arg(long, default_value = "auto")]
+    device: DeviceName,
+    /// Worker threads [default: one per core].
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(..=4096))]
+    threads: Option<u16>,
+    /// How the element of a point is found.
+    #[arg(long, default_value = "forest")]
+    lookup: LookupName,
+    /// The forest's blocks per axis [default: chosen from the mesh].
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=512))]
+    blocks: Option<u32>,
+}
+
+impl Input {
+    pub fn forest(&self) -> LookupKind {
+        self.blocks.map_or(LookupKind::Forest, LookupKind::ForestOf)
+    }
+
+    pub fn model(&self) -> Result<Model> {
+        lrvis::set_thread_limit(self.threads.map_or(0, usize::from));
+        if self.blocks.is_some() && self.lookup != LookupName::Forest {
+            log::warn!("--blocks applies to the forest only");
+        }
+        let mut options = LoadOptions::default();
+        options.reading = match self.reading {
+            None => Reading::Automatic,
+            Some(As::Field) => Reading::Field,
+            Some(As::Geometry) => Reading::Geometry,
+        };
+        options.lookup = match self.lookup {
+            LookupName::Forest => self.forest(),
+            LookupName::Tree => LookupKind::Tree,
+            LookupName::Octree => LookupKind::Octree,
+            LookupName::Texture => LookupKind::Texture,
+        };
+        (options.geometry, options.homogeneous) = (self.geometry.clone(), self.homogeneous);
+        Model::open(&self.file, &options)
+    }
+
+    /// The field of `--field`.
+    pub fn field(&self, model: &Model) -> Result<Field> {
+        self.named(model, self.field.as_deref())
+    }
+
+    /// Any field, at the time step and on the moved geometry.
+    pub fn named(&self, model: &Model, name: Option<&str>) -> Result<Field> {
+        let field = model.field(name, self.time_step)?;
+        match &self.displacement {
+            Some(by) => {
+                field.deformed(&model.field(Some(by), self.time_step)?, self.displacement_factor)
+            }
+            None => Ok(field),
+        }
+    }
+
+    pub fn device(&self) -> Result<Device> {
+        Device::new(match self.device {
+            DeviceName::Auto => DeviceKind::Auto,
+            DeviceName::Cpu => DeviceKind::Cpu,
+            DeviceName::Gpu => DeviceKind::Gpu,
+        })
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Trimming")]
+pub struct Trimming {
+    /// Keep what is inside this closed STL mesh.
+    #[arg(long, value_name = "M.stl")]
+    trim: Option<PathBuf>,
+    /// Keep what is outside this closed STL mesh.
+    #[arg(long, value_name = "M.stl", conflicts_with = "trim")]
+    trim_outside: Option<PathBuf>,
+}
+
+impl Trimming {
+    pub fn load(&self) -> Result<Option<Trim>> {
+        let mesh =
+            self.trim.as_ref().or(self.trim_outside.as_ref()).map(TrimMesh::open).transpose()?;
+        Ok(mesh.map(|mesh| Trim { mesh: Arc::new(mesh), outside: self.trim.is_none() }))
+    }
+}

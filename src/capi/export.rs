@@ -1,0 +1,203 @@
+//! Fields as VTK's grids.
+
+use super::device::lrv_device;
+use super::ffi::{In, Out, c_string, choose, entry, guard, natural, sized, write_sized};
+use super::field::{bounds_of, fields_of, lrv_field};
+use super::library::lrv_status;
+use crate::{CellGrid, CellKind, DataArray, Field, ImageGrid, Result};
+use std::ffi::{CString, c_char};
+
+/// An unstructured grid with a hexahedron per element, in VTK's conventions.
+pub struct lrv_cells {
+    grid: CellGrid,
+    /// Of the point arrays, then of the cell arrays.
+    names: Vec<CString>,
+}
+
+/// Cells: Bezier hexahedra for a small model, and plain ones for a large one.
+pub const LRV_CELLS_AUTOMATIC: i32 = 0;
+/// Cells: Bezier hexahedra, whose points and values are control points. Exact, but heavy.
+pub const LRV_CELLS_BEZIER: i32 = 1;
+/// Cells: plain hexahedra, exact at their corners.
+pub const LRV_CELLS_LINEAR: i32 = 2;
+
+/// The arrays of a grid, valid as long as it is.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct lrv_cells_info {
+    /// The size that was passed.
+    pub size: i64,
+    /// `LRV_CELLS_BEZIER` or `LRV_CELLS_LINEAR`.
+    pub kind: i64,
+    /// The number of points.
+    pub point_count: i64,
+    /// `[point_count][3]`.
+    pub points: In<f64>,
+    /// `[point_count]` rational weights, or null.
+    pub weights: In<f64>,
+    /// The number of cells.
+    pub cell_count: i64,
+    /// `[cell_count + 1]`: where each cell starts in `connectivity`.
+    pub offsets: In<i64>,
+    /// The points of each cell, in VTK's order.
+    pub connectivity: In<i64>,
+    /// `[cell_count][3]`.
+    pub degrees: In<i32>,
+    /// `[cell_count]`: the number of each cell's patch.
+    pub patches: In<i32>,
+    /// The number of data arrays.
+    pub array_count: i64,
+}
+
+/// Numbers on points or cells, valid as long as what holds them.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct lrv_array_info {
+    /// The size that was passed.
+    pub size: i64,
+    /// The name of the field.
+    pub name: In<c_char>,
+    /// Numbers per point or cell.
+    pub components: i64,
+    /// 1 if they are on cells, 0 if on points.
+    pub on_cells: i64,
+    /// `[point or cell][components]`.
+    pub values: In<f64>,
+}
+
+sized!(lrv_cells_info = 88, lrv_array_info = 40);
+
+pub(super) fn array_info(array: &DataArray, name: &CString, on_cells: bool) -> lrv_array_info {
+    lrv_array_info {
+        size: 0,
+        name: In::of(name),
+        components: array.components as i64,
+        on_cells: on_cells.into(),
+        values: In::to(&array.values),
+    }
+}
+
+/// The grid of `fields[field_count]`, on the patches and the geometry of the first; a geometry among
+/// them adds no array. `kind` is `LRV_CELLS_*`. Free `*cells` with `lrv_cells_free`.
+#[unsafe(no_mangle)]
+pub extern "C" fn lrv_cells_create(
+    field_count: i64,
+    fields: In<In<lrv_field>>,
+    kind: i32,
+    cells: Out<Out<lrv_cells>>,
+) -> lrv_status {
+    cells.create(|| {
+        let kinds = [
+            (LRV_CELLS_AUTOMATIC, CellKind::Automatic),
+            (LRV_CELLS_BEZIER, CellKind::Bezier),
+            (LRV_CELLS_LINEAR, CellKind::Linear),
+        ];
+        let grid =
+            CellGrid::new(&fields_of(fields, field_count)?, choose(kind, &kinds, "kind of cell")?)?;
+        let names = grid
+            .point_arrays
+            .iter()
+            .chain(&grid.cell_arrays)
+            .map(|array| c_string(&array.name))
+            .collect();
+        Ok(lrv_cells { grid, names })
+    })
+}
+
+/// Describes a grid. `size` is `sizeof(*info)`.
+#[unsafe(no_mangle)]
+pub extern "C" fn lrv_cells_get_info(
+    cells: In<lrv_cells>,
+    info: Out<lrv_cells_info>,
+    size: i64,
+) -> lrv_status {
+    guard(|| {
+        let lrv_cells { grid, names } = cells.get("cells")?;
+        let value = lrv_cells_info {
+            size,
+            kind: if grid.bezier { LRV_CELLS_BEZIER } else { LRV_CELLS_LINEAR }.into(),
+            point_count: grid.points.len() as i64,
+            points: In::to(grid.points.as_flattened()),
+            weights: In::to(&grid.weights),
+            cell_count: grid.patches.len() as i64,
+            offsets: In::to(&grid.offsets),
+            connectivity: In::to(&grid.connectivity),
+            degrees: In::to(grid.degrees.as_flattened()),
+            patches: In::to(&grid.patches),
+            array_count: names.len() as i64,
+        };
+        write_sized(info, size, value)
+    })
+}
+
+/// Describes data array `index` of a grid. `size` is `sizeof(*array)`.
+#[unsafe(no_mangle)]
+pub extern "C" fn lrv_cells_get_array(
+    cells: In<lrv_cells>,
+    index: i64,
+    array: Out<lrv_array_info>,
+    size: i64,
+) -> lrv_status {
+    guard(|| {
+        let lrv_cells { grid, names } = cells.get("cells")?;
+        let all: Vec<_> = grid.point_arrays.iter().chain(&grid.cell_arrays).zip(names).collect();
+        let (found, name) = entry(&all, index, "array")?;
+        write_sized(array, size, array_info(found, name, index as usize >= grid.point_arrays.len()))
+    })
+}
+
+/// Writes a grid as a `.vtu` file.
+#[unsafe(no_mangle)]
+pub extern "C" fn lrv_cells_save(cells: In<lrv_cells>, path: In<c_char>) -> lrv_status {
+    guard(|| cells.get("cells")?.grid.save_vtu(path.path()?))
+}
+
+/// Frees a grid.
+#[unsafe(no_mangle)]
+pub extern "C" fn lrv_cells_free(cells: Out<lrv_cells>) {
+    cells.free();
+}
+
+fn image(
+    device: In<lrv_device>,
+    fields: &[Field],
+    bounds: In<f64>,
+    dimensions: In<i64>,
+) -> Result<ImageGrid> {
+    let [nx, ny, nz] = dimensions.array("dimensions")?.map(|count| natural(count, "a dimension"));
+    ImageGrid::sample(&device.get("device")?.device, fields, bounds_of(bounds)?, [nx?, ny?, nz?])
+}
+
+/// Samples a field on a regular grid of `dimensions[3]` points over `bounds[6]` (the lower corner, then
+/// the upper) into `values[nz][ny][nx][components]`; NaN outside the domain.
+#[unsafe(no_mangle)]
+pub extern "C" fn lrv_resample(
+    device: In<lrv_device>,
+    field: In<lrv_field>,
+    bounds: In<f64>,
+    dimensions: In<i64>,
+    values: Out<f64>,
+) -> lrv_status {
+    guard(|| {
+        values.require("values")?;
+        let image =
+            image(device, std::slice::from_ref(&field.get("field")?.field), bounds, dimensions)?;
+        values.fill(image.arrays.into_iter().flat_map(|array| array.values));
+        Ok(())
+    })
+}
+
+/// Samples `fields[field_count]` as `lrv_resample` does, and writes them as a `.vti` file.
+#[unsafe(no_mangle)]
+pub extern "C" fn lrv_resample_to_file(
+    device: In<lrv_device>,
+    field_count: i64,
+    fields: In<In<lrv_field>>,
+    bounds: In<f64>,
+    dimensions: In<i64>,
+    path: In<c_char>,
+) -> lrv_status {
+    guard(|| {
+        image(device, &fields_of(fields, field_count)?, bounds, dimensions)?.save_vti(path.path()?)
+    })
+}

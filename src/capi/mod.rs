@@ -1,0 +1,18 @@
+//! The C ABI: handles, status codes and the panic barrier, and no logic.
+//!
+//! Each export is [`ffi::guard`], argument checks, and a call into safe Rust. Doc comments here are
+//! the text of `include/lrvis.h`; `cbindgen.toml` holds its preamble, which is the safety contract.
+#![allow(unsafe_code, non_camel_case_types)]
+
+mod device;
+mod export;
+mod ffi;
+mod field;
+mod float_environment;
+mod gl;
+mod library;
+mod model;
+mod render;
+mod scene;
+mod transfer;
+mod view;

@@ -1,0 +1,261 @@
+//! Loading and inspecting models.
+
+use super::ffi::{
+    In, Out, c_string, choose, entry, guard, natural, read_sized, sized, write_sized,
+};
+use super::field::lrv_field;
+use super::library::lrv_status;
+use crate::{LoadOptions, LookupKind, Model, Reading, Result};
+use std::ffi::{CString, c_char, c_void};
+
+/// Patches with an optional geometry, named fields and time steps.
+pub struct lrv_model {
+    pub(super) model: Model,
+    format: CString,
+    names: Vec<CString>,
+}
+
+impl From<Model> for lrv_model {
+    fn from(model: Model) -> Self {
+        let names = model.fields().iter().map(|field| c_string(&field.name)).collect();
+        Self { format: c_string(model.format()), names, model }
+    }
+}
+
+/// Reading: a geometry if it has three components and is not of GoTools class 793 or a Bezier binary.
+pub const LRV_READ_AUTOMATIC: i32 = 0;
+/// Reading: a field over its parameter box.
+pub const LRV_READ_AS_FIELD: i32 = 1;
+/// Reading: a geometry.
+pub const LRV_READ_AS_GEOMETRY: i32 = 2;
+
+/// Look-up: a grid of k-d trees.
+pub const LRV_LOOKUP_FOREST: i32 = 0;
+/// Look-up: one k-d tree.
+pub const LRV_LOOKUP_TREE: i32 = 1;
+/// Look-up: an octree; all knots must be dyadic.
+pub const LRV_LOOKUP_OCTREE: i32 = 2;
+/// Look-up: a grid of element numbers; all knots must lie on one regular grid.
+pub const LRV_LOOKUP_TEXTURE: i32 = 3;
+
+/// How to load a file.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct lrv_load_options {
+    /// Set by `lrv_load_options_init`.
+    pub size: i64,
+    /// A file with the geometry to put the fields on, patch by patch. Default: null.
+    pub geometry_path: In<c_char>,
+    /// `LRV_READ_*`, for a file of one spline. Default: automatic.
+    pub reading: i32,
+    /// Takes four components as (w*x, w*y, w*z, w); those of the geometry file if there is one. Default: 0.
+    pub homogeneous: i32,
+    /// `LRV_LOOKUP_*`. Default: the forest.
+    pub lookup: i32,
+    /// The forest's blocks per axis. Default: 0, chosen from the mesh.
+    pub blocks: i32,
+}
+
+/// What a model holds. Its pointers are valid as long as the model.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct lrv_model_info {
+    /// The size that was passed.
+    pub size: i64,
+    /// "g2", "lr", "bb", "ifem", "gismo" or "arrays".
+    pub format: In<c_char>,
+    /// The number of patches.
+    pub patch_count: i64,
+    /// The number of fields, the geometry among them.
+    pub field_count: i64,
+    /// The number of time steps; at least 1.
+    pub step_count: i64,
+    /// The time of each step.
+    pub times: In<f64>,
+    /// The field that an empty name stands for.
+    pub default_field: i64,
+    /// 1 if there is a geometry, 0 if the parameter boxes are space.
+    pub has_geometry: i64,
+}
+
+/// A field of a model, before it is loaded.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct lrv_field_entry {
+    /// The size that was passed.
+    pub size: i64,
+    /// The full name, valid as long as the model.
+    pub name: In<c_char>,
+    /// Numbers per point.
+    pub components: i64,
+    /// 1 if the field is the position in space.
+    pub is_geometry: i32,
+    /// 1 if the field is one constant per element.
+    pub per_element: i32,
+}
+
+sized!(lrv_load_options = 32, lrv_model_info = 64, lrv_field_entry = 32);
+
+impl Default for lrv_load_options {
+    fn default() -> Self {
+        Self {
+            size: 0,
+            geometry_path: In::NULL,
+            reading: LRV_READ_AUTOMATIC,
+            homogeneous: 0,
+            lookup: LRV_LOOKUP_FOREST,
+            blocks: 0,
+        }
+    }
+}
+
+pub(super) fn lookup_kind(lookup: i32, blocks: i32) -> Result<LookupKind> {
+    let forest = if blocks == 0 {
+        LookupKind::Forest
+    } else {
+        LookupKind::ForestOf(natural(blocks, "blocks")? as u32)
+    };
+    let kinds = [
+        (LRV_LOOKUP_FOREST, forest),
+        (LRV_LOOKUP_TREE, LookupKind::Tree),
+        (LRV_LOOKUP_OCTREE, LookupKind::Octree),
+        (LRV_LOOKUP_TEXTURE, LookupKind::Texture),
+    ];
+    choose(lookup, &kinds, "look-up")
+}
+
+fn load_options(options: In<lrv_load_options>) -> Result<LoadOptions> {
+    let options = read_sized(options)?;
+    let readings = [
+        (LRV_READ_AUTOMATIC, Reading::Automatic),
+        (LRV_READ_AS_FIELD, Reading::Field),
+        (LRV_READ_AS_GEOMETRY, Reading::Geometry),
+    ];
+    Ok(LoadOptions {
+        reading: choose(options.reading, &readings, "reading")?,
+        geometry: options.geometry_path.optional_path(),
+        homogeneous: options.homogeneous != 0,
+        lookup: lookup_kind(options.lookup, options.blocks)?,
+    })
+}
+
+/// Sets the defaults. `size` is `sizeof(*options)`.
+#[unsafe(no_mangle)]
+pub extern "C" fn lrv_load_options_init(options: Out<lrv_load_options>, size: i64) -> lrv_status {
+    guard(|| write_sized(options, size, Default::default()))
+}
+
+/// Reads a file, whose format is told by its content. Free `*model` with `lrv_model_free`.
+#[unsafe(no_mangle)]
+pub extern "C" fn lrv_model_open(
+    path: In<c_char>,
+    options: In<lrv_load_options>,
+    model: Out<Out<lrv_model>>,
+) -> lrv_status {
+    model.create(|| Ok(Model::open(path.path()?, &load_options(options)?)?.into()))
+}
+
+/// Reads the content of a file; `name` stands for its path. Free `*model` with `lrv_model_free`.
+#[unsafe(no_mangle)]
+pub extern "C" fn lrv_model_from_bytes(
+    bytes: In<c_void>,
+    length: i64,
+    name: In<c_char>,
+    options: In<lrv_load_options>,
+    model: Out<Out<lrv_model>>,
+) -> lrv_status {
+    model.create(|| {
+        let name = name.optional_text("name")?.unwrap_or("field");
+        Ok(Model::from_bytes(bytes.cast().slice(length, "bytes")?, name, &load_options(options)?)?
+            .into())
+    })
+}
+
+/// Frees a model. Fields that came from it stay valid.
+#[unsafe(no_mangle)]
+pub extern "C" fn lrv_model_free(model: Out<lrv_model>) {
+    model.free();
+}
+
+/// Describes a model. `size` is `sizeof(*info)`.
+#[unsafe(no_mangle)]
+pub extern "C" fn lrv_model_get_info(
+    model: In<lrv_model>,
+    info: Out<lrv_model_info>,
+    size: i64,
+) -> lrv_status {
+    guard(|| {
+        let lrv_model { model, format, .. } = model.get("model")?;
+        let value = lrv_model_info {
+            size,
+            format: In::of(format),
+            patch_count: model.patch_count() as i64,
+            field_count: model.fields().len() as i64,
+            step_count: model.times().len() as i64,
+            times: In::to(model.times()),
+            default_field: model.field_index(None)? as i64,
+            has_geometry: model.has_geometry().into(),
+        };
+        write_sized(info, size, value)
+    })
+}
+
+/// Describes field `index` without loading it. `size` is `sizeof(*field)`.
+#[unsafe(no_mangle)]
+pub extern "C" fn lrv_model_get_entry(
+    model: In<lrv_model>,
+    index: i64,
+    field: Out<lrv_field_entry>,
+    size: i64,
+) -> lrv_status {
+    guard(|| {
+        let lrv_model { model, names, .. } = model.get("model")?;
+        let (info, name) =
+            (entry(model.fields(), index, "field")?, In::of(entry(names, index, "field")?));
+        let (is_geometry, per_element) = (info.is_geometry.into(), info.per_element.into());
+        write_sized(
+            field,
+            size,
+            lrv_field_entry {
+                size,
+                name,
+                components: info.components as i64,
+                is_geometry,
+                per_element,
+            },
+        )
+    })
+}
+
+/// A field at one time step, ready to probe, draw or trace. `name` may leave out a `BASIS/` that it
+/// does not need; null or empty asks for the first field that is not a geometry, else the geometry.
+/// The model keeps the latest step of each field, so asking again costs nothing.
+/// Free `*field` with `lrv_field_free`.
+#[unsafe(no_mangle)]
+pub extern "C" fn lrv_model_get_field(
+    model: In<lrv_model>,
+    name: In<c_char>,
+    step: i64,
+    field: Out<Out<lrv_field>>,
+) -> lrv_status {
+    field.create(|| {
+        Ok(model
+            .get("model")?
+            .model
+            .field(name.optional_text("name")?, natural(step, "the step")?)?
+            .into())
+    })
+}
+
+/// Lets a model that has loaded no field yet take over the look-ups of `earlier` where their meshes
+/// are equal, as they often are in a series of files. `earlier` may be freed afterwards.
+#[unsafe(no_mangle)]
+pub extern "C" fn lrv_model_reuse_lookups(
+    model: In<lrv_model>,
+    earlier: In<lrv_model>,
+) -> lrv_status {
+    guard(|| {
+        model.get("model")?.model.reuse_lookups_of(&earlier.get("earlier")?.model);
+        Ok(())
+    })
+}

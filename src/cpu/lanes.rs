@@ -1,0 +1,524 @@
+//! The arithmetic that the ray caster is written in: a SIMD packet of f32, or one f64.
+//!
+//! Everything here must be inlined into a function that was compiled for the SIMD level.
+
+use crate::plan::Real;
+use fearless_simd::{Simd, prelude::*};
+use glam::{DMat3, DVec3};
+use std::ops::{Add, BitAnd, BitOr, BitXor, Div, Mul, Neg, Not, Sub};
+
+/// A truth value per lane.
+pub(super) trait Mask:
+    Copy + BitAnd<Output = Self> + BitOr<Output = Self> + BitXor<Output = Self> + Not<Output = Self>
+{
+    fn bits(self) -> u64;
+
+    #[inline(always)]
+    fn any(self) -> bool {
+        self.bits() != 0
+    }
+
+    /// The first lane that is true.
+    #[inline(always)]
+    fn first(self) -> usize {
+        self.bits().trailing_zeros() as usize
+    }
+}
+
+/// A number per lane. Methods that make a new value take `self` only as proof of the SIMD level.
+pub(super) trait Lanes:
+    Copy
+    + Neg<Output = Self>
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Div<Output = Self>
+    + Add<f32, Output = Self>
+    + Sub<f32, Output = Self>
+    + Mul<f32, Output = Self>
+{
+    type Real: Real;
+    type Mask: Mask;
+    const COUNT: usize;
+
+    fn splat(self, value: Self::Real) -> Self;
+    fn per_lane(self, value: impl FnMut(usize) -> Self::Real) -> Self;
+    fn mask(self, bits: u64) -> Self::Mask;
+    fn lane(self, index: usize) -> Self::Real;
+    fn least(self) -> Self::Real;
+    /// `self * factor + term`.
+    fn mul_add(self, factor: Self, term: Self) -> Self;
+    fn min(self, other: Self) -> Self;
+    fn max(self, other: Self) -> Self;
+    fn abs(self) -> Self;
+    fn sqrt(self) -> Self;
+    fn floor(self) -> Self;
+    fn lt(self, other: Self) -> Self::Mask;
+    fn le(self, other: Self) -> Self::Mask;
+    fn eq(self, other: Self) -> Self::Mask;
+    /// `self` where `mask` holds, else `other`.
+    fn or_else(self, mask: Self::Mask, other: Self) -> Self;
+    /// `(1 - self)` to the power `thickness`, for `self` below one.
+    fn transparency(self, thickness: Self) -> Self;
+    /// Runs `work` as a function of its own, compiled for the SIMD level.
+    fn outlined<R>(self, work: impl FnOnce() -> R) -> R;
+
+    #[inline(always)]
+    fn constant(self, value: f32) -> Self {
+        self.splat(value.into())
+    }
+
+    #[inline(always)]
+    fn rounded(self, value: f64) -> Self {
+        self.splat(Real::from_f64(value))
+    }
+
+    #[inline(always)]
+    fn vector(self, value: DVec3) -> Vec3<Self> {
+        Vec3::new(self.rounded(value.x), self.rounded(value.y), self.rounded(value.z))
+    }
+
+    #[inline(always)]
+    fn stored(self, [x, y, z]: [f32; 3]) -> Vec3<Self> {
+        Vec3::new(self.constant(x), self.constant(y), self.constant(z))
+    }
+
+    #[inline(always)]
+    fn recip(self) -> Self {
+        self.constant(1.0) / self
+    }
+
+    #[inline(always)]
+    fn clamp(self, low: f32, high: f32) -> Self {
+        self.max(self.constant(low)).min(self.constant(high))
+    }
+
+    #[inline(always)]
+    fn is_negative(self) -> Self::Mask {
+        self.lt(self.constant(0.0))
+    }
+
+    #[inline(always)]
+    fn set(&mut self, mask: Self::Mask, value: Self) {
+        *self = value.or_else(mask, *self);
+    }
+
+    /// The least of the lanes in `mask`.
+    #[inline(always)]
+    fn least_of(self, mask: Self::Mask) -> Self::Real {
+        self.or_else(mask, self.constant(f32::INFINITY)).least()
+    }
+}
+
+/// As many f32 as the processor's vectors hold.
+#[derive(Clone, Copy)]
+pub(super) struct Packet<S: Simd>(S::f32s);
+
+#[derive(Clone, Copy)]
+pub(super) struct PacketMask<S: Simd>(S::mask32s);
+
+impl<S: Simd> Packet<S> {
+    #[inline(always)]
+    pub fn zero(simd: S) -> Self {
+        Self(S::f32s::splat(simd, 0.0))
+    }
+}
+
+/// One f64, for views that f32 cannot resolve.
+#[derive(Clone, Copy)]
+pub(super) struct Double(pub f64);
+
+macro_rules! operators {
+    ([$($generics:tt)*] $type:ty: $($trait:ident $method:ident),*) => {
+        operators!(@each [$($generics)*] $type: $($trait $method),*);
+    };
+    (@each $generics:tt $type:ty: $($trait:ident $method:ident),*) => {
+        $(operators!(@one $generics $type: $trait $method);)*
+    };
+    (@one [$($generics:tt)*] $type:ty: $trait:ident $method:ident) => {
+        impl<$($generics)*> $trait for $type {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                Self(self.0.$method(other.0))
+            }
+        }
+    };
+}
+operators!([S: Simd] Packet<S>: Add add, Sub sub, Mul mul, Div div);
+operators!([S: Simd] PacketMask<S>: BitAnd bitand, BitOr bitor, BitXor bitxor);
+operators!([] Double: Add add, Sub sub, Mul mul, Div div);
+
+macro_rules! constant_operators {
+    ($($trait:ident $method:ident),*) => {$(
+        impl<S: Simd> $trait<f32> for Packet<S> {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: f32) -> Self {
+                Self(self.0.$method(other))
+            }
+        }
+        impl $trait<f32> for Double {
+            type Output = Self;
+            fn $method(self, other: f32) -> Self {
+                Self(self.0.$method(f64::from(other)))
+            }
+        }
+    )*};
+}
+constant_operators!(Add add, Sub sub, Mul mul);
+
+impl<S: Simd> Neg for Packet<S> {
+    type Output = Self;
+    #[inline(always)]
+    fn neg(self) -> Self {
+        Self(-self.0)
+    }
+}
+
+impl Neg for Double {
+    type Output = Self;
+    fn neg(self) -> Self {
+        Self(-self.0)
+    }
+}
+
+impl<S: Simd> Not for PacketMask<S> {
+    type Output = Self;
+    #[inline(always)]
+    fn not(self) -> Self {
+        Self(!self.0)
+    }
+}
+
+impl<S: Simd> Mask for PacketMask<S> {
+    #[inline(always)]
+    fn bits(self) -> u64 {
+        self.0.to_bitmask()
+    }
+}
+
+impl Mask for bool {
+    fn bits(self) -> u64 {
+        self.into()
+    }
+}
+
+impl<S: Simd> Lanes for Packet<S> {
+    type Real = f32;
+    type Mask = PacketMask<S>;
+    const COUNT: usize = S::f32s::LEN;
+
+    #[inline(always)]
+    fn splat(self, value: f32) -> Self {
+        Self(S::f32s::splat(self.0.token(), value))
+    }
+    #[inline(always)]
+    fn per_lane(self, value: impl FnMut(usize) -> f32) -> Self {
+        Self(S::f32s::from_fn(self.0.token(), value))
+    }
+    #[inline(always)]
+    fn mask(self, bits: u64) -> PacketMask<S> {
+        PacketMask(S::mask32s::from_bitmask(self.0.token(), bits))
+    }
+    #[inline(always)]
+    fn lane(self, index: usize) -> f32 {
+        self.0.as_slice()[index % Self::COUNT]
+    }
+    #[inline(always)]
+    fn least(self) -> f32 {
+        self.0.reduce_min()
+    }
+    #[inline(always)]
+    fn mul_add(self, factor: Self, term: Self) -> Self {
+        Self(self.0.mul_add(factor.0, term.0))
+    }
+    #[inline(always)]
+    fn min(self, other: Self) -> Self {
+        Self(self.0.min(other.0))
+    }
+    #[inline(always)]
+    fn max(self, other: Self) -> Self {
+        Self(self.0.max(other.0))
+    }
+    #[inline(always)]
+    fn abs(self) -> Self {
+        Self(self.0.abs())
+    }
+    #[inline(always)]
+    fn sqrt(self) -> Self {
+        Self(self.0.sqrt())
+    }
+    #[inline(always)]
+    fn floor(self) -> Self {
+        Self(self.0.floor())
+    }
+    #[inline(always)]
+    fn lt(self, other: Self) -> PacketMask<S> {
+        PacketMask(self.0.simd_lt(other.0))
+    }
+    #[inline(always)]
+    fn le(self, other: Self) -> PacketMask<S> {
+        PacketMask(self.0.simd_le(other.0))
+    }
+    #[inline(always)]
+    fn eq(self, other: Self) -> PacketMask<S> {
+        PacketMask(self.0.simd_eq(other.0))
+    }
+    #[inline(always)]
+    fn or_else(self, mask: PacketMask<S>, other: Self) -> Self {
+        Self(mask.0.select(self.0, other.0))
+    }
+
+    /// Good to about 1e-5 of the optical depth, also where that is tiny.
+    #[inline(always)]
+    fn transparency(self, thickness: Self) -> Self {
+        use std::f32::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E};
+        let clear = -self + 1.0;
+        let bits: S::i32s = clear.0.bitcast();
+        let exponent = (bits - FRAC_1_SQRT_2.to_bits() as i32) >> 23;
+        let mantissa = Self((bits - (exponent << 23)).bitcast());
+        let excess = (-self).or_else(self.lt(self.constant(0.25)), mantissa - 1.0);
+        // The series of artanh.
+        let z = excess / (excess + 2.0);
+        let series =
+            (z * z).mul_add(self.constant(0.41 * LOG2_E), self.constant(2.0 / 3.0 * LOG2_E));
+        let series = (z * z).mul_add(series, self.constant(2.0 * LOG2_E));
+        let power =
+            (z.mul_add(series, Self(exponent.to_float())) * thickness).max(self.constant(-60.0));
+
+        // Adding 1.5 * 2^23 leaves the nearest integer in the low bits.
+        let shifted = power + 12_582_912.0;
+        let rest = (power - (shifted - 12_582_912.0)) * LN_2;
+        let mut exponential = self.constant(1.0 / 120.0);
+        for factor in [1.0 / 24.0, 1.0 / 6.0, 0.5, 1.0, 1.0] {
+            exponential = exponential.mul_add(rest, self.constant(factor));
+        }
+        let (fraction, whole): (S::i32s, S::i32s) = (exponential.0.bitcast(), shifted.0.bitcast());
+        Self((fraction + (whole << 23)).bitcast())
+    }
+
+    #[inline(never)]
+    fn outlined<R>(self, work: impl FnOnce() -> R) -> R {
+        self.0.token().vectorize(work)
+    }
+}
+
+impl Lanes for Double {
+    type Real = f64;
+    type Mask = bool;
+    const COUNT: usize = 1;
+
+    fn splat(self, value: f64) -> Self {
+        Self(value)
+    }
+    fn per_lane(self, mut value: impl FnMut(usize) -> f64) -> Self {
+        Self(value(0))
+    }
+    fn mask(self, bits: u64) -> bool {
+        bits & 1 != 0
+    }
+    fn lane(self, _: usize) -> f64 {
+        self.0
+    }
+    fn least(self) -> f64 {
+        self.0
+    }
+    fn mul_add(self, factor: Self, term: Self) -> Self {
+        self * factor + term
+    }
+    fn min(self, other: Self) -> Self {
+        self.or_else(self.lt(other), other)
+    }
+    fn max(self, other: Self) -> Self {
+        self.or_else(other.lt(self), other)
+    }
+    fn abs(self) -> Self {
+        Self(self.0.abs())
+    }
+    fn sqrt(self) -> Self {
+        Self(self.0.sqrt())
+    }
+    fn floor(self) -> Self {
+        Self(self.0.floor())
+    }
+    fn lt(self, other: Self) -> bool {
+        self.0 < other.0
+    }
+    fn le(self, other: Self) -> bool {
+        self.0 <= other.0
+    }
+    fn eq(self, other: Self) -> bool {
+        self.0 == other.0
+    }
+    fn or_else(self, mask: bool, other: Self) -> Self {
+        if mask { self } else { other }
+    }
+    fn transparency(self, thickness: Self) -> Self {
+        Self((1.0 - self.0).powf(thickness.0))
+    }
+    fn outlined<R>(self, work: impl FnOnce() -> R) -> R {
+        work()
+    }
+}
+
+/// A vector per lane.
+#[derive(Clone, Copy)]
+pub(super) struct Vec3<V> {
+    pub x: V,
+    pub y: V,
+    pub z: V,
+}
+
+/// Applies an expression to each coordinate of the named vectors, or columns of the named matrices.
+/// A closure might not be inlined, and would then lose the SIMD level.
+macro_rules! each {
+    ($($name:ident),+ => $body:expr) => {
+        $crate::cpu::lanes::Vec3 {
+            x: { $(let $name = $name.x;)+ $body },
+            y: { $(let $name = $name.y;)+ $body },
+            z: { $(let $name = $name.z;)+ $body },
+        }
+    };
+}
+pub(super) use each;
+
+impl<V: Copy> Vec3<V> {
+    #[inline(always)]
+    pub fn new(x: V, y: V, z: V) -> Self {
+        Self { x, y, z }
+    }
+
+    #[inline(always)]
+    pub fn all(value: V) -> Self {
+        Self::new(value, value, value)
+    }
+
+    #[inline(always)]
+    pub fn to_array(self) -> [V; 3] {
+        [self.x, self.y, self.z]
+    }
+}
+
+impl<V: Lanes> Vec3<V> {
+    #[inline(always)]
+    pub fn dot(self, other: Self) -> V {
+        self.x.mul_add(other.x, self.y.mul_add(other.y, self.z * other.z))
+    }
+
+    #[inline(always)]
+    pub fn cross(self, o: Self) -> Self {
+        Self::new(
+            self.y * o.z - self.z * o.y,
+            self.z * o.x - self.x * o.z,
+            self.x * o.y - self.y * o.x,
+        )
+    }
+
+    #[inline(always)]
+    pub fn length(self) -> V {
+        self.dot(self).sqrt()
+    }
+
+    #[inline(always)]
+    pub fn least(self) -> V {
+        self.x.min(self.y).min(self.z)
+    }
+
+    #[inline(always)]
+    pub fn greatest(self) -> V {
+        self.x.max(self.y).max(self.z)
+    }
+
+    /// `self + t * direction`.
+    #[inline(always)]
+    pub fn along(self, direction: Self, t: V) -> Self {
+        let start = self;
+        each!(start, direction => direction.mul_add(t, start))
+    }
+
+    /// Finite even for zero, so that a slab test never multiplies zero by infinity.
+    #[inline(always)]
+    pub fn safe_recip(self) -> Self {
+        let v = self;
+        each!(v => v.or_else(v.constant(1e-25).lt(v.abs()), v.constant(1e-25)).recip())
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, mask: V::Mask, value: Self) {
+        let old = *self;
+        *self = each!(value, old => value.or_else(mask, old));
+    }
+
+    /// Where a line, given by its origin and the reciprocal of its direction, enters and leaves the
+    /// slab between `low` and `high` on each axis.
+    #[inline(always)]
+    pub fn slabs(self, inverse: Self, low: Self, high: Self) -> (Self, Self) {
+        let (a, b) = ((low - self) * inverse, (high - self) * inverse);
+        (each!(a, b => a.min(b)), each!(a, b => a.max(b)))
+    }
+}
+
+macro_rules! vector_operators {
+    ($($trait:ident $method:ident),*) => {$(
+        impl<V: Lanes> $trait for Vec3<V> {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                let own = self;
+                each!(own, other => own.$method(other))
+            }
+        }
+    )*};
+}
+vector_operators!(Add add, Sub sub, Mul mul);
+
+impl<V: Lanes> Mul<V> for Vec3<V> {
+    type Output = Self;
+    #[inline(always)]
+    fn mul(self, factor: V) -> Self {
+        self * Self::all(factor)
+    }
+}
+
+/// Three vectors: the columns of a Jacobian, or the rows of its inverse.
+pub(super) type Triple<V> = Vec3<Vec3<V>>;
+
+impl<V: Lanes> Triple<V> {
+    #[inline(always)]
+    pub fn rows_of(zero: V, matrix: &DMat3) -> Self {
+        Self::new(
+            zero.vector(matrix.row(0)),
+            zero.vector(matrix.row(1)),
+            zero.vector(matrix.row(2)),
+        )
+    }
+
+    /// The dot product of each with `vector`.
+    #[inline(always)]
+    pub fn dots(self, vector: Vec3<V>) -> Vec3<V> {
+        let rows = self;
+        each!(rows => rows.dot(vector))
+    }
+
+    /// Their sum, weighted by `weights`.
+    #[inline(always)]
+    pub fn blend(self, weights: Vec3<V>) -> Vec3<V> {
+        (self.x * weights.x).along(self.y, weights.y).along(self.z, weights.z)
+    }
+
+    /// The rows of the inverse of the matrix with these columns.
+    #[inline(always)]
+    pub fn inverse(self) -> Self {
+        let rows = Self::new(self.y.cross(self.z), self.z.cross(self.x), self.x.cross(self.y));
+        let factor = Vec3::all(rows.x.dot(self.x)).safe_recip().x;
+        each!(rows => rows * factor)
+    }
+
+    #[inline(always)]
+    pub fn set_each(&mut self, mask: V::Mask, value: Self) {
+        self.x.set(mask, value.x);
+        self.y.set(mask, value.y);
+        self.z.set(mask, value.z);
+    }
+}

@@ -1,0 +1,250 @@
+//! Fields on VTK's hexahedra.
+
+use super::DataArray;
+use crate::spline::{Blocks, Cell, Mesh, overlay};
+use crate::{Field, Result, runtime};
+use glam::DVec3;
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+use std::array::from_fn;
+use std::sync::Arc;
+
+/// Up to this many Bezier control points, VTK's filters stay quick.
+const MOST_AUTOMATIC_POINTS: usize = 300_000;
+
+/// The cells of a [`CellGrid`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum CellKind {
+    /// Bezier hexahedra for a small model, and plain ones for a large one.
+    #[default]
+    Automatic,
+    /// Bezier hexahedra: exact, but heavy.
+    Bezier,
+    /// Plain hexahedra, exact at their corners.
+    Linear,
+}
+
+/// An unstructured grid with a cell per element, in VTK's conventions. Where meshes differ, they
+/// are cut by each other. Cells share a point unless a field jumps there.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct CellGrid {
+    /// Whether the cells are Bezier hexahedra, whose points and values are control points.
+    pub bezier: bool,
+    /// Positions.
+    pub points: Vec<[f64; 3]>,
+    /// Per point its rational weight; empty if nothing is rational.
+    pub weights: Vec<f64>,
+    /// Where each cell starts in `connectivity`, and then the length of that.
+    pub offsets: Vec<i64>,
+    /// The points of each cell, in VTK's order.
+    pub connectivity: Vec<i64>,
+    /// Per cell its degree along each axis.
+    pub degrees: Vec<[i32; 3]>,
+    /// Per cell the number of its patch.
+    pub patches: Vec<i32>,
+    /// Fields on the points; NaN on a patch that lacks the field.
+    pub point_arrays: Vec<DataArray>,
+    /// Fields that are constant on each element.
+    pub cell_arrays: Vec<DataArray>,
+}
+
+/// The cells of one patch. Each point is its position, its values, and its weight.
+struct PatchCells {
+    mesh: Arc<Mesh>,
+    orders: [usize; 3],
+    points: Vec<f64>,
+    cell_values: Vec<Vec<f64>>,
+    mirrored: bool,
+}
+
+impl CellGrid {
+    /// The grid of `fields`, on the patches and the geometry of the first. A geometry among them
+    /// adds no array.
+    pub fn new(fields: &[Field], kind: CellKind) -> Result<Self> {
+        let first =
+            fields.first().ok_or_else(|| error!(Argument, "a grid needs a field or a geometry"))?;
+        let control_points = |field: &Field| -> usize {
+            field
+                .patches()
+                .map(|patch| patch.elements * patch.degree.iter().map(|p| p + 1).product::<usize>())
+                .sum()
+        };
+        let bezier = match kind {
+            CellKind::Automatic => {
+                fields.iter().all(|field| control_points(field) <= MOST_AUTOMATIC_POINTS)
+            }
+            kind => kind == CellKind::Bezier,
+        };
+        let (constant, smooth): (Vec<&Field>, Vec<&Field>) =
+            (fields.iter().filter(|field| !field.is_geometry()))
+                .partition(|field| field.patches().all(|patch| patch.degree == [0; 3]));
+        let empty = |field: &&Field| DataArray::new(field.name(), field.components(), Vec::new());
+        let (point_arrays, cell_arrays) =
+            (smooth.iter().map(empty).collect(), constant.iter().map(empty).collect());
+        let mut grid =
+            Self { bezier, offsets: vec![0], point_arrays, cell_arrays, ..Self::default() };
+        runtime::run(|progress| {
+            progress.expect(first.numbers.len());
+            for (index, &number) in first.numbers.iter().enumerate() {
+                let [smooth, constant] = [&smooth, &constant].map(|all| -> Vec<_> {
+                    all.iter().map(|field| on_patch(field, number)).collect()
+                });
+                let cells = PatchCells::new(first, index, &smooth, &constant, bezier)?;
+                grid.append(&cells, number, &smooth, &constant);
+                progress.advance(1)?;
+            }
+            Ok(())
+        })?;
+        if grid.weights.iter().all(|&weight| weight == 1.0) {
+            grid.weights = Vec::new();
+        }
+        Ok(grid)
+    }
+
+    fn append(
+        &mut self,
+        cells: &PatchCells,
+        number: u32,
+        smooth: &[Option<&Blocks>],
+        constant: &[Option<&Blocks>],
+    ) {
+        let order = vtk_order(cells.orders, cells.mirrored);
+        let width = cells.points.len() / (cells.mesh.len() * order.len());
+        let largest = |channel: usize| {
+            cells.points.iter().skip(channel).step_by(width).fold(0f64, |a, b| a.max(b.abs()))
+        };
+        let noise: Vec<f64> = (0..width).map(|channel| 1e-11 * largest(channel)).collect();
+        let mut known: FxHashMap<[u64; 3], (i64, &[f64])> = FxHashMap::default();
+        for (cell, points) in
+            cells.mesh.cells.iter().zip(cells.points.chunks_exact(width * order.len()))
+        {
+            for &at in &order {
+                let point = &points
+                    [((at[2] * cells.orders[1] + at[1]) * cells.orders[0] + at[0]) * width..]
+                    [..width];
+                let next = self.points.len() as i64;
+                let (id, other) =
+                    *known.entry(identity(cell, at, cells.orders)).or_insert((next, point));
+                let same =
+                    id != next && (0..width).all(|i| (point[i] - other[i]).abs() <= noise[i]);
+                self.connectivity.push(if same { id } else { next });
+                if !same {
+                    self.points.push([point[0], point[1], point[2]]);
+                    self.weights.push(point[width - 1]);
+                    spread(&mut self.point_arrays, smooth, &point[3..]);
+                }
+            }
+            self.offsets.push(self.connectivity.len() as i64);
+            self.degrees.push(cells.orders.map(|order| order as i32 - 1));
+            self.patches.push(number as i32);
+        }
+        cells.cell_values.iter().for_each(|values| spread(&mut self.cell_arrays, constant, values));
+    }
+}
+
+fn on_patch(field: &Field, number: u32) -> Option<&Blocks> {
+    Some(&field.values.patches[field.patch_index(number)?].blocks)
+}
+
+/// Appends one tuple to each array: the next of `values`, or NaN for a field that is missing.
+fn spread(arrays: &mut [DataArray], fields: &[Option<&Blocks>], mut values: &[f64]) {
+    for (array, field) in arrays.iter_mut().zip(fields) {
+        match field.and_then(|_| values.split_off(..array.components)) {
+            Some(tuple) => array.values.extend(tuple),
+            None => array.values.extend(std::iter::repeat_n(f64::NAN, array.components)),
+        }
+    }
+}
+
+impl PatchCells {
+    fn new(
+        first: &Field,
+        index: usize,
+        smooth: &[Option<&Blocks>],
+        constant: &[Option<&Blocks>],
+        bezier: bool,
+    ) -> Result<Self> {
+        let map = &*first.shape.map.patches[index].blocks;
+        let parts: Vec<&Blocks> =
+            [map].into_iter().chain(smooth.iter().flatten().copied()).collect();
+        let stacked = bezier.then(|| Blocks::stacked(&parts)).transpose()?;
+        let parts = stacked.as_ref().map_or(parts, |all| vec![all]);
+        let constant: Vec<&Blocks> = constant.iter().flatten().copied().collect();
+        let (mesh, parents) =
+            overlay(&parts.iter().chain(&constant).map(|part| &part.mesh).collect::<Vec<_>>())?;
+
+        let orders = stacked.as_ref().map_or([2; 3], |all| all.orders.map(|order| order.max(2)));
+        let points = (0..mesh.len()).into_par_iter().flat_map_iter(|element| match &stacked {
+            Some(all) => control_points(
+                all,
+                &all.restricted(parents[0][element] as usize, &mesh.element(element), orders),
+            ),
+            None => corner_values(&parts, &parents, &mesh, element),
+        });
+        let values_of = |element: usize| {
+            let blocks = constant.iter().zip(&parents[parts.len()..]);
+            blocks
+                .flat_map(|(part, parents)| {
+                    &part.block(parents[element] as usize)[..part.components]
+                })
+                .copied()
+                .collect()
+        };
+        let cell_values =
+            (0..if constant.is_empty() { 0 } else { mesh.len() }).map(values_of).collect();
+        // VTK wants cells of positive volume.
+        let mirrored = first.shape.evaluate_one(index, DVec3::splat(0.47)).1.determinant() < 0.0;
+        Ok(Self { points: points.collect(), mesh, orders, cell_values, mirrored })
+    }
+}
+
+fn control_points(blocks: &Blocks, block: &[f64]) -> Vec<f64> {
+    let points = block.chunks_exact(blocks.channels()).flat_map(|point| {
+        let weight = point.get(blocks.components).copied().unwrap_or(1.0);
+        point[..blocks.components].iter().map(move |x| x / weight).chain([weight])
+    });
+    points.collect()
+}
+
+fn corner_values(parts: &[&Blocks], parents: &[Vec<u32>], mesh: &Mesh, element: usize) -> Vec<f64> {
+    let mut jets = vec![[0.0; 4]; parts.iter().map(|part| part.channels()).max().unwrap_or(0)];
+    let mut values = Vec::with_capacity(8 * (4 + jets.len()));
+    for corner in mesh.element(element).corners() {
+        for (part, parents) in parts.iter().zip(parents) {
+            part.evaluate_one(parents[element] as usize, corner, &mut jets);
+            values.extend(jets[..part.components].iter().map(|jet| jet[0]));
+        }
+        values.push(1.0);
+    }
+    values
+}
+
+/// The same for a control point of two cells that meet in a whole corner, edge or face.
+fn identity(cell: &Cell, at: [usize; 3], orders: [usize; 3]) -> [u64; 3] {
+    from_fn(|a| match at[a] {
+        0 => cell.low[a].into(),
+        i if i + 1 == orders[a] => cell.high[a].into(),
+        i => (i as u64) << 56 | u64::from(cell.low[a]) << 28 | u64::from(cell.high[a]),
+    })
+}
+
+/// The control points in the order of VTK 9: corners, edges, faces, then the inside.
+fn vtk_order(orders: [usize; 3], mirrored: bool) -> Vec<[usize; 3]> {
+    // Per axis: L for the low end, H for the high end, and M for all in between.
+    const PARTS: &str = "LLL HLL HHL LHL LLH HLH HHH LHH MLL HML MHL LML MLH HMH MHH LMH \
+                         LLM HLM HHM LHM LMM HMM MLM MHM MML MMH MMM";
+    let mut order = Vec::new();
+    for part in PARTS.split_whitespace() {
+        let [us, vs, ws] = from_fn(|a| match part.as_bytes()[a] {
+            b'L' => 0..1,
+            b'H' => orders[a] - 1..orders[a],
+            _ => 1..orders[a] - 1,
+        });
+        for (k, j) in ws.flat_map(|k| vs.clone().map(move |j| (k, j))) {
+            order.extend(us.clone().map(|i| [if mirrored { orders[0] - 1 - i } else { i }, j, k]));
+        }
+    }
+    order
+}

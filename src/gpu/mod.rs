@@ -1,0 +1,13 @@
+//! The GPU back end, on wgpu.
+
+mod context;
+mod layer;
+mod pass;
+mod probe;
+mod render;
+mod shader;
+mod table;
+mod targets;
+
+pub(crate) use context::Gpu;
+pub(crate) use targets::Targets;

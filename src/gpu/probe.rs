@@ -1,0 +1,97 @@
+//! Values and gradients at points, in f32.
+
+use super::Gpu;
+use super::pass::Pass;
+use crate::plan::Channels;
+use crate::probe::{Query, Resolver, Rows};
+use crate::runtime::Progress;
+use crate::{Field, Result, Samples};
+use glam::{DMat3, DVec3};
+use rayon::prelude::*;
+
+/// Points per task on the host.
+const RUN: usize = 1024;
+/// Values per dispatch.
+const BATCH: usize = 1 << 20;
+
+/// Matches `Query` in `shaders/probe.wgsl`.
+#[derive(Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+struct GpuQuery {
+    key: [u32; 3],
+    patch: u32,
+    rest: [f32; 3],
+    padding: u32,
+}
+
+type Resolved = Option<(Query, DMat3)>;
+
+impl Gpu {
+    pub fn probe(
+        &self,
+        field: &Field,
+        resolver: &Resolver,
+        samples: &mut Samples,
+        progress: &Progress,
+    ) -> Result<()> {
+        let (tables, components) = (self.values(&field.values, Channels::All)?, field.components());
+        let keys = |query: &Query| &field.values.patches[query.patch].lookup.keys;
+        let mut runs = samples.runs(components, RUN);
+        progress.expect(runs.len());
+        for batch in runs.chunks_mut(BATCH.div_ceil(RUN * components)) {
+            let resolved: Vec<Resolved> =
+                batch.par_iter_mut().flat_map_iter(|rows| resolve(resolver, rows)).collect();
+            let query = |(query, _): &(Query, DMat3)| {
+                let key = keys(query).nearest(query.parameters);
+                let rest = keys(query).scaled(query.parameters) - DVec3::from(key.map(f64::from));
+                GpuQuery { key, patch: query.patch as u32, rest: rest.as_vec3().into(), padding: 0 }
+            };
+            let queries: Vec<_> = resolved
+                .par_iter()
+                .map(|point| point.as_ref().map(query).unwrap_or_default())
+                .collect();
+            let jets = self.storage(16 * components * queries.len());
+            let mut pass = Pass::new("probe");
+            // A component that is chosen at run time cannot come from registers.
+            pass.layer("values", &tables)
+                .define("values_small", components == 1 && tables.is_small());
+            pass.storage("queries: array<Query>", &self.storage_of(&queries))
+                .storage("jets: array<vec4f>", &jets);
+            self.run_to_end(pass, [queries.len().div_ceil(64), components], progress)?;
+
+            let jets: Vec<[f32; 4]> = self.read(&jets)?;
+            let results = resolved.par_chunks(RUN).zip(jets.par_chunks(RUN * components));
+            batch.par_iter_mut().zip(results).for_each(|(rows, (resolved, jets))| {
+                for (row, (point, jets)) in resolved.iter().zip(jets.chunks(components)).enumerate()
+                {
+                    let Some((query, chain)) = point else {
+                        rows.set_outside(row);
+                        continue;
+                    };
+                    let rates = keys(query).per_parameter;
+                    for (component, jet) in jets.iter().enumerate() {
+                        let [du, dv, dw, value] = jet.map(|x| f64::from(x) * tables.scale);
+                        rows.set(
+                            row,
+                            component,
+                            [value, du * rates.x, dv * rates.y, dw * rates.z],
+                            Some(chain),
+                        );
+                    }
+                }
+            });
+            progress.advance(batch.len())?;
+        }
+        Ok(())
+    }
+}
+
+fn resolve(resolver: &Resolver, rows: &mut Rows) -> Vec<Resolved> {
+    let count = rows.count;
+    let one = |row| {
+        let mut chain = DMat3::IDENTITY;
+        with_simd!(simd => resolver.resolve(simd, rows, row, &mut chain))
+            .map(|query| (query, chain))
+    };
+    (0..count).map(one).collect()
+}

@@ -1,0 +1,228 @@
+//! Sets up and runs `shaders/render/`.
+
+use super::pass::Pass;
+use super::targets::Role;
+use super::{Gpu, Targets};
+use crate::limits::MAX_SURFACES;
+use crate::plan::{Channels, Path, Piece, PixelLinear, Plan};
+use crate::runtime::Progress;
+use crate::{Frame, Result, Sampling};
+use bytemuck::Zeroable;
+use glam::{DVec3, DVec4};
+
+/// Transfer functions of up to this many pieces go into the uniforms, in a few sizes so that
+/// editing one rarely needs another shader.
+const PIECE_SLOTS: [usize; 3] = [4, 8, 16];
+/// The size of `Saved` in `shaders/render/main.wgsl` for a straight and for a curved path.
+const SAVED_BYTES: [usize; 2] = [64, 288];
+/// Pixels per dispatch.
+const BAND_PIXELS: usize = 1 << 18;
+
+/// Matches `Uniforms` in `shaders/render/main.wgsl`.
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+struct Uniforms {
+    origin: [[f32; 4]; 3],
+    direction: [[f32; 4]; 3],
+    gradients: [[f32; 4]; 3],
+    offset: [f32; 4],
+    anchor: [i32; 4],
+    trim: [f32; 4],
+    edges: [f32; 4],
+    visible: [[f32; 4]; 2],
+    first_look: [f32; 4],
+    size: [u32; 2],
+    rows: [u32; 2],
+    near: f32,
+    depth_at_zero: f32,
+    depth_rate: f32,
+    cutoff: f32,
+    density: f32,
+    least_step: f32,
+    step: f32,
+    tolerance: f32,
+    supersampling: u32,
+    piece_count: u32,
+    isosurface_count: u32,
+    slice_count: u32,
+    clip_count: u32,
+    trim_outside: u32,
+    skipping: u32,
+    filled_boundary: u32,
+    slices: [[f32; 4]; MAX_SURFACES],
+    clips: [[f32; 4]; MAX_SURFACES],
+    levels: [[f32; 4]; MAX_SURFACES],
+    looks: [[f32; 4]; MAX_SURFACES],
+    pieces: [Piece; 16],
+}
+
+pub(super) fn padded(vector: DVec3) -> [f32; 4] {
+    vector.extend(0.0).as_vec4().into()
+}
+
+pub(super) fn columns(linear: &PixelLinear) -> [[f32; 4]; 3] {
+    [linear.centre, linear.right, linear.down].map(padded)
+}
+
+fn list(items: impl Iterator<Item = DVec4>) -> [[f32; 4]; MAX_SURFACES] {
+    let mut all = [[0.0; 4]; MAX_SURFACES];
+    all.iter_mut().zip(items).for_each(|(slot, item)| *slot = item.as_vec4().into());
+    all
+}
+
+impl Uniforms {
+    fn new(plan: &Plan, pieces: &[Piece]) -> Self {
+        let (rays, ramp) = (&plan.rays, &plan.ramp);
+        let mut uniforms = Self {
+            origin: columns(&rays.origin),
+            direction: columns(&rays.direction),
+            edges: plan.edge_colour.extend(plan.edge_width).as_vec4().into(),
+            visible: ramp.visible,
+            first_look: ramp.pieces[0].base,
+            size: rays.size,
+            near: rays.near as f32,
+            depth_at_zero: rays.depth_at_zero as f32,
+            depth_rate: rays.depth_rate as f32,
+            cutoff: plan.cutoff as f32,
+            density: plan.density as f32,
+            least_step: ramp.least_step.min(1.0) as f32,
+            step: plan.step as f32,
+            supersampling: plan.supersampling,
+            piece_count: ramp.pieces.len() as u32,
+            isosurface_count: plan.isosurfaces.len() as u32,
+            slice_count: plan.slices.len() as u32,
+            clip_count: plan.clips.len() as u32,
+            skipping: plan.skipping.into(),
+            filled_boundary: plan.boundary.into(),
+            slices: list(plan.slices.iter().copied()),
+            clips: list(plan.clips.iter().copied()),
+            levels: list(plan.isosurfaces.iter().map(|(level, _)| DVec4::splat(*level))),
+            looks: list(plan.isosurfaces.iter().map(|(_, look)| *look)),
+            pieces: std::array::from_fn(|i| pieces.get(i).copied().unwrap_or(Piece::UNUSED)),
+            ..Self::zeroed()
+        };
+        match plan.path {
+            Path::Straight { anchor: [u, v, w], offset, from_space } => {
+                uniforms.gradients = [0, 1, 2].map(|axis| padded(from_space.row(axis)));
+                (uniforms.offset, uniforms.anchor) = (padded(offset), [u, v, w, 0]);
+            }
+            Path::Curved { tolerance } => uniforms.tolerance = tolerance as f32,
+        }
+        if let Some(placed) = &plan.trim {
+            uniforms.trim = placed.offset.extend(placed.scale).as_vec4().into();
+            uniforms.trim_outside = placed.trim.outside.into();
+        }
+        uniforms
+    }
+}
+
+/// The state of the rays of one band between dispatches.
+struct RayBuffers {
+    stages: wgpu::Buffer,
+    saved: wgpu::Buffer,
+}
+
+impl Gpu {
+    pub fn render(&self, plan: &Plan, depth: Option<&[f32]>, progress: &Progress) -> Result<Frame> {
+        let targets = self.targets(plan.rays.size, Role::Result)?;
+        self.cast(plan, &self.backdrop(plan.rays.size, depth)?, &targets, progress)?;
+        self.read_frame(&targets)
+    }
+
+    /// Draws the field of `plan` over `behind` into `targets`.
+    pub(super) fn cast(
+        &self,
+        plan: &Plan,
+        behind: &Targets,
+        targets: &Targets,
+        progress: &Progress,
+    ) -> Result<()> {
+        let matters = |piece: &&Piece| piece.base[3] > 0.0 || piece.change != [0.0; 4];
+        let pieces: Vec<Piece> = plan.ramp.pieces.iter().filter(matters).copied().collect();
+        let curved = matches!(plan.path, Path::Curved { .. });
+        let mut pass = self.pass_for(plan, pieces.len(), curved)?;
+
+        let [width, height] = plan.rays.size.map(|side| side as usize);
+        let tile = if self.prefers_buffers { [8, 8] } else { [4, 4] };
+        let rows = (BAND_PIXELS / width / tile[1] * tile[1]).min(height);
+        let saved_bytes = width * rows * SAVED_BYTES[usize::from(curved)];
+        let buffers = self.scratch.get((saved_bytes as u64) << 1 | u64::from(curved), || {
+            let buffers = RayBuffers {
+                stages: self.storage(4 * width * rows),
+                saved: self.storage(saved_bytes),
+            };
+            self.check().map(|()| buffers)
+        })?;
+        pass.define("TILE_WIDTH", tile[0]).define("TILE_HEIGHT", tile[1]);
+        pass.storage("stages: array<u32>", &buffers.stages)
+            .storage("saved: array<Saved>", &buffers.saved);
+        pass.input_image("behind_colour", &behind.colour)
+            .input_image("behind_depth", &behind.depth);
+        pass.output_image("colour", &targets.colour).output_image("depth", &targets.depth);
+
+        let uniforms = Uniforms::new(plan, &pieces);
+        progress.expect(height);
+        for top in (0..height).step_by(rows) {
+            let (bottom, mut pass) = ((top + rows).min(height), pass.clone());
+            pass.uniform(
+                "u: Uniforms",
+                &self.uniform(&Uniforms { rows: [top as u32, bottom as u32], ..uniforms }),
+            );
+            self.submit(|encoder| encoder.clear_buffer(&buffers.stages, 0, None));
+            self.run_to_end(
+                pass,
+                [width.div_ceil(tile[0]), (bottom - top).div_ceil(tile[1])],
+                progress,
+            )?;
+            progress.advance(bottom - top)?;
+        }
+        Ok(())
+    }
+
+    /// The shader has code only for what is drawn: a software driver runs both sides of a branch.
+    fn pass_for(&self, plan: &Plan, piece_count: usize, curved: bool) -> Result<Pass> {
+        let (values, shape) = (self.values(&plan.layer, plan.channels)?, &plan.field.shape);
+        let slots = PIECE_SLOTS.into_iter().find(|&slots| piece_count <= slots);
+        let (isosurfaces, planes) =
+            (!plan.isosurfaces.is_empty(), plan.slices.len() + plan.clips.len());
+        let [nu, nv, nw] = values.orders;
+        let mut pass = Pass::new("render/main");
+        pass.layer("values", &values)
+            .define("TERMS", nu + nv + nw - 2)
+            .define("LAYER_TERMS", nu + nv - 1);
+        pass.define("PIECE_SLOTS", slots.unwrap_or(0));
+        for (name, on) in [
+            ("CURVED", curved),
+            ("TRIM", plan.trim.is_some()),
+            ("VOLUME", plan.volume),
+            ("ISOSURFACES", isosurfaces),
+            ("WALKS", plan.volume || isosurfaces),
+            ("SURFACES", planes > 0 || plan.boundary || plan.edge_width > 0.0),
+            ("LIGHTING", plan.lighting),
+            ("MAGNITUDE", plan.channels == Channels::All),
+            ("BOUNDED_STEPS", plan.sampling == Sampling::Auto),
+            ("ELEMENT_STEPS", plan.sampling == Sampling::ElementSize),
+        ] {
+            pass.define(name, on);
+        }
+        if slots.is_none() {
+            pass.table("pieces", &self.table(&plan.ramp.pieces, 4)?);
+        }
+        if let Some(placed) = &plan.trim {
+            let (mesh, texels) = (&placed.trim.mesh, |triangle: &crate::scene::Triangle| {
+                triangle.map(|[x, y, z]| [x, y, z, 0.0])
+            });
+            pass.bvh(
+                "trim",
+                &*mesh.cache.get(self.id, || self.bvh_tables(&mesh.triangles, texels))?,
+            );
+        }
+        if curved {
+            let facets = shape
+                .cache
+                .get(self.id << 1, || self.bvh_tables(&*shape.facets()?, |facet| *facet))?;
+            pass.layer("maps", &*self.maps(shape)?).bvh("facets", &facets);
+        }
+        Ok(pass)
+    }
+}

@@ -1,0 +1,115 @@
+//! Puts a shader together from the files of `shaders/`.
+//!
+//! | line | meaning |
+//! |---|---|
+//! | `#import FILE [NAME]` | the file, once per name, with `$` standing for the name |
+//! | `#if [!]CONSTANT`, `#else`, `#endif` | lines kept if the constant is not 0 |
+//! | `#unroll VARIABLE COUNT [if CONSTANT]`, `#end` | a loop that is written out, or else left a loop |
+
+use rustc_hash::FxHashSet;
+use std::fmt::Write;
+
+macro_rules! files {
+    ($($name:literal),+ $(,)?) => {
+        &[$(($name, include_str!(concat!("../../shaders/", $name, ".wgsl")))),+]
+    };
+}
+
+const FILES: &[(&str, &str)] = files![
+    "budget",
+    "bvh",
+    "common",
+    "layer",
+    "map",
+    "probe",
+    "render/curved",
+    "render/entry",
+    "render/isosurface",
+    "render/main",
+    "render/polynomial",
+    "render/ray",
+    "render/surface",
+    "render/transfer",
+    "render/trim",
+    "render/volume",
+    "render/walk",
+];
+
+/// The source of `file` with `constants` in force. It panics on a faulty directive, which tests find.
+pub(super) fn assemble(file: &str, constants: &[(String, i32)]) -> String {
+    let mut assembler =
+        Assembler { constants, imported: FxHashSet::default(), source: String::new() };
+    assembler.import(file, "");
+    assembler.source
+}
+
+struct Assembler<'a> {
+    constants: &'a [(String, i32)],
+    imported: FxHashSet<String>,
+    source: String,
+}
+
+impl Assembler<'_> {
+    fn value(&self, word: &str) -> i32 {
+        if let Some(name) = word.strip_prefix('!') {
+            return (self.value(name) == 0).into();
+        }
+        let named = self.constants.iter().find(|(name, _)| name == word).map(|(_, value)| *value);
+        named.or(word.parse().ok()).unwrap_or_else(|| panic!("no shader constant {word}"))
+    }
+
+    fn import(&mut self, file: &str, name: &str) {
+        if self.imported.insert(format!("{file} {name}")) {
+            let text =
+                FILES.iter().find(|(known, _)| *known == file).expect("the shader is listed").1;
+            self.expand(&text.replace('$', name).lines().collect::<Vec<_>>());
+        }
+    }
+
+    fn expand(&mut self, mut lines: &[&str]) {
+        while let Some((line, rest)) = lines.split_first() {
+            lines = rest;
+            match line.split_whitespace().collect::<Vec<_>>()[..] {
+                ["#import", file] => self.import(file, ""),
+                ["#import", file, name] => self.import(file, name),
+                ["#if", condition] => {
+                    let (then, otherwise) = take_block(&mut lines);
+                    self.expand(if self.value(condition) != 0 { then } else { otherwise });
+                }
+                ["#unroll", variable, count, ref condition @ ..] => {
+                    let (body, count) = (take_block(&mut lines).0, self.value(count));
+                    let heads = match condition.last().is_none_or(|name| self.value(name) != 0) {
+                        true => (0..count).map(|i| format!("{{ let {variable} = {i};")).collect(),
+                        false => vec![format!(
+                            "for (var {variable} = 0; {variable} < {count}; {variable}++) {{"
+                        )],
+                    };
+                    for head in heads {
+                        let _ = writeln!(self.source, "{head}");
+                        self.expand(body);
+                        self.source.push_str("}\n");
+                    }
+                }
+                _ => self.source.extend([line, "\n"]),
+            }
+        }
+    }
+}
+
+/// Takes the lines up to the end of the open block, split at its `#else`.
+fn take_block<'a, 'b>(lines: &mut &'a [&'b str]) -> (&'a [&'b str], &'a [&'b str]) {
+    let (all, mut depth, mut middle) = (*lines, 0, None);
+    for (index, line) in all.iter().enumerate() {
+        match line.split_whitespace().next() {
+            Some("#if" | "#unroll") => depth += 1,
+            Some("#else") if depth == 0 => middle = Some(index),
+            Some("#endif" | "#end") if depth > 0 => depth -= 1,
+            Some("#endif" | "#end") => {
+                *lines = &all[index + 1..];
+                return middle.map_or((&all[..index], &[]), |at| (&all[..at], &all[at + 1..index]));
+            }
+            _ => {}
+        }
+    }
+    panic!("a block of a shader has no end");
+}

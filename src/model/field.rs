@@ -1,0 +1,237 @@
+//! One field at one time step, on its geometry.
+
+use super::{FieldInfo, Layer, Patch, PatchSplines, Shape, range};
+use crate::runtime::{self, Progress};
+use crate::spline::Blocks;
+use crate::{Bounds, LookupKind, LookupStatistics, Result};
+use rayon::prelude::*;
+use std::sync::Arc;
+
+/// How far the parameter boxes of one patch may differ, relative to their size: six digits.
+const DOMAIN_TOLERANCE: f64 = 2e-5;
+
+/// The one number of a field that a picture shows.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Scalar {
+    /// The value of a scalar field, or the magnitude of any other.
+    #[default]
+    Magnitude,
+    /// One component, from 0.
+    Component(usize),
+    /// The size of the field's element: the cube root of its volume in space.
+    ElementSize,
+}
+
+/// A field on one patch.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct PatchInfo {
+    /// The patch's number in the model. A field may be missing on some patches.
+    pub number: u32,
+    /// The polynomial degree along u, v and w.
+    pub degree: [usize; 3],
+    /// The number of elements.
+    pub elements: usize,
+    /// Whether the field is rational.
+    pub rational: bool,
+    /// The parameter box.
+    pub domain: Bounds,
+}
+
+/// A field at one time step, converted to Bezier blocks. It is immutable, and clones are cheap.
+#[derive(Clone, Debug)]
+pub struct Field {
+    name: Arc<str>,
+    is_geometry: bool,
+    pub(crate) numbers: Arc<[u32]>,
+    pub(crate) values: Arc<Layer>,
+    pub(crate) shape: Arc<Shape>,
+}
+
+impl Field {
+    pub(super) fn new(
+        info: &FieldInfo,
+        patches: &[PatchSplines],
+        kind: LookupKind,
+        earlier: &[Self],
+        progress: &Progress,
+    ) -> Result<Self> {
+        for patch in patches {
+            let mut domains =
+                patch.parts.iter().chain(&patch.geometry).map(|part| part.basis.domain());
+            let first = domains.next().unwrap_or(Bounds::UNIT);
+            domains.try_for_each(|other| check_same_domain(&first, &other, patch.number))?;
+        }
+        let mut layers: Vec<_> =
+            earlier.iter().flat_map(|field| [&field.values, &field.shape.map]).collect();
+        let parts = patches.iter().map(|patch| patch.parts.clone()).collect();
+        let values = Layer::extract(parts, kind, &layers, progress)?;
+        layers.push(&values);
+        let maps: Option<Vec<_>> =
+            patches.iter().map(|patch| Some(vec![patch.geometry.clone()?])).collect();
+        let shape = match maps {
+            None => Arc::new(Shape::of_parameter_boxes(&values)?),
+            Some(maps) => match earlier.iter().find(|field| field.shape.map.is_made_of(&maps)) {
+                Some(field) => field.shape.clone(),
+                None => Arc::new(Shape::new(Layer::extract(
+                    maps,
+                    LookupKind::Forest,
+                    &layers,
+                    progress,
+                )?)?),
+            },
+        };
+        let numbers = patches.iter().map(|patch| patch.number).collect();
+        Ok(Self {
+            name: info.name.as_str().into(),
+            is_geometry: info.is_geometry,
+            numbers,
+            values,
+            shape,
+        })
+    }
+
+    /// The full name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Numbers per point.
+    pub fn components(&self) -> usize {
+        self.values.components()
+    }
+
+    /// Whether the field is the position in space.
+    pub fn is_geometry(&self) -> bool {
+        self.is_geometry
+    }
+
+    /// A box round the field in space: exact for a flat shape, a little wide for a curved one.
+    pub fn bounds(&self) -> Bounds {
+        self.shape.bounds
+    }
+
+    /// The patches that have this field.
+    pub fn patches(&self) -> impl ExactSizeIterator<Item = PatchInfo> {
+        (0..self.numbers.len()).map(|index| self.describe(index))
+    }
+
+    /// Entry `index` of [`Self::patches`].
+    pub(crate) fn patch(&self, index: usize) -> Option<PatchInfo> {
+        (index < self.numbers.len()).then(|| self.describe(index))
+    }
+
+    fn describe(&self, index: usize) -> PatchInfo {
+        let blocks = &self.values.patches[index].blocks;
+        PatchInfo {
+            number: self.numbers[index],
+            degree: blocks.orders.map(|order| order - 1),
+            elements: blocks.mesh.len(),
+            rational: blocks.rational,
+            domain: blocks.mesh.domain(),
+        }
+    }
+
+    /// The number of elements on all patches.
+    pub fn element_count(&self) -> usize {
+        self.patches().map(|patch| patch.elements).sum()
+    }
+
+    /// The least and greatest value of `scalar`, to a thousandth of their difference.
+    pub fn range(&self, scalar: Scalar) -> Result<[f64; 2]> {
+        runtime::run(|_| {
+            let (layer, component) = self.select(scalar)?;
+            let key = component.map_or(0, |component| component as u64 + 1);
+            Ok(layer.cache.get(key, || Ok(range::find(&layer, component)))?.0)
+        })
+    }
+
+    /// The same field with another look-up, or the reason why that one does not apply.
+    pub fn with_lookup(&self, kind: LookupKind) -> Result<Self> {
+        Ok(Self { values: runtime::run(|_| self.values.with_lookup(kind))?, ..self.clone() })
+    }
+
+    /// The size and shape of the look-up.
+    pub fn lookup_statistics(&self) -> LookupStatistics {
+        LookupStatistics::of(self.values.patches.iter().map(|patch| &*patch.lookup))
+    }
+
+    /// The same field on its geometry moved by `factor` times `displacement`.
+    pub fn deformed(&self, displacement: &Self, factor: f64) -> Result<Self> {
+        let (name, found) = (displacement.name(), displacement.components());
+        ensure!(found == 3, Argument, "a displacement has 3 components, but {name} has {found}");
+        ensure!(factor.is_finite(), Argument, "the displacement factor is {factor}");
+        let moved = |(patch, &number): (&Patch, &u32)| {
+            let by = displacement
+                .patch_index(number)
+                .map(|index| &displacement.values.patches[index].blocks);
+            let by = by.ok_or_else(|| error!(Argument, "{name} is missing on patch {number}"))?;
+            check_same_domain(&patch.blocks.mesh.domain(), &by.mesh.domain(), number)?;
+            Ok(Arc::new(Blocks::stacked(&[&patch.blocks, by])?.displaced(factor)))
+        };
+        let shape = runtime::run(|_| {
+            let blocks = self
+                .shape
+                .map
+                .patches
+                .par_iter()
+                .zip(&*self.numbers)
+                .map(moved)
+                .collect::<Result<_>>()?;
+            let earlier = [&self.shape.map, &displacement.values];
+            Shape::new(Arc::new(Layer::new(blocks, LookupKind::Forest, &earlier)?))
+        })?;
+        Ok(Self { shape: Arc::new(shape), ..self.clone() })
+    }
+
+    /// Where the patch with `number` stands in the layers.
+    #[inline]
+    pub(crate) fn patch_index(&self, number: u32) -> Option<usize> {
+        self.numbers.binary_search(&number).ok()
+    }
+
+    /// The layer that holds `scalar`, and its component there, or `None` for the magnitude.
+    pub(crate) fn select(&self, scalar: Scalar) -> Result<(Arc<Layer>, Option<usize>)> {
+        let count = self.components();
+        match scalar {
+            Scalar::Magnitude => Ok((self.values.clone(), (count == 1).then_some(0))),
+            Scalar::Component(index) => {
+                let (name, last) = (self.name(), count - 1);
+                ensure!(index < count, Argument, "{name} has components 0 to {last}, not {index}");
+                Ok((self.values.clone(), Some(index)))
+            }
+            Scalar::ElementSize => Ok((self.element_sizes()?, Some(0))),
+        }
+    }
+
+    fn element_sizes(&self) -> Result<Arc<Layer>> {
+        self.values.cache.get(self.shape.id, || {
+            let sizes = self.values.patches.iter().enumerate().map(|(index, patch)| {
+                let (mesh, domain) = (&patch.blocks.mesh, patch.blocks.mesh.domain());
+                Arc::new(Blocks::from_fn(mesh, [1; 3], 1, false, |element| {
+                    let bounds = mesh.element(element);
+                    let (_, jacobian) =
+                        self.shape.evaluate_one(index, domain.fraction(bounds.centre()));
+                    let share = (bounds.size() / domain.size()).element_product();
+                    vec![(jacobian.determinant().abs() * share).cbrt()]
+                }))
+            });
+            Layer::new(sizes.collect(), self.values.patches[0].lookup.kind, &[&self.values])
+        })
+    }
+}
+
+fn check_same_domain(a: &Bounds, b: &Bounds, patch: u32) -> Result<()> {
+    let apart = (a.min() - b.min()).abs().max((a.max() - b.max()).abs());
+    ensure!(
+        (apart / a.size()).max_element() <= DOMAIN_TOLERANCE,
+        Argument,
+        "on patch {patch} the parameter boxes differ: {:?} to {:?}, and {:?} to {:?}",
+        a.low,
+        a.high,
+        b.low,
+        b.high
+    );
+    Ok(())
+}

@@ -1,0 +1,286 @@
+//! Patches, geometry, named fields and time steps.
+
+mod facets;
+mod field;
+mod layer;
+mod locate;
+mod open;
+mod pieces;
+mod range;
+mod shape;
+mod source;
+
+pub(crate) use facets::Facet;
+pub use field::{Field, PatchInfo, Scalar};
+pub(crate) use layer::{Layer, Patch};
+pub(crate) use locate::{Locator, Seed, Site};
+pub use open::{LoadOptions, Reading};
+pub(crate) use shape::Shape;
+pub use source::FieldInfo;
+pub(crate) use source::{Contents, GEOMETRY, PatchSplines, Source};
+
+use crate::runtime::{self, Progress};
+use crate::{LookupKind, Result, Spline};
+use parking_lot::Mutex;
+use std::sync::Arc;
+
+/// A list of patches with an optional geometry and named fields, each over the same time steps.
+///
+/// A model is immutable and serves many threads at once. It converts a field when that is first
+/// asked for, and keeps the latest step of each.
+pub struct Model {
+    format: &'static str,
+    /// The file, for messages.
+    origin: Option<String>,
+    fields: Vec<FieldInfo>,
+    /// Per field its source, and its index there.
+    sources: Vec<(Arc<dyn Source>, usize)>,
+    /// Takes the place of the geometry that the sources give.
+    geometry: Option<Arc<[Spline]>>,
+    times: Vec<f64>,
+    patch_count: usize,
+    lookup: LookupKind,
+    loaded: Mutex<Vec<Loaded>>,
+}
+
+#[derive(Clone)]
+struct Loaded {
+    /// `None` if it came from another model, and is here only to lend its look-ups and blocks.
+    step: Option<usize>,
+    field: Field,
+}
+
+impl Model {
+    /// A model of one field over its parameter boxes, a spline per patch.
+    pub fn from_field(name: &str, patches: Vec<Spline>) -> Result<Self> {
+        Self::empty(patches.len()).with_field(name, patches)
+    }
+
+    /// A model of a geometry, a spline of three components per patch.
+    pub fn from_geometry(patches: Vec<Spline>) -> Result<Self> {
+        Self::empty(patches.len()).with_geometry(patches)
+    }
+
+    fn empty(patch_count: usize) -> Self {
+        Self {
+            format: "arrays",
+            origin: None,
+            fields: Vec::new(),
+            sources: Vec::new(),
+            geometry: None,
+            times: vec![0.0],
+            patch_count,
+            lookup: LookupKind::default(),
+            loaded: Mutex::default(),
+        }
+    }
+
+    /// This model with the field `name` added or replaced. Where a patch's basis is a clone of one
+    /// already in use, its look-up is kept; so this is the way to hand over a new time step.
+    pub fn with_field(&self, name: &str, patches: Vec<Spline>) -> Result<Self> {
+        let is_geometry = self.fields.iter().any(|field| field.name == name && field.is_geometry);
+        if is_geometry {
+            return self.with_geometry(patches);
+        }
+        let per_element = patches.iter().all(|patch| patch.basis.degree == [0; 3]);
+        self.with_entry(FieldInfo { per_element, ..FieldInfo::new(name, 0) }, patches)
+    }
+
+    /// This model with all fields on the geometry `patches`.
+    pub fn with_geometry(&self, patches: Vec<Spline>) -> Result<Self> {
+        if let Some(patch) = patches.iter().find(|patch| patch.components != 3) {
+            let found = patch.components;
+            return Err(error!(Argument, "a geometry has 3 components, not {found}"));
+        }
+        let geometry = Some(patches.as_slice().into());
+        Ok(Self { geometry, ..self.with_entry(FieldInfo::geometry(GEOMETRY), patches)? })
+    }
+
+    /// This model with another look-up for its fields.
+    pub fn with_lookup(&self, lookup: LookupKind) -> Self {
+        Self { lookup, ..self.successor() }
+    }
+
+    /// Lets this model take over the look-ups of `earlier` where their meshes are equal, as they
+    /// often are in a series of files.
+    pub fn reuse_lookups_of(&self, earlier: &Self) {
+        let lent = earlier.successor().loaded.into_inner();
+        let mut loaded = self.loaded.lock();
+        if loaded.is_empty() {
+            // What `earlier` itself only borrowed would pile up along the series.
+            *loaded = lent.into_iter().rev().take(self.fields.len()).collect();
+        }
+    }
+
+    fn with_entry(&self, mut info: FieldInfo, patches: Vec<Spline>) -> Result<Self> {
+        let (name, found, expected) = (&info.name, patches.len(), self.patch_count);
+        ensure!(
+            found == expected,
+            Argument,
+            "{name} has {found} patches, but the model has {expected}"
+        );
+        let source;
+        (source, info.components) = source::fixed(patches)?;
+        let mut model = self.successor();
+        match model.fields.iter().position(|field| field.name == info.name) {
+            Some(index) => (model.fields[index], model.sources[index]) = (info, (source, 0)),
+            None => {
+                model.fields.push(info);
+                model.sources.push((source, 0));
+            }
+        }
+        Ok(model)
+    }
+
+    /// A copy that converts its fields anew, but can borrow from what this one has converted.
+    fn successor(&self) -> Self {
+        let lent = |loaded: &Loaded| Loaded { step: None, field: loaded.field.clone() };
+        Self {
+            origin: self.origin.clone(),
+            fields: self.fields.clone(),
+            sources: self.sources.clone(),
+            geometry: self.geometry.clone(),
+            times: self.times.clone(),
+            loaded: Mutex::new(self.loaded.lock().iter().map(lent).collect()),
+            ..*self
+        }
+    }
+
+    /// The format that was read: `g2`, `lr`, `bb`, `ifem`, `gismo`, or `arrays` for no file.
+    pub fn format(&self) -> &'static str {
+        self.format
+    }
+
+    /// The number of patches.
+    pub fn patch_count(&self) -> usize {
+        self.patch_count
+    }
+
+    /// Whether there is a geometry map; without one, the parameter boxes are space.
+    pub fn has_geometry(&self) -> bool {
+        self.fields.iter().any(|field| field.is_geometry)
+    }
+
+    /// All fields, the geometry among them.
+    pub fn fields(&self) -> &[FieldInfo] {
+        &self.fields
+    }
+
+    /// The time of each step. A model without time has one step, at 0.
+    pub fn times(&self) -> &[f64] {
+        &self.times
+    }
+
+    /// The position in [`Self::fields`] of `name`, which may leave out a `BASIS/` that it does not
+    /// need. `None` asks for the first field that is not a geometry, or else the geometry.
+    pub fn field_index(&self, name: Option<&str>) -> Result<usize> {
+        let Some(name) = name else {
+            return Ok(self.fields.iter().position(|field| !field.is_geometry).unwrap_or(0));
+        };
+        if let Some(index) = self.fields.iter().position(|field| field.name == name) {
+            return Ok(index);
+        }
+        let all = 0..self.fields.len();
+        let short =
+            |&i: &usize| self.fields[i].name.split_once('/').is_some_and(|(_, end)| end == name);
+        let matching: Vec<usize> = all.clone().filter(short).collect();
+        let list = |indices: &[usize]| {
+            indices.iter().map(|&i| &*self.fields[i].name).collect::<Vec<_>>().join(", ")
+        };
+        match matching[..] {
+            [] => Err(error!(
+                Argument,
+                "no field is named '{name}'; there are: {}",
+                list(&all.collect::<Vec<_>>())
+            )),
+            // All bases of a result carry the same geometry.
+            [first, ..] if matching.len() == 1 || self.fields[first].is_geometry => Ok(first),
+            _ => Err(error!(Argument, "the name '{name}' is ambiguous: {}", list(&matching))),
+        }
+    }
+
+    /// The first field of three components that is not a geometry: what streamlines follow unless
+    /// told otherwise.
+    pub fn first_vector_field(&self) -> Result<&FieldInfo> {
+        let found = self.fields.iter().find(|field| field.components == 3 && !field.is_geometry);
+        found.ok_or_else(|| match self.fields.iter().all(|field| field.is_geometry) {
+            true => error!(
+                Argument,
+                "the file was read as a geometry; read it as a field to follow its vectors"
+            ),
+            false => error!(Argument, "no field has the three components of a velocity"),
+        })
+    }
+
+    /// The splines of a field as they were read or given, a patch each.
+    pub fn splines(&self, name: Option<&str>, step: usize) -> Result<Vec<Spline>> {
+        let index = self.field_index(name)?;
+        let patches = runtime::run(|_| self.load(index, step))?;
+        let single = patches.iter().all(|patch| patch.parts.len() == 1);
+        ensure!(
+            single,
+            Unsupported,
+            "{} is put together from several splines",
+            self.fields[index].name
+        );
+        Ok(patches.into_iter().flat_map(|patch| patch.parts).collect())
+    }
+
+    /// A field at one time step, ready to be probed, drawn or traced. See [`Self::field_index`].
+    pub fn field(&self, name: Option<&str>, step: usize) -> Result<Field> {
+        let index = self.field_index(name)?;
+        let name = &self.fields[index].name;
+        let earlier = self.loaded.lock().clone();
+        if let Some(known) = earlier.iter().find(|l| l.step == Some(step) && l.field.name() == name)
+        {
+            return Ok(known.field.clone());
+        }
+        let earlier: Vec<Field> = earlier.into_iter().map(|loaded| loaded.field).collect();
+        let field = runtime::run(|progress| self.convert(index, step, &earlier, progress));
+        let field = field.map_err(|error| match &self.origin {
+            Some(file) => error.at(file),
+            None => error,
+        })?;
+        let mut loaded = self.loaded.lock();
+        loaded.retain(|loaded| loaded.field.name() != name);
+        loaded.push(Loaded { step: Some(step), field: field.clone() });
+        Ok(field)
+    }
+
+    fn load(&self, index: usize, step: usize) -> Result<Vec<PatchSplines>> {
+        let steps = self.times.len();
+        ensure!(
+            step < steps,
+            Argument,
+            "there is no time step {step}; the steps are 0 to {}",
+            steps - 1
+        );
+        let (source, index_there) = &self.sources[index];
+        let mut patches = source.load(*index_there, step)?;
+        let name = &self.fields[index].name;
+        ensure!(!patches.is_empty(), Argument, "{name} has no values at time step {step}");
+        if let Some(geometry) = &self.geometry {
+            for patch in &mut patches {
+                patch.geometry = geometry.get(patch.number as usize).cloned();
+            }
+        }
+        Ok(patches)
+    }
+
+    fn convert(
+        &self,
+        index: usize,
+        step: usize,
+        earlier: &[Field],
+        progress: &Progress,
+    ) -> Result<Field> {
+        Field::new(&self.fields[index], &self.load(index, step)?, self.lookup, earlier, progress)
+    }
+}
+
+impl std::fmt::Debug for Model {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let mut model = formatter.debug_struct("Model");
+        model.field("format", &self.format).field("fields", &self.fields).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,127 @@
+//! Where the patches lie in space.
+
+use super::pieces::Piece;
+use super::{Layer, Patch};
+use crate::cache::Cache;
+use crate::spline::Blocks;
+use crate::{Bounds, LookupKind, Result};
+use fearless_simd::Simd;
+use glam::{DAffine3, DMat3, DVec3};
+use rayon::prelude::*;
+use std::sync::Arc;
+
+/// The maps from the unit cube of each patch to space.
+///
+/// Code that needs f32 works in *scene units*: space moved to the centre of the bounds, and divided
+/// by their diagonal.
+#[derive(Debug)]
+pub(crate) struct Shape {
+    /// Tells shapes apart in caches.
+    pub id: u64,
+    pub map: Arc<Layer>,
+    /// Per patch its map, if that is affine.
+    pub affine: Vec<Option<DAffine3>>,
+    pub is_parameter_box: bool,
+    pub bounds: Bounds,
+    pub cache: Cache,
+}
+
+impl Shape {
+    pub fn new(map: Arc<Layer>) -> Result<Self> {
+        let affine: Vec<_> = map.patches.par_iter().map(|patch| as_affine(&patch.blocks)).collect();
+        let mut shape = Self {
+            id: crate::unique_id(),
+            map,
+            affine,
+            is_parameter_box: false,
+            bounds: Bounds::EMPTY,
+            cache: Cache::default(),
+        };
+        shape.bounds =
+            shape.pieces().map(|piece| piece.hull()).reduce(|| Bounds::EMPTY, Bounds::union);
+        ensure!(shape.bounds.size().min_element() > 0.0, Malformed, "the geometry has no volume");
+        Ok(shape)
+    }
+
+    /// The shape of a field without a geometry.
+    pub fn of_parameter_boxes(values: &Layer) -> Result<Self> {
+        let identity = |patch: &Patch| {
+            let domain = patch.blocks.mesh.domain();
+            Blocks::trilinear(&domain, domain.corners()).map(Arc::new)
+        };
+        let blocks = values.patches.iter().map(identity).collect::<Result<_>>()?;
+        let map = Arc::new(Layer::new(blocks, LookupKind::Forest, &[])?);
+        Ok(Self { is_parameter_box: true, ..Self::new(map)? })
+    }
+
+    /// The map, if the shape is one affine patch. Rays are then straight in parameters too.
+    pub fn as_single_box(&self) -> Option<DAffine3> {
+        if let [only] = self.affine[..] { only } else { None }
+    }
+
+    pub fn to_scene_units(&self, position: DVec3) -> DVec3 {
+        (position - self.bounds.centre()) / self.bounds.diagonal()
+    }
+
+    /// The position of `fraction` of the parameter box, and its derivatives by that fraction.
+    #[inline(always)]
+    pub fn evaluate<S: Simd>(&self, simd: S, patch: usize, fraction: DVec3) -> (DVec3, DMat3) {
+        if let Some(map) = &self.affine[patch] {
+            return (map.transform_point3(fraction), map.matrix3);
+        }
+        let Patch { blocks, lookup } = &self.map.patches[patch];
+        let domain = blocks.mesh.domain();
+        let point = domain.at(fraction);
+        let mut jets = [[0.0; 4]; 4];
+        blocks.evaluate::<S, true>(simd, lookup.guess(point), point, &mut jets);
+        let column = |i: usize| DVec3::new(jets[0][i], jets[1][i], jets[2][i]);
+        let size = domain.size();
+        (column(0), DMat3::from_cols(column(1) * size.x, column(2) * size.y, column(3) * size.z))
+    }
+
+    /// [`Self::evaluate`] outside of a SIMD loop.
+    pub fn evaluate_one(&self, patch: usize, fraction: DVec3) -> (DVec3, DMat3) {
+        with_simd!(simd => self.evaluate(simd, patch, fraction))
+    }
+
+    /// All patches, cut into parts that bend little.
+    pub(super) fn pieces(&self) -> impl ParallelIterator<Item = Piece> {
+        self.map.patches.par_iter().enumerate().flat_map(|(index, Patch { blocks, .. })| {
+            let elements = (0..blocks.mesh.len()).into_par_iter();
+            elements.flat_map_iter(move |element| {
+                Piece::whole(blocks, index, element).straightened(blocks)
+            })
+        })
+    }
+}
+
+/// The map from the unit cube, if all control points are where an invertible affine map puts them.
+fn as_affine(blocks: &Blocks) -> Option<DAffine3> {
+    let (mesh, domain) = (&blocks.mesh, blocks.mesh.domain());
+    let corner = |fraction: DVec3| {
+        let point = domain.at(fraction);
+        let holds = |&i: &usize| mesh.element(i).corners().contains(&point);
+        let piece = Piece::whole(blocks, 0, (0..mesh.len()).find(holds)?);
+        Some(piece.corner([0, 1, 2].map(|a| fraction[a] > 0.0)))
+    };
+    let origin = corner(DVec3::ZERO)?;
+    let edges = [corner(DVec3::X)?, corner(DVec3::Y)?, corner(DVec3::Z)?].map(|end| end - origin);
+    let map = DAffine3::from_cols(edges[0], edges[1], edges[2], origin);
+    let volume = map.matrix3.determinant().abs();
+    let reach = edges[0].abs() + edges[1].abs() + edges[2].abs();
+    let allowed = 1e-13 * reach + 2e-14 * origin.abs();
+    let steps = DVec3::from(blocks.orders.map(|order| (order - 1).max(1) as f64));
+    let weight = blocks.coefficients[blocks.channels() - 1];
+    let follows = |element: usize| {
+        let (piece, bounds) = (Piece::whole(blocks, 0, element), mesh.element(element));
+        let mut weights = blocks.block(element).iter().skip(3).step_by(4);
+        (!blocks.rational || weights.all(|w| (w - weight).abs() <= 1e-13 * weight))
+            && piece.points.iter().enumerate().all(|(i, &point)| {
+                let at = DVec3::from(crate::grid_position(i, blocks.orders).map(|n| n as f64));
+                let expected = map.transform_point3(domain.fraction(bounds.at(at / steps)));
+                (point - expected).abs().cmple(allowed).all()
+            })
+    };
+    let invertible = volume > 1e-12 * edges.iter().map(|edge| edge.length()).product::<f64>();
+    (invertible && (0..mesh.len()).all(follows)).then_some(map)
+}

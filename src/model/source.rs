@@ -1,0 +1,95 @@
+//! Where a model gets its splines from, one field and time step at a time.
+
+use crate::{Result, Spline};
+use std::sync::Arc;
+
+/// The name of the field that is the geometry map itself.
+pub(crate) const GEOMETRY: &str = "geometry";
+
+/// What is known of a field before it is loaded.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct FieldInfo {
+    /// The full name.
+    pub name: String,
+    /// Numbers per point.
+    pub components: usize,
+    /// Whether the field is the position in space.
+    pub is_geometry: bool,
+    /// Whether the field is one constant per element.
+    pub per_element: bool,
+}
+
+impl FieldInfo {
+    pub(crate) fn new(name: impl Into<String>, components: usize) -> Self {
+        Self { name: name.into(), components, is_geometry: false, per_element: false }
+    }
+
+    pub(crate) fn geometry(name: impl Into<String>) -> Self {
+        Self { is_geometry: true, ..Self::new(name, 3) }
+    }
+}
+
+/// One field on one patch.
+#[derive(Clone, Debug)]
+pub(crate) struct PatchSplines {
+    /// The patch's number in the model, from 0.
+    pub number: u32,
+    /// The field has the components of these in turn. They share a domain, but need not a basis.
+    pub parts: Vec<Spline>,
+    /// Without one, the parameter box is space.
+    pub geometry: Option<Spline>,
+}
+
+/// Supplies splines on demand. Returning clones of a basis or spline that has not changed lets the
+/// model keep the look-up or the blocks that it made of it.
+pub(crate) trait Source: Send + Sync {
+    /// The patches that have `field` at `step`, in order of their numbers.
+    fn load(&self, field: usize, step: usize) -> Result<Vec<PatchSplines>>;
+}
+
+/// A source, with the list of what it holds.
+#[derive(Clone)]
+pub(crate) struct Contents {
+    pub format: &'static str,
+    pub fields: Vec<FieldInfo>,
+    /// The time of each step; there is at least one.
+    pub times: Vec<f64>,
+    pub patch_count: usize,
+    pub source: Arc<dyn Source>,
+}
+
+/// One field in memory, the same at every step.
+struct Fixed(Vec<Spline>);
+
+impl Source for Fixed {
+    fn load(&self, _: usize, _: usize) -> Result<Vec<PatchSplines>> {
+        let patch = |(spline, number): (&Spline, u32)| PatchSplines {
+            number,
+            parts: vec![spline.clone()],
+            geometry: None,
+        };
+        Ok(self.0.iter().zip(0..).map(patch).collect())
+    }
+}
+
+/// The source of one field that is in memory, and its number of components.
+pub(super) fn fixed(patches: Vec<Spline>) -> Result<(Arc<dyn Source>, usize)> {
+    let limit = crate::limits::MAX_PATCHES;
+    ensure!(!patches.is_empty(), Argument, "a model needs at least one patch");
+    ensure!(
+        patches.len() <= limit,
+        Limit,
+        "{} patches are past the limit of {limit}",
+        patches.len()
+    );
+    let components = patches[0].components;
+    if let Some(odd) = patches.iter().position(|patch| patch.components != components) {
+        let found = patches[odd].components;
+        return Err(error!(
+            Unsupported,
+            "patch {odd} has {found} components, but patch 0 has {components}"
+        ));
+    }
+    Ok((Arc::new(Fixed(patches)), components))
+}

@@ -1,0 +1,26 @@
+//! Numbers that the ray casters of both back ends share.
+
+macro_rules! shared_constants {
+    ($($(#[$doc:meta])+ $name:ident = $value:expr;)+) => {
+        $($(#[$doc])+ pub(crate) const $name: f32 = $value;)+
+        /// Each by its name, for the shaders.
+        pub(crate) const SHARED_CONSTANTS: &[(&str, f32)] = &[$((stringify!($name), $name)),+];
+    };
+}
+
+shared_constants! {
+    /// Where in a step the first sample of the two-point Gauss rule lies; the second mirrors it.
+    GAUSS_POINT = 0.211_324_87;
+    /// The shortest step, where a crossing of an element has length 2. It bounds the work.
+    LEAST_STEP = 1.0 / 8192.0;
+    /// How fast lighting is taken to change, per half of an element.
+    LIGHT_RATE = 1.0;
+    /// The opacity from which on nothing gets through at all.
+    OPAQUE = 1.0 - 1e-6;
+    /// Beyond all normalised values: the ends of the outermost bands between isosurfaces.
+    BAND_LIMIT = 4.0;
+    /// The sine of the angle to a facet below which a ray may meet it twice, or from behind.
+    GRAZING = 0.5;
+    /// Patches that are closer along a ray than this many tolerances count as touching.
+    GAP = 50.0;
+}

@@ -1,0 +1,102 @@
+//! What is drawn when the user says nothing.
+
+use crate::model::Layer;
+use crate::{
+    ColourPoint, ColourSpace, Field, OpacityPoint, RenderOptions, Result, Scalar, Scene,
+    TransferFunction, runtime,
+};
+use glam::DVec3;
+
+/// Unit distances along the diagonal.
+pub(super) const DENSITY: f64 = 20.0;
+const SAMPLES: usize = 4096;
+
+/// A geometry has nothing to colour by, unless the options pick something.
+pub(super) fn is_plain_solid(field: &Field, options: &RenderOptions) -> bool {
+    let unspecific = options.transfer.is_none() && options.scalar == Scalar::Magnitude;
+    field.is_geometry()
+        && unspecific
+        && options.isosurfaces.is_empty()
+        && options.volume != Some(true)
+}
+
+/// The transfer function that is in force.
+pub(super) fn transfer(field: &Field, options: &RenderOptions) -> Result<TransferFunction> {
+    let steel = ColourPoint { value: 0.0, colour: [0.74, 0.79, 0.86] };
+    match &options.transfer {
+        Some(transfer) => Ok(transfer.clone()),
+        None if is_plain_solid(field, options) => {
+            TransferFunction::new(vec![steel], Vec::new(), ColourSpace::Rgb)
+        }
+        None => field.default_transfer(options.scalar),
+    }
+}
+
+/// The colours of a scene, and what they stand for.
+pub(crate) fn legend(scene: &Scene) -> Result<Option<(TransferFunction, String)>> {
+    let (field, options) = (scene.field, scene.options);
+    if is_plain_solid(field, options) {
+        return Ok(None);
+    }
+    let title = match options.scalar {
+        Scalar::Magnitude if field.components() == 1 => field.name().to_owned(),
+        Scalar::Magnitude => format!("|{}|", field.name()),
+        Scalar::Component(index) => format!("{}[{index}]", field.name()),
+        Scalar::ElementSize => "element size".to_owned(),
+    };
+    Ok(Some((transfer(field, options)?, title)))
+}
+
+struct Quantiles([f64; 3]);
+
+impl Field {
+    /// A transfer function that makes `scalar` legible: the typical value is clear, and the opacity
+    /// grows with the distance from it. Element sizes get a logarithmic scale.
+    pub fn default_transfer(&self, scalar: Scalar) -> Result<TransferFunction> {
+        let [low, high] = self.range(scalar)?;
+        if high - low <= 1e-9 * high.abs().max(low.abs()) {
+            let margin = if high == 0.0 { 1.0 } else { 0.5 * high.abs() };
+            let colours = TransferFunction::named("viridis")?
+                .rescaled([low - margin, high + margin], false)?;
+            return colours.with_opacities(vec![OpacityPoint::new(low, 0.15)]);
+        }
+        if scalar == Scalar::ElementSize {
+            let colours = TransferFunction::named("viridis")?.rescaled([low, high], low > 0.0)?;
+            let opacities = [(0.0, 0.9), (0.5, 0.15), (1.0, 0.01)]
+                .map(|(at, a)| OpacityPoint::new(colours.value_at(at), a));
+            return colours.with_opacities(opacities.into());
+        }
+        let [lower, typical, upper] = runtime::run(|_| {
+            let (layer, component) = self.select(scalar)?;
+            let key = component.map_or(0, |component| component as u64 + 1);
+            Ok(layer.cache.get(key, || Ok(quantiles(&layer, component)))?.0)
+        })?;
+        // Full opacity is reached where values are rare, but not so near that noise would show.
+        let reach = (upper - typical).max(typical - lower).max(0.25 * (high - low));
+        let curve = [(0.08, 0.0), (0.4, 0.1), (1.0, 0.6)];
+        let points = curve.iter().flat_map(|&(at, a)| {
+            [-1.0, 1.0].map(|side| OpacityPoint::new(typical + side * at * reach, a))
+        });
+        let two_sided = (typical - low).min(high - typical) > 0.25 * (high - low);
+        let colours = TransferFunction::named(if two_sided { "cool-to-warm" } else { "viridis" })?;
+        colours.rescaled([low, high], false)?.with_opacities(points.collect())
+    }
+}
+
+/// The first percentile, the median and the last percentile, over points spread evenly in parameters.
+fn quantiles(layer: &Layer, component: Option<usize>) -> Quantiles {
+    // The powers of the inverse of the root of x^4 = x + 1 give an even sequence in three dimensions.
+    let stride = DVec3::new(0.819_172_513_4, 0.671_043_606_7, 0.549_700_477_9);
+    let mut jets = vec![[0.0; 4]; layer.components() + 1];
+    let sample = |i: usize| {
+        let patch = &layer.patches[i * layer.patches.len() / SAMPLES];
+        let point = patch.blocks.mesh.domain().at((0.5 + stride * i as f64).fract());
+        patch.blocks.evaluate_one(patch.lookup.find(point), point, &mut jets);
+        let magnitude =
+            || jets[..layer.components()].iter().map(|jet| jet[0] * jet[0]).sum::<f64>().sqrt();
+        component.map_or_else(magnitude, |component| jets[component][0])
+    };
+    let mut values: Vec<f64> = (0..SAMPLES).map(sample).collect();
+    values.sort_by(f64::total_cmp);
+    Quantiles([1, 50, 99].map(|percent| values[SAMPLES * percent / 100]))
+}

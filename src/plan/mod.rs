@@ -1,0 +1,185 @@
+//! A field and a scene, worked out in f64 into the tables and numbers that both back ends run on.
+
+mod constants;
+mod defaults;
+mod packed;
+mod ramp;
+mod rays;
+
+pub(crate) use constants::*;
+pub(crate) use defaults::legend;
+pub(crate) use packed::{Channels, HEADER, Packed, Real};
+pub(crate) use ramp::{Piece, Ramp};
+pub(crate) use rays::{PixelLinear, Rays};
+
+use crate::model::Layer;
+use crate::{Field, Plane, RenderOptions, Result, Sampling, Trim, View};
+use glam::{DMat3, DVec3, DVec4};
+use packed::Normalisation;
+use std::sync::Arc;
+
+/// What one step may add to the error of a pixel, as a fraction of white, at quality 1.
+const STEP_TOLERANCE: f64 = 1e-3;
+/// A ray stops when less than this much light gets through.
+const CUTOFF: f64 = 2e-3;
+/// Below this width of a pixel, in scene units, f32 cannot place a surface to a tenth of it.
+const LEAST_F32_PIXEL: f64 = 1e-5;
+
+/// How rays get from space to parameters.
+#[derive(Clone, Copy)]
+pub(crate) enum Path {
+    /// One affine patch: a ray is a line, `offset + from_space * position` from the key `anchor`,
+    /// in fractions of the parameter box.
+    Straight { anchor: [i32; 3], offset: DVec3, from_space: DMat3 },
+    /// A ray is followed by chords that miss it by `tolerance` at most.
+    Curved { tolerance: f64 },
+}
+
+/// A trim, and the map `offset + scale * position` to the units of its mesh.
+pub(crate) struct PlacedTrim {
+    pub trim: Trim,
+    pub offset: DVec3,
+    pub scale: f64,
+}
+
+/// One frame of one field. Lengths are in diagonals of the bounds, positions are relative to the
+/// anchor of the rays, and values are normalised as in the packed blocks.
+pub(crate) struct Plan {
+    pub field: Field,
+    pub layer: Arc<Layer>,
+    pub channels: Channels,
+    pub rays: Rays,
+    pub path: Path,
+    /// Whether the picture needs f64.
+    pub precise: bool,
+    pub ramp: Ramp,
+    pub volume: bool,
+    pub lighting: bool,
+    pub sampling: Sampling,
+    /// A uniform step, or the factor on the shortest side of an element.
+    pub step: f64,
+    pub supersampling: u32,
+    pub skipping: bool,
+    pub cutoff: f64,
+    /// Unit distances per unit of length.
+    pub density: f64,
+    /// By increasing value: value, then colour and opacity.
+    pub isosurfaces: Vec<(f64, DVec4)>,
+    /// A unit normal and an offset each: the dot product with `(position, 1)` is the distance.
+    pub slices: Vec<DVec4>,
+    pub clips: Vec<DVec4>,
+    pub boundary: bool,
+    pub edge_width: f64,
+    pub edge_colour: DVec3,
+    pub trim: Option<PlacedTrim>,
+}
+
+impl Plan {
+    pub fn new(field: &Field, options: &RenderOptions, view: &View) -> Result<Self> {
+        options.check()?;
+        let (bounds, diagonal) = (field.bounds(), field.bounds().diagonal());
+        let single_box = field.shape.as_single_box();
+        let mut rays = Rays::new(view, &bounds, single_box.is_some())?;
+        let (layer, component) = field.select(options.scalar)?;
+        let channels = component.map_or(Channels::All, Channels::One);
+        let normalisation = Normalisation::of(&layer, channels)?;
+
+        let solid = defaults::is_plain_solid(field, options);
+        let transfer = defaults::transfer(field, options)?;
+        let has_surface =
+            options.boundary || !options.isosurfaces.is_empty() || !options.slices.is_empty();
+        let volume = options.volume.unwrap_or(!has_surface && !solid);
+        let density = options
+            .unit_distance
+            .map_or(defaults::DENSITY, |unit| (diagonal / unit).clamp(1e-12, 1e18));
+        let tolerance = STEP_TOLERANCE / options.quality.powi(2);
+
+        let pixel = rays.pixel_width();
+        let path = match single_box {
+            Some(map) => {
+                let (inverse, keys) = (map.matrix3.inverse(), &layer.patches[0].lookup.keys);
+                let extent = DVec3::from(keys.extent.map(f64::from));
+                let fraction = inverse * (rays.anchor - map.translation);
+                let anchor = (fraction.clamp(DVec3::ZERO, DVec3::ONE) * extent).round();
+                let offset = fraction - anchor / extent;
+                Path::Straight {
+                    anchor: anchor.as_ivec3().into(),
+                    offset,
+                    from_space: inverse * diagonal,
+                }
+            }
+            None => {
+                rays.leave_symmetry_planes();
+                let for_integration = if volume { 3e-5 } else { 1e-4 } / options.quality.powi(2);
+                Path::Curved {
+                    tolerance: for_integration
+                        .min(0.04 * pixel / options.quality.min(1.0))
+                        .max(1e-11),
+                }
+            }
+        };
+        let precise = match path {
+            Path::Straight { .. } => pixel < LEAST_F32_PIXEL && !options.isosurfaces.is_empty(),
+            Path::Curved { .. } => {
+                pixel < LEAST_F32_PIXEL || bounds.size().min_element() < 1e-4 * diagonal
+            }
+        };
+
+        let mut isosurfaces: Vec<_> = (options.isosurfaces.iter())
+            .map(|iso| {
+                (
+                    normalisation.apply(iso.value),
+                    DVec4::from(transfer.at(iso.value)).with_w(iso.opacity),
+                )
+            })
+            .filter(|(value, _)| value.abs() < 2.0)
+            .collect();
+        isosurfaces.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let plane = |plane: &Plane| {
+            let normal = DVec3::from(plane.normal);
+            let normal = (normal / normal.abs().max_element()).normalize();
+            normal.extend(normal.dot(rays.anchor - DVec3::from(plane.origin)) / diagonal)
+        };
+        let place = |trim: &Trim| {
+            let (centre, unit) = (trim.mesh.bounds.centre(), trim.mesh.bounds.diagonal());
+            PlacedTrim {
+                trim: trim.clone(),
+                offset: (rays.anchor - centre) / unit,
+                scale: diagonal / unit,
+            }
+        };
+        let step = match options.sampling {
+            Sampling::Uniform => options.step.map_or(1.0 / 500.0, |step| step / diagonal),
+            _ => 0.5f64
+                .powi(Packed::<f32>::orders_of(&layer).into_iter().max().unwrap_or(1) as i32 - 1),
+        };
+        Ok(Self {
+            field: field.clone(),
+            channels,
+            path,
+            precise,
+            ramp: Ramp::new(&transfer, &normalisation, density, tolerance),
+            volume,
+            lighting: options.lighting,
+            sampling: options.sampling,
+            step: step / options.quality,
+            supersampling: options.supersampling,
+            skipping: options.skipping,
+            cutoff: if options.skipping {
+                (CUTOFF / options.quality.powi(2)).min(0.02)
+            } else {
+                0.0
+            },
+            density,
+            isosurfaces,
+            slices: options.slices.iter().map(plane).collect(),
+            clips: options.clips.iter().map(plane).collect(),
+            boundary: options.boundary || (solid && !has_surface),
+            edge_width: options.edge_width,
+            edge_colour: options.edge_colour.into(),
+            trim: options.trim.as_ref().map(place),
+            layer,
+            rays,
+        })
+    }
+}

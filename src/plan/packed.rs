@@ -1,0 +1,295 @@
+//! The blocks of a layer as one flat array, in the form that rays and shaders evaluate.
+//!
+//! A block becomes a polynomial in powers of coordinates that run from -1 to 1 over the element.
+//! That is the cheapest form to evaluate, and its differences are taken here in f64, so gradients
+//! keep their precision on tiny elements.
+
+use crate::Result;
+use crate::model::{Layer, Patch, Shape};
+use crate::spline::bernstein::{Conversion, convert};
+use rayon::prelude::*;
+use std::array::from_fn;
+use std::sync::Arc;
+
+/// Numbers before an element's coefficients: low keys, least value, high keys, greatest value.
+pub(crate) const HEADER: usize = 8;
+
+/// The floating-point type of a kernel.
+pub(crate) trait Real:
+    bytemuck::Pod + Send + Sync + PartialOrd + Into<f64> + From<f32>
+{
+    /// The spacing of numbers near one.
+    const EPSILON: f32;
+    fn from_f64(value: f64) -> Self;
+    /// Holds `key` exactly, though not as a number.
+    fn from_key(key: u32) -> Self;
+    fn key(self) -> i32;
+    fn from_i32(value: i32) -> Self;
+}
+
+impl Real for f32 {
+    const EPSILON: f32 = f32::EPSILON;
+    #[inline(always)]
+    fn from_f64(value: f64) -> Self {
+        value as f32
+    }
+    fn from_key(key: u32) -> Self {
+        f32::from_bits(key)
+    }
+    #[inline(always)]
+    fn key(self) -> i32 {
+        self.to_bits() as i32
+    }
+    #[inline(always)]
+    fn from_i32(value: i32) -> Self {
+        value as f32
+    }
+}
+
+impl Real for f64 {
+    const EPSILON: f32 = f64::EPSILON as f32;
+    fn from_f64(value: f64) -> Self {
+        value
+    }
+    fn from_key(key: u32) -> Self {
+        key.into()
+    }
+    fn key(self) -> i32 {
+        self as i32
+    }
+    fn from_i32(value: i32) -> Self {
+        value.into()
+    }
+}
+
+/// What is taken from a layer.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Channels {
+    /// One component, with its range in the header.
+    One(usize),
+    /// All components, with the range of their magnitude.
+    All,
+}
+
+impl Channels {
+    pub fn key(self) -> u64 {
+        match self {
+            Self::One(component) => component as u64 + 1,
+            Self::All => 0,
+        }
+    }
+
+    fn hull(self, patch: &Patch, element: usize) -> [f64; 2] {
+        let block = patch.blocks.block(element);
+        match self {
+            Self::One(component) => patch.blocks.hull(block, component),
+            Self::All => patch.blocks.magnitude_hull(block),
+        }
+    }
+}
+
+/// Takes values into `[-1, 1]`. The offset is the value nearest to zero, which keeps both a small
+/// variation on a large constant and a small background under a large peak.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Normalisation {
+    pub offset: f64,
+    pub scale: f64,
+}
+
+impl Normalisation {
+    pub fn of(layer: &Layer, channels: Channels) -> Result<Self> {
+        let measure = || {
+            let hulls = layer.patches.par_iter().flat_map(|patch| {
+                (0..patch.blocks.mesh.len())
+                    .into_par_iter()
+                    .map(move |element| channels.hull(patch, element))
+            });
+            let [low, high] =
+                hulls.reduce_with(|a, b| [a[0].min(b[0]), a[1].max(b[1])]).unwrap_or_default();
+            let offset = if channels == Channels::All { 0.0 } else { 0f64.clamp(low, high) };
+            // The rounding noise of a constant field must not be blown up into a signal.
+            let scale = (high - offset).max(offset - low).max(1e-7 * offset.abs());
+            Ok(Self { offset, scale: if scale > 0.0 { scale } else { 1.0 } })
+        };
+        Ok(*layer.cache.get(channels.key(), measure)?)
+    }
+
+    pub fn apply(&self, value: f64) -> f64 {
+        (value - self.offset) / self.scale
+    }
+}
+
+/// Per element a header, then the coefficients of each channel, u fastest, padded to fours.
+/// Matches `shaders/blocks.wgsl`.
+pub(crate) struct Packed<R> {
+    /// The highest of all patches; lower ones are filled with zeros.
+    pub orders: [usize; 3],
+    pub components: usize,
+    /// If so, the weight is one more channel.
+    pub rational: bool,
+    /// What the components were divided by.
+    pub scale: f64,
+    /// Per patch the number of its first element.
+    pub first_element: Vec<usize>,
+    pub numbers: Vec<R>,
+}
+
+impl<R: Real> Packed<R> {
+    /// The values of a field.
+    pub fn of_values(layer: &Layer, channels: Channels) -> Result<Arc<Self>> {
+        layer.cache.get(channels.key(), || Self::of_values_uncached(layer, channels))
+    }
+
+    /// The same, for a back end that keeps a copy of its own.
+    pub fn of_values_uncached(layer: &Layer, channels: Channels) -> Result<Self> {
+        let normalisation = Normalisation::of(layer, channels)?;
+        Self::new(layer, channels, &|_| normalisation)
+    }
+
+    /// The maps of a shape, in scene units.
+    pub fn of_shape(shape: &Shape) -> Result<Arc<Self>> {
+        let (centre, scale) = (shape.bounds.centre(), shape.bounds.diagonal());
+        shape.cache.get(0, || {
+            Self::new(&shape.map, Channels::All, &|axis| Normalisation {
+                offset: centre[axis],
+                scale,
+            })
+        })
+    }
+
+    pub fn orders_of(layer: &Layer) -> [usize; 3] {
+        from_fn(|a| layer.patches.iter().map(|patch| patch.blocks.orders[a]).max().unwrap_or(1))
+    }
+
+    fn new(
+        layer: &Layer,
+        channels: Channels,
+        normalisation: &(dyn Fn(usize) -> Normalisation + Sync),
+    ) -> Result<Self> {
+        let taken = match channels {
+            Channels::One(component) => component..component + 1,
+            Channels::All => 0..layer.components(),
+        };
+        let mut packed = Self {
+            orders: Self::orders_of(layer),
+            components: taken.len(),
+            rational: layer.patches.iter().any(|patch| patch.blocks.rational),
+            scale: normalisation(0).scale,
+            first_element: Vec::new(),
+            numbers: Vec::new(),
+        };
+        let mut elements = 0;
+        for patch in &layer.patches {
+            packed.first_element.push(elements);
+            elements += patch.blocks.mesh.len();
+        }
+        let stride = packed.stride();
+        let mut numbers: Vec<R> = crate::try_zeroed(elements * stride, "the blocks for drawing")?;
+        let mut rest = &mut numbers[..];
+        let parts: Vec<_> = (layer.patches.iter())
+            .filter_map(|patch| rest.split_off_mut(..patch.blocks.mesh.len() * stride))
+            .collect();
+        layer.patches.par_iter().zip(parts).for_each(|(patch, part)| {
+            let to_powers = from_fn(|a| {
+                Conversion::to_centred_powers(patch.blocks.orders[a], packed.orders[a])
+            });
+            let records = part.par_chunks_mut(stride).enumerate().with_min_len(256);
+            records.for_each_init(
+                <[Vec<f64>; 2]>::default,
+                |[block, scratch], (element, record)| {
+                    Self::write_header(patch, element, channels, normalisation(0), record);
+                    Self::load_on_key_box(patch, element, block);
+                    convert(&to_powers, patch.blocks.channels(), block, scratch);
+                    packed.write_channels(
+                        patch,
+                        block,
+                        taken.clone(),
+                        normalisation,
+                        &mut record[HEADER..],
+                    );
+                },
+            );
+        });
+        Ok(Self { numbers, ..packed })
+    }
+
+    fn write_header(
+        patch: &Patch,
+        element: usize,
+        channels: Channels,
+        normalisation: Normalisation,
+        record: &mut [R],
+    ) {
+        let keys = patch.lookup.keys.of_cell(&patch.blocks.mesh.cells[element]);
+        let hull = channels.hull(patch, element);
+        for (end, corner) in [keys.low, keys.high].into_iter().enumerate() {
+            record[4 * end..][..3].copy_from_slice(&corner.map(R::from_key));
+            record[4 * end + 3] = R::from_f64(normalisation.apply(hull[end]));
+        }
+    }
+
+    /// The block over the box that the element's keys stand for, which rounding may have moved.
+    fn load_on_key_box(patch: &Patch, element: usize, block: &mut Vec<f64>) {
+        let (blocks, keys) = (&patch.blocks, &patch.lookup.keys);
+        let exact = blocks.mesh.element(element);
+        let rounded = keys.parameters(&keys.of_cell(&blocks.mesh.cells[element]));
+        let moved = ((rounded.min() - exact.min()).abs().max((rounded.max() - exact.max()).abs())
+            / exact.size())
+        .max_element();
+        if (16.0 * f64::from(R::EPSILON)..0.25).contains(&moved) {
+            *block = blocks.restricted(element, &rounded, blocks.orders);
+        } else {
+            block.clear();
+            block.extend(blocks.block(element));
+        }
+    }
+
+    fn write_channels(
+        &self,
+        patch: &Patch,
+        powers: &[f64],
+        taken: std::ops::Range<usize>,
+        normalisation: &dyn Fn(usize) -> Normalisation,
+        out: &mut [R],
+    ) {
+        let (blocks, size) = (&patch.blocks, self.channel_size());
+        // Dividing all channels by the weight in the middle changes nothing, and keeps them tame.
+        let unit = if blocks.rational { powers[blocks.components] } else { 1.0 };
+        let weight = |term: usize, all: &[f64]| {
+            if blocks.rational { all[blocks.components] } else { f64::from(term == 0) }
+        };
+        let terms = || powers.chunks_exact(blocks.channels()).enumerate();
+        for (channel, component) in taken.enumerate() {
+            let Normalisation { offset, scale } = normalisation(channel);
+            // Rounding noise would give a constant field a gradient, and lighting would show it.
+            let (noise, factor) = (3e-14 * powers[component].abs(), 1.0 / (scale * unit));
+            for (term, all) in terms() {
+                let value = all[component] - offset * weight(term, all);
+                out[channel * size + term] =
+                    R::from_f64(if value.abs() > noise { value * factor } else { 0.0 });
+            }
+        }
+        for (term, all) in terms().filter(|_| self.rational) {
+            out[self.components * size + term] = R::from_f64(weight(term, all) / unit);
+        }
+    }
+
+    pub fn channels(&self) -> usize {
+        self.components + usize::from(self.rational)
+    }
+
+    /// Numbers per channel.
+    pub fn channel_size(&self) -> usize {
+        self.orders.iter().product::<usize>().next_multiple_of(4)
+    }
+
+    /// Numbers per element.
+    pub fn stride(&self) -> usize {
+        HEADER + self.channels() * self.channel_size()
+    }
+
+    #[inline(always)]
+    pub fn record(&self, patch: usize, element: usize) -> &[R] {
+        &self.numbers[(self.first_element[patch] + element) * self.stride()..][..self.stride()]
+    }
+}

@@ -1,0 +1,205 @@
+//! Values and gradients at points: the part that both back ends share.
+//!
+//! Positions are always turned into parameters here, in f64. A back end evaluates the field.
+
+use crate::model::{Locator, Site};
+use crate::{Field, Result};
+use fearless_simd::Simd;
+use glam::{DMat3, DVec3};
+
+/// Where to probe a field.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Points<'a> {
+    /// Positions in space. Gradients are with respect to x, y and z.
+    Positions(&'a [[f64; 3]]),
+    /// Parameters, and per point the number of its patch (`None` for patch 0). Gradients are with
+    /// respect to u, v and w.
+    Parameters(&'a [[f64; 3]], Option<&'a [u32]>),
+}
+
+/// What a probe returns besides values.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct ProbeOptions {
+    /// Fills [`Samples::gradients`].
+    pub gradients: bool,
+    /// Fills [`Samples::locations`].
+    pub locations: bool,
+}
+
+/// The patch and parameters of a point.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Location {
+    /// The number of the patch.
+    pub patch: u32,
+    /// u, v and w.
+    pub parameters: [f64; 3],
+}
+
+/// The result of a probe. Numbers are NaN at points outside the domain.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Samples {
+    /// `[point][component]`.
+    pub values: Vec<f64>,
+    /// `[point][component][axis]`; empty unless asked for. A gradient in space is NaN where the
+    /// geometry is degenerate, as on the axis of a ball.
+    pub gradients: Vec<f64>,
+    /// Per point; empty unless asked for.
+    pub locations: Vec<Option<Location>>,
+}
+
+impl<'a> Points<'a> {
+    pub(crate) fn coordinates(&self) -> &'a [[f64; 3]] {
+        let (Self::Positions(points) | Self::Parameters(points, _)) = self;
+        points
+    }
+}
+
+/// A point at which a back end is to evaluate.
+#[derive(Clone, Copy)]
+pub(crate) struct Query {
+    /// The index in the layers.
+    pub patch: usize,
+    /// Within the parameter box.
+    pub parameters: DVec3,
+}
+
+/// The rows of [`Samples`] for a run of points.
+pub(crate) struct Rows<'a> {
+    pub first: usize,
+    pub count: usize,
+    components: usize,
+    values: &'a mut [f64],
+    gradients: &'a mut [f64],
+    locations: &'a mut [Option<Location>],
+}
+
+impl Samples {
+    pub(crate) fn new(points: usize, components: usize, options: ProbeOptions) -> Result<Self> {
+        let length = points.saturating_mul(components);
+        let gradients = if options.gradients { length.saturating_mul(3) } else { 0 };
+        Ok(Self {
+            values: crate::try_zeroed(length, "the values")?,
+            gradients: crate::try_zeroed(gradients, "the gradients")?,
+            locations: vec![None; if options.locations { points } else { 0 }],
+        })
+    }
+
+    /// Runs of `size` points.
+    pub(crate) fn runs(&mut self, components: usize, size: usize) -> Vec<Rows<'_>> {
+        let mut gradients = self.gradients.chunks_mut(3 * components * size);
+        let mut locations = self.locations.chunks_mut(size);
+        let runs = self.values.chunks_mut(components * size).enumerate();
+        runs.map(|(run, values)| Rows {
+            first: run * size,
+            count: values.len() / components,
+            components,
+            values,
+            gradients: gradients.next().unwrap_or_default(),
+            locations: locations.next().unwrap_or_default(),
+        })
+        .collect()
+    }
+}
+
+impl Rows<'_> {
+    pub fn wants_gradients(&self) -> bool {
+        !self.gradients.is_empty()
+    }
+
+    #[inline(always)]
+    pub fn set_outside(&mut self, row: usize) {
+        let n = self.components;
+        self.values[row * n..][..n].fill(f64::NAN);
+        if self.wants_gradients() {
+            self.gradients[3 * row * n..][..3 * n].fill(f64::NAN);
+        }
+    }
+
+    /// Stores a value and its derivatives by the parameters.
+    #[inline(always)]
+    pub fn set(&mut self, row: usize, component: usize, jet: [f64; 4], chain: Option<&DMat3>) {
+        let at = row * self.components + component;
+        self.values[at] = jet[0];
+        if self.wants_gradients() {
+            let gradient = DVec3::new(jet[1], jet[2], jet[3]);
+            let gradient = chain.map_or(gradient, |chain| *chain * gradient);
+            gradient.write_to_slice(&mut self.gradients[3 * at..]);
+        }
+    }
+}
+
+/// Turns the caller's points into queries.
+pub(crate) struct Resolver<'a> {
+    field: &'a Field,
+    points: Points<'a>,
+    /// Present if positions need the inverse of a geometry map.
+    locator: Option<Locator<'a>>,
+}
+
+impl<'a> Resolver<'a> {
+    pub fn new(field: &'a Field, points: Points<'a>) -> Result<Self> {
+        let shape = &field.shape;
+        let (points, locator) = match points {
+            Points::Parameters(all, Some(patches)) if patches.len() != all.len() => {
+                let (found, expected) = (patches.len(), all.len());
+                return Err(error!(Argument, "{found} patch numbers do not fit {expected} points"));
+            }
+            Points::Positions(_) if !shape.is_parameter_box || field.numbers.len() > 1 => {
+                (points, Some(shape.locator()?))
+            }
+            _ => (points, None),
+        };
+        Ok(Self { field, points, locator })
+    }
+
+    /// Whether gradients need the matrices of [`Self::resolve`].
+    pub fn needs_chain_rule(&self) -> bool {
+        self.locator.is_some()
+    }
+
+    /// The query for `row`, whose location it notes. If the chain rule is needed, it sets `chain`
+    /// to the matrix that takes gradients by the parameters to gradients in space.
+    #[inline(always)]
+    pub fn resolve<S: Simd>(
+        &self,
+        simd: S,
+        rows: &mut Rows,
+        row: usize,
+        chain: &mut DMat3,
+    ) -> Option<Query> {
+        let index = rows.first + row;
+        let point = DVec3::from(self.points.coordinates()[index]);
+        let query = match (&self.locator, self.points) {
+            (Some(locator), _) => self.at_site(locator.locate(simd, point, None)?, chain),
+            (None, Points::Positions(_)) => self.at_parameters(0, point)?,
+            (None, Points::Parameters(_, numbers)) => self.at_parameters(
+                self.field.patch_index(numbers.map_or(0, |all| all[index]))?,
+                point,
+            )?,
+        };
+        if let Some(location) = rows.locations.get_mut(row) {
+            *location = Some(Location {
+                patch: self.field.numbers[query.patch],
+                parameters: query.parameters.into(),
+            });
+        }
+        Some(query)
+    }
+
+    #[inline(always)]
+    fn at_site(&self, site: Site, chain: &mut DMat3) -> Query {
+        let domain = self.field.values.patches[site.patch].blocks.mesh.domain();
+        *chain = site.from_space.transpose() * DMat3::from_diagonal(domain.size());
+        Query { patch: site.patch, parameters: domain.at(site.fraction) }
+    }
+
+    #[inline(always)]
+    fn at_parameters(&self, patch: usize, point: DVec3) -> Option<Query> {
+        let parameters = self.field.values.patches[patch].lookup.keys.admit(point)?;
+        Some(Query { patch, parameters })
+    }
+}

@@ -1,11 +1,16 @@
 //! The choice of back end, and the entry points to both.
 
 use crate::gpu::Gpu;
-use crate::plan::Plan;
+use crate::plan::FramePlan;
+use crate::trace::{LineBuilder, TracePlan};
+use rayon::prelude::*;
 use crate::probe::Resolver;
 use crate::runtime::{self, Progress};
-use crate::{ErrorKind, Field, Frame, Points, ProbeOptions, Result, Samples, Scene, View, cpu};
+use crate::{ErrorKind, Field, Frame, Lines, TraceOptions, Points, ProbeOptions, Result, Samples, Scene, View, cpu};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+/// Seeds that are traced together.
+const SEED_BATCH: usize = 1 << 14;
 
 /// Which back end to use.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -101,23 +106,39 @@ impl Device {
     /// Draws `scene`. A view so close that f32 cannot place its surfaces is drawn in f64 on the CPU,
     /// with a warning if this is a GPU.
     pub fn render(&self, scene: &Scene, view: &View) -> Result<Frame> {
-        let plan = runtime::run(|_| Plan::new(scene.field, scene.options, view))?;
-        if self.gpu_can_draw(&plan)
-            && let Some(frame) =
-                self.on_gpu(|gpu, progress| gpu.render(&plan, scene.depth, progress))?
-        {
+        let plan = FramePlan::new(scene, view)?;
+        if self.gpu_can_draw(&plan) && let Some(frame) = self.on_gpu(|gpu, progress| gpu.render(&plan, scene.depth, progress))? {
             return Ok(frame);
         }
-        let mut frame = Frame::clear(view.size)?;
-        runtime::run(|progress| cpu::render(&plan, &mut frame, progress))?;
-        Ok(frame)
+        runtime::run(|progress| cpu::render(&plan, scene.depth, progress))
     }
 
-    pub(crate) fn gpu_can_draw(&self, plan: &Plan) -> bool {
-        if plan.precise && self.is_gpu() && !self.warned_of_precision.swap(true, Relaxed) {
+    pub(crate) fn gpu_can_draw(&self, plan: &FramePlan) -> bool {
+        let precise = plan.field.as_ref().is_some_and(|field| field.precise);
+        if precise && self.is_gpu() && !self.warned_of_precision.swap(true, Relaxed) {
             log::warn!("this view needs double precision, so the CPU draws it");
         }
-        !plan.precise
+        !precise
+    }
+
+    /// The streamlines of a field of three components, one per seed.
+    pub fn trace(&self, field: &Field, seeds: &[[f64; 3]], options: &TraceOptions) -> Result<Lines> {
+        let plan = &TracePlan::new(field, options)?;
+        let trace_with = |solve: &(dyn Fn(&mut [LineBuilder]) -> Result<()> + Sync), progress: &Progress| {
+            let mut lines = Lines::empty(plan);
+            progress.expect(seeds.len() * plan.signs().len());
+            for batch in seeds.chunks(SEED_BATCH) {
+                let halves = batch.par_iter().flat_map_iter(|&seed| plan.signs().iter().map(move |&sign| LineBuilder::new(plan, seed.into(), sign)));
+                let mut halves: Vec<_> = halves.collect();
+                solve(&mut halves)?;
+                lines.extend(plan, halves)?;
+            }
+            lines.add_attributes(plan).map(|()| lines)
+        };
+        match self.on_gpu(|gpu, progress| trace_with(&|lines| gpu.trace(plan, lines, progress), progress))? {
+            Some(lines) => Ok(lines),
+            None => runtime::run(|progress| trace_with(&|lines| cpu::trace(plan, lines, progress), progress)),
+        }
     }
 }
 

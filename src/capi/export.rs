@@ -158,14 +158,19 @@ pub extern "C" fn lrv_cells_free(cells: Out<lrv_cells>) {
     cells.free();
 }
 
+pub(super) fn dimensions_of(dimensions: In<i64>) -> Result<[usize; 3]> {
+    let [nx, ny, nz] = dimensions.array("dimensions")?.map(|count| natural(count, "a dimension"));
+    Ok([nx?, ny?, nz?])
+}
+
 fn image(
     device: In<lrv_device>,
     fields: &[Field],
     bounds: In<f64>,
     dimensions: In<i64>,
 ) -> Result<ImageGrid> {
-    let [nx, ny, nz] = dimensions.array("dimensions")?.map(|count| natural(count, "a dimension"));
-    ImageGrid::sample(&device.get("device")?.device, fields, bounds_of(bounds)?, [nx?, ny?, nz?])
+    
+    ImageGrid::sample(&device.get("device")?.device, fields, bounds_of(bounds)?, dimensions_of(dimensions)?)
 }
 
 /// Samples a field on a regular grid of `dimensions[3]` points over `bounds[6]` (the lower corner, then

@@ -1,6 +1,6 @@
 //! Status codes, versions, logging, progress and threads.
 
-use super::ffi::{In, c_string, guard, natural};
+use super::ffi::{In, c_string, choose, guard, natural};
 use crate::ErrorKind;
 use parking_lot::RwLock;
 use std::cell::{Cell, RefCell};
@@ -131,9 +131,7 @@ impl log::Log for Logger {
 /// The version of the library, in the form of `LRV_HEADER_VERSION`.
 #[unsafe(no_mangle)]
 pub extern "C" fn lrv_version() -> i32 {
-    env!("CARGO_PKG_VERSION")
-        .split('.')
-        .fold(0, |number, part| 100 * number + part.parse().unwrap_or(0))
+    LRV_HEADER_VERSION
 }
 
 /// The message of the last call on this thread that failed; empty if none has. The library owns it,
@@ -153,11 +151,8 @@ pub extern "C" fn lrv_set_log_callback(
     level: i32,
 ) -> lrv_status {
     guard(|| {
-        let filter = usize::try_from(level)
-            .ok()
-            .filter(|_| level <= LRV_LOG_DEBUG)
-            .and_then(|n| log::LevelFilter::iter().nth(n));
-        let filter = filter.ok_or_else(|| error!(Argument, "{level} is not a known log level"))?;
+        let levels = [LRV_LOG_OFF, LRV_LOG_ERROR, LRV_LOG_WARNING, LRV_LOG_INFO, LRV_LOG_DEBUG];
+        let filter = choose(level, &levels.into_iter().zip(log::LevelFilter::iter()).collect::<Vec<_>>(), "log level")?;
         *SINK.write() = (callback, user.expose_provenance());
         log::set_max_level(if callback.is_some() { filter } else { FALLBACK.filter() });
         Ok(())

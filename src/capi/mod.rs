@@ -11,6 +11,7 @@ mod field;
 mod float_environment;
 mod gl;
 mod library;
+mod lines;
 mod model;
 mod render;
 mod scene;

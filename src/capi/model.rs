@@ -62,7 +62,7 @@ pub struct lrv_load_options {
 pub struct lrv_model_info {
     /// The size that was passed.
     pub size: i64,
-    /// "g2", "lr", "bb", "ifem", "gismo" or "arrays".
+    /// "g2", "lr", "bb", "ifem", "gismo", "pack" or "arrays".
     pub format: In<c_char>,
     /// The number of patches.
     pub patch_count: i64,
@@ -258,4 +258,34 @@ pub extern "C" fn lrv_model_reuse_lookups(
         model.get("model")?.model.reuse_lookups_of(&earlier.get("earlier")?.model);
         Ok(())
     })
+}
+
+/// Bytes that the library made.
+pub struct lrv_bytes(Vec<u8>);
+
+/// A snapshot of the fields `names[name_count]`, or of all for none, with their geometry at one step.
+/// `lrv_model_from_bytes` reads it, also in later releases. Free `*bytes` with `lrv_bytes_free`.
+#[unsafe(no_mangle)]
+pub extern "C" fn lrv_model_pack(model: In<lrv_model>, name_count: i64, names: In<In<c_char>>, step: i64, bytes: Out<Out<lrv_bytes>>) -> lrv_status {
+    bytes.create(|| {
+        let names: Vec<_> = names.slice(name_count, "names")?.iter().map(|name| name.text("a name")).collect::<Result<_>>()?;
+        model.get("model")?.model.pack(&names, natural(step, "the step")?).map(lrv_bytes)
+    })
+}
+
+/// Gives the address and the length of bytes; the address is valid as long as they are.
+#[unsafe(no_mangle)]
+pub extern "C" fn lrv_bytes_get(bytes: In<lrv_bytes>, data: Out<In<c_void>>, length: Out<i64>) -> lrv_status {
+    guard(|| {
+        let bytes = &bytes.get("bytes")?.0;
+        length.require("length")?;
+        data.set(In::to(bytes).cast(), "data")?;
+        length.set(bytes.len() as i64, "length")
+    })
+}
+
+/// Frees bytes.
+#[unsafe(no_mangle)]
+pub extern "C" fn lrv_bytes_free(bytes: Out<lrv_bytes>) {
+    bytes.free();
 }

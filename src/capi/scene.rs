@@ -2,9 +2,10 @@
 
 use super::ffi::{In, Out, choose, entry, guard, natural, read_sized, sized, write_sized};
 use super::field::{LRV_SCALAR_MAGNITUDE, lrv_field, scalar_of};
+use super::lines::lrv_tubes;
 use super::library::lrv_status;
 use super::transfer::lrv_transfer;
-use crate::{Isosurface, Plane, RenderOptions, Result, Sampling, Scene, Trim, TrimMesh};
+use crate::{Isosurface, Plane, RenderOptions, Result, Sampling, Scene, Trim, TrimMesh, TubeOptions};
 use std::ffi::c_char;
 use std::sync::Arc;
 
@@ -22,7 +23,7 @@ pub const LRV_SAMPLING_ELEMENT_SIZE: i32 = 1;
 /// Sampling: steps of one length.
 pub const LRV_SAMPLING_UNIFORM: i32 = 2;
 
-/// What a picture shows. The defaults give a legible picture once `field` is set.
+/// What a picture shows. The defaults give a legible picture once `field` or `tubes` is set.
 #[derive(Clone, Copy)]
 #[repr(C)]
 pub struct lrv_scene {
@@ -72,9 +73,15 @@ pub struct lrv_scene {
     pub edge_width: f64,
     /// Red, green and blue of the edges. Default: 0.1 each.
     pub edge_colour: [f64; 3],
+    /// Opaque tubes, alone or within the field. Default: null.
+    pub tubes: In<lrv_tubes>,
+    /// The colours of their values. Default: null, for viridis over their range.
+    pub tube_transfer: In<lrv_transfer>,
+    /// Default: 0, for a four-hundredth of the diagonal of their bounds.
+    pub tube_radius: f64,
 }
 
-sized!(lrv_scene = 168);
+sized!(lrv_scene = 192);
 
 impl Default for lrv_scene {
     fn default() -> Self {
@@ -102,7 +109,7 @@ impl Default for lrv_scene {
             trim_outside: 0,
             boundary: options.boundary.into(),
             edge_width: options.edge_width,
-            edge_colour: options.edge_colour,
+            edge_colour: options.edge_colour, tubes: In::NULL, tube_transfer: In::NULL, tube_radius: 0.0,
         }
     }
 }
@@ -161,7 +168,11 @@ pub(super) fn with_scene<T>(
 ) -> Result<T> {
     ensure!(!scene.is_null(), Argument, "scene is null");
     let scene = read_sized(scene)?;
-    draw(Scene::of_field(&scene.field.get("the scene's field")?.field, &render_options(&scene)?))
+    ensure!(!(scene.field.is_null() && scene.tubes.is_null()), Argument, "the scene has neither a field nor tubes");
+    let (options, transfer) = (render_options(&scene)?, scene.tube_transfer.optional().map(|transfer| transfer.0.clone()));
+    let tube_options = TubeOptions { radius: unless_zero(scene.tube_radius), transfer };
+    let field = scene.field.optional().map(|handle| (&handle.field, &options));
+    draw(Scene { field, tubes: scene.tubes.optional().map(|handle| (&handle.0, &tube_options)), depth: None })
 }
 
 /// Sets the defaults. `size` is `sizeof(*scene)`.

@@ -52,7 +52,6 @@ pub(super) trait Lanes:
     fn max(self, other: Self) -> Self;
     fn abs(self) -> Self;
     fn sqrt(self) -> Self;
-    fn floor(self) -> Self;
     fn lt(self, other: Self) -> Self::Mask;
     fn le(self, other: Self) -> Self::Mask;
     fn eq(self, other: Self) -> Self::Mask;
@@ -249,10 +248,7 @@ impl<S: Simd> Lanes for Packet<S> {
     fn sqrt(self) -> Self {
         Self(self.0.sqrt())
     }
-    #[inline(always)]
-    fn floor(self) -> Self {
-        Self(self.0.floor())
-    }
+    
     #[inline(always)]
     fn lt(self, other: Self) -> PacketMask<S> {
         PacketMask(self.0.simd_lt(other.0))
@@ -339,9 +335,7 @@ impl Lanes for Double {
     fn sqrt(self) -> Self {
         Self(self.0.sqrt())
     }
-    fn floor(self) -> Self {
-        Self(self.0.floor())
-    }
+    
     fn lt(self, other: Self) -> bool {
         self.0 < other.0
     }

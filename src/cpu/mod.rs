@@ -3,6 +3,27 @@
 mod lanes;
 mod probe;
 mod render;
+mod flow;
+mod trace;
+mod tubes;
 
 pub(crate) use probe::probe;
-pub(crate) use render::render;
+pub(crate) use trace::trace;
+
+use crate::plan::FramePlan;
+use crate::runtime::Progress;
+use crate::{Frame, Result};
+
+pub(crate) fn render(plan: &FramePlan, depth: Option<&[f32]>, progress: &Progress) -> Result<Frame> {
+    let mut frame = Frame::clear(plan.size)?;
+    if let Some(depth) = depth {
+        frame.depth.copy_from_slice(depth);
+    }
+    if let Some(tubes) = &plan.tubes {
+        tubes::draw_tubes(tubes, &mut frame, progress)?;
+    }
+    if let Some(field) = &plan.field {
+        render::cast_rays(field, &mut frame, progress)?;
+    }
+    Ok(frame)
+}

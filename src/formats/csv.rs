@@ -3,13 +3,9 @@
 use crate::{Points, ProbeOptions, Result, Samples};
 use std::io::Write;
 
-/// Writes a line of numbers after `start`, each in the shortest form that reads back the same.
-pub(super) fn write_row(
-    out: &mut dyn Write,
-    start: Option<i64>,
-    numbers: impl IntoIterator<Item = f64>,
-) -> Result<()> {
-    for (column, number) in start.map(|first| first as f64).into_iter().chain(numbers).enumerate() {
+/// Writes a line of numbers, each in the shortest form that reads back the same.
+pub(super) fn write_numbers(out: &mut dyn Write, numbers: impl Iterator<Item = f64>) -> Result<()> {
+    for (column, number) in numbers.enumerate() {
         let separator = if column == 0 { "" } else { "," };
         match number.abs() {
             _ if number.is_nan() => write!(out, "{separator}nan"),
@@ -44,7 +40,7 @@ pub fn write_samples(
         let patch = match points {
             Points::Positions(_) => None,
             Points::Parameters(_, patches) => {
-                Some(patches.map_or(0, |patches| patches[row].into()))
+                Some(patches.map_or(0.0, |patches| patches[row].into()))
             }
         };
         let gradients = (0..axes.len()).flat_map(|axis| {
@@ -54,16 +50,7 @@ pub fn write_samples(
             Some(at) => [at.patch.into(), at.parameters[0], at.parameters[1], at.parameters[2]],
             None => [f64::NAN; 4],
         });
-        write_row(
-            out,
-            patch,
-            point
-                .iter()
-                .chain(values)
-                .copied()
-                .chain(gradients)
-                .chain(location.into_iter().flatten()),
-        )?;
+        write_numbers(out, patch.iter().chain(point).chain(values).copied().chain(gradients).chain(location.into_iter().flatten()))?;
     }
     Ok(())
 }

@@ -4,7 +4,9 @@ mod bezier_binary;
 mod csv;
 mod g2;
 mod input;
+mod lines;
 mod lr;
+mod pack;
 mod output;
 mod patches;
 mod png;
@@ -53,7 +55,11 @@ pub(crate) fn parse_file(path: &Path) -> Result<Parsed> {
 
 /// Reads the content of a file of any format. Call it on the library's pool.
 pub(crate) fn parse(bytes: &[u8]) -> Result<Parsed> {
-    read_splines(&unpack(bytes)?).map(Parsed::Splines)
+    let unpacked = unpack(bytes)?;
+    if pack::recognises(&unpacked) {
+        return pack::read(&unpacked).map(Parsed::Results);
+    }
+    read_splines(&unpacked).map(Parsed::Splines)
 }
 
 /// Reads splines in whichever format the content shows. Call it on the library's pool.

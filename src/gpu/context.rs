@@ -43,6 +43,13 @@ pub(super) fn adapters() -> Vec<wgpu::Adapter> {
     adapters
 }
 
+/// On Linux a GPU has a device file. Without one, there is no need to load Vulkan, whose drivers are
+/// slow to start and may print.
+pub(super) fn may_have_hardware() -> bool {
+    let files = ["/dev/dri", "/dev/nvidiactl", "/dev/dxg", "/dev/mali0", "/dev/kgsl-3d0"];
+    !cfg!(target_os = "linux") || files.iter().any(|file| std::path::Path::new(file).exists())
+}
+
 pub(super) fn is_software(adapter: &wgpu::Adapter) -> bool {
     adapter.get_info().device_type == DeviceType::Cpu
 }
@@ -60,6 +67,9 @@ pub(super) fn descriptor(adapter: &wgpu::Adapter) -> wgpu::DeviceDescriptor<'sta
 impl Gpu {
     /// The best device, or `None` if there is none; software drivers count only if `software`.
     pub fn best(software: bool) -> Result<Option<Self>> {
+        if !software && !may_have_hardware() {
+            return Ok(None);
+        }
         let Some(adapter) =
             adapters().into_iter().find(|adapter| software || !is_software(adapter))
         else {

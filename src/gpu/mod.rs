@@ -8,6 +8,8 @@ mod render;
 mod shader;
 mod table;
 mod targets;
+mod trace;
+mod tubes;
 
 pub(crate) use context::Gpu;
 pub(crate) use targets::Targets;

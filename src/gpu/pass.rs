@@ -16,6 +16,7 @@ const MAX_DISPATCHES: usize = 1_000_000;
 
 pub(super) enum Pipeline {
     Compute(wgpu::ComputePipeline),
+    Render(wgpu::RenderPipeline),
 }
 
 #[derive(Clone)]
@@ -234,7 +235,7 @@ impl Gpu {
                     },
                 ))
             })?;
-        let Pipeline::Compute(pipeline) = &*pipeline;
+        let Pipeline::Compute(pipeline) = &*pipeline else { unreachable!("a shader has one kind of pipeline") };
         for _ in 0..MAX_DISPATCHES {
             self.queue.write_buffer(&budget, 0, bytemuck::bytes_of(&[iterations, 2]));
             self.submit(|encoder| {

@@ -4,7 +4,7 @@ use super::pass::Pass;
 use super::targets::Role;
 use super::{Gpu, Targets};
 use crate::limits::MAX_SURFACES;
-use crate::plan::{Channels, Path, Piece, PixelLinear, Plan};
+use crate::plan::{Channels, FramePlan, Path, Piece, PixelLinear, Plan};
 use crate::runtime::Progress;
 use crate::{Frame, Result, Sampling};
 use bytemuck::Zeroable;
@@ -123,14 +123,31 @@ struct RayBuffers {
 }
 
 impl Gpu {
-    pub fn render(&self, plan: &Plan, depth: Option<&[f32]>, progress: &Progress) -> Result<Frame> {
-        let targets = self.targets(plan.rays.size, Role::Result)?;
-        self.cast(plan, &self.backdrop(plan.rays.size, depth)?, &targets, progress)?;
+    pub fn render(&self, plan: &FramePlan, depth: Option<&[f32]>, progress: &Progress) -> Result<Frame> {
+        if plan.tubes.is_none() && plan.field.is_none() {
+            return crate::cpu::render(plan, depth, progress);
+        }
+        let targets = self.targets(plan.size, Role::Result)?;
+        self.draw(plan, &self.backdrop(plan.size, depth)?, &targets, progress)?;
         self.read_frame(&targets)
     }
 
+    /// Draws a frame that is not empty over `behind` into `targets`.
+    pub(super) fn draw(&self, plan: &FramePlan, behind: &Targets, targets: &Targets, progress: &Progress) -> Result<()> {
+        match (&plan.tubes, &plan.field) {
+            (None, None) => Ok(()),
+            (Some(tubes), None) => self.draw_tubes(tubes, behind, targets),
+            (None, Some(field)) => self.cast(field, behind, targets, progress),
+            (Some(tubes), Some(field)) => {
+                let between = self.targets(plan.size, Role::Behind)?;
+                self.draw_tubes(tubes, behind, &between)?;
+                self.cast(field, &between, targets, progress)
+            }
+        }
+    }
+
     /// Draws the field of `plan` over `behind` into `targets`.
-    pub(super) fn cast(
+    fn cast(
         &self,
         plan: &Plan,
         behind: &Targets,

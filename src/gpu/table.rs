@@ -55,7 +55,7 @@ impl Gpu {
         let (limits, entry) = (self.device.limits(), 4 * words);
         let bytes: &[u8] = if items.is_empty() { &[0; 16] } else { bytemuck::cast_slice(items) };
         if self.prefers_buffers
-            && bytes.len() as u64 <= u64::from(limits.max_storage_buffer_binding_size)
+            && bytes.len() as u64 <= limits.max_storage_buffer_binding_size
         {
             let storage = Storage::Buffer(self.storage_of(bytes));
             return self.check().map(|()| Table { words, storage });

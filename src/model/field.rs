@@ -138,6 +138,17 @@ impl Field {
         self.patches().map(|patch| patch.elements).sum()
     }
 
+    /// The positions in space of `parameters`, each on the patch with its number in `patches`; NaN
+    /// outside the domain.
+    pub fn positions(&self, parameters: &[[f64; 3]], patches: &[u32]) -> Vec<[f64; 3]> {
+        let position = |(&point, &number): (&[f64; 3], &u32)| {
+            let index = self.patch_index(number)?;
+            let lookup = &self.values.patches[index].lookup;
+            Some(self.shape.evaluate_one(index, lookup.mesh.domain().fraction(lookup.keys.admit(point.into())?)).0.into())
+        };
+        parameters.iter().zip(patches).map(|pair| position(pair).unwrap_or([f64::NAN; 3])).collect()
+    }
+
     /// The least and greatest value of `scalar`, to a thousandth of their difference.
     pub fn range(&self, scalar: Scalar) -> Result<[f64; 2]> {
         runtime::run(|_| {

@@ -112,6 +112,15 @@ impl Locator<'_> {
         with_simd!(simd => self.locate(simd, position, None))
     }
 
+    /// `position`, which counts as inside, moved onto the boundary if it is beyond it.
+    pub fn nearest_on_boundary(&self, position: DVec3) -> DVec3 {
+        match self.locate_one(position) {
+            Some(_) if self.shape.is_parameter_box && self.shape.affine.len() == 1 => position.clamp(self.shape.bounds.min(), self.shape.bounds.max()),
+            Some(site) => self.shape.evaluate_one(site.patch, site.fraction).0,
+            None => position,
+        }
+    }
+
     fn search_hulls<S: Simd>(
         &self,
         simd: S,

@@ -13,7 +13,7 @@ mod source;
 pub(crate) use facets::Facet;
 pub use field::{Field, PatchInfo, Scalar};
 pub(crate) use layer::{Layer, Patch};
-pub(crate) use locate::{Locator, Seed, Site};
+pub(crate) use locate::{Locator, Site};
 pub use open::{LoadOptions, Reading};
 pub(crate) use shape::Shape;
 pub use source::FieldInfo;
@@ -146,7 +146,7 @@ impl Model {
         }
     }
 
-    /// The format that was read: `g2`, `lr`, `bb`, `ifem`, `gismo`, or `arrays` for no file.
+    /// The format that was read: `g2`, `lr`, `bb`, `ifem`, `gismo`, `pack`, or `arrays` for no file.
     pub fn format(&self) -> &'static str {
         self.format
     }
@@ -206,7 +206,7 @@ impl Model {
         found.ok_or_else(|| match self.fields.iter().all(|field| field.is_geometry) {
             true => error!(
                 Argument,
-                "the file was read as a geometry; read it as a field to follow its vectors"
+                "the file was read as a geometry; read it as a field (--as field) to follow its vectors"
             ),
             false => error!(Argument, "no field has the three components of a velocity"),
         })
@@ -247,7 +247,7 @@ impl Model {
         Ok(field)
     }
 
-    fn load(&self, index: usize, step: usize) -> Result<Vec<PatchSplines>> {
+    pub(crate) fn load(&self, index: usize, step: usize) -> Result<Vec<PatchSplines>> {
         let steps = self.times.len();
         ensure!(
             step < steps,

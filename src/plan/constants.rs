@@ -1,4 +1,4 @@
-//! Numbers that the ray casters of both back ends share.
+//! Numbers that the kernels of both back ends share.
 
 macro_rules! shared_constants {
     ($($(#[$doc:meta])+ $name:ident = $value:expr;)+) => {
@@ -23,4 +23,16 @@ shared_constants! {
     GRAZING = 0.5;
     /// Patches that are closer along a ray than this many tolerances count as touching.
     GAP = 50.0;
+    /// A solver that leaves the domain in a step this short has come to the boundary.
+    BOUNDARY_STEP = 2e-6;
+    /// How far a solver's step reaches past a face, as a share of the element.
+    FACE_OVERSHOOT = 0.02;
+    /// Element-sized steps take the speed as at least this share of the element's greatest.
+    SLOWEST_SHARE = 0.25;
+    /// The light on a tube where it faces away.
+    TUBE_AMBIENT = 0.3;
+    /// The strength of a tube's highlight.
+    TUBE_SPECULAR = 0.3;
+    /// The exponent of a tube's highlight.
+    TUBE_SHININESS = 40.0;
 }

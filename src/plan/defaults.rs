@@ -5,7 +5,6 @@ use crate::{
     ColourPoint, ColourSpace, Field, OpacityPoint, RenderOptions, Result, Scalar, Scene,
     TransferFunction, runtime,
 };
-use glam::DVec3;
 
 /// Unit distances along the diagonal.
 pub(super) const DENSITY: f64 = 20.0;
@@ -34,10 +33,13 @@ pub(super) fn transfer(field: &Field, options: &RenderOptions) -> Result<Transfe
 
 /// The colours of a scene, and what they stand for.
 pub(crate) fn legend(scene: &Scene) -> Result<Option<(TransferFunction, String)>> {
-    let (field, options) = (scene.field, scene.options);
-    if is_plain_solid(field, options) {
-        return Ok(None);
+    if let Some((tubes, options)) = scene.tubes {
+        let transfer = options.transfer.clone().map_or_else(|| tubes.default_transfer(), Ok)?;
+        return Ok(Some((transfer, tubes.title.into())));
     }
+    let Some((field, options)) = scene.field.filter(|(field, options)| !is_plain_solid(field, options)) else {
+        return Ok(None);
+    };
     let title = match options.scalar {
         Scalar::Magnitude if field.components() == 1 => field.name().to_owned(),
         Scalar::Magnitude => format!("|{}|", field.name()),
@@ -85,12 +87,10 @@ impl Field {
 
 /// The first percentile, the median and the last percentile, over points spread evenly in parameters.
 fn quantiles(layer: &Layer, component: Option<usize>) -> Quantiles {
-    // The powers of the inverse of the root of x^4 = x + 1 give an even sequence in three dimensions.
-    let stride = DVec3::new(0.819_172_513_4, 0.671_043_606_7, 0.549_700_477_9);
     let mut jets = vec![[0.0; 4]; layer.components() + 1];
     let sample = |i: usize| {
         let patch = &layer.patches[i * layer.patches.len() / SAMPLES];
-        let point = patch.blocks.mesh.domain().at((0.5 + stride * i as f64).fract());
+        let point = patch.blocks.mesh.domain().at(crate::even_sequence(i));
         patch.blocks.evaluate_one(patch.lookup.find(point), point, &mut jets);
         let magnitude =
             || jets[..layer.components()].iter().map(|jet| jet[0] * jet[0]).sum::<f64>().sqrt();

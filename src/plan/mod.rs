@@ -5,17 +5,18 @@ mod defaults;
 mod packed;
 mod ramp;
 mod rays;
+mod tubes;
 
 pub(crate) use constants::*;
 pub(crate) use defaults::legend;
-pub(crate) use packed::{Channels, HEADER, Packed, Real};
+pub(crate) use packed::{Channels, HEADER, Normalisation, Packed, Real};
+pub(crate) use tubes::{PALETTE_SIZE, Segment, TubePlan};
 pub(crate) use ramp::{Piece, Ramp};
 pub(crate) use rays::{PixelLinear, Rays};
 
 use crate::model::Layer;
-use crate::{Field, Plane, RenderOptions, Result, Sampling, Trim, View};
+use crate::{Field, Plane, RenderOptions, Result, Sampling, Scene, Trim, View};
 use glam::{DMat3, DVec3, DVec4};
-use packed::Normalisation;
 use std::sync::Arc;
 
 /// What one step may add to the error of a pixel, as a fraction of white, at quality 1.
@@ -24,6 +25,26 @@ const STEP_TOLERANCE: f64 = 1e-3;
 const CUTOFF: f64 = 2e-3;
 /// Below this width of a pixel, in scene units, f32 cannot place a surface to a tenth of it.
 const LEAST_F32_PIXEL: f64 = 1e-5;
+
+/// One frame: tubes first, then the field over and in front of them.
+pub(crate) struct FramePlan<'a> {
+    pub size: [u32; 2],
+    pub tubes: Option<TubePlan<'a>>,
+    pub field: Option<Plan>,
+}
+
+impl<'a> FramePlan<'a> {
+    pub fn new(scene: &Scene<'a>, view: &View) -> Result<Self> {
+        view.check()?;
+        let (found, pixels) = (scene.depth.map_or(view.pixels(), <[f32]>::len), view.pixels());
+        ensure!(found == pixels, Argument, "{found} depths do not fit {pixels} pixels");
+        crate::runtime::run(|_| {
+            let tubes = scene.tubes.map(|(tubes, options)| TubePlan::new(tubes, options, view)).transpose()?;
+            let field = scene.field.map(|(field, options)| Plan::new(field, options, view)).transpose()?;
+            Ok(Self { size: view.size, tubes, field })
+        })
+    }
+}
 
 /// How rays get from space to parameters.
 #[derive(Clone, Copy)]

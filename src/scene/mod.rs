@@ -9,10 +9,12 @@ mod maps;
 mod options;
 mod transfer;
 mod trim;
+mod tubes;
 
 pub use camera::{Camera, Projection, View};
 pub use colour::ColourSpace;
 pub use contents::Scene;
+pub use tubes::{TubeOptions, Tubes};
 pub use frame::{Frame, Picture};
 pub use maps::COLOUR_MAPS;
 pub use options::{Isosurface, Plane, RenderOptions, Sampling};

@@ -1,6 +1,5 @@
 //! Bases and the splines on them.
 
-use super::mesh::check_element_count;
 use super::{AXES, Mesh};
 use crate::limits::{MAX_COEFFICIENTS, MAX_COMPONENTS, MAX_DEGREE};
 use crate::{Bounds, Result, runtime};
@@ -71,6 +70,7 @@ impl BSplines {
 
 /// What the functions of a basis are.
 #[derive(Debug)]
+#[expect(clippy::large_enum_variant, reason = "it is only ever behind an Arc")]
 pub(crate) enum Functions {
     /// B-splines, with the full knot vectors where they form a tensor product, u fastest.
     BSplines { list: BSplines, tensor: Option<[Vec<f64>; 3]> },
@@ -135,10 +135,13 @@ impl Basis {
         elements: &[Bounds],
         precision: f64,
     ) -> Result<Self> {
-        check_degree(degree)?;
-        check_element_count(elements.len())?;
         let mut mesh = runtime::run(|_| Mesh::from_boxes(elements))?;
         mesh.precision = mesh.precision.max(precision);
+        Self::bernstein(mesh, degree)
+    }
+
+    pub(crate) fn bernstein(mesh: Mesh, degree: [usize; 3]) -> Result<Self> {
+        check_degree(degree)?;
         Ok(Self::of(mesh, degree, Functions::Bernstein))
     }
 

@@ -64,11 +64,16 @@ impl Blocks {
             let [low, high] = self.hull(block, component);
             0f64.clamp(low, high).powi(2)
         };
+        [(0..self.components).map(gap).sum::<f64>().sqrt(), self.greatest_magnitude(block)]
+    }
+
+    /// The upper of those bounds.
+    #[inline]
+    pub fn greatest_magnitude(&self, block: &[f64]) -> f64 {
         let squared = |c: &[f64]| {
-            let weight = if self.rational { c[self.components] } else { 1.0 };
-            c[..self.components].iter().map(|x| x * x).sum::<f64>() / (weight * weight)
+            let sum = c[..self.components].iter().map(|x| x * x).sum::<f64>();
+            if self.rational { sum / c[self.components].powi(2) } else { sum }
         };
-        let longest = block.chunks_exact(self.channels()).map(squared).fold(0.0, f64::max);
-        [(0..self.components).map(gap).sum::<f64>().sqrt(), longest.sqrt()]
+        block.chunks_exact(self.channels()).map(squared).fold(0.0, |a, b| if b > a { b } else { a }).sqrt()
     }
 }

@@ -5,6 +5,7 @@
 
 use super::Blocks;
 use super::bernstein::{MAX_ORDER, Row};
+use crate::Bounds;
 use fearless_simd::{Simd, f64x4, prelude::*};
 use glam::DVec3;
 
@@ -22,7 +23,12 @@ impl Blocks {
         point: DVec3,
         out: &mut [Jet],
     ) {
-        let bounds = self.mesh.element(element);
+        self.evaluate_within::<S, DERIVATIVES>(simd, element, &self.mesh.element(element), point, out);
+    }
+
+    /// [`Self::evaluate`] for a caller that has the element's `bounds` at hand.
+    #[inline(always)]
+    pub fn evaluate_within<S: Simd, const DERIVATIVES: bool>(&self, simd: S, element: usize, bounds: &Bounds, point: DVec3, out: &mut [Jet]) {
         let rates = bounds.size().recip();
         let local = (point - bounds.min()) * rates;
         let block = &self.coefficients[element * self.stride()..];

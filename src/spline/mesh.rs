@@ -120,6 +120,13 @@ impl Mesh {
         if (value - nearest).abs() <= allowed { nearest } else { value }
     }
 
+    /// The elements in the order in which they were given.
+    pub fn given_cells(&self) -> Vec<Cell> {
+        let mut cells = vec![Cell::default(); self.len()];
+        self.cells.iter().zip(&self.given_index).for_each(|(cell, &index)| cells[index as usize] = *cell);
+        cells
+    }
+
     pub fn len(&self) -> usize {
         self.cells.len()
     }

@@ -7,6 +7,7 @@ mod input;
 mod parse;
 mod picture;
 mod render;
+mod streamlines;
 mod terminal;
 
 use clap::{CommandFactory, Parser};
@@ -22,6 +23,8 @@ enum Command {
     Eval(eval::Arguments),
     /// Draw a picture.
     Render(Box<render::Arguments>),
+    /// Trace streamlines, and write or draw them.
+    Streamlines(Box<streamlines::Arguments>),
     /// Write a VTK file: Bezier hexahedra (.vtu) or a resampled image (.vti).
     Convert(convert::Arguments),
 }
@@ -38,6 +41,7 @@ fn main() -> ExitCode {
         Command::Info(arguments) => arguments.run(),
         Command::Eval(arguments) => arguments.run(),
         Command::Render(arguments) => arguments.run(),
+        Command::Streamlines(arguments) => arguments.run(),
         Command::Convert(arguments) => arguments.run(),
     };
     terminal.finish(result)

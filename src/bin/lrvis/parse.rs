@@ -23,6 +23,10 @@ pub fn positive(text: &str) -> Result<f64, String> {
     number(text).ok().filter(|&x| x > 0.0).ok_or(format!("'{text}' is not a positive number"))
 }
 
+pub fn not_negative(text: &str) -> Result<f64, String> {
+    number(text).ok().filter(|&x| x >= 0.0).ok_or(format!("'{text}' is not zero or a positive number"))
+}
+
 pub fn angle(text: &str) -> Result<f64, String> {
     positive(text).ok().filter(|&x| x < 180.0).ok_or("expected degrees between 0 and 180".into())
 }

@@ -38,7 +38,7 @@ struct Geometry<R> {
 }
 
 /// Draws the field of `plan` over `frame`, each ray ending at the depth that is there.
-pub(crate) fn render(plan: &Plan, frame: &mut Frame, progress: &Progress) -> Result<()> {
+pub(super) fn cast_rays(plan: &Plan, frame: &mut Frame, progress: &Progress) -> Result<()> {
     if plan.precise {
         let tables = Tables::<f64>::new(plan)?;
         return for_each_band(frame, progress, |band| draw(Double(0.0), &tables, band));

@@ -1,0 +1,134 @@
+//! From solver steps to the points of half a line.
+
+use super::{Ending, TracePlan};
+use glam::{DVec3, DVec4};
+
+/// The greatest turn, in radians, from one point to the next.
+const MAX_TURN: f64 = 0.07;
+/// The greatest distance from one point to the next, in diagonals.
+const MAX_SPACING: f64 = 0.02;
+/// The ever shorter steps with which a solver nears the boundary are dropped within this many
+/// diagonals of it.
+const APPROACH: f64 = 1e-4;
+
+/// Where a solver step ends, in the solver's units. Its time runs forward whatever the direction.
+#[derive(Clone, Copy)]
+pub(crate) struct Step {
+    pub position: DVec3,
+    pub velocity: DVec3,
+    pub time: f64,
+}
+
+pub(crate) struct LineBuilder<'a> {
+    plan: &'a TracePlan<'a>,
+    /// The sign of time.
+    pub sign: f64,
+    pub seed: DVec3,
+    /// Positions in space, each with its time.
+    pub points: Vec<DVec4>,
+    /// `None` while the line goes on.
+    pub ending: Option<Ending>,
+    /// The last step, with position and velocity in space.
+    last: Option<Step>,
+    length: f64,
+    diagonal: f64,
+}
+
+impl<'a> LineBuilder<'a> {
+    pub fn new(plan: &'a TracePlan<'a>, seed: DVec3, sign: f64) -> Self {
+        let kept = || plan.options.trim.as_ref().is_none_or(|trim| trim.keeps(seed));
+        let inside = plan.locator.locate_one(seed).is_some() && kept();
+        let (points, ending) = match inside {
+            true => (vec![seed.extend(0.0)], (plan.options.max_points == 1).then_some(Ending::Points)),
+            false => (Vec::new(), Some(Ending::SeedOutside)),
+        };
+        Self { plan, sign, seed, points, ending, last: None, length: 0.0, diagonal: plan.field.shape.bounds.diagonal() }
+    }
+
+    /// Takes the next step; the first is the seed itself.
+    #[inline]
+    pub fn push(&mut self, step: Step) {
+        let to_space = &self.plan.to_space;
+        let (position, velocity) = (to_space.transform_point3(step.position), to_space.matrix3 * step.velocity);
+        let to = Step { position, velocity, time: step.time };
+        let Some(from) = self.last.replace(to).filter(|from| from.time < to.time) else { return };
+        let chord = to.position - from.position;
+        // Most steps are short and straight, which takes no root or angle to see.
+        let is_straight = |v: DVec3| v.dot(chord).max(0.0).powi(2) >= (1.0 - 0.25 * MAX_TURN * MAX_TURN) * v.length_squared() * chord.length_squared();
+        let length = chord.length() / self.diagonal;
+        if length > MAX_SPACING || !(is_straight(from.velocity) && is_straight(to.velocity)) && length > 1e-9 {
+            let turn = |v: DVec3| v.cross(chord).length().atan2(v.dot(chord));
+            let parts = ((turn(from.velocity) + turn(to.velocity)) / MAX_TURN).max(length / MAX_SPACING).ceil().min(128.0);
+            (1..parts as usize).for_each(|part| self.append(hermite(&from, &to, part as f64 / parts)));
+        }
+        self.append(to.position.extend(to.time));
+    }
+
+    /// `point` has the solver's time. It is cut back to the trim mesh or the greatest length.
+    #[inline]
+    fn append(&mut self, point: DVec4) {
+        let (None, Some(&last)) = (self.ending, self.points.last()) else { return };
+        let point = point.with_w(point.w * self.plan.time_unit * self.sign);
+        let step = (point - last).truncate();
+        let (length, left, mut share) = (step.length(), self.plan.max_length - self.length, 1.0);
+        if length >= left {
+            (share, self.ending) = (left / length.max(f64::MIN_POSITIVE), Some(Ending::Length));
+        }
+        if let Some(trim) = &self.plan.options.trim {
+            // A little further, so that a crossing exactly at a point is not lost between two segments.
+            trim.mesh.for_each_crossing(last.truncate(), step, share + 1e-9, |t| (share, self.ending) = (share.min(t), Some(Ending::Trim)));
+        }
+        self.length += length;
+        if share > 0.0 {
+            self.points.push(if share < 1.0 { last.lerp(point, share) } else { point });
+        }
+        if self.ending.is_none() && self.points.len() >= self.plan.options.max_points {
+            self.ending = Some(Ending::Points);
+        }
+    }
+
+    /// Ends the line for the solver's reason, unless it has ended already.
+    pub fn finish(&mut self, ending: Ending) {
+        if self.ending.is_none() && ending == Ending::Boundary {
+            self.reach_boundary();
+        }
+        let time = self.plan.options.max_time.filter(|_| self.ending.is_none() && ending == Ending::Time);
+        if let (Some(time), Some(last)) = (time, self.points.last_mut()) {
+            last.w = time * self.sign + 0.0;
+        }
+        self.ending.get_or_insert(ending);
+        self.points.shrink_to_fit();
+    }
+
+    /// The solver has stopped within rounding of the boundary; this finds it in f64.
+    fn reach_boundary(&mut self) {
+        let Some(last) = self.last else { return };
+        let Some(along) = last.velocity.try_normalize() else { return };
+        let locator = &self.plan.locator;
+        let is_inside = |distance: f64| locator.locate_one(last.position + distance * along).is_some();
+        // An f32 solver may also have come to rest just outside.
+        let outwards = if is_inside(0.0) { 1.0 } else { -1.0 };
+        let mut reaches = (0..14).map(|doubling| outwards * 1e-7 * self.diagonal * f64::from(1 << doubling));
+        let Some(other) = reaches.find(|&distance| is_inside(distance) != (outwards > 0.0)) else { return };
+        let (mut inner, mut outer) = (other.min(0.0), other.max(0.0));
+        while outer - inner > 1e-11 * self.diagonal {
+            let middle = inner.midpoint(outer);
+            *(if is_inside(middle) { &mut inner } else { &mut outer }) = middle;
+        }
+        let end = locator.nearest_on_boundary(last.position + inner * along);
+        let is_near = |point: &DVec4| point.truncate().distance(end) < APPROACH * self.diagonal;
+        let approach = self.points[1..].iter().rev().take_while(|point| is_near(point)).count();
+        self.points.truncate(self.points.len() - approach);
+        if self.points.len() > 1 || self.seed.distance(end) > 1e-9 * self.diagonal {
+            self.append(end.extend((last.time + inner / last.velocity.length()).max(0.0)));
+        }
+        self.ending = self.ending.filter(|&ending| ending == Ending::Trim);
+    }
+}
+
+/// The cubic through two steps, at `t` from 0 to 1, and its time.
+fn hermite(from: &Step, to: &Step, t: f64) -> DVec4 {
+    let (span, chord) = (to.time - from.time, to.position - from.position);
+    let bend = (1.0 - t) * (span * from.velocity - chord) - t * (span * to.velocity - chord);
+    (from.position + t * chord + t * (1.0 - t) * bend).extend(from.time + t * span)
+}

@@ -1,0 +1,82 @@
+//! A field and the options, in the units that the solvers work in.
+
+use super::methods::Tableau;
+use super::{Direction, TraceOptions};
+use crate::model::Locator;
+use crate::plan::{Channels, Normalisation};
+use crate::{Field, Result};
+use glam::{DAffine3, DMat3, DVec3};
+
+/// Diagonals after which a line ends if nothing else would end it.
+const DEFAULT_LENGTH: f64 = 5.0;
+
+/// The solvers' positions are of order one: keys over 2^30 in a box, else scene units. Their time is
+/// such that the field's greatest speed covers a diagonal in one unit.
+pub(crate) struct TracePlan<'a> {
+    pub field: &'a Field,
+    pub options: &'a TraceOptions,
+    pub locator: Locator<'a>,
+    pub tableau: &'static Tableau,
+    pub is_box: bool,
+    pub to_space: DAffine3,
+    /// From a velocity over `speed_unit` to the solver's.
+    pub from_velocity: DMat3,
+    pub speed_unit: f64,
+    pub time_unit: f64,
+    /// A fixed step, or 0.
+    pub fixed_step: f64,
+    /// The factor on the time to cross an element's shortest side.
+    pub element_factor: f64,
+    pub controls_error: bool,
+    pub max_time: f64,
+    pub min_speed: f64,
+    /// In space.
+    pub max_length: f64,
+}
+
+impl<'a> TracePlan<'a> {
+    pub fn new(field: &'a Field, options: &'a TraceOptions) -> Result<Self> {
+        options.check()?;
+        let (name, components) = (field.name(), field.components());
+        ensure!(components == 3, Argument, "a velocity has 3 components, but {name} has {components}");
+        let (bounds, single_box) = (field.shape.bounds, field.shape.as_single_box());
+        let to_space = match single_box {
+            Some(map) => map * DAffine3::from_scale(field.values.patches[0].lookup.keys.fraction_per_key * f64::from(1 << 30)),
+            None => DAffine3::from_translation(bounds.centre()) * DAffine3::from_scale(DVec3::splat(bounds.diagonal())),
+        };
+        let speed_unit = crate::runtime::run(|_| Normalisation::of(&field.values, Channels::All))?.scale;
+        let (time_unit, tableau) = (bounds.diagonal() / speed_unit, options.method.tableau());
+        let degree = field.patches().flat_map(|patch| patch.degree).max().unwrap_or(0);
+        let timed = options.max_time.is_some_and(f64::is_finite);
+        Ok(Self {
+            field,
+            options,
+            locator: field.shape.locator()?,
+            tableau,
+            is_box: single_box.is_some(),
+            to_space,
+            from_velocity: to_space.matrix3.inverse() * bounds.diagonal(),
+            speed_unit,
+            time_unit,
+            fixed_step: options.step.map_or(0.0, |step| (step / time_unit).max(1e-30)),
+            element_factor: options.step_factor * tableau.step_factor * 0.5f64.powi(degree as i32),
+            controls_error: options.method.controls_error() && options.step.is_none(),
+            max_time: options.max_time.map_or(f64::INFINITY, |time| time / time_unit).min(1e30),
+            min_speed: options.min_speed.map_or(if timed { 1e-12 } else { 1e-6 }, |speed| speed / speed_unit),
+            max_length: options.max_length.unwrap_or(if timed { f64::INFINITY } else { DEFAULT_LENGTH * bounds.diagonal() }),
+        })
+    }
+
+    /// The sign of time on each half of a line.
+    pub fn signs(&self) -> &'static [f64] {
+        match self.options.direction {
+            Direction::Forward => &[1.0],
+            Direction::Backward => &[-1.0],
+            Direction::Both => &[-1.0, 1.0],
+        }
+    }
+
+    pub fn in_solver_units(&self, position: DVec3) -> DVec3 {
+        self.to_space.matrix3.inverse() * (position - self.to_space.translation)
+    }
+}

@@ -9,7 +9,7 @@ use std::path::Path;
 
 const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
 /// Deflate cannot shrink data by more than this factor.
-const BEST_COMPRESSION: usize = 1032;
+pub(super) const BEST_COMPRESSION: usize = 1032;
 
 /// The bytes of a file. The caller adds the path to an error.
 pub(crate) fn read_file(path: &Path) -> Result<Vec<u8>> {

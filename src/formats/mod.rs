@@ -3,6 +3,8 @@
 mod bezier_binary;
 mod csv;
 mod g2;
+mod hdf5;
+mod ifem;
 mod input;
 mod lines;
 mod lr;
@@ -26,6 +28,7 @@ pub use table::{PointTable, read_points};
 
 use crate::model::Contents;
 use crate::{Result, Spline};
+use std::io::{Cursor, Read};
 use std::path::Path;
 use tokens::{Tokens, quote};
 
@@ -50,12 +53,22 @@ pub(crate) enum Parsed {
 
 /// Reads a file of any format. Call it on the library's pool.
 pub(crate) fn parse_file(path: &Path) -> Result<Parsed> {
-    parse(&read_file(path)?)
+    let (mut file, mut bytes) = (std::fs::File::open(path)?, Vec::new());
+    file.by_ref().take(hdf5::SIGNATURE.len() as u64).read_to_end(&mut bytes)?;
+    // A result may be larger than memory, so it stays on disk, unless it comes through a pipe.
+    if bytes == hdf5::SIGNATURE && file.metadata()?.is_file() {
+        return ifem::read(file).map(Parsed::Results);
+    }
+    file.read_to_end(&mut bytes)?;
+    parse(&bytes)
 }
 
 /// Reads the content of a file of any format. Call it on the library's pool.
 pub(crate) fn parse(bytes: &[u8]) -> Result<Parsed> {
     let unpacked = unpack(bytes)?;
+    if unpacked.starts_with(hdf5::SIGNATURE) {
+        return ifem::read(Cursor::new(unpacked.into_owned())).map(Parsed::Results);
+    }
     if pack::recognises(&unpacked) {
         return pack::read(&unpacked).map(Parsed::Results);
     }

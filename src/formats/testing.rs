@@ -2,14 +2,27 @@
 
 use super::{SplineFile, read_splines};
 use crate::spline::Blocks;
-use crate::{Result, runtime};
+use crate::{Field, LoadOptions, Model, Result, runtime};
+use glam::DVec3;
 use std::fmt::Debug;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+
+pub fn data_path(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data").join(name)
+}
+
+pub fn data_file(name: &str) -> Vec<u8> {
+    std::fs::read(data_path(name)).unwrap()
+}
+
+/// The whole reference corpus, part of which may not be copied here.
+pub fn outside_corpus() -> Option<PathBuf> {
+    std::env::var_os("LRVIS_CORPUS").map(PathBuf::from)
+}
 
 /// A file of `tests/data/corpus`.
 pub fn corpus_file(name: &str) -> Vec<u8> {
-    std::fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/corpus").join(name))
-        .unwrap()
+    data_file(&format!("corpus/{name}"))
 }
 
 pub fn corpus_text(name: &str) -> String {
@@ -25,6 +38,49 @@ pub fn read(bytes: impl AsRef<[u8]>) -> Result<SplineFile> {
 pub fn extract(bytes: impl AsRef<[u8]>) -> Result<Vec<Blocks>> {
     let file = read(bytes)?;
     runtime::run(|progress| file.patches.iter().map(|patch| patch.extract(progress)).collect())
+}
+
+pub fn model_of(bytes: impl AsRef<[u8]>) -> Result<Model> {
+    Model::from_bytes(bytes.as_ref(), "test", &LoadOptions::default())
+}
+
+/// Reads a file, and converts every field at its last step.
+pub fn convert_all(bytes: &[u8]) -> Result<Vec<Field>> {
+    let model = model_of(bytes)?;
+    let last = model.times().len() - 1;
+    model.fields().iter().map(|field| model.field(Some(&field.name), last)).collect()
+}
+
+/// The value at `point`, where the spline must not jump.
+pub fn value_at(blocks: &Blocks, point: DVec3) -> Vec<f64> {
+    let distance = |&element: &usize| {
+        let bounds = blocks.mesh.element(element);
+        point.distance(point.clamp(bounds.min(), bounds.max())).to_bits()
+    };
+    let mut jets = vec![[0.0; 4]; blocks.channels()];
+    blocks.evaluate_one((0..blocks.mesh.len()).min_by_key(distance).unwrap(), point, &mut jets);
+    jets[..blocks.components].iter().map(|jet| jet[0]).collect()
+}
+
+#[track_caller]
+pub fn assert_close(found: &[f64], expected: &[f64], tolerance: f64) {
+    let close = found.iter().zip(expected).all(|(a, b)| (a - b).abs() <= tolerance);
+    assert!(close && found.len() == expected.len(), "found {found:?}, expected {expected:?}");
+}
+
+/// Checks the values of a `.ref.csv` file, to 1e-11 of the largest.
+#[track_caller]
+pub fn assert_meets_reference(field: &Field, reference: &Path) {
+    let text = std::fs::read_to_string(reference).unwrap();
+    let numbers = |line: &str| line.split(',').map(|cell| cell.parse().unwrap()).collect();
+    let rows: Vec<Vec<f64>> = text.lines().skip(1).map(numbers).collect();
+    let values = 4..4 + (rows[0].len() - 4) / 4;
+    let largest = rows.iter().flat_map(|row| &row[values.clone()]).fold(0.0, |a, b| b.abs().max(a));
+    for row in &rows {
+        let found =
+            value_at(&field.values.patches[row[0] as usize].blocks, DVec3::from_slice(&row[1..]));
+        assert_close(&found, &row[values.clone()], 1e-11 * largest);
+    }
 }
 
 /// Checks that both files have the same elements, and the same function on each.

@@ -1,0 +1,166 @@
+#!/usr/bin/env python3
+"""Write small results in IFEM's HDF5 layout to tests/data/results. Needs h5py and lrspline.
+
+Every field is linear in space, so its coefficients are its values at the control points, and it is
+known exactly on any mesh. tests/data/results/README.md has the formulas.
+"""
+
+import io
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import h5py
+import lrspline
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[np.float64]
+
+ROOT = Path(__file__).resolve().parent.parent
+RESULTS = ROOT / "tests" / "data" / "results"
+SURFACE = "200 1 0 0\n3 0\n2 2 0 0 1 1\n2 2 0 0 1 1\n0 0 0 1 0 0 0 1 0 1 1 0\n"
+
+
+@dataclass(frozen=True)
+class Patch:
+    """A basis as text, its control points, and the parameters at the centre of each element."""
+
+    text: str
+    points: Array
+    centres: Array
+
+
+def bent_point(inner_knots: Sequence[Array], number: int) -> list[float]:
+    """The control point of (s, v + s^2 / 4, w), s = u + number, for the B-spline on these knots."""
+    s, v, w = inner_knots[0] + number, inner_knots[1], inner_knots[2]
+    # The blossom of s^2. Degree 1 has none, and stays straight.
+    products = [a * b for a, b in itertools.combinations(s, 2)] or [0.0]
+    return [float(s.mean()), float(v.mean() + np.mean(products) / 4), float(w.mean())]
+
+
+def u_fastest(axes: Sequence[Sequence[Array]]) -> list[tuple[Array, ...]]:
+    """Every choice of one item per axis."""
+    return [choice[::-1] for choice in itertools.product(*axes[::-1])]
+
+
+def tensor_patch(degree: int, spans: Sequence[int], number: int) -> Patch:
+    """The bent block on a uniform mesh, as class 700."""
+    breaks = [np.linspace(0, 1, count + 1) for count in spans]
+    knots = [np.pad(axis, degree, mode="edge") for axis in breaks]
+    inner = [[axis[i : i + degree] for i in range(1, len(axis) - degree)] for axis in knots]
+    points = np.array([bent_point(choice, number) for choice in u_fastest(inner)])
+    lines = ["700 1 0 0", "3 0"]
+    for axis in knots:
+        lines += [f"{len(axis) - degree - 1} {degree + 1}", " ".join(map(str, axis))]
+    lines += [" ".join(map(str, point)) for point in points]
+    centres = u_fastest([list((axis[1:] + axis[:-1]) / 2) for axis in breaks])
+    return Patch("\n".join(lines) + "\n", points, np.array(centres))
+
+
+def refined_patch(rounds: int) -> Patch:
+    """The first bent block as a quadratic LR spline, refined towards a corner."""
+    knots = np.pad(np.linspace(0, 1, 3), 2, mode="edge")
+    volume = lrspline.LRSplineVolume(4, 4, 4, 3, 3, 3, knots, knots, knots, np.zeros((64, 3)))
+    for _ in range(rounds):
+        volume.refine([f for f in volume.basis if all(f[axis][2] == 0 for axis in range(3))])
+    inner = [[np.array(f[axis][1:-1], np.float64) for axis in range(3)] for f in volume.basis]
+    points = np.array([bent_point(choice, 0) for choice in inner])
+    volume.controlpoints = points
+    stream = io.BytesIO()
+    # The binding writes bytes, although it is annotated for text.
+    volume.write(stream)  # type: ignore[arg-type]
+    centres = np.array([np.mean(element.span(), axis=1) for element in volume.elements])
+    return Patch(stream.getvalue().decode(), points, centres)
+
+
+def temperature(points: Array, t: float) -> Array:
+    """x + 2 y + t z."""
+    return points @ np.array([1, 2, t])
+
+
+def velocity(points: Array, t: float) -> Array:
+    """(1, x / 2, t (z - 1/2))."""
+    x, _, z = points.T
+    return np.column_stack([np.ones_like(x), x / 2, t * (z - 0.5)])
+
+
+def marks(patch: Patch, t: float) -> Array:
+    """u + 10 v + 100 w + t at the centre of each element."""
+    return patch.centres @ np.array([1.0, 10, 100]) + t
+
+
+def put(file: h5py.File, path: str, data: str | ArrayLike, compression: str | None = None) -> None:
+    """One flat dataset: text as int8, and numbers as float64."""
+    text = isinstance(data, str)
+    flat = np.frombuffer(str(data).encode(), np.int8) if text else np.ravel(data).astype(float)
+    file.create_dataset(path, data=flat, compression=compression, track_times=False)
+
+
+def transient(file: h5py.File) -> None:
+    """Eleven levels of a mixed method on two patches, whose bases are written once."""
+    for level in range(11):
+        t = level / 4
+        put(file, f"{level}/timeinfo/level", t)
+        for number in (1, 2):
+            high, low = (tensor_patch(degree, (2, 1, 3), number - 1) for degree in (3, 2))
+            if level == 0:
+                put(file, f"0/Flow-1/basis/{number}", high.text)
+                put(file, f"0/Flow-2/basis/{number}", low.text)
+            put(file, f"{level}/Flow-1/fields/u/{number}", velocity(high.points, t))
+            put(file, f"{level}/Flow-1/knotspan/mark/{number}", marks(high, t))
+            put(file, f"{level}/Flow-2/fields/T/{number}", temperature(low.points, t))
+
+
+def adaptive(file: h5py.File) -> None:
+    """A locally refined mesh that is written again unchanged at level 1, and changes at level 2."""
+    for level, rounds in enumerate((1, 1, 2)):
+        patch = refined_patch(rounds)
+        put(file, f"{level}/timeinfo/level", 0)
+        put(file, f"{level}/Heat-1/basis/1", patch.text)
+        put(file, f"{level}/Heat-1/fields/T/1", temperature(patch.points, level))
+        put(file, f"{level}/Heat-1/knotspan/mark/1", marks(patch, level))
+
+
+def modes(file: h5py.File) -> None:
+    """Eigenmodes on the NURBS pipe, and a vector whose components are on three bases."""
+    text = (ROOT / "samples" / "pipe.g2").read_text()
+    weighted = np.loadtxt(text.splitlines()[8:])
+    put(file, "0/Solid-1/basis/1", text)
+    for mode in (1, 2, 10):
+        shape = velocity(weighted[:, :3] / weighted[:, 3:], mode)
+        put(file, f"0/Solid-1/Eigenmode/{mode}/1", shape)
+        put(file, f"0/Solid-1/Eigenmode/{mode}/Frequency", mode)
+        put(file, f"0/Solid-1/Eigenmode/{mode}/eqn/1", [0, 0])
+    for axis, name in enumerate(("u_x", "u_y", "u_z")):
+        patch = tensor_patch(2 + (axis == 1), (1 + axis, 1, 2), 0)
+        put(file, f"0/Flow-{axis + 1}/basis/1", patch.text)
+        put(file, f"0/Flow-{axis + 1}/fields/{name}/1", velocity(patch.points, 1)[:, axis])
+
+
+def small(file: h5py.File) -> None:
+    """One straight element, and the irregular things that a file may hold."""
+    patch = tensor_patch(1, (1, 1, 1), 0)
+    put(file, "0/Heat-1/basis/1", "")
+    put(file, "0/Heat-1/basis/2", patch.text + "\0")
+    put(file, "0/Heat-1/fields/T/1", [])
+    put(file, "0/Heat-1/fields/T/2", temperature(patch.points, 0), compression="gzip")
+    put(file, "0/Heat-1/knotspan/T/2", marks(patch, 0))
+    put(file, "0/Heat-1/fields/misfit/2", [1, 2, 3])
+    put(file, "0/Shell-1/basis/1", SURFACE)
+    put(file, "1/Heat-1/fields/late/2", temperature(patch.points, 1))
+    put(file, "log/0", "done")
+    file.create_group("2")
+
+
+def main() -> None:
+    """Write every file."""
+    RESULTS.mkdir(exist_ok=True)
+    for write in (transient, adaptive, modes, small):
+        with h5py.File(RESULTS / f"{write.__name__}.hdf5", "w") as file:
+            write(file)
+
+
+if __name__ == "__main__":
+    main()

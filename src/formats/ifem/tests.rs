@@ -1,0 +1,202 @@
+use crate::formats::testing::*;
+use crate::{LoadOptions, Model};
+use glam::DVec3;
+use hdf5_pure::FileBuilder;
+use std::sync::Arc;
+
+fn open(name: &str) -> Model {
+    Model::open(data_path("results").join(name), &LoadOptions::default()).unwrap()
+}
+
+fn names(model: &Model) -> Vec<&str> {
+    model.fields().iter().map(|field| &*field.name).collect()
+}
+
+fn temperature(t: f64) -> impl Fn(DVec3) -> Vec<f64> {
+    move |at| vec![at.x + 2.0 * at.y + t * at.z]
+}
+
+fn velocity(t: f64) -> impl Fn(DVec3) -> Vec<f64> {
+    move |at| vec![1.0, at.x / 2.0, t * (at.z - 0.5)]
+}
+
+/// Checks a field against a formula in space, at a point in each element.
+#[track_caller]
+fn assert_follows(model: &Model, name: &str, step: usize, formula: impl Fn(DVec3) -> Vec<f64>) {
+    let field = model.field(Some(name), step).unwrap();
+    for (patch, &number) in field.values.patches.iter().zip(&*field.numbers) {
+        for element in 0..patch.blocks.mesh.len() {
+            let point = patch.blocks.mesh.element(element).at(DVec3::new(0.3, 0.6, 0.8));
+            let expected = formula(field.positions(&[point.into()], &[number])[0].into());
+            assert_close(&value_at(&patch.blocks, point), &expected, 1e-12);
+        }
+    }
+}
+
+#[track_caller]
+fn assert_marks(model: &Model, step: usize, t: f64) {
+    for patch in &model.field(Some("mark"), step).unwrap().values.patches {
+        for element in 0..patch.blocks.mesh.len() {
+            let mark = patch.blocks.mesh.element(element).centre().dot([1.0, 10.0, 100.0].into());
+            assert_close(patch.blocks.block(element), &[mark + t], 1e-12);
+        }
+    }
+}
+
+#[test]
+fn steps_follow_their_formulas_on_the_bent_geometry() {
+    let model = open("transient.hdf5");
+    assert_eq!(
+        names(&model),
+        ["Flow-1/geometry", "Flow-1/u", "Flow-1/mark", "Flow-2/geometry", "Flow-2/T"]
+    );
+    assert_eq!((model.format(), model.patch_count(), model.times().len()), ("ifem", 2, 11));
+    assert!(model.fields()[2].per_element && !model.fields()[1].per_element);
+    for (step, &t) in model.times().iter().enumerate().rev() {
+        assert_eq!(t, step as f64 / 4.0);
+        assert_follows(&model, "u", step, velocity(t));
+        assert_follows(&model, "T", step, temperature(t));
+        assert_marks(&model, step, t);
+    }
+    let position = model.field(Some("T"), 10).unwrap().positions(&[[0.5, 0.25, 0.75]], &[1]);
+    assert_close(&position[0], &[1.5, 0.25 + 1.5 * 1.5 / 4.0, 0.75], 1e-14);
+}
+
+#[test]
+fn a_refined_mesh_is_kept_until_it_changes() {
+    let model = open("adaptive.hdf5");
+    assert_eq!(model.times(), [0.0, 1.0, 2.0]);
+    let [first, same, finer] = [0, 1, 2].map(|step| model.field(Some("T"), step).unwrap());
+    assert!(Arc::ptr_eq(&first.shape, &same.shape));
+    assert!(Arc::ptr_eq(&first.values.patches[0].lookup, &same.values.patches[0].lookup));
+    assert!(finer.element_count() > same.element_count());
+    for step in [2, 0, 1] {
+        assert_follows(&model, "T", step, temperature(step as f64));
+        assert_marks(&model, step, step as f64);
+    }
+}
+
+#[test]
+fn modes_are_fields_and_components_make_a_vector() {
+    let model = open("modes.hdf5");
+    assert_eq!(names(&model)[..3], ["Flow-1/geometry", "Flow-1/u", "Flow-1/u_x"]);
+    assert_eq!(names(&model)[8..], [1, 2, 10].map(|mode| format!("Solid-1/Eigenmode/{mode}")));
+    assert_follows(&model, "u", 0, velocity(1.0));
+    assert_follows(&model, "Eigenmode/10", 0, velocity(10.0));
+}
+
+#[test]
+fn irregular_content_leaves_the_rest_readable() {
+    let model = model_of(data_file("results/small.hdf5")).unwrap();
+    assert_eq!(names(&model), ["Heat-1/geometry", "Heat-1/T", "Heat-1/late", "Heat-1/knotspan/T"]);
+    assert_eq!((model.patch_count(), model.times()), (2, &[0.0, 1.0][..]));
+    assert_eq!(*model.field(Some("T"), 0).unwrap().numbers, [1]);
+    assert_follows(&model, "T", 1, temperature(0.0));
+    assert_follows(&model, "late", 1, temperature(1.0));
+    assert_refused(model.field(Some("late"), 0), "late has no values at time step 0");
+}
+
+const CUBE: &str = "700 1 0 0 3 0  2 2 0 0 1 1  2 2 0 0 1 1  2 2 0 0 1 1
+                    0 0 0  1 0 0  0 1 0  1 1 0  0 0 1  1 0 1  0 1 1  1 1 1";
+
+/// A result with the basis and the values of the field `T` at each level.
+fn result(levels: &[(String, Vec<f64>)]) -> Vec<u8> {
+    let mut file = FileBuilder::new();
+    for (number, (text, values)) in levels.iter().enumerate() {
+        let mut level = file.create_group(&number.to_string());
+        let mut heat = level.create_group("Heat-1");
+        let (mut basis, mut fields) = (heat.create_group("basis"), heat.create_group("fields"));
+        let mut field = fields.create_group("T");
+        basis.create_dataset("1").with_u8_data(text.as_bytes());
+        field.create_dataset("1").with_f64_data(values);
+        fields.add_group(field.finish());
+        heat.add_group(basis.finish());
+        heat.add_group(fields.finish());
+        level.add_group(heat.finish());
+        file.add_group(level.finish());
+    }
+    file.finish().unwrap()
+}
+
+#[test]
+fn nothing_of_a_step_outlives_the_next() {
+    let level =
+        |step: u8| (CUBE.replacen("0 0 0 ", &format!("-{step} 0 0 "), 1), vec![step.into(); 8]);
+    let model = model_of(result(&(0..100).map(level).collect::<Vec<_>>())).unwrap();
+    let mut earlier = Vec::new();
+    for step in 0..100 {
+        let field = model.field(Some("T"), step).unwrap();
+        assert_eq!(field.values.patches[0].blocks.block(0), [step as f64; 8]);
+        let geometry = &model.splines(Some("geometry"), step).unwrap()[0];
+        earlier.push((Arc::downgrade(&field.values), Arc::downgrade(&geometry.coefficients)));
+    }
+    let alive =
+        earlier.iter().filter(|(values, map)| values.strong_count() + map.strong_count() > 0);
+    assert_eq!(alive.count(), 1);
+}
+
+#[test]
+fn broken_results_are_refused_with_dataset_and_cause() {
+    let last_step = |text: &str, values: Vec<f64>| {
+        model_of(result(&[(CUBE.into(), vec![0.0; 8]), (text.into(), values)]))?.field(None, 1)
+    };
+    assert_refused(
+        last_step(CUBE, vec![0.0; 7]),
+        "/1/Heat-1/fields/T/1: 7 values do not fit the 8 functions",
+    );
+    assert_refused(last_step(CUBE, vec![0.0; 16]), "2 components here, but 1 elsewhere");
+    assert_refused(
+        last_step(CUBE, vec![f64::NAN; 8]),
+        "/T/1: a coefficient of function 0 is not finite",
+    );
+    assert_refused(
+        last_step(&CUBE[..CUBE.len() - 2], vec![0.0; 8]),
+        "/1/Heat-1/basis/1: line 2: the file ends",
+    );
+    for (text, message) in [
+        (corpus_text("refuse/tensor_surface.g2"), "2D spline surface"),
+        ("# LAGRANGIAN nodes=8".into(), "/0/Heat-1/basis/1: this is a Lagrange mesh"),
+        (corpus_text("lr_tiny.lr"), "1 coordinates, not 3"),
+    ] {
+        assert_refused(model_of(result(&[(text, vec![0.0])])), message);
+    }
+    assert_refused(model_of(result(&[])), "not an IFEM result");
+    let whole = data_file("results/small.hdf5");
+    assert_refused(model_of(&whole[..whole.len() - 1]), "cut short");
+}
+
+#[test]
+fn the_references_of_the_corpus_are_met() {
+    let Some(corpus) = outside_corpus() else { return };
+    let mut checked = 0;
+    for entry in corpus.join("public").read_dir().unwrap() {
+        let path = entry.unwrap().path();
+        let parts: Vec<&str> = path.file_name().unwrap().to_str().unwrap().split('.').collect();
+        if let [stem, level, basis, field, "ref", "csv"] = parts[..] {
+            let model =
+                Model::open(path.with_file_name(format!("{stem}.hdf5")), &LoadOptions::default())
+                    .unwrap();
+            assert_meets_reference(
+                &model.field(Some(&format!("{basis}/{field}")), level.parse().unwrap()).unwrap(),
+                &path,
+            );
+            checked += 1;
+        }
+    }
+    assert_eq!(checked, 11);
+    for (name, cause) in [
+        ("siso_SmallBox.hdf5", "a Lagrange mesh"),
+        ("siso_Square-modes.hdf5", "2D spline surface"),
+        ("siso_square-2.lr", "2D LR surface"),
+    ] {
+        assert_refused(
+            Model::open(corpus.join("refuse").join(name), &LoadOptions::default()),
+            cause,
+        );
+    }
+}
+
+#[test]
+fn mutated_files_do_not_panic() {
+    survives_mutation(&data_file("results/small.hdf5"), convert_all);
+}

@@ -29,6 +29,21 @@ impl Bounds {
         Self::new(self.min().min(other.min()), self.max().max(other.max()))
     }
 
+    pub(crate) fn intersection(&self, other: &Self) -> Self {
+        Self::new(self.min().max(other.min()), self.max().min(other.max()))
+    }
+
+    /// Whether the interiors meet.
+    pub(crate) fn overlaps(&self, other: &Self) -> bool {
+        self.min().cmplt(other.max()).all() && other.min().cmplt(self.max()).all()
+    }
+
+    /// Whether `point` is inside or on a lower face.
+    #[inline(always)]
+    pub(crate) fn holds(&self, point: DVec3) -> bool {
+        point.cmpge(self.min()).all() & point.cmplt(self.max()).all()
+    }
+
     pub(crate) fn padded(self, margin: DVec3) -> Self {
         Self::new(self.min() - margin, self.max() + margin)
     }

@@ -2,11 +2,14 @@
 
 use crate::gpu::Gpu;
 use crate::plan::FramePlan;
-use crate::trace::{LineBuilder, TracePlan};
-use rayon::prelude::*;
 use crate::probe::Resolver;
 use crate::runtime::{self, Progress};
-use crate::{ErrorKind, Field, Frame, Lines, TraceOptions, Points, ProbeOptions, Result, Samples, Scene, View, cpu};
+use crate::trace::{LineBuilder, TracePlan};
+use crate::{
+    ErrorKind, Field, Frame, Lines, Points, ProbeOptions, Result, Samples, Scene, TraceOptions,
+    View, cpu,
+};
+use rayon::prelude::*;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// Seeds that are traced together.
@@ -106,11 +109,14 @@ impl Device {
     /// Draws `scene`. A view so close that f32 cannot place its surfaces is drawn in f64 on the CPU,
     /// with a warning if this is a GPU.
     pub fn render(&self, scene: &Scene, view: &View) -> Result<Frame> {
-        let plan = FramePlan::new(scene, view)?;
-        if self.gpu_can_draw(&plan) && let Some(frame) = self.on_gpu(|gpu, progress| gpu.render(&plan, scene.depth, progress))? {
+        self.draw(&FramePlan::new(scene, view)?, scene.depth)
+    }
+
+    pub(crate) fn draw(&self, plan: &FramePlan, depth: Option<&[f32]>) -> Result<Frame> {
+        if self.gpu_can_draw(plan) && let Some(frame) = self.on_gpu(|gpu, progress| gpu.render(plan, depth, progress))? {
             return Ok(frame);
         }
-        runtime::run(|progress| cpu::render(&plan, scene.depth, progress))
+        runtime::run(|progress| cpu::render(plan, depth, progress))
     }
 
     pub(crate) fn gpu_can_draw(&self, plan: &FramePlan) -> bool {
@@ -122,22 +128,34 @@ impl Device {
     }
 
     /// The streamlines of a field of three components, one per seed.
-    pub fn trace(&self, field: &Field, seeds: &[[f64; 3]], options: &TraceOptions) -> Result<Lines> {
+    pub fn trace(
+        &self,
+        field: &Field,
+        seeds: &[[f64; 3]],
+        options: &TraceOptions,
+    ) -> Result<Lines> {
         let plan = &TracePlan::new(field, options)?;
-        let trace_with = |solve: &(dyn Fn(&mut [LineBuilder]) -> Result<()> + Sync), progress: &Progress| {
+        let trace_with = |solve: &(dyn Fn(&mut [LineBuilder]) -> Result<()> + Sync),
+                          progress: &Progress| {
             let mut lines = Lines::empty(plan);
             progress.expect(seeds.len() * plan.signs().len());
             for batch in seeds.chunks(SEED_BATCH) {
-                let halves = batch.par_iter().flat_map_iter(|&seed| plan.signs().iter().map(move |&sign| LineBuilder::new(plan, seed.into(), sign)));
+                let halves = batch.par_iter().flat_map_iter(|&seed| {
+                    plan.signs().iter().map(move |&sign| LineBuilder::new(plan, seed.into(), sign))
+                });
                 let mut halves: Vec<_> = halves.collect();
                 solve(&mut halves)?;
                 lines.extend(plan, halves)?;
             }
             lines.add_attributes(plan).map(|()| lines)
         };
-        match self.on_gpu(|gpu, progress| trace_with(&|lines| gpu.trace(plan, lines, progress), progress))? {
+        match self.on_gpu(|gpu, progress| {
+            trace_with(&|lines| gpu.trace(plan, lines, progress), progress)
+        })? {
             Some(lines) => Ok(lines),
-            None => runtime::run(|progress| trace_with(&|lines| cpu::trace(plan, lines, progress), progress)),
+            None => runtime::run(|progress| {
+                trace_with(&|lines| cpu::trace(plan, lines, progress), progress)
+            }),
         }
     }
 }

@@ -34,8 +34,8 @@ pub use model::{Field, FieldInfo, LoadOptions, Model, PatchInfo, Reading, Scalar
 pub use probe::{Location, Points, ProbeOptions, Samples};
 pub use runtime::{set_progress_callback, set_thread_limit};
 pub use scene::*;
+pub use spline::{Basis, Extraction, Spline};
 pub use trace::{Direction, Ending, Lines, Method, Precision, Seeds, TraceOptions};
-pub use spline::{Basis, Spline};
 
 /// Where entry `index` of a grid with `counts` entries per axis lies, the first axis fastest.
 fn grid_position(index: usize, counts: [usize; 3]) -> [usize; 3] {
@@ -45,7 +45,8 @@ fn grid_position(index: usize, counts: [usize; 3]) -> [usize; 3] {
 /// Point `index` of a sequence that fills the unit cube evenly, however many are taken.
 fn even_sequence(index: usize) -> glam::DVec3 {
     // The inverse powers of the root of x^4 = x + 1.
-    (0.5 + glam::DVec3::new(0.819_172_513_4, 0.671_043_606_7, 0.549_700_477_9) * index as f64).fract()
+    (0.5 + glam::DVec3::new(0.819_172_513_4, 0.671_043_606_7, 0.549_700_477_9) * index as f64)
+        .fract()
 }
 
 /// A number that no other call returns.

@@ -44,8 +44,8 @@ pub struct Location {
 pub struct Samples {
     /// `[point][component]`.
     pub values: Vec<f64>,
-    /// `[point][component][axis]`; empty unless asked for. A gradient in space is NaN where the
-    /// geometry is degenerate, as on the axis of a ball.
+    /// `[point][component][axis]`; empty unless asked for. Where the geometry is
+    /// degenerate, as on the axis of a ball, a gradient in space is that of a point just beside.
     pub gradients: Vec<f64>,
     /// Per point; empty unless asked for.
     pub locations: Vec<Option<Location>>,

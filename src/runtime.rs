@@ -1,6 +1,7 @@
 //! The library's own thread pool, and progress reports on the caller's thread.
 
 use crate::Result;
+use crate::limits::MAX_THREADS;
 use parking_lot::Mutex;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use std::cell::{Cell, RefCell};
@@ -76,7 +77,7 @@ fn pool() -> Result<Arc<ThreadPool>> {
         return Ok(pool.clone());
     }
     let built = ThreadPoolBuilder::new()
-        .num_threads(*threads)
+        .num_threads((*threads).min(MAX_THREADS))
         .thread_name(|index| format!("lrvis-{index}"))
         .stack_size(16 << 20)
         .start_handler(|_| IN_POOL.set(true))
@@ -99,7 +100,7 @@ pub(crate) fn run<T: Send>(work: impl FnOnce(&Progress) -> Result<T> + Send) -> 
     progress.report(&mut callback);
     let result = pool.in_place_scope(|scope| {
         let (sender, receiver) = channel();
-        scope.spawn(move |_| drop(sender.send(progress.advance(0).and_then(|()| work(progress)))));
+        scope.spawn(move |_| drop(sender.send(work(progress))));
         loop {
             match receiver.recv_timeout(REPORT_INTERVAL) {
                 Ok(result) => return result,

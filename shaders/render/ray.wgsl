@@ -91,9 +91,12 @@ fn start_ray(origin: vec3f, direction: vec3f, far: f32) {
         let t = plane_crossing(u.clips[i]);
         if dot(u.clips[i].xyz, line.direction) >= -1e-25 {
             line.far = min(line.far, t);
-        } else if ray.t < t {
+            continue;
+        }
+        if ray.t < t {
             enter(t, u.clips[i].xyz);
         }
+        ray.entering = select(ray.entering, 0u, i < u.seam_count && ray.t < t + COINCIDENT);
     }
 #endif
 }

@@ -40,7 +40,9 @@ pub struct lrv_device_info {
     /// The name of the GPU, or "CPU"; valid as long as the device.
     pub name: In<c_char>,
     /// `LRV_DEVICE_CPU` or `LRV_DEVICE_GPU`.
-    pub kind: i64,
+    pub kind: i32,
+    /// 0.
+    pub reserved: i32,
 }
 
 sized!(lrv_device_info = 24);
@@ -71,7 +73,7 @@ pub extern "C" fn lrv_device_get_info(
         let lrv_device { device, name } = device.get("device")?;
         let (name, kind) =
             if device.is_gpu() { (&**name, LRV_DEVICE_GPU) } else { (c"CPU", LRV_DEVICE_CPU) };
-        write_sized(info, size, lrv_device_info { size, name: In::of(name), kind: kind.into() })
+        write_sized(info, size, lrv_device_info { size, name: In::of(name), kind, reserved: 0 })
     })
 }
 
@@ -124,8 +126,7 @@ pub extern "C" fn lrv_probe_parameters(
     gradients: Out<f64>,
 ) -> lrv_status {
     guard(|| {
-        let patches =
-            (!patches.is_null()).then(|| patches.cast().slice(count, "patches")).transpose()?;
+        let patches = patches.cast().optional_slice(count, "patches")?;
         let points = Points::Parameters(parameters.rows(count, "parameters")?, patches);
         let options = ProbeOptions { gradients: !gradients.is_null(), locations: false };
         let samples =

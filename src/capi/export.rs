@@ -15,7 +15,7 @@ pub struct lrv_cells {
 }
 
 /// Cells: Bezier hexahedra for a small model, and plain ones for a large one.
-pub const LRV_CELLS_AUTOMATIC: i32 = 0;
+pub const LRV_CELLS_AUTO: i32 = 0;
 /// Cells: Bezier hexahedra, whose points and values are control points. Exact, but heavy.
 pub const LRV_CELLS_BEZIER: i32 = 1;
 /// Cells: plain hexahedra, exact at their corners.
@@ -28,7 +28,9 @@ pub struct lrv_cells_info {
     /// The size that was passed.
     pub size: i64,
     /// `LRV_CELLS_BEZIER` or `LRV_CELLS_LINEAR`.
-    pub kind: i64,
+    pub kind: i32,
+    /// 0.
+    pub reserved: i32,
     /// The number of points.
     pub point_count: i64,
     /// `[point_count][3]`.
@@ -47,6 +49,8 @@ pub struct lrv_cells_info {
     pub patches: In<i32>,
     /// The number of data arrays.
     pub array_count: i64,
+    /// `[cell_count]`: `LRV_SCALAR_ELEMENT_SIZE` of the first field.
+    pub element_sizes: In<f64>,
 }
 
 /// Numbers on points or cells, valid as long as what holds them.
@@ -60,19 +64,21 @@ pub struct lrv_array_info {
     /// Numbers per point or cell.
     pub components: i64,
     /// 1 if they are on cells, 0 if on points.
-    pub on_cells: i64,
+    pub on_cells: i32,
+    /// 0.
+    pub reserved: i32,
     /// `[point or cell][components]`.
     pub values: In<f64>,
 }
 
-sized!(lrv_cells_info = 88, lrv_array_info = 40);
+sized!(lrv_cells_info = 96, lrv_array_info = 40);
 
 pub(super) fn array_info(array: &DataArray, name: &CString, on_cells: bool) -> lrv_array_info {
     lrv_array_info {
         size: 0,
         name: In::of(name),
         components: array.components as i64,
-        on_cells: on_cells.into(),
+        on_cells: on_cells.into(), reserved: 0,
         values: In::to(&array.values),
     }
 }
@@ -88,7 +94,7 @@ pub extern "C" fn lrv_cells_create(
 ) -> lrv_status {
     cells.create(|| {
         let kinds = [
-            (LRV_CELLS_AUTOMATIC, CellKind::Automatic),
+            (LRV_CELLS_AUTO, CellKind::Automatic),
             (LRV_CELLS_BEZIER, CellKind::Bezier),
             (LRV_CELLS_LINEAR, CellKind::Linear),
         ];
@@ -115,7 +121,8 @@ pub extern "C" fn lrv_cells_get_info(
         let lrv_cells { grid, names } = cells.get("cells")?;
         let value = lrv_cells_info {
             size,
-            kind: if grid.bezier { LRV_CELLS_BEZIER } else { LRV_CELLS_LINEAR }.into(),
+            kind: if grid.bezier { LRV_CELLS_BEZIER } else { LRV_CELLS_LINEAR },
+ reserved: 0,
             point_count: grid.points.len() as i64,
             points: In::to(grid.points.as_flattened()),
             weights: In::to(&grid.weights),
@@ -125,6 +132,7 @@ pub extern "C" fn lrv_cells_get_info(
             degrees: In::to(grid.degrees.as_flattened()),
             patches: In::to(&grid.patches),
             array_count: names.len() as i64,
+ element_sizes: In::to(&grid.element_sizes),
         };
         write_sized(info, size, value)
     })
@@ -169,8 +177,12 @@ fn image(
     bounds: In<f64>,
     dimensions: In<i64>,
 ) -> Result<ImageGrid> {
-    
-    ImageGrid::sample(&device.get("device")?.device, fields, bounds_of(bounds)?, dimensions_of(dimensions)?)
+    ImageGrid::sample(
+        &device.get("device")?.device,
+        fields,
+        bounds_of(bounds)?,
+        dimensions_of(dimensions)?,
+    )
 }
 
 /// Samples a field on a regular grid of `dimensions[3]` points over `bounds[6]` (the lower corner, then

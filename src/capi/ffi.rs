@@ -84,6 +84,11 @@ impl<T> In<T> {
         Ok(self.rows::<1>(count, name)?.as_flattened())
     }
 
+    /// `None` for null.
+    pub(super) fn optional_slice<'a>(self, count: i64, name: &str) -> Result<Option<&'a [T]>> {
+        (!self.is_null()).then(|| self.slice(count, name)).transpose()
+    }
+
     pub(super) fn array<const N: usize>(self, name: &str) -> Result<[T; N]>
     where
         T: Copy,
@@ -279,4 +284,16 @@ pub(super) fn entry<'a, T>(items: &'a [T], index: i64, name: &str) -> Result<&'a
 /// `text` for C, less any NUL.
 pub(super) fn c_string(text: &str) -> CString {
     CString::new(text.replace('\0', " ")).unwrap_or_default()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_panic_becomes_a_status_also_on_a_worker() {
+        let statuses = [guard(|| panic!("here")), guard(|| crate::runtime::run(|_| panic!("there")))];
+        assert_eq!(statuses, [library::LRV_ERROR_INTERNAL; 2]);
+        assert_eq!(library::lrv_last_error().text("error").unwrap(), "internal error: there");
+    }
 }

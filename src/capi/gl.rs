@@ -5,7 +5,7 @@ use super::ffi::{In, Out, c_string, choose, guard, read_sized, sized, write_size
 use super::library::lrv_status;
 use super::scene::{lrv_scene, with_scene};
 use super::view::{lrv_view, view_of};
-use crate::gl::GlHost;
+use crate::gl::{GlHost, Transport};
 use parking_lot::Mutex;
 use std::ffi::{CString, c_char, c_void};
 
@@ -21,7 +21,8 @@ pub type lrv_gl_loader = Option<extern "C" fn(user: *mut c_void, name: In<c_char
 
 /// Transport: shared memory where it works, else copying.
 pub const LRV_TRANSPORT_AUTO: i32 = 0;
-/// Transport: Vulkan images that OpenGL imports. It is an error if they cannot be had.
+/// Transport: Vulkan images that OpenGL imports. It is an error if they cannot be had. With
+/// `LRV_DEVICE_AUTO` it takes a software driver too.
 pub const LRV_TRANSPORT_SHARED: i32 = 1;
 /// Transport: through host memory.
 pub const LRV_TRANSPORT_COPY: i32 = 2;
@@ -48,7 +49,7 @@ pub struct lrv_gl_info {
     pub device_name: In<c_char>,
     /// `LRV_DEVICE_CPU` or `LRV_DEVICE_GPU`.
     pub device: i32,
-    /// `LRV_TRANSPORT_SHARED` or `LRV_TRANSPORT_COPY`.
+    /// `LRV_TRANSPORT_SHARED` or `LRV_TRANSPORT_COPY`: that of the last frame, or else of the first.
     pub transport: i32,
 }
 
@@ -77,20 +78,10 @@ pub extern "C" fn lrv_gl_create(
     gl.create(|| {
         let (loader, options) =
             (loader.ok_or_else(|| error!(Argument, "loader is null"))?, read_sized(options)?);
-        let share = choose(
-            options.transport,
-            &[
-                (LRV_TRANSPORT_AUTO, None),
-                (LRV_TRANSPORT_SHARED, Some(true)),
-                (LRV_TRANSPORT_COPY, Some(false)),
-            ],
-            "transport",
-        )?;
-        ensure!(share != Some(true), Unsupported, "images cannot be shared");
+        let transports = [(LRV_TRANSPORT_AUTO, Transport::Auto), (LRV_TRANSPORT_SHARED, Transport::Shared), (LRV_TRANSPORT_COPY, Transport::Copy)];
+        let (kind, transport) = (device_kind(options.device)?, choose(options.transport, &transports, "transport")?);
         // SAFETY: the caller vouches for the context and the loader.
-        let host = unsafe {
-            GlHost::new(|name| loader(user, In::of(name)), device_kind(options.device)?)
-        }?;
+        let host = unsafe { GlHost::new(|name| loader(user, In::of(name)), kind, transport) }?;
         Ok(lrv_gl { device_name: c_string(host.device.name()), host: Mutex::new(host) })
     })
 }
@@ -128,7 +119,7 @@ pub extern "C" fn lrv_gl_get_info(gl: In<lrv_gl>, info: Out<lrv_gl_info>, size: 
         write_sized(
             info,
             size,
-            lrv_gl_info { size, device_name: In::of(name), device, transport: LRV_TRANSPORT_COPY },
+            lrv_gl_info { size, device_name: In::of(name), device, transport: if host.shares { LRV_TRANSPORT_SHARED } else { LRV_TRANSPORT_COPY } },
         )
     })
 }

@@ -141,6 +141,12 @@ pub extern "C" fn lrv_last_error() -> In<c_char> {
     LAST_ERROR.try_with(|error| In::of(&error.borrow())).unwrap_or(In::of(c""))
 }
 
+/// Makes `message` this thread's last error, and returns `status`: for the checks of a wrapper.
+#[unsafe(no_mangle)]
+pub extern "C" fn lrv_set_last_error(status: lrv_status, message: In<c_char>) -> lrv_status {
+    fail(status, message.optional_text("message").ok().flatten().unwrap_or_default())
+}
+
 /// Sends messages up to `level` (`LRV_LOG_*`) to `callback`, for the whole process. With a null
 /// callback, as at the start, they go to standard error only if `LRVIS_LOG` is set, say to `warn`.
 /// `user` must stay valid until calls that were running when the callback was replaced have ended.
@@ -152,7 +158,11 @@ pub extern "C" fn lrv_set_log_callback(
 ) -> lrv_status {
     guard(|| {
         let levels = [LRV_LOG_OFF, LRV_LOG_ERROR, LRV_LOG_WARNING, LRV_LOG_INFO, LRV_LOG_DEBUG];
-        let filter = choose(level, &levels.into_iter().zip(log::LevelFilter::iter()).collect::<Vec<_>>(), "log level")?;
+        let filter = choose(
+            level,
+            &levels.into_iter().zip(log::LevelFilter::iter()).collect::<Vec<_>>(),
+            "log level",
+        )?;
         *SINK.write() = (callback, user.expose_provenance());
         log::set_max_level(if callback.is_some() { filter } else { FALLBACK.filter() });
         Ok(())
@@ -174,8 +184,14 @@ pub extern "C" fn lrv_set_progress_callback(
     })
 }
 
-/// Limits the worker threads of later calls, for the whole process; 0 means one per core.
+/// Limits the worker threads of later calls, for the whole process; 0 means one per core. A software
+/// Vulkan driver has threads of its own, which Mesa's `LP_NUM_THREADS` limits.
 #[unsafe(no_mangle)]
 pub extern "C" fn lrv_set_thread_limit(threads: i32) -> lrv_status {
-    guard(|| natural(threads, "the thread limit").map(crate::set_thread_limit))
+    guard(|| {
+        let (threads, most) = (natural(threads, "the thread limit")?, crate::limits::MAX_THREADS);
+        ensure!(threads <= most, Argument, "{threads} threads are past the limit of {most}");
+        crate::set_thread_limit(threads);
+        Ok(())
+    })
 }

@@ -2,7 +2,9 @@
 
 use super::device::lrv_device;
 use super::export::{array_info, lrv_array_info};
-use super::ffi::{In, Out, c_string, choose, entry, guard, natural, read_sized, sized, write_sized};
+use super::ffi::{
+    In, Out, c_string, choose, entry, guard, natural, read_sized, sized, write_sized,
+};
 use super::field::{bounds_of, fields_of, lrv_field};
 use super::library::lrv_status;
 use super::scene::{lrv_trim, trim_of, unless_zero};
@@ -69,9 +71,13 @@ pub const LRV_END_STAGNATION: i32 = 6;
 pub const LRV_END_SEED_OUTSIDE: i32 = 7;
 
 const _: () = assert!(
-    Ending::Boundary.code() == LRV_END_BOUNDARY && Ending::Trim.code() == LRV_END_TRIM && Ending::Time.code() == LRV_END_TIME
-        && Ending::Length.code() == LRV_END_LENGTH && Ending::Points.code() == LRV_END_POINTS
-        && Ending::Stagnation.code() == LRV_END_STAGNATION && Ending::SeedOutside.code() == LRV_END_SEED_OUTSIDE
+    Ending::Boundary.code() == LRV_END_BOUNDARY
+        && Ending::Trim.code() == LRV_END_TRIM
+        && Ending::Time.code() == LRV_END_TIME
+        && Ending::Length.code() == LRV_END_LENGTH
+        && Ending::Points.code() == LRV_END_POINTS
+        && Ending::Stagnation.code() == LRV_END_STAGNATION
+        && Ending::SeedOutside.code() == LRV_END_SEED_OUTSIDE
 );
 
 /// How streamlines are traced. Limits hold for each direction on its own.
@@ -146,19 +152,47 @@ impl Default for lrv_trace_options {
     fn default() -> Self {
         let TraceOptions { step_factor, tolerance, max_points, .. } = TraceOptions::default();
         Self {
-            size: 0, method: LRV_METHOD_RKF45, direction: LRV_DIRECTION_FORWARD, step: 0.0, step_factor, tolerance, max_time: 0.0, max_length: 0.0,
-            max_points: max_points as i64, min_speed: 0.0, trim: In::NULL, trim_outside: 0, precision: LRV_PRECISION_MIXED, field_count: 0, fields: In::NULL,
+            size: 0,
+            method: LRV_METHOD_RKF45,
+            direction: LRV_DIRECTION_FORWARD,
+            step: 0.0,
+            step_factor,
+            tolerance,
+            max_time: 0.0,
+            max_length: 0.0,
+            max_points: max_points as i64,
+            min_speed: 0.0,
+            trim: In::NULL,
+            trim_outside: 0,
+            precision: LRV_PRECISION_MIXED,
+            field_count: 0,
+            fields: In::NULL,
         }
     }
 }
 
 fn trace_options(options: lrv_trace_options) -> Result<TraceOptions> {
     let methods = [
-        (LRV_METHOD_RK1, Method::Rk1), (LRV_METHOD_RK2, Method::Rk2), (LRV_METHOD_RK3, Method::Rk3), (LRV_METHOD_RK4, Method::Rk4), (LRV_METHOD_RK38, Method::Rk38),
-        (LRV_METHOD_RKF5, Method::Rkf5), (LRV_METHOD_HE, Method::He), (LRV_METHOD_BS, Method::Bs), (LRV_METHOD_RKF45, Method::Rkf45),
+        (LRV_METHOD_RK1, Method::Rk1),
+        (LRV_METHOD_RK2, Method::Rk2),
+        (LRV_METHOD_RK3, Method::Rk3),
+        (LRV_METHOD_RK4, Method::Rk4),
+        (LRV_METHOD_RK38, Method::Rk38),
+        (LRV_METHOD_RKF5, Method::Rkf5),
+        (LRV_METHOD_HE, Method::He),
+        (LRV_METHOD_BS, Method::Bs),
+        (LRV_METHOD_RKF45, Method::Rkf45),
     ];
-    let directions = [(LRV_DIRECTION_FORWARD, Direction::Forward), (LRV_DIRECTION_BACKWARD, Direction::Backward), (LRV_DIRECTION_BOTH, Direction::Both)];
-    let precisions = [(LRV_PRECISION_MIXED, Precision::Mixed), (LRV_PRECISION_COMPENSATED, Precision::Compensated), (LRV_PRECISION_SINGLE, Precision::Single)];
+    let directions = [
+        (LRV_DIRECTION_FORWARD, Direction::Forward),
+        (LRV_DIRECTION_BACKWARD, Direction::Backward),
+        (LRV_DIRECTION_BOTH, Direction::Both),
+    ];
+    let precisions = [
+        (LRV_PRECISION_MIXED, Precision::Mixed),
+        (LRV_PRECISION_COMPENSATED, Precision::Compensated),
+        (LRV_PRECISION_SINGLE, Precision::Single),
+    ];
     Ok(TraceOptions {
         method: choose(options.method, &methods, "method")?,
         direction: choose(options.direction, &directions, "direction")?,
@@ -184,26 +218,50 @@ fn write_seeds<'a>(seeds: Out<f64>, pattern: impl FnOnce() -> Result<Seeds<'a>>)
 
 /// Writes `seeds[count][3]`, evenly spaced from `first[3]` to `last[3]`.
 #[unsafe(no_mangle)]
-pub extern "C" fn lrv_seeds_on_line(first: In<f64>, last: In<f64>, count: i64, seeds: Out<f64>) -> lrv_status {
-    write_seeds(seeds, || Ok(Seeds::Line(first.array("first")?, last.array("last")?, natural(count, "count")?)))
+pub extern "C" fn lrv_seeds_on_line(
+    first: In<f64>,
+    last: In<f64>,
+    count: i64,
+    seeds: Out<f64>,
+) -> lrv_status {
+    write_seeds(seeds, || {
+        Ok(Seeds::Line(first.array("first")?, last.array("last")?, natural(count, "count")?))
+    })
 }
 
 /// Writes `seeds[count][3]`, spread evenly through the ball round `centre[3]`.
 #[unsafe(no_mangle)]
-pub extern "C" fn lrv_seeds_in_sphere(centre: In<f64>, radius: f64, count: i64, seeds: Out<f64>) -> lrv_status {
-    write_seeds(seeds, || Ok(Seeds::Sphere(centre.array("centre")?, radius, natural(count, "count")?)))
+pub extern "C" fn lrv_seeds_in_sphere(
+    centre: In<f64>,
+    radius: f64,
+    count: i64,
+    seeds: Out<f64>,
+) -> lrv_status {
+    write_seeds(seeds, || {
+        Ok(Seeds::Sphere(centre.array("centre")?, radius, natural(count, "count")?))
+    })
 }
 
 /// Writes `seeds[nz][ny][nx][3]`, a grid of `dimensions[3]` points over `bounds[6]` (the lower corner,
 /// then the upper).
 #[unsafe(no_mangle)]
-pub extern "C" fn lrv_seeds_on_grid(bounds: In<f64>, dimensions: In<i64>, seeds: Out<f64>) -> lrv_status {
-    write_seeds(seeds, || Ok(Seeds::Grid(bounds_of(bounds)?, super::export::dimensions_of(dimensions)?)))
+pub extern "C" fn lrv_seeds_on_grid(
+    bounds: In<f64>,
+    dimensions: In<i64>,
+    seeds: Out<f64>,
+) -> lrv_status {
+    write_seeds(seeds, || {
+        Ok(Seeds::Grid(bounds_of(bounds)?, super::export::dimensions_of(dimensions)?))
+    })
 }
 
 /// Writes `seeds[count][3]`, spread through a field: half evenly, and half where it is refined.
 #[unsafe(no_mangle)]
-pub extern "C" fn lrv_seeds_in_field(field: In<lrv_field>, count: i64, seeds: Out<f64>) -> lrv_status {
+pub extern "C" fn lrv_seeds_in_field(
+    field: In<lrv_field>,
+    count: i64,
+    seeds: Out<f64>,
+) -> lrv_status {
     write_seeds(seeds, || Ok(Seeds::Spread(&field.get("field")?.field, natural(count, "count")?)))
 }
 
@@ -216,13 +274,25 @@ pub extern "C" fn lrv_trace_options_init(options: Out<lrv_trace_options>, size: 
 /// Traces a field of three components from `seeds[seed_count][3]`. A seed outside gives an empty line.
 /// Free `*lines` with `lrv_lines_free`.
 #[unsafe(no_mangle)]
-pub extern "C" fn lrv_trace(device: In<lrv_device>, field: In<lrv_field>, seed_count: i64, seeds: In<f64>, options: In<lrv_trace_options>, lines: Out<Out<lrv_lines>>) -> lrv_status {
+pub extern "C" fn lrv_trace(
+    device: In<lrv_device>,
+    field: In<lrv_field>,
+    seed_count: i64,
+    seeds: In<f64>,
+    options: In<lrv_trace_options>,
+    lines: Out<Out<lrv_lines>>,
+) -> lrv_status {
     lines.create(|| {
         let (device, field) = (&device.get("device")?.device, &field.get("field")?.field);
-        let lines = device.trace(field, seeds.rows(seed_count, "seeds")?, &trace_options(read_sized(options)?)?)?;
+        let lines = device.trace(
+            field,
+            seeds.rows(seed_count, "seeds")?,
+            &trace_options(read_sized(options)?)?,
+        )?;
         Ok(lrv_lines {
             offsets: lines.offsets.iter().map(|&offset| offset as i64).collect(),
-            endings: [&lines.endings, &lines.backward_endings].map(|all| all.iter().map(|ending| ending.code()).collect()),
+            endings: [&lines.endings, &lines.backward_endings]
+                .map(|all| all.iter().map(|ending| ending.code()).collect()),
             names: lines.arrays.iter().map(|array| c_string(&array.name)).collect(),
             lines,
         })
@@ -231,7 +301,11 @@ pub extern "C" fn lrv_trace(device: In<lrv_device>, field: In<lrv_field>, seed_c
 
 /// Describes streamlines. `size` is `sizeof(*info)`.
 #[unsafe(no_mangle)]
-pub extern "C" fn lrv_lines_get_info(lines: In<lrv_lines>, info: Out<lrv_lines_info>, size: i64) -> lrv_status {
+pub extern "C" fn lrv_lines_get_info(
+    lines: In<lrv_lines>,
+    info: Out<lrv_lines_info>,
+    size: i64,
+) -> lrv_status {
     guard(|| {
         let lrv_lines { lines, offsets, endings, names } = lines.get("lines")?;
         let value = lrv_lines_info {
@@ -254,10 +328,19 @@ pub extern "C" fn lrv_lines_get_info(lines: In<lrv_lines>, info: Out<lrv_lines_i
 
 /// Describes further field `index` on the points of streamlines. `size` is `sizeof(*array)`.
 #[unsafe(no_mangle)]
-pub extern "C" fn lrv_lines_get_array(lines: In<lrv_lines>, index: i64, array: Out<lrv_array_info>, size: i64) -> lrv_status {
+pub extern "C" fn lrv_lines_get_array(
+    lines: In<lrv_lines>,
+    index: i64,
+    array: Out<lrv_array_info>,
+    size: i64,
+) -> lrv_status {
     guard(|| {
         let lrv_lines { lines, names, .. } = lines.get("lines")?;
-        write_sized(array, size, array_info(entry(&lines.arrays, index, "array")?, entry(names, index, "array")?, false))
+        write_sized(
+            array,
+            size,
+            array_info(entry(&lines.arrays, index, "array")?, entry(names, index, "array")?, false),
+        )
     })
 }
 
@@ -275,7 +358,10 @@ pub extern "C" fn lrv_lines_free(lines: Out<lrv_lines>) {
 
 /// Tubes along streamlines, coloured by speed. Free `*tubes` with `lrv_tubes_free`.
 #[unsafe(no_mangle)]
-pub extern "C" fn lrv_tubes_from_lines(lines: In<lrv_lines>, tubes: Out<Out<lrv_tubes>>) -> lrv_status {
+pub extern "C" fn lrv_tubes_from_lines(
+    lines: In<lrv_lines>,
+    tubes: Out<Out<lrv_tubes>>,
+) -> lrv_status {
     tubes.create(|| Tubes::of_lines(&lines.get("lines")?.lines).map(lrv_tubes))
 }
 
@@ -283,12 +369,22 @@ pub extern "C" fn lrv_tubes_from_lines(lines: In<lrv_lines>, tubes: Out<Out<lrv_
 /// `points[point_count][3]`, and `values[point_count]` is what they are coloured by, or null.
 /// Free `*tubes` with `lrv_tubes_free`.
 #[unsafe(no_mangle)]
-pub extern "C" fn lrv_tubes_create(line_count: i64, offsets: In<i64>, point_count: i64, points: In<f64>, values: In<f64>, tubes: Out<Out<lrv_tubes>>) -> lrv_status {
+pub extern "C" fn lrv_tubes_create(
+    line_count: i64,
+    offsets: In<i64>,
+    point_count: i64,
+    points: In<f64>,
+    values: In<f64>,
+    tubes: Out<Out<lrv_tubes>>,
+) -> lrv_status {
     tubes.create(|| {
-        let offsets = offsets.slice((natural(line_count, "line_count")? as i64).saturating_add(1), "offsets")?;
-        let offsets = offsets.iter().map(|&offset| natural(offset, "an offset")).collect::<Result<_>>()?;
-        let values = values.slice(if values.is_null() { 0 } else { point_count }, "values")?;
-        Tubes::new(points.rows(point_count, "points")?.to_vec(), offsets, values.to_vec()).map(lrv_tubes)
+        let offsets = offsets
+            .slice((natural(line_count, "line_count")? as i64).saturating_add(1), "offsets")?;
+        let offsets =
+            offsets.iter().map(|&offset| natural(offset, "an offset")).collect::<Result<_>>()?;
+        let values = values.optional_slice(point_count, "values")?.unwrap_or_default();
+        Tubes::new(points.rows(point_count, "points")?.to_vec(), offsets, values.to_vec())
+            .map(lrv_tubes)
     })
 }
 

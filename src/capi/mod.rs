@@ -4,6 +4,7 @@
 //! the text of `include/lrvis.h`; `cbindgen.toml` holds its preamble, which is the safety contract.
 #![allow(unsafe_code, non_camel_case_types)]
 
+mod arrays;
 mod device;
 mod export;
 mod ffi;

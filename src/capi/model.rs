@@ -23,7 +23,7 @@ impl From<Model> for lrv_model {
 }
 
 /// Reading: a geometry if it has three components and is not of GoTools class 793 or a Bezier binary.
-pub const LRV_READ_AUTOMATIC: i32 = 0;
+pub const LRV_READ_AUTO: i32 = 0;
 /// Reading: a field over its parameter box.
 pub const LRV_READ_AS_FIELD: i32 = 1;
 /// Reading: a geometry.
@@ -75,7 +75,9 @@ pub struct lrv_model_info {
     /// The field that an empty name stands for.
     pub default_field: i64,
     /// 1 if there is a geometry, 0 if the parameter boxes are space.
-    pub has_geometry: i64,
+    pub has_geometry: i32,
+    /// 0.
+    pub reserved: i32,
 }
 
 /// A field of a model, before it is loaded.
@@ -101,7 +103,7 @@ impl Default for lrv_load_options {
         Self {
             size: 0,
             geometry_path: In::NULL,
-            reading: LRV_READ_AUTOMATIC,
+            reading: LRV_READ_AUTO,
             homogeneous: 0,
             lookup: LRV_LOOKUP_FOREST,
             blocks: 0,
@@ -127,7 +129,7 @@ pub(super) fn lookup_kind(lookup: i32, blocks: i32) -> Result<LookupKind> {
 fn load_options(options: In<lrv_load_options>) -> Result<LoadOptions> {
     let options = read_sized(options)?;
     let readings = [
-        (LRV_READ_AUTOMATIC, Reading::Automatic),
+        (LRV_READ_AUTO, Reading::Automatic),
         (LRV_READ_AS_FIELD, Reading::Field),
         (LRV_READ_AS_GEOMETRY, Reading::Geometry),
     ];
@@ -194,32 +196,32 @@ pub extern "C" fn lrv_model_get_info(
             step_count: model.times().len() as i64,
             times: In::to(model.times()),
             default_field: model.field_index(None)? as i64,
-            has_geometry: model.has_geometry().into(),
+            has_geometry: model.has_geometry().into(), reserved: 0,
         };
         write_sized(info, size, value)
     })
 }
 
-/// Describes field `index` without loading it. `size` is `sizeof(*field)`.
+/// Describes field `index` without loading it. `size` is `sizeof(*info)`.
 #[unsafe(no_mangle)]
 pub extern "C" fn lrv_model_get_entry(
     model: In<lrv_model>,
     index: i64,
-    field: Out<lrv_field_entry>,
+    info: Out<lrv_field_entry>,
     size: i64,
 ) -> lrv_status {
     guard(|| {
         let lrv_model { model, names, .. } = model.get("model")?;
-        let (info, name) =
+        let (field, name) =
             (entry(model.fields(), index, "field")?, In::of(entry(names, index, "field")?));
-        let (is_geometry, per_element) = (info.is_geometry.into(), info.per_element.into());
+        let (is_geometry, per_element) = (field.is_geometry.into(), field.per_element.into());
         write_sized(
-            field,
+            info,
             size,
             lrv_field_entry {
                 size,
                 name,
-                components: info.components as i64,
+                components: field.components as i64,
                 is_geometry,
                 per_element,
             },
@@ -232,7 +234,7 @@ pub extern "C" fn lrv_model_get_entry(
 /// The model keeps the latest step of each field, so asking again costs nothing.
 /// Free `*field` with `lrv_field_free`.
 #[unsafe(no_mangle)]
-pub extern "C" fn lrv_model_get_field(
+pub extern "C" fn lrv_model_load_field(
     model: In<lrv_model>,
     name: In<c_char>,
     step: i64,
@@ -248,7 +250,8 @@ pub extern "C" fn lrv_model_get_field(
 }
 
 /// Lets a model that has loaded no field yet take over the look-ups of `earlier` where their meshes
-/// are equal, as they often are in a series of files. `earlier` may be freed afterwards.
+/// are equal, as they often are in a series of files. `earlier` may be freed afterwards. No result
+/// changes by it, so other threads may be using both.
 #[unsafe(no_mangle)]
 pub extern "C" fn lrv_model_reuse_lookups(
     model: In<lrv_model>,
@@ -266,16 +269,30 @@ pub struct lrv_bytes(Vec<u8>);
 /// A snapshot of the fields `names[name_count]`, or of all for none, with their geometry at one step.
 /// `lrv_model_from_bytes` reads it, also in later releases. Free `*bytes` with `lrv_bytes_free`.
 #[unsafe(no_mangle)]
-pub extern "C" fn lrv_model_pack(model: In<lrv_model>, name_count: i64, names: In<In<c_char>>, step: i64, bytes: Out<Out<lrv_bytes>>) -> lrv_status {
+pub extern "C" fn lrv_model_pack(
+    model: In<lrv_model>,
+    name_count: i64,
+    names: In<In<c_char>>,
+    step: i64,
+    bytes: Out<Out<lrv_bytes>>,
+) -> lrv_status {
     bytes.create(|| {
-        let names: Vec<_> = names.slice(name_count, "names")?.iter().map(|name| name.text("a name")).collect::<Result<_>>()?;
+        let names: Vec<_> = names
+            .slice(name_count, "names")?
+            .iter()
+            .map(|name| name.text("a name"))
+            .collect::<Result<_>>()?;
         model.get("model")?.model.pack(&names, natural(step, "the step")?).map(lrv_bytes)
     })
 }
 
 /// Gives the address and the length of bytes; the address is valid as long as they are.
 #[unsafe(no_mangle)]
-pub extern "C" fn lrv_bytes_get(bytes: In<lrv_bytes>, data: Out<In<c_void>>, length: Out<i64>) -> lrv_status {
+pub extern "C" fn lrv_bytes_get(
+    bytes: In<lrv_bytes>,
+    data: Out<In<c_void>>,
+    length: Out<i64>,
+) -> lrv_status {
     guard(|| {
         let bytes = &bytes.get("bytes")?.0;
         length.require("length")?;
@@ -288,4 +305,25 @@ pub extern "C" fn lrv_bytes_get(bytes: In<lrv_bytes>, data: Out<In<c_void>>, len
 #[unsafe(no_mangle)]
 pub extern "C" fn lrv_bytes_free(bytes: Out<lrv_bytes>) {
     bytes.free();
+}
+
+/// Piece `index` of `count`, for one of several processes: boxes that fill space, with about equally many
+/// elements in each. Its fields convert, keep and draw only what is in its box, and give that as their
+/// bounds; its grids have the cells whose centres are in it. Pictures of the pieces, laid over each other
+/// from back to front, make the picture of the whole if they are given its transfer function and unit
+/// distance. A piece cannot be deformed. Free `*piece` with `lrv_model_free`.
+#[unsafe(no_mangle)]
+pub extern "C" fn lrv_model_piece(
+    model: In<lrv_model>,
+    index: i64,
+    count: i64,
+    piece: Out<Out<lrv_model>>,
+) -> lrv_status {
+    piece.create(|| {
+        Ok(model
+            .get("model")?
+            .model
+            .piece(natural(index, "index")?, natural(count, "count")?)?
+            .into())
+    })
 }

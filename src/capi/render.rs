@@ -73,9 +73,7 @@ pub extern "C" fn lrv_render(
 ) -> lrv_status {
     guard(|| {
         let (device, view) = (&device.get("device")?.device, view_of(view)?);
-        let depth = (!limits.is_null())
-            .then(|| limits.slice(view.pixels() as i64, "limits"))
-            .transpose()?;
+        let depth = limits.optional_slice(view.pixels() as i64, "limits")?;
         let frame = with_scene(scene, |scene| device.render(&Scene { depth, ..scene }, &view))?;
         colours.fill(frame.colour.into_flattened());
         depths.fill(frame.depth);

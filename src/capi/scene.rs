@@ -2,10 +2,12 @@
 
 use super::ffi::{In, Out, choose, entry, guard, natural, read_sized, sized, write_sized};
 use super::field::{LRV_SCALAR_MAGNITUDE, lrv_field, scalar_of};
-use super::lines::lrv_tubes;
 use super::library::lrv_status;
+use super::lines::lrv_tubes;
 use super::transfer::lrv_transfer;
-use crate::{Isosurface, Plane, RenderOptions, Result, Sampling, Scene, Trim, TrimMesh, TubeOptions};
+use crate::{
+    Isosurface, Plane, RenderOptions, Result, Sampling, Scene, Trim, TrimMesh, TubeOptions,
+};
 use std::ffi::c_char;
 use std::sync::Arc;
 
@@ -109,7 +111,10 @@ impl Default for lrv_scene {
             trim_outside: 0,
             boundary: options.boundary.into(),
             edge_width: options.edge_width,
-            edge_colour: options.edge_colour, tubes: In::NULL, tube_transfer: In::NULL, tube_radius: 0.0,
+            edge_colour: options.edge_colour,
+            tubes: In::NULL,
+            tube_transfer: In::NULL,
+            tube_radius: 0.0,
         }
     }
 }
@@ -168,11 +173,22 @@ pub(super) fn with_scene<T>(
 ) -> Result<T> {
     ensure!(!scene.is_null(), Argument, "scene is null");
     let scene = read_sized(scene)?;
-    ensure!(!(scene.field.is_null() && scene.tubes.is_null()), Argument, "the scene has neither a field nor tubes");
-    let (options, transfer) = (render_options(&scene)?, scene.tube_transfer.optional().map(|transfer| transfer.0.clone()));
+    ensure!(
+        !(scene.field.is_null() && scene.tubes.is_null()),
+        Argument,
+        "the scene has neither a field nor tubes"
+    );
+    let (options, transfer) = (
+        render_options(&scene)?,
+        scene.tube_transfer.optional().map(|transfer| transfer.0.clone()),
+    );
     let tube_options = TubeOptions { radius: unless_zero(scene.tube_radius), transfer };
     let field = scene.field.optional().map(|handle| (&handle.field, &options));
-    draw(Scene { field, tubes: scene.tubes.optional().map(|handle| (&handle.0, &tube_options)), depth: None })
+    draw(Scene {
+        field,
+        tubes: scene.tubes.optional().map(|handle| (&handle.0, &tube_options)),
+        depth: None,
+    })
 }
 
 /// Sets the defaults. `size` is `sizeof(*scene)`.

@@ -1,9 +1,9 @@
 //! A velocity field as a solver sees it. Twin: `shaders/trace/flow.wgsl`.
 
+use crate::Bounds;
 use crate::model::Site;
 use crate::plan::SLOWEST_SHARE;
 use crate::trace::TracePlan;
-use crate::Bounds;
 use fearless_simd::Simd;
 use glam::{DMat3, DVec3};
 
@@ -64,16 +64,27 @@ impl<'a> Flow<'a> {
             self.near = Some((position, site));
             (site, self.plan.field.values.patches[site.patch].blocks.mesh.domain())
         };
-        let (patch, point) = (&self.plan.field.values.patches[site.patch], domain.min() + site.fraction * domain.size());
+        let (patch, point) = (
+            &self.plan.field.values.patches[site.patch],
+            domain.min() + site.fraction * domain.size(),
+        );
         let (known, _, bounds) = &self.element;
-        if !(*known == site.patch && point.cmpge(bounds.min()).all() & point.cmplt(bounds.max()).all()) {
+        if !(*known == site.patch
+            && point.cmpge(bounds.min()).all() & point.cmplt(bounds.max()).all())
+        {
             let element = patch.lookup.find(point);
             self.element = (site.patch, element, patch.blocks.mesh.element(element));
         }
         let (mut jets, (_, element, bounds)) = ([[0.0; 4]; 4], self.element);
         patch.blocks.evaluate_within::<S, false>(simd, element, &bounds, point, &mut jets);
         let flow = DVec3::new(jets[0][0], jets[1][0], jets[2][0]) * self.factor;
-        Some(Sample { velocity: self.plan.from_velocity * flow, flow, speed: flow.length(), site, element })
+        Some(Sample {
+            velocity: self.plan.from_velocity * flow,
+            flow,
+            speed: flow.length(),
+            site,
+            element,
+        })
     }
 
     /// The element of `sample` in fractions, and their gradients by scene units.
@@ -92,7 +103,11 @@ impl<'a> Flow<'a> {
     pub fn times_in_element(&self, sample: &Sample) -> [f64; 2] {
         let (bounds, gradients) = self.element_of(sample);
         let rates = gradients * sample.flow;
-        let ahead = DVec3::select(rates.cmplt(DVec3::ZERO), sample.site.fraction - bounds.min(), bounds.max() - sample.site.fraction);
+        let ahead = DVec3::select(
+            rates.cmplt(DVec3::ZERO),
+            sample.site.fraction - bounds.min(),
+            bounds.max() - sample.site.fraction,
+        );
         let slowness = (rates.abs() + 1e-30).recip();
         // A line that runs along a face must not be held up by it.
         let to_face = (ahead.max(DVec3::splat(1e-9)) * slowness).min_element();
@@ -105,10 +120,18 @@ impl<'a> Flow<'a> {
     pub fn element_time(&mut self, sample: &Sample) -> f64 {
         if (self.fastest.0, self.fastest.1) != (sample.site.patch, sample.element) {
             let blocks = &self.plan.field.values.patches[sample.site.patch].blocks;
-            self.fastest = (sample.site.patch, sample.element, blocks.greatest_magnitude(blocks.block(sample.element)) / self.plan.speed_unit);
+            self.fastest = (
+                sample.site.patch,
+                sample.element,
+                blocks.greatest_magnitude(blocks.block(sample.element)) / self.plan.speed_unit,
+            );
         }
         let (bounds, gradients) = self.element_of(sample);
-        let steepness = DVec3::new(gradients.row(0).length(), gradients.row(1).length(), gradients.row(2).length());
+        let steepness = DVec3::new(
+            gradients.row(0).length(),
+            gradients.row(1).length(),
+            gradients.row(2).length(),
+        );
         let side = (bounds.size() / steepness).min_element().max(1e-9);
         side / sample.speed.max(f64::from(SLOWEST_SHARE) * self.fastest.2)
     }

@@ -248,7 +248,7 @@ impl<S: Simd> Lanes for Packet<S> {
     fn sqrt(self) -> Self {
         Self(self.0.sqrt())
     }
-    
+
     #[inline(always)]
     fn lt(self, other: Self) -> PacketMask<S> {
         PacketMask(self.0.simd_lt(other.0))
@@ -335,7 +335,7 @@ impl Lanes for Double {
     fn sqrt(self) -> Self {
         Self(self.0.sqrt())
     }
-    
+
     fn lt(self, other: Self) -> bool {
         self.0 < other.0
     }

@@ -1,9 +1,9 @@
 //! The CPU back end: SIMD chosen at run time, on all cores.
 
+mod flow;
 mod lanes;
 mod probe;
 mod render;
-mod flow;
 mod trace;
 mod tubes;
 
@@ -14,7 +14,11 @@ use crate::plan::FramePlan;
 use crate::runtime::Progress;
 use crate::{Frame, Result};
 
-pub(crate) fn render(plan: &FramePlan, depth: Option<&[f32]>, progress: &Progress) -> Result<Frame> {
+pub(crate) fn render(
+    plan: &FramePlan,
+    depth: Option<&[f32]>,
+    progress: &Progress,
+) -> Result<Frame> {
     let mut frame = Frame::clear(plan.size)?;
     if let Some(depth) = depth {
         frame.depth.copy_from_slice(depth);

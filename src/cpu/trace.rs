@@ -12,7 +12,11 @@ use rayon::prelude::*;
 /// Below this length a step is taken whatever its error, as it must be to get over a jump.
 const LEAST_LENGTH: f64 = 1e-10;
 
-pub(crate) fn trace(plan: &TracePlan, lines: &mut [LineBuilder], progress: &Progress) -> Result<()> {
+pub(crate) fn trace(
+    plan: &TracePlan,
+    lines: &mut [LineBuilder],
+    progress: &Progress,
+) -> Result<()> {
     lines.par_iter_mut().with_max_len(16).try_for_each(|line| {
         if line.ending.is_none() {
             let ending = with_simd!(simd => follow(simd, plan, line, progress))?;
@@ -23,9 +27,15 @@ pub(crate) fn trace(plan: &TracePlan, lines: &mut [LineBuilder], progress: &Prog
 }
 
 #[inline(always)]
-fn follow<S: Simd>(simd: S, plan: &TracePlan, line: &mut LineBuilder, progress: &Progress) -> Result<Ending> {
+fn follow<S: Simd>(
+    simd: S,
+    plan: &TracePlan,
+    line: &mut LineBuilder,
+    progress: &Progress,
+) -> Result<Ending> {
     let (rows, error_weights) = (plan.tableau.rows, plan.tableau.error_weights());
-    let (mut flow, mut position, mut time) = (Flow::new(plan, line.sign), plan.in_solver_units(line.seed), 0.0);
+    let (mut flow, mut position, mut time) =
+        (Flow::new(plan, line.sign), plan.in_solver_units(line.seed), 0.0);
     let mut slopes = [DVec3::ZERO; MAX_STAGES];
     let Some(mut here) = flow.sample(simd, position) else { return Ok(Ending::Boundary) };
     let mut proposed = f64::INFINITY;
@@ -44,7 +54,8 @@ fn follow<S: Simd>(simd: S, plan: &TracePlan, line: &mut LineBuilder, progress: 
             progress.advance(0)?;
         }
         slopes[0] = here.velocity;
-        let (mut step, pace) = (first_try(plan, &mut flow, &here).min(proposed), here.velocity.abs().max_element());
+        let (mut step, pace) =
+            (first_try(plan, &mut flow, &here).min(proposed), here.velocity.abs().max_element());
         let mut to_face = None;
         loop {
             step = step.min(plan.max_time - time);
@@ -61,11 +72,16 @@ fn follow<S: Simd>(simd: S, plan: &TracePlan, line: &mut LineBuilder, progress: 
                 }
                 // Stop just short of the element's face, which may be the boundary.
                 let to_face = *to_face.get_or_insert_with(|| flow.times_in_element(&here)[0]);
-                step = if 0.98 * to_face < 0.99 * step && to_face * pace > 1e-7 { 0.98 * to_face } else { 0.5 * step };
+                step = if 0.98 * to_face < 0.99 * step && to_face * pace > 1e-7 {
+                    0.98 * to_face
+                } else {
+                    0.5 * step
+                };
                 continue;
             };
             if plan.controls_error {
-                let error = step * weighted(&error_weights[..=rows.len()], &slopes).abs().max_element();
+                let error =
+                    step * weighted(&error_weights[..=rows.len()], &slopes).abs().max_element();
                 let room = plan.options.tolerance / error.max(1e-300);
                 let factor = (0.85 * room.powf(1.0 / f64::from(plan.tableau.order))).max(0.1);
                 if room < 1.0 && step * pace > LEAST_LENGTH {
@@ -94,7 +110,11 @@ fn first_try(plan: &TracePlan, flow: &mut Flow, here: &Sample) -> f64 {
     }
     let [to_face, to_cross] = flow.times_in_element(here);
     let past_face = to_face + f64::from(FACE_OVERSHOOT) * to_cross;
-    if plan.controls_error { past_face } else { past_face.min(plan.element_factor * flow.element_time(here)) }
+    if plan.controls_error {
+        past_face
+    } else {
+        past_face.min(plan.element_factor * flow.element_time(here))
+    }
 }
 
 #[inline(always)]

@@ -13,26 +13,41 @@ const BAND: usize = 16;
 pub(crate) fn draw_tubes(plan: &TubePlan, frame: &mut Frame, progress: &Progress) -> Result<()> {
     let (segments, rays) = (plan.segments()?, &plan.rays);
     let [width, height] = frame.size.map(|side| side as usize);
-    let rectangles: Vec<[[u32; 2]; 2]> = segments.par_iter().map(|segment| rectangle(plan, segment)).collect();
+    let rectangles: Vec<[[u32; 2]; 2]> =
+        segments.par_iter().map(|segment| rectangle(plan, segment)).collect();
     let mut bands = vec![Vec::new(); height.div_ceil(BAND)];
-    for (index, [low, high]) in rectangles.iter().enumerate().filter(|(_, [low, high])| low[0] < high[0] && low[1] < high[1]) {
-        bands[low[1] as usize / BAND..(high[1] as usize).div_ceil(BAND)].iter_mut().for_each(|band| band.push(index));
+    for (index, [low, high]) in rectangles
+        .iter()
+        .enumerate()
+        .filter(|(_, [low, high])| low[0] < high[0] && low[1] < high[1])
+    {
+        bands[low[1] as usize / BAND..(high[1] as usize).div_ceil(BAND)]
+            .iter_mut()
+            .for_each(|band| band.push(index));
     }
     let middle = DVec2::from(frame.size.map(f64::from)) * 0.5;
-    let rows = frame.colour.par_chunks_mut(BAND * width).zip(frame.depth.par_chunks_mut(BAND * width));
+    let rows =
+        frame.colour.par_chunks_mut(BAND * width).zip(frame.depth.par_chunks_mut(BAND * width));
     progress.expect(bands.len());
     rows.zip(bands).enumerate().try_for_each(|(band, ((colours, depths), members))| {
         for index in members {
-            let ([low, high], top) = (rectangles[index].map(|corner| corner.map(|n| n as usize)), band * BAND);
+            let ([low, high], top) =
+                (rectangles[index].map(|corner| corner.map(|n| n as usize)), band * BAND);
             let ends = segments[index].map(|end| Vec4::from(end).as_dvec4());
             for y in low[1].max(top)..high[1].min(top + BAND) {
                 for x in low[0]..high[0] {
-                    let (pixel, at) = (DVec2::new(x as f64, y as f64) + 0.5 - middle, (y - top) * width + x);
+                    let (pixel, at) =
+                        (DVec2::new(x as f64, y as f64) + 0.5 - middle, (y - top) * width + x);
                     let (origin, direction) = (rays.origin.at(pixel), rays.direction.at(pixel));
-                    let Some(t) = meet_capsule(origin, direction, ends, plan.radius).filter(|&t| t >= rays.near) else { continue };
+                    let Some(t) = meet_capsule(origin, direction, ends, plan.radius)
+                        .filter(|&t| t >= rays.near)
+                    else {
+                        continue;
+                    };
                     let depth = (rays.depth_at_zero + t * rays.depth_rate) as f32;
                     if depth < depths[at] {
-                        (colours[at], depths[at]) = (shade(plan, origin + t * direction, direction, ends), depth);
+                        (colours[at], depths[at]) =
+                            (shade(plan, origin + t * direction, direction, ends), depth);
                     }
                 }
             }
@@ -46,16 +61,21 @@ fn rectangle(plan: &TubePlan, segment: &Segment) -> [[u32; 2]; 2] {
     let reach = DVec3::from([0, 1, 2].map(|row| plan.to_picture.row(row).length())) * plan.radius;
     let (mut low, mut high, mut in_front) = (DVec2::INFINITY, DVec2::NEG_INFINITY, false);
     for end in segment {
-        let centre = plan.to_picture * (Vec4::from(*end).as_dvec4().truncate() - plan.rays.origin.centre);
+        let centre =
+            plan.to_picture * (Vec4::from(*end).as_dvec4().truncate() - plan.rays.origin.centre);
         in_front |= centre.z + reach.z >= plan.rays.near;
         for side in [-1.0, 1.0] {
             // A corner behind the eye is taken just in front of it, which throws it far off the picture.
             let w = (plan.divisor.x + plan.divisor.y * (centre.z + side * reach.z)).max(1e-9);
-            (low, high) = (low.min((centre - reach).truncate() / w), high.max((centre + reach).truncate() / w));
+            (low, high) = (
+                low.min((centre - reach).truncate() / w),
+                high.max((centre + reach).truncate() / w),
+            );
         }
     }
     let size = DVec2::from(plan.rays.size.map(f64::from));
-    let pixel = |corner: DVec2| (corner + 0.5 * size + 0.5).clamp(DVec2::ZERO, size).as_uvec2().to_array();
+    let pixel =
+        |corner: DVec2| (corner + 0.5 * size + 0.5).clamp(DVec2::ZERO, size).as_uvec2().to_array();
     if in_front { [pixel(low), pixel(high)] } else { [[0; 2]; 2] }
 }
 
@@ -85,9 +105,14 @@ fn meet_capsule(origin: DVec3, direction: DVec3, [a, b]: [DVec4; 2], radius: f64
 fn shade(plan: &TubePlan, point: DVec3, direction: DVec3, [a, b]: [DVec4; 2]) -> [f32; 4] {
     use crate::plan::{TUBE_AMBIENT, TUBE_SHININESS, TUBE_SPECULAR};
     let span = (b - a).truncate();
-    let centre = a.lerp(b, ((point - a.truncate()).dot(span) / span.length_squared().max(1e-30)).clamp(0.0, 1.0));
-    let facing = -(point - centre.truncate()).normalize().dot(direction.normalize()).min(0.0) as f32;
+    let centre = a.lerp(
+        b,
+        ((point - a.truncate()).dot(span) / span.length_squared().max(1e-30)).clamp(0.0, 1.0),
+    );
+    let facing =
+        -(point - centre.truncate()).normalize().dot(direction.normalize()).min(0.0) as f32;
     let colour = Vec4::from(plan.palette[(centre.w * (PALETTE_SIZE - 1) as f64 + 0.5) as usize]);
-    let lit = colour * (TUBE_AMBIENT + (1.0 - TUBE_AMBIENT) * facing) + TUBE_SPECULAR * facing.powf(TUBE_SHININESS);
+    let lit = colour * (TUBE_AMBIENT + (1.0 - TUBE_AMBIENT) * facing)
+        + TUBE_SPECULAR * facing.powf(TUBE_SHININESS);
     lit.min(Vec4::ONE).with_w(1.0).into()
 }

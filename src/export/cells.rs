@@ -2,7 +2,7 @@
 
 use super::DataArray;
 use crate::spline::{Blocks, Cell, Mesh, overlay};
-use crate::{Field, Result, runtime};
+use crate::{Bounds, Field, Result, Scalar, runtime};
 use glam::DVec3;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
@@ -44,6 +44,8 @@ pub struct CellGrid {
     pub degrees: Vec<[i32; 3]>,
     /// Per cell the number of its patch.
     pub patches: Vec<i32>,
+    /// Per cell the [`Scalar::ElementSize`] of the first field.
+    pub element_sizes: Vec<f64>,
     /// Fields on the points; NaN on a patch that lacks the field.
     pub point_arrays: Vec<DataArray>,
     /// Fields that are constant on each element.
@@ -57,6 +59,8 @@ struct PatchCells {
     points: Vec<f64>,
     cell_values: Vec<Vec<f64>>,
     mirrored: bool,
+    /// The elements that are this piece's to give, each with its size.
+    owned: Vec<(usize, f64)>,
 }
 
 impl CellGrid {
@@ -117,9 +121,9 @@ impl CellGrid {
         };
         let noise: Vec<f64> = (0..width).map(|channel| 1e-11 * largest(channel)).collect();
         let mut known: FxHashMap<[u64; 3], (i64, &[f64])> = FxHashMap::default();
-        for (cell, points) in
-            cells.mesh.cells.iter().zip(cells.points.chunks_exact(width * order.len()))
-        {
+        for &(element, size) in &cells.owned {
+            let (cell, points) =
+                (&cells.mesh.cells[element], &cells.points[element * width * order.len()..]);
             for &at in &order {
                 let point = &points
                     [((at[2] * cells.orders[1] + at[1]) * cells.orders[0] + at[0]) * width..]
@@ -139,8 +143,10 @@ impl CellGrid {
             self.offsets.push(self.connectivity.len() as i64);
             self.degrees.push(cells.orders.map(|order| order as i32 - 1));
             self.patches.push(number as i32);
+ self.element_sizes.push(size);
+            let values = cells.cell_values.get(element).map_or(&[][..], Vec::as_slice);
+            spread(&mut self.cell_arrays, constant, values);
         }
-        cells.cell_values.iter().for_each(|values| spread(&mut self.cell_arrays, constant, values));
     }
 }
 
@@ -196,7 +202,14 @@ impl PatchCells {
             (0..if constant.is_empty() { 0 } else { mesh.len() }).map(values_of).collect();
         // VTK wants cells of positive volume.
         let mirrored = first.shape.evaluate_one(index, DVec3::splat(0.47)).1.determinant() < 0.0;
-        Ok(Self { points: points.collect(), mesh, orders, cell_values, mirrored })
+        let sizes = &first.select(Scalar::ElementSize)?.0.patches[index];
+        let own = |element: usize| {
+            let centre = mesh.element(element).centre();
+            let holds = |region: Bounds| region.holds(first.shape.evaluate_one(index, mesh.domain().fraction(centre)).0);
+            first.region.is_none_or(holds).then(|| (element, sizes.blocks.block(sizes.lookup.guess(centre))[0]))
+        };
+        let owned = (0..mesh.len()).into_par_iter().filter_map(own).collect();
+        Ok(Self { points: points.collect(), mesh, orders, cell_values, mirrored, owned })
     }
 }
 

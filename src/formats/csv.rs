@@ -50,7 +50,16 @@ pub fn write_samples(
             Some(at) => [at.patch.into(), at.parameters[0], at.parameters[1], at.parameters[2]],
             None => [f64::NAN; 4],
         });
-        write_numbers(out, patch.iter().chain(point).chain(values).copied().chain(gradients).chain(location.into_iter().flatten()))?;
+        write_numbers(
+            out,
+            patch
+                .iter()
+                .chain(point)
+                .chain(values)
+                .copied()
+                .chain(gradients)
+                .chain(location.into_iter().flatten()),
+        )?;
     }
     Ok(())
 }

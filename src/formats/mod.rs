@@ -8,8 +8,8 @@ mod ifem;
 mod input;
 mod lines;
 mod lr;
-mod pack;
 mod output;
+mod pack;
 mod patches;
 mod png;
 mod preset;
@@ -49,6 +49,8 @@ pub(crate) enum Parsed {
     Splines(SplineFile),
     /// Named fields on a geometry.
     Results(Contents),
+    /// The same, and the box of space if they are a piece of a model.
+    Pack(Contents, Option<crate::Bounds>),
 }
 
 /// Reads a file of any format. Call it on the library's pool.
@@ -70,7 +72,7 @@ pub(crate) fn parse(bytes: &[u8]) -> Result<Parsed> {
         return ifem::read(Cursor::new(unpacked.into_owned())).map(Parsed::Results);
     }
     if pack::recognises(&unpacked) {
-        return pack::read(&unpacked).map(Parsed::Results);
+        return pack::read(&unpacked);
     }
     read_splines(&unpacked).map(Parsed::Splines)
 }

@@ -1,13 +1,21 @@
 //! Drawing into a host's OpenGL framebuffer, behind and in front of what is already there.
 #![allow(unsafe_code)]
 
+mod external;
+mod image;
 mod passes;
+mod share;
 mod state;
 
 use crate::{Device, DeviceKind, Projection, Result, Scene, View};
 use glow::HasContext;
-use passes::{Image, Passes};
-use state::SavedState;
+use crate::gpu::Gpu;
+use crate::plan::FramePlan;
+use external::{MemoryObjects, SemaphoreObjects};
+use image::Image;
+use passes::Passes;
+use share::Sharing;
+use state::{SavedState, Target};
 use std::ffi::{CStr, c_void};
 
 /// How the host's projection turns depth from the eye into the values of its depth buffer.
@@ -31,12 +39,24 @@ impl DepthRange {
     }
 }
 
+/// How frames get to OpenGL.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Transport {
+    /// Shared where that works.
+    Auto,
+    Shared,
+    Copy,
+}
+
 /// The link to one OpenGL context. All its methods need that context to be current.
 pub(crate) struct GlHost {
     gl: glow::Context,
     passes: Passes,
     copies: [Image; 2],
+    sharing: Option<Sharing>,
     pub device: Device,
+    /// Whether the last frame was shared, or the first will be.
+    pub shares: bool,
 }
 
 impl GlHost {
@@ -45,6 +65,7 @@ impl GlHost {
     pub unsafe fn new(
         mut load: impl FnMut(&CStr) -> *const c_void,
         kind: DeviceKind,
+ transport: Transport,
     ) -> Result<Self> {
         let get_string = load(c"glGetString");
         ensure!(!get_string.is_null(), Argument, "the loader does not know glGetString");
@@ -60,11 +81,11 @@ impl GlHost {
             Unsupported,
             "OpenGL 3.2 or later is needed"
         );
-        let device = Device::new(kind)?;
         let saved = SavedState::take(&gl);
+        let (device, sharing) = open(&gl, &mut load, kind, transport)?;
         let (passes, copies) = (Passes::new(&gl)?, [Image::new(&gl)?, Image::new(&gl)?]);
         drop(saved);
-        Ok(Self { gl, passes, copies, device })
+        Ok(Self { gl, passes, copies, shares: sharing.is_some(), sharing, device })
     }
 
     /// Draws over the viewport of the bound framebuffer. `clipping` is the near and far depth of the
@@ -85,7 +106,29 @@ impl GlHost {
             return Ok(());
         }
 
-        let depth = self.passes.read_depth(&self.gl, &target).map(|stored| {
+        let (plan, gl, passes, device) = (FramePlan::new(scene, view)?, &self.gl, &self.passes, &self.device);
+        let mut shared = None;
+        if let Some(sharing) = self.sharing.as_mut().filter(|_| device.is_gpu() && device.gpu_can_draw(&plan)) {
+            let fill = |limit: &Image| passes.copy_depth(gl, &target, range, limit, view.size);
+            shared = sharing.frame(gl, device, view.size, fill, |gpu, images, semaphores, progress| gpu.draw_shared(&plan, images, semaphores, progress))?;
+        }
+        self.shares = shared.is_some();
+        let [colour, depth] = shared.map_or(self.copies.each_ref(), |((), images)| images);
+        if !self.shares {
+            let frame = device.draw(&plan, host_depth(passes, gl, &target, range, view).as_deref())?;
+            colour.upload(gl, view.size, frame.colour.as_flattened());
+            if plan.has_surfaces() {
+                depth.upload(gl, view.size, &frame.depth);
+            }
+        }
+        passes.composite(gl, &target, colour, plan.has_surfaces().then_some(depth), range);
+        Ok(())
+    }
+}
+
+/// The depth from the eye of what the target holds, at the pixels of `view`.
+fn host_depth(passes: &Passes, gl: &glow::Context, target: &Target, range: DepthRange, view: &View) -> Option<Vec<f32>> {
+        passes.read_depth(gl, target).map(|stored| {
             let ([width, height], [.., columns, rows]) =
                 (view.size.map(|n| n as usize), target.viewport.map(|n| n as usize));
             let row = |y: usize| {
@@ -95,21 +138,34 @@ impl GlHost {
                 (0..width).map(move |x| range.depth(row(y)[(2 * x + 1) * columns / (2 * width)]))
             };
             (0..height).flat_map(row).collect::<Vec<f32>>()
-        });
-        let frame = self.device.render(&Scene { depth: depth.as_deref(), ..*scene }, view)?;
-        let has_surfaces = depth.as_ref().is_some_and(|limits| *limits != frame.depth);
-        let [colour, surfaces] = &self.copies;
-        colour.upload(&self.gl, view.size, frame.colour.as_flattened());
-        if has_surfaces {
-            surfaces.upload(&self.gl, view.size, &frame.depth);
-        }
-        self.passes.composite(&self.gl, &target, colour, has_surfaces.then_some(surfaces), range);
-        Ok(())
+        })
+}
+
+/// The device that OpenGL draws on, with shared images; or else any device of `kind`.
+fn open(gl: &glow::Context, load: external::Loader, kind: DeviceKind, transport: Transport) -> Result<(Device, Option<Sharing>)> {
+    let mut shared = || {
+        ensure!(kind != DeviceKind::Cpu, Unsupported, "the CPU back end draws");
+        let memory = MemoryObjects::load(gl, load).ok_or_else(|| error!(Unsupported, "OpenGL lacks GL_EXT_memory_object_fd"))?;
+        let gpu = Gpu::with_identity(memory.identity(), kind == DeviceKind::Gpu || transport == Transport::Shared)?;
+        ensure!(gpu.is_some(), Unsupported, "no GPU of Vulkan is the one of OpenGL");
+        let device = Device::with_gpu(gpu, kind);
+        let sharing = Sharing::new(gl, &device, memory, SemaphoreObjects::load(gl, load))?;
+        Ok((device, Some(sharing)))
+    };
+    let copied = || Ok((Device::new(kind)?, None));
+    match transport {
+        Transport::Copy => copied(),
+        Transport::Shared => shared().map_err(|error| error.at("images cannot be shared")),
+        Transport::Auto => shared().or_else(|error| {
+            log::info!("images are copied: {error}");
+            copied()
+        }),
     }
 }
 
 impl Drop for GlHost {
     fn drop(&mut self) {
+        self.sharing.iter_mut().for_each(|sharing| sharing.delete(&self.gl));
         self.copies.iter().for_each(|image| image.delete(&self.gl));
         self.passes.delete(&self.gl);
     }

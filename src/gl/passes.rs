@@ -3,6 +3,7 @@
 //! Every `unsafe` block here relies on the context being current, with its state saved.
 
 use super::DepthRange;
+use super::image::{Image, failure};
 use super::state::Target;
 use crate::Result;
 use glow::HasContext;
@@ -27,70 +28,6 @@ const TAKE_DEPTH: &str = "void main() {
         float stored = texture(image, place).x;
         result = vec4(stored < 1.0 ? (range.x + range.y * stored) / (range.z + range.w * stored) : 3e38);
     }";
-
-fn failure(cause: String) -> crate::Error {
-    error!(Device, "OpenGL failed: {cause}")
-}
-
-/// A texture.
-pub(super) struct Image(pub glow::Texture);
-
-impl Image {
-    /// Leaves it bound.
-    pub fn new(gl: &glow::Context) -> Result<Self> {
-        unsafe {
-            let image = Self(gl.create_texture().map_err(failure)?);
-            image.bind(gl);
-            for filter in [glow::TEXTURE_MIN_FILTER, glow::TEXTURE_MAG_FILTER] {
-                gl.tex_parameter_i32(glow::TEXTURE_2D, filter, glow::NEAREST as i32);
-            }
-            Ok(image)
-        }
-    }
-
-    fn bind(&self, gl: &glow::Context) {
-        unsafe { gl.bind_texture(glow::TEXTURE_2D, Some(self.0)) }
-    }
-
-    fn allocate(
-        &self,
-        gl: &glow::Context,
-        [width, height]: [i32; 2],
-        [internal, format, kind]: [u32; 3],
-        bytes: Option<&[u8]>,
-    ) {
-        self.bind(gl);
-        let data = glow::PixelUnpackData::Slice(bytes);
-        unsafe {
-            gl.tex_image_2d(
-                glow::TEXTURE_2D,
-                0,
-                internal as i32,
-                width,
-                height,
-                0,
-                format,
-                kind,
-                data,
-            )
-        }
-    }
-
-    /// `values` holds one or four per pixel.
-    pub fn upload(&self, gl: &glow::Context, size: [u32; 2], values: &[f32]) {
-        let single = values.len() == size[0] as usize * size[1] as usize;
-        let format = if single {
-            [glow::R32F, glow::RED, glow::FLOAT]
-        } else {
-            [glow::RGBA32F, glow::RGBA, glow::FLOAT]
-        };
-        self.allocate(gl, size.map(|side| side as i32), format, Some(bytemuck::cast_slice(values)));
-    }
-
-    pub fn delete(&self, gl: &glow::Context) {
-        unsafe { gl.delete_texture(self.0) }
-    }
-}
 
 pub(super) struct Passes {
     put_colour: glow::Program,

@@ -42,6 +42,7 @@ impl Gpu {
 
     fn upload(&self, layer: &Layer, packed: &Packed<f32>) -> Result<LayerTables> {
         let (mut words, mut nodes, mut patches) = (Vec::new(), Vec::new(), Vec::new());
+        log::info!("uploading {} bytes of blocks", size_of_val(&packed.numbers[..]));
         let mut firsts = [0; 2];
         for (index, patch) in layer.patches.iter().enumerate() {
             if index == 0 || !Arc::ptr_eq(&patch.lookup, &layer.patches[index - 1].lookup) {

@@ -6,10 +6,12 @@ mod pass;
 mod probe;
 mod render;
 mod shader;
+mod share;
 mod table;
 mod targets;
 mod trace;
 mod tubes;
 
 pub(crate) use context::Gpu;
+pub(crate) use share::{Identity, Memory, Semaphores, SharedImages};
 pub(crate) use targets::Targets;

@@ -235,7 +235,9 @@ impl Gpu {
                     },
                 ))
             })?;
-        let Pipeline::Compute(pipeline) = &*pipeline else { unreachable!("a shader has one kind of pipeline") };
+        let Pipeline::Compute(pipeline) = &*pipeline else {
+            unreachable!("a shader has one kind of pipeline")
+        };
         for _ in 0..MAX_DISPATCHES {
             self.queue.write_buffer(&budget, 0, bytemuck::bytes_of(&[iterations, 2]));
             self.submit(|encoder| {

@@ -46,11 +46,13 @@ struct Uniforms {
     isosurface_count: u32,
     slice_count: u32,
     clip_count: u32,
+    seam_count: u32,
     trim_outside: u32,
     skipping: u32,
     filled_boundary: u32,
+    padding: [u32; 3],
     slices: [[f32; 4]; MAX_SURFACES],
-    clips: [[f32; 4]; MAX_SURFACES],
+    clips: [[f32; 4]; MAX_SURFACES + 6],
     levels: [[f32; 4]; MAX_SURFACES],
     looks: [[f32; 4]; MAX_SURFACES],
     pieces: [Piece; 16],
@@ -64,8 +66,8 @@ pub(super) fn columns(linear: &PixelLinear) -> [[f32; 4]; 3] {
     [linear.centre, linear.right, linear.down].map(padded)
 }
 
-fn list(items: impl Iterator<Item = DVec4>) -> [[f32; 4]; MAX_SURFACES] {
-    let mut all = [[0.0; 4]; MAX_SURFACES];
+fn list<const N: usize>(items: impl Iterator<Item = DVec4>) -> [[f32; 4]; N] {
+    let mut all = [[0.0; 4]; N];
     all.iter_mut().zip(items).for_each(|(slot, item)| *slot = item.as_vec4().into());
     all
 }
@@ -92,6 +94,7 @@ impl Uniforms {
             isosurface_count: plan.isosurfaces.len() as u32,
             slice_count: plan.slices.len() as u32,
             clip_count: plan.clips.len() as u32,
+            seam_count: plan.seam_count as u32,
             skipping: plan.skipping.into(),
             filled_boundary: plan.boundary.into(),
             slices: list(plan.slices.iter().copied()),
@@ -123,7 +126,12 @@ struct RayBuffers {
 }
 
 impl Gpu {
-    pub fn render(&self, plan: &FramePlan, depth: Option<&[f32]>, progress: &Progress) -> Result<Frame> {
+    pub fn render(
+        &self,
+        plan: &FramePlan,
+        depth: Option<&[f32]>,
+        progress: &Progress,
+    ) -> Result<Frame> {
         if plan.tubes.is_none() && plan.field.is_none() {
             return crate::cpu::render(plan, depth, progress);
         }
@@ -133,7 +141,13 @@ impl Gpu {
     }
 
     /// Draws a frame that is not empty over `behind` into `targets`.
-    pub(super) fn draw(&self, plan: &FramePlan, behind: &Targets, targets: &Targets, progress: &Progress) -> Result<()> {
+    pub(super) fn draw(
+        &self,
+        plan: &FramePlan,
+        behind: &Targets,
+        targets: &Targets,
+        progress: &Progress,
+    ) -> Result<()> {
         match (&plan.tubes, &plan.field) {
             (None, None) => Ok(()),
             (Some(tubes), None) => self.draw_tubes(tubes, behind, targets),

@@ -32,7 +32,12 @@ const FILES: &[(&str, &str)] = files![
     "render/transfer",
     "render/trim",
     "render/volume",
-    "render/walk", "trace/flow", "trace/locate", "trace/main", "trace/wide", "tubes",
+    "render/walk",
+    "trace/flow",
+    "trace/locate",
+    "trace/main",
+    "trace/wide",
+    "tubes",
 ];
 
 /// The source of `file` with `constants` in force. It panics on a faulty directive, which tests find.

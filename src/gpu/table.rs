@@ -54,9 +54,7 @@ impl Gpu {
     pub(super) fn table<T: bytemuck::Pod>(&self, items: &[T], words: usize) -> Result<Table> {
         let (limits, entry) = (self.device.limits(), 4 * words);
         let bytes: &[u8] = if items.is_empty() { &[0; 16] } else { bytemuck::cast_slice(items) };
-        if self.prefers_buffers
-            && bytes.len() as u64 <= limits.max_storage_buffer_binding_size
-        {
+        if self.prefers_buffers && bytes.len() as u64 <= limits.max_storage_buffer_binding_size {
             let storage = Storage::Buffer(self.storage_of(bytes));
             return self.check().map(|()| Table { words, storage });
         }

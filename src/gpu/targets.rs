@@ -25,13 +25,18 @@ pub(super) enum Role {
 }
 
 impl Gpu {
-    pub(super) fn targets(&self, size: [u32; 2], role: Role) -> Result<Arc<Targets>> {
+    pub(super) fn check_size(&self, size: [u32; 2]) -> Result<()> {
         let most = self.device.limits().max_texture_dimension_2d;
         ensure!(
             size[0].max(size[1]) <= most,
             Device,
             "this GPU draws at most {most} pixels a side"
         );
+Ok(())
+}
+
+    pub(super) fn targets(&self, size: [u32; 2], role: Role) -> Result<Arc<Targets>> {
+        self.check_size(size)?;
         self.scratch.get(u64::from(size[0]) << 40 | u64::from(size[1]) << 8 | role as u64, || {
             let [colour, depth] =
                 [COLOUR_FORMAT, DEPTH_FORMAT].map(|format| self.texture(size, format, USAGE));

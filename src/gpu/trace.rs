@@ -63,10 +63,13 @@ fn split(value: DVec4) -> Wide {
 impl Uniforms {
     fn new(plan: &TracePlan) -> Self {
         let (mut rows, error_weights) = ([[0.0; 8]; 8], plan.tableau.error_weights());
-        for (index, weights) in (1..).zip(plan.tableau.rows.iter().copied()).chain([(7, &error_weights[..])]) {
+        for (index, weights) in
+            (1..).zip(plan.tableau.rows.iter().copied()).chain([(7, &error_weights[..])])
+        {
             rows[index].iter_mut().zip(weights).for_each(|(slot, &weight)| *slot = weight as f32);
         }
-        let fractions = plan.field.values.patches[0].lookup.keys.fraction_per_key * f64::from(1 << 30);
+        let fractions =
+            plan.field.values.patches[0].lookup.keys.fraction_per_key * f64::from(1 << 30);
         let gradients = DMat3::from_diagonal(fractions) * plan.from_velocity;
         // How finely a position is known.
         let fine = plan.is_box && plan.options.precision != Precision::Single;
@@ -93,36 +96,60 @@ impl Uniforms {
 }
 
 impl Gpu {
-    pub fn trace(&self, plan: &TracePlan, lines: &mut [LineBuilder], progress: &Progress) -> Result<()> {
+    pub fn trace(
+        &self,
+        plan: &TracePlan,
+        lines: &mut [LineBuilder],
+        progress: &Progress,
+    ) -> Result<()> {
         let (pass, uniforms, total) = (self.trace_pass(plan)?, Uniforms::new(plan), lines.len());
-        let mut running: Vec<(&mut LineBuilder, State)> = (lines.iter_mut().filter(|line| line.ending.is_none()))
-            .map(|line| {
-                let (at, sign) = (split(plan.in_solver_units(line.seed).extend(0.0)), line.sign as f32);
-                (line, State { at, sign, proposed: 1e30, ending: 0, count: 0 })
-            })
-            .collect();
+        let mut running: Vec<(&mut LineBuilder, State)> = (lines
+            .iter_mut()
+            .filter(|line| line.ending.is_none()))
+        .map(|line| {
+            let (at, sign) = (split(plan.in_solver_units(line.seed).extend(0.0)), line.sign as f32);
+            (line, State { at, sign, proposed: 1e30, ending: 0, count: 0 })
+        })
+        .collect();
         progress.advance(total - running.len())?;
         while !running.is_empty() {
             let (count, capacity) = (running.len(), (ROOM / running.len()).clamp(8, 512));
             let states: Vec<State> = running.iter().map(|(_, state)| *state).collect();
-            let (results, steps) = (self.storage(size_of_val(&states[..])), self.storage(count * capacity * size_of::<GpuStep>()));
+            let (results, steps) = (
+                self.storage(size_of_val(&states[..])),
+                self.storage(count * capacity * size_of::<GpuStep>()),
+            );
             let mut pass = pass.clone();
-            pass.uniform("u: Uniforms", &self.uniform(&Uniforms { capacity: capacity as u32, ..uniforms }));
+            pass.uniform(
+                "u: Uniforms",
+                &self.uniform(&Uniforms { capacity: capacity as u32, ..uniforms }),
+            );
             pass.storage("states: array<State>", &self.storage_of(&states));
             pass.storage("results: array<State>", &results).storage("steps: array<Step>", &steps);
             self.run_to_end(pass, [count.div_ceil(32), 1], progress)?;
 
-            let (results, steps): (Vec<State>, Vec<GpuStep>) = (self.read(&results)?, self.read(&steps)?);
-            running.par_iter_mut().zip(results).zip(steps.par_chunks(capacity)).for_each(|(((line, state), result), steps)| {
-                for GpuStep { at: [high, low], velocity } in &steps[..result.count as usize] {
-                    let [high, low, velocity] = [high, low, velocity].map(|&part| Vec4::from(part).as_dvec4());
-                    line.push(Step { position: (high + low).truncate(), velocity: velocity.truncate(), time: high.w + low.w });
-                }
-                if let Some(ending) = [None, Some(Ending::Boundary), Some(Ending::Time), Some(Ending::Stagnation)][result.ending as usize] {
-                    line.finish(ending);
-                }
-                *state = result;
-            });
+            let (results, steps): (Vec<State>, Vec<GpuStep>) =
+                (self.read(&results)?, self.read(&steps)?);
+            running.par_iter_mut().zip(results).zip(steps.par_chunks(capacity)).for_each(
+                |(((line, state), result), steps)| {
+                    for GpuStep { at: [high, low], velocity } in &steps[..result.count as usize] {
+                        let [high, low, velocity] =
+                            [high, low, velocity].map(|&part| Vec4::from(part).as_dvec4());
+                        line.push(Step {
+                            position: (high + low).truncate(),
+                            velocity: velocity.truncate(),
+                            time: high.w + low.w,
+                        });
+                    }
+                    if let Some(ending) =
+                        [None, Some(Ending::Boundary), Some(Ending::Time), Some(Ending::Stagnation)]
+                            [result.ending as usize]
+                    {
+                        line.finish(ending);
+                    }
+                    *state = result;
+                },
+            );
             running.retain(|(line, _)| line.ending.is_none());
             progress.advance(count - running.len())?;
         }
@@ -133,10 +160,14 @@ impl Gpu {
         let (shape, precision) = (&plan.field.shape, plan.options.precision);
         let has_f64 = self.device.features().contains(wgpu::Features::SHADER_F64);
         let mut pass = Pass::new("trace/main");
-        pass.layer("values", &*self.values(&plan.field.values, Channels::All)?).define("CURVED", !plan.is_box);
-        pass.define("WIDE_F64", has_f64 && precision == Precision::Mixed).define("COMPENSATED", precision != Precision::Single);
+        pass.layer("values", &*self.values(&plan.field.values, Channels::All)?)
+            .define("CURVED", !plan.is_box);
+        pass.define("WIDE_F64", has_f64 && precision == Precision::Mixed)
+            .define("COMPENSATED", precision != Precision::Single);
         if !plan.is_box {
-            let seeds = shape.cache.get(self.id << 1 | 1, || self.bvh_tables(&*shape.seeds()?, |seed| *seed))?;
+            let seeds = shape
+                .cache
+                .get(self.id << 1 | 1, || self.bvh_tables(&*shape.seeds()?, |seed| *seed))?;
             pass.layer("maps", &*self.maps(shape)?).bvh("seeds", &seeds);
         }
         Ok(pass)

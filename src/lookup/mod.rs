@@ -83,6 +83,9 @@ pub(crate) struct Lookup {
 
 impl Lookup {
     pub fn new(mesh: Arc<Mesh>, kind: LookupKind) -> Result<Self> {
+        if mesh.len() > 1 {
+ log::info!("building the look-up of {} elements", mesh.len());
+}
         let keys = Keys::new(&mesh);
         let cells: Vec<_> = mesh.cells.iter().map(|cell| keys.of_cell(cell)).collect();
         let grid = match kind {
@@ -141,8 +144,7 @@ impl Lookup {
     /// Settles in f64 what [`Self::guess`] found.
     #[inline(always)]
     pub fn confirm(&self, element: usize, point: DVec3) -> usize {
-        let bounds = self.mesh.element(element);
-        if point.cmpge(bounds.min()).all() & point.cmplt(bounds.max()).all() {
+        if self.mesh.element(element).holds(point) {
             return element;
         }
         self.element_at(self.keys.of_span_holding(&self.mesh, point))

@@ -1,6 +1,6 @@
 //! The boundaries of the patches as nearly flat facets, through which rays enter.
 
-use super::pieces::Piece;
+use super::parts::Part;
 use super::{Patch, Shape};
 use crate::lookup::Bvh;
 use crate::{Bounds, Result};
@@ -58,43 +58,42 @@ impl Shape {
                 }
                 let mut face = bounds;
                 (face.low[axis], face.high[axis]) = (end, end);
-                let needs =
-                    |piece: &Piece, along| piece.bends_along(along) || is_twisted(piece, axis);
-                let pieces = Piece::new(blocks, patch, element, face).divided(blocks, needs);
-                facets.extend(pieces.iter().filter_map(|piece| self.facet(piece, axis, outwards)));
+                let needs = |part: &Part, along| part.bends_along(along) || is_twisted(part, axis);
+                let parts = Part::new(blocks, patch, element, face).divided(blocks, needs);
+                facets.extend(parts.iter().filter_map(|part| self.facet(part, axis, outwards)));
             }
         }
         facets
     }
 
     /// `None` for a face without area, such as the axis of a ball.
-    fn facet(&self, piece: &Piece, axis: usize, outwards: f64) -> Option<(Facet, Bounds)> {
-        let mesh = &self.map.patches[piece.patch].blocks.mesh;
-        let (element, domain) = (mesh.element(piece.element), mesh.domain());
+    fn facet(&self, part: &Part, axis: usize, outwards: f64) -> Option<(Facet, Bounds)> {
+        let mesh = &self.map.patches[part.patch].blocks.mesh;
+        let (element, domain) = (mesh.element(part.element), mesh.domain());
         let points: Vec<DVec3> =
-            piece.points.iter().map(|&point| self.to_scene_units(point)).collect();
-        let [first, second] = spans(piece, axis).map(|span| span / self.bounds.diagonal());
+            part.points.iter().map(|&point| self.to_scene_units(point)).collect();
+        let [first, second] = spans(part, axis).map(|span| span / self.bounds.diagonal());
         let (cross, longer) = (first.cross(second), first.length().max(second.length()));
         if cross.length() <= 1e-11 * longer {
             return None;
         }
         // The handedness is taken a little inside, where the map is not degenerate.
-        let inside = piece.part.centre().lerp(element.centre(), 0.01);
-        let (_, jacobian) = self.evaluate_one(piece.patch, domain.fraction(inside));
+        let inside = part.span.centre().lerp(element.centre(), 0.01);
+        let (_, jacobian) = self.evaluate_one(part.patch, domain.fraction(inside));
         let orientation = outwards * jacobian.determinant().signum();
         let normal = orientation * cross.normalize();
         let centre = points.iter().sum::<DVec3>() / points.len() as f64;
         let thickness =
             points.iter().map(|&point| (point - centre).dot(normal).abs()).fold(0.0, f64::max);
         let [low, high] =
-            [piece.part.min(), piece.part.max()].map(|at| 2.0 * element.fraction(at) - 1.0);
+            [part.span.min(), part.span.max()].map(|at| 2.0 * element.fraction(at) - 1.0);
         let duals = DMat3::from_cols(first, second, normal).inverse().transpose();
         let dual = |i: usize| (duals.col(i) * (high - low)[(axis + 1 + i) % 3]).as_vec3().into();
         let facet = Facet {
             low: low.as_vec3().into(),
-            patch: piece.patch as u32,
+            patch: part.patch as u32,
             high: high.as_vec3().into(),
-            element: piece.element as u32,
+            element: part.element as u32,
             centre: centre.as_vec3().into(),
             axis: axis as u32,
             normal: normal.as_vec3().into(),
@@ -109,7 +108,7 @@ impl Shape {
 }
 
 /// The corners of a face, in the order of the two axes after `axis`.
-fn corners(face: &Piece, axis: usize) -> [DVec3; 4] {
+fn corners(face: &Part, axis: usize) -> [DVec3; 4] {
     std::array::from_fn(|i| {
         let mut upper = [false; 3];
         (upper[(axis + 1) % 3], upper[(axis + 2) % 3]) = (i & 1 != 0, i & 2 != 0);
@@ -118,12 +117,12 @@ fn corners(face: &Piece, axis: usize) -> [DVec3; 4] {
 }
 
 /// The mean edge of a face along each of the two axes after `axis`.
-fn spans(face: &Piece, axis: usize) -> [DVec3; 2] {
+fn spans(face: &Part, axis: usize) -> [DVec3; 2] {
     let [a, b, c, d] = corners(face, axis);
     [0.5 * ((b - a) + (d - c)), 0.5 * ((c - a) + (d - b))]
 }
 
-fn is_twisted(face: &Piece, axis: usize) -> bool {
+fn is_twisted(face: &Part, axis: usize) -> bool {
     let ([a, b, c, d], [first, second]) = (corners(face, axis), spans(face, axis));
     let (width, length) =
         (first.length().min(second.length()), first.length().max(second.length()));

@@ -47,6 +47,8 @@ pub struct Field {
     pub(crate) numbers: Arc<[u32]>,
     pub(crate) values: Arc<Layer>,
     pub(crate) shape: Arc<Shape>,
+    /// What is drawn of it, if it is of a piece of a model.
+    pub(crate) region: Option<Bounds>,
 }
 
 impl Field {
@@ -89,6 +91,7 @@ impl Field {
             numbers,
             values,
             shape,
+            region: None,
         })
     }
 
@@ -109,7 +112,7 @@ impl Field {
 
     /// A box round the field in space: exact for a flat shape, a little wide for a curved one.
     pub fn bounds(&self) -> Bounds {
-        self.shape.bounds
+        self.region.map_or(self.shape.bounds, |region| region.intersection(&self.shape.bounds))
     }
 
     /// The patches that have this field.
@@ -144,7 +147,15 @@ impl Field {
         let position = |(&point, &number): (&[f64; 3], &u32)| {
             let index = self.patch_index(number)?;
             let lookup = &self.values.patches[index].lookup;
-            Some(self.shape.evaluate_one(index, lookup.mesh.domain().fraction(lookup.keys.admit(point.into())?)).0.into())
+            Some(
+                self.shape
+                    .evaluate_one(
+                        index,
+                        lookup.mesh.domain().fraction(lookup.keys.admit(point.into())?),
+                    )
+                    .0
+                    .into(),
+            )
         };
         parameters.iter().zip(patches).map(|pair| position(pair).unwrap_or([f64::NAN; 3])).collect()
     }
@@ -172,6 +183,7 @@ impl Field {
     pub fn deformed(&self, displacement: &Self, factor: f64) -> Result<Self> {
         let (name, found) = (displacement.name(), displacement.components());
         ensure!(found == 3, Argument, "a displacement has 3 components, but {name} has {found}");
+        ensure!(self.region.is_none(), Unsupported, "a piece of a model cannot be deformed");
         ensure!(factor.is_finite(), Argument, "the displacement factor is {factor}");
         let moved = |(patch, &number): (&Patch, &u32)| {
             let by = displacement

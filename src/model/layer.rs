@@ -35,7 +35,9 @@ impl Layer {
         if let Some(&same) = earlier.iter().find(|layer| layer.is_made_of(&splines)) {
             return same.with_lookup(kind);
         }
-        progress.expect(splines.iter().flatten().map(|part| part.basis.element_count()).sum());
+        let elements = splines.iter().flatten().map(|part| part.basis.element_count()).sum();
+        log::info!("extracting {elements} elements");
+        progress.expect(elements);
         let extract = |(index, parts): (usize, &Vec<Spline>)| {
             let blocks: Result<Vec<Blocks>> =
                 parts.iter().map(|part| part.extract(progress)).collect();

@@ -49,17 +49,17 @@ enum Search {
 }
 
 impl Shape {
-    /// A hierarchy over the hulls of the pieces, in scene units.
+    /// A hierarchy over the hulls of the parts, in scene units.
     pub fn seeds(&self) -> Result<Arc<Bvh<Seed>>> {
         self.cache.get(0, || {
-            let seeds = self.pieces().map(|piece| {
+            let seeds = self.parts().map(|part| {
                 let (domain, hull) =
-                    (self.map.patches[piece.patch].blocks.mesh.domain(), piece.hull());
-                let start = domain.fraction(piece.part.centre()).as_vec3().into();
-                let reach = (piece.part.size() / domain.size()).as_vec3().into();
+                    (self.map.patches[part.patch].blocks.mesh.domain(), part.hull());
+                let start = domain.fraction(part.span.centre()).as_vec3().into();
+                let reach = (part.span.size() / domain.size()).as_vec3().into();
                 let hull =
                     Bounds::new(self.to_scene_units(hull.min()), self.to_scene_units(hull.max()));
-                (Seed { start, patch: piece.patch as u32, reach, padding: 0 }, hull)
+                (Seed { start, patch: part.patch as u32, reach, padding: 0 }, hull)
             });
             let Bvh { nodes, items } = Bvh::new(&seeds.collect::<Vec<_>>(), 1, |(_, hull)| *hull);
             Ok(Bvh { nodes, items: items.into_iter().map(|(seed, _)| seed).collect() })
@@ -115,7 +115,9 @@ impl Locator<'_> {
     /// `position`, which counts as inside, moved onto the boundary if it is beyond it.
     pub fn nearest_on_boundary(&self, position: DVec3) -> DVec3 {
         match self.locate_one(position) {
-            Some(_) if self.shape.is_parameter_box && self.shape.affine.len() == 1 => position.clamp(self.shape.bounds.min(), self.shape.bounds.max()),
+            Some(_) if self.shape.is_parameter_box && self.shape.affine.len() == 1 => {
+                position.clamp(self.shape.bounds.min(), self.shape.bounds.max())
+            }
             Some(site) => self.shape.evaluate_one(site.patch, site.fraction).0,
             None => position,
         }

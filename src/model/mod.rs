@@ -5,7 +5,8 @@ mod field;
 mod layer;
 mod locate;
 mod open;
-mod pieces;
+mod parts;
+mod piece;
 mod range;
 mod shape;
 mod source;
@@ -20,7 +21,7 @@ pub use source::FieldInfo;
 pub(crate) use source::{Contents, GEOMETRY, PatchSplines, Source};
 
 use crate::runtime::{self, Progress};
-use crate::{LookupKind, Result, Spline};
+use crate::{Bounds, LookupKind, Result, Spline};
 use parking_lot::Mutex;
 use std::sync::Arc;
 
@@ -40,6 +41,8 @@ pub struct Model {
     times: Vec<f64>,
     patch_count: usize,
     lookup: LookupKind,
+    /// The box of space, if this is a piece of a model.
+    pub(crate) region: Option<Bounds>,
     loaded: Mutex<Vec<Loaded>>,
 }
 
@@ -71,6 +74,7 @@ impl Model {
             times: vec![0.0],
             patch_count,
             lookup: LookupKind::default(),
+            region: None,
             loaded: Mutex::default(),
         }
     }
@@ -257,13 +261,17 @@ impl Model {
         );
         let (source, index_there) = &self.sources[index];
         let mut patches = source.load(*index_there, step)?;
-        let name = &self.fields[index].name;
-        ensure!(!patches.is_empty(), Argument, "{name} has no values at time step {step}");
         if let Some(geometry) = &self.geometry {
             for patch in &mut patches {
                 patch.geometry = geometry.get(patch.number as usize).cloned();
             }
         }
+        if let Some(region) = self.region.filter(|_| !patches.is_empty()) {
+            patches = piece::within(patches, &region)?;
+        }
+        let (name, place) =
+            (&self.fields[index].name, if self.region.is_some() { " in this piece" } else { "" });
+        ensure!(!patches.is_empty(), Argument, "{name} has no values{place} at time step {step}");
         Ok(patches)
     }
 
@@ -274,7 +282,15 @@ impl Model {
         earlier: &[Field],
         progress: &Progress,
     ) -> Result<Field> {
-        Field::new(&self.fields[index], &self.load(index, step)?, self.lookup, earlier, progress)
+        let mut field = Field::new(
+            &self.fields[index],
+            &self.load(index, step)?,
+            self.lookup,
+            earlier,
+            progress,
+        )?;
+        field.region = self.region;
+        Ok(field)
     }
 }
 

@@ -37,12 +37,14 @@ impl Model {
     /// Reads a file. Its format is told by its content, and it may be gzipped.
     pub fn open(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Self> {
         let path = path.as_ref();
+        log::info!("reading {}", path.display());
         let parsed = runtime::run(|_| formats::parse_file(path));
         Self::interpret(parsed, &path.display().to_string(), options)
     }
 
     /// Reads the content of a file; `name` stands for its path in messages and field names.
     pub fn from_bytes(bytes: &[u8], name: &str, options: &LoadOptions) -> Result<Self> {
+        log::info!("reading {name} from {} bytes", bytes.len());
         Self::interpret(runtime::run(|_| formats::parse(bytes)), name, options)
     }
 
@@ -52,6 +54,9 @@ impl Model {
                 (splines.format, Self::of_splines(splines, stem(file), options))
             }
             Parsed::Results(contents) => (contents.format, Ok(Self::of_contents(contents))),
+            Parsed::Pack(contents, region) => {
+                (contents.format, Ok(Self { region, ..Self::of_contents(contents) }))
+            }
         };
         let mut model = model.map_err(|error| error.at(file))?;
         if let Some(path) = &options.geometry {

@@ -1,6 +1,6 @@
 //! Where the patches lie in space.
 
-use super::pieces::Piece;
+use super::parts::Part;
 use super::{Layer, Patch};
 use crate::cache::Cache;
 use crate::spline::Blocks;
@@ -38,7 +38,7 @@ impl Shape {
             cache: Cache::default(),
         };
         shape.bounds =
-            shape.pieces().map(|piece| piece.hull()).reduce(|| Bounds::EMPTY, Bounds::union);
+            shape.parts().map(|part| part.hull()).reduce(|| Bounds::EMPTY, Bounds::union);
         ensure!(shape.bounds.size().min_element() > 0.0, Malformed, "the geometry has no volume");
         Ok(shape)
     }
@@ -85,11 +85,11 @@ impl Shape {
     }
 
     /// All patches, cut into parts that bend little.
-    pub(super) fn pieces(&self) -> impl ParallelIterator<Item = Piece> {
+    pub(super) fn parts(&self) -> impl ParallelIterator<Item = Part> {
         self.map.patches.par_iter().enumerate().flat_map(|(index, Patch { blocks, .. })| {
             let elements = (0..blocks.mesh.len()).into_par_iter();
             elements.flat_map_iter(move |element| {
-                Piece::whole(blocks, index, element).straightened(blocks)
+                Part::whole(blocks, index, element).straightened(blocks)
             })
         })
     }
@@ -101,8 +101,8 @@ fn as_affine(blocks: &Blocks) -> Option<DAffine3> {
     let corner = |fraction: DVec3| {
         let point = domain.at(fraction);
         let holds = |&i: &usize| mesh.element(i).corners().contains(&point);
-        let piece = Piece::whole(blocks, 0, (0..mesh.len()).find(holds)?);
-        Some(piece.corner([0, 1, 2].map(|a| fraction[a] > 0.0)))
+        let part = Part::whole(blocks, 0, (0..mesh.len()).find(holds)?);
+        Some(part.corner([0, 1, 2].map(|a| fraction[a] > 0.0)))
     };
     let origin = corner(DVec3::ZERO)?;
     let edges = [corner(DVec3::X)?, corner(DVec3::Y)?, corner(DVec3::Z)?].map(|end| end - origin);
@@ -113,10 +113,10 @@ fn as_affine(blocks: &Blocks) -> Option<DAffine3> {
     let steps = DVec3::from(blocks.orders.map(|order| (order - 1).max(1) as f64));
     let weight = blocks.coefficients[blocks.channels() - 1];
     let follows = |element: usize| {
-        let (piece, bounds) = (Piece::whole(blocks, 0, element), mesh.element(element));
+        let (part, bounds) = (Part::whole(blocks, 0, element), mesh.element(element));
         let mut weights = blocks.block(element).iter().skip(3).step_by(4);
         (!blocks.rational || weights.all(|w| (w - weight).abs() <= 1e-13 * weight))
-            && piece.points.iter().enumerate().all(|(i, &point)| {
+            && part.points.iter().enumerate().all(|(i, &point)| {
                 let at = DVec3::from(crate::grid_position(i, blocks.orders).map(|n| n as f64));
                 let expected = map.transform_point3(domain.fraction(bounds.at(at / steps)));
                 (point - expected).abs().cmple(allowed).all()

@@ -23,6 +23,8 @@ shared_constants! {
     GRAZING = 0.5;
     /// Patches that are closer along a ray than this many tolerances count as touching.
     GAP = 50.0;
+    /// A seam that lies in a face of the domain is within this of it along a ray.
+    COINCIDENT = 32.0 * f32::EPSILON;
     /// A solver that leaves the domain in a step this short has come to the boundary.
     BOUNDARY_STEP = 2e-6;
     /// How far a solver's step reaches past a face, as a share of the element.

@@ -37,7 +37,9 @@ pub(crate) fn legend(scene: &Scene) -> Result<Option<(TransferFunction, String)>
         let transfer = options.transfer.clone().map_or_else(|| tubes.default_transfer(), Ok)?;
         return Ok(Some((transfer, tubes.title.into())));
     }
-    let Some((field, options)) = scene.field.filter(|(field, options)| !is_plain_solid(field, options)) else {
+    let Some((field, options)) =
+        scene.field.filter(|(field, options)| !is_plain_solid(field, options))
+    else {
         return Ok(None);
     };
     let title = match options.scalar {

@@ -10,12 +10,12 @@ mod tubes;
 pub(crate) use constants::*;
 pub(crate) use defaults::legend;
 pub(crate) use packed::{Channels, HEADER, Normalisation, Packed, Real};
-pub(crate) use tubes::{PALETTE_SIZE, Segment, TubePlan};
 pub(crate) use ramp::{Piece, Ramp};
 pub(crate) use rays::{PixelLinear, Rays};
+pub(crate) use tubes::{PALETTE_SIZE, Segment, TubePlan};
 
 use crate::model::Layer;
-use crate::{Field, Plane, RenderOptions, Result, Sampling, Scene, Trim, View};
+use crate::{Bounds, Field, Plane, RenderOptions, Result, Sampling, Scene, Trim, View};
 use glam::{DMat3, DVec3, DVec4};
 use std::sync::Arc;
 
@@ -39,10 +39,20 @@ impl<'a> FramePlan<'a> {
         let (found, pixels) = (scene.depth.map_or(view.pixels(), <[f32]>::len), view.pixels());
         ensure!(found == pixels, Argument, "{found} depths do not fit {pixels} pixels");
         crate::runtime::run(|_| {
-            let tubes = scene.tubes.map(|(tubes, options)| TubePlan::new(tubes, options, view)).transpose()?;
-            let field = scene.field.map(|(field, options)| Plan::new(field, options, view)).transpose()?;
+            let tubes = scene
+                .tubes
+                .map(|(tubes, options)| TubePlan::new(tubes, options, view))
+                .transpose()?;
+            let field =
+                scene.field.map(|(field, options)| Plan::new(field, options, view)).transpose()?;
             Ok(Self { size: view.size, tubes, field })
         })
+    }
+
+    /// Whether anything in it writes depth.
+    pub fn has_surfaces(&self) -> bool {
+        let has_any = |plan: &Plan| plan.boundary || !plan.isosurfaces.is_empty() || !plan.slices.is_empty();
+        self.tubes.is_some() || self.field.as_ref().is_some_and(has_any)
     }
 }
 
@@ -89,6 +99,8 @@ pub(crate) struct Plan {
     /// A unit normal and an offset each: the dot product with `(position, 1)` is the distance.
     pub slices: Vec<DVec4>,
     pub clips: Vec<DVec4>,
+    /// So many of the clips, the first, are where other pieces of the model go on; they have no face.
+    pub seam_count: usize,
     pub boundary: bool,
     pub edge_width: f64,
     pub edge_colour: DVec3,
@@ -98,7 +110,7 @@ pub(crate) struct Plan {
 impl Plan {
     pub fn new(field: &Field, options: &RenderOptions, view: &View) -> Result<Self> {
         options.check()?;
-        let (bounds, diagonal) = (field.bounds(), field.bounds().diagonal());
+        let (bounds, diagonal) = (field.shape.bounds, field.shape.bounds.diagonal());
         let single_box = field.shape.as_single_box();
         let mut rays = Rays::new(view, &bounds, single_box.is_some())?;
         let (layer, component) = field.select(options.scalar)?;
@@ -174,6 +186,7 @@ impl Plan {
             _ => 0.5f64
                 .powi(Packed::<f32>::orders_of(&layer).into_iter().max().unwrap_or(1) as i32 - 1),
         };
+        let seams = field.region.map_or(Vec::new(), |region| faces(&region));
         Ok(Self {
             field: field.clone(),
             channels,
@@ -194,7 +207,8 @@ impl Plan {
             density,
             isosurfaces,
             slices: options.slices.iter().map(plane).collect(),
-            clips: options.clips.iter().map(plane).collect(),
+            clips: seams.iter().chain(&options.clips).map(plane).collect(),
+            seam_count: seams.len(),
             boundary: options.boundary || (solid && !has_surface),
             edge_width: options.edge_width,
             edge_colour: options.edge_colour.into(),
@@ -203,4 +217,15 @@ impl Plan {
             rays,
         })
     }
+}
+
+/// The finite faces of a box, with their normals outwards.
+fn faces(region: &Bounds) -> Vec<Plane> {
+    let ends =
+        (0..3).flat_map(|axis| [(axis, region.low[axis], -1.0), (axis, region.high[axis], 1.0)]);
+    let plane = |(axis, at, sign): (usize, f64, f64)| Plane {
+        origin: (DVec3::AXES[axis] * at).into(),
+        normal: (DVec3::AXES[axis] * sign).into(),
+    };
+    ends.filter(|(_, at, _)| at.is_finite()).map(plane).collect()
 }

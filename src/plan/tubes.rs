@@ -28,10 +28,16 @@ pub(crate) struct TubePlan<'a> {
 impl<'a> TubePlan<'a> {
     pub fn new(tubes: &'a Tubes, options: &TubeOptions, view: &View) -> Result<Self> {
         let radius = options.radius.map_or(1.0 / 400.0, |radius| radius / tubes.bounds.diagonal());
-        ensure!(radius > 0.0 && radius < 1e9, Argument, "the radius of the tubes is not a positive length");
+        ensure!(
+            radius > 0.0 && radius < 1e9,
+            Argument,
+            "the radius of the tubes is not a positive length"
+        );
         let rays = Rays::new(view, &tubes.bounds, false)?;
         let transfer = options.transfer.clone().map_or_else(|| tubes.default_transfer(), Ok)?;
-        let colour = |i: usize| transfer.at(transfer.value_at(i as f64 / (PALETTE_SIZE - 1) as f64)).map(|c| c as f32);
+        let colour = |i: usize| {
+            transfer.at(transfer.value_at(i as f64 / (PALETTE_SIZE - 1) as f64)).map(|c| c as f32)
+        };
         let (origin, direction) = (rays.origin, rays.direction);
         let (spread, divisor) = match direction.right.length() {
             0.0 => (origin, DVec2::X),
@@ -42,7 +48,8 @@ impl<'a> TubePlan<'a> {
             rays,
             radius,
             palette: std::array::from_fn(colour),
-            key: rustc_hash::FxBuildHasher.hash_one((transfer.range().map(f64::to_bits), transfer.is_logarithmic())),
+            key: rustc_hash::FxBuildHasher
+                .hash_one((transfer.range().map(f64::to_bits), transfer.is_logarithmic())),
             transfer,
             to_picture: DMat3::from_cols(spread.right, spread.down, direction.centre).inverse(),
             divisor,
@@ -52,14 +59,19 @@ impl<'a> TubePlan<'a> {
     pub fn segments(&self) -> Result<Arc<Vec<Segment>>> {
         let (tubes, range) = (self.tubes, self.transfer.range());
         let end = |i: usize| {
-            let value = tubes.values.get(i).map_or(f64::NAN, |value| value.clamp(range[0], range[1]));
+            let value =
+                tubes.values.get(i).map_or(f64::NAN, |value| value.clamp(range[0], range[1]));
             let place = if value.is_nan() { 0.5 } else { self.transfer.fraction(range, value) };
-            ((DVec3::from(tubes.points[i]) - tubes.bounds.centre()) / tubes.bounds.diagonal()).extend(place).as_vec4().to_array()
+            ((DVec3::from(tubes.points[i]) - tubes.bounds.centre()) / tubes.bounds.diagonal())
+                .extend(place)
+                .as_vec4()
+                .to_array()
         };
         // A line of one point is a ball.
         let of_line = |pair: &[usize]| {
             let (first, count) = (pair[0], pair[1] - pair[0]);
-            (count.min(2) / 2..count).map(move |i| [end(first + i.saturating_sub(1)), end(first + i)])
+            (count.min(2) / 2..count)
+                .map(move |i| [end(first + i.saturating_sub(1)), end(first + i)])
         };
         tubes.cache.get(self.key, || Ok(tubes.offsets.windows(2).flat_map(of_line).collect()))
     }

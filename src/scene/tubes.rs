@@ -31,10 +31,27 @@ impl Tubes {
     /// one per point, or none.
     pub fn new(points: Vec<[f64; 3]>, offsets: Vec<usize>, values: Vec<f64>) -> Result<Self> {
         let count = points.len();
-        ensure!(offsets.is_sorted() && offsets.last().is_none_or(|&end| end <= count), Argument, "the offsets do not increase within the {count} points");
-        ensure!(values.is_empty() || values.len() == count, Argument, "{} values do not fit {count} points", values.len());
-        ensure!(points.as_flattened().iter().all(|x| x.is_finite()), Argument, "a point of a line is not finite");
-        let mut bounds = if count == 0 { Bounds::UNIT } else { Bounds::around(points.iter().map(|&point| point.into())) };
+        ensure!(
+            offsets.is_sorted() && offsets.last().is_none_or(|&end| end <= count),
+            Argument,
+            "the offsets do not increase within the {count} points"
+        );
+        ensure!(
+            values.is_empty() || values.len() == count,
+            Argument,
+            "{} values do not fit {count} points",
+            values.len()
+        );
+        ensure!(
+            points.as_flattened().iter().all(|x| x.is_finite()),
+            Argument,
+            "a point of a line is not finite"
+        );
+        let mut bounds = if count == 0 {
+            Bounds::UNIT
+        } else {
+            Bounds::around(points.iter().map(|&point| point.into()))
+        };
         if !bounds.diagonal().is_normal() {
             bounds = bounds.padded(DVec3::splat(1f64.max(1e-6 * bounds.min().length())));
         }
@@ -43,7 +60,10 @@ impl Tubes {
 
     /// Streamlines, with their speed as the value.
     pub fn of_lines(lines: &Lines) -> Result<Self> {
-        Ok(Self { title: "speed", ..Self::new(lines.points.clone(), lines.offsets.clone(), lines.speeds.clone())? })
+        Ok(Self {
+            title: "speed",
+            ..Self::new(lines.points.clone(), lines.offsets.clone(), lines.speeds.clone())?
+        })
     }
 
     /// The colours that [`TubeOptions::transfer`] stands for when it is `None`.
@@ -51,7 +71,8 @@ impl Tubes {
         let range = self.cache.get(0, || {
             let finite = || self.values.iter().copied().filter(|value| value.is_finite());
             let [low, high] = [f64::min, f64::max].map(|pick| finite().reduce(pick).unwrap_or(0.0));
-            let margin = if high - low > 1e-9 * high.abs() { 0.0 } else { (0.5 * high.abs()).max(1e-300) };
+            let margin =
+                if high - low > 1e-9 * high.abs() { 0.0 } else { (0.5 * high.abs()).max(1e-300) };
             Ok([low - margin, high + margin])
         })?;
         TransferFunction::named("viridis")?.rescaled(*range, false)

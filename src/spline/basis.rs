@@ -167,12 +167,7 @@ impl Basis {
 
     /// The rational basis with one positive weight per function.
     pub fn with_weights(mut self, weights: Vec<f64>) -> Result<Self> {
-        let (found, expected) = (weights.len(), self.function_count());
-        ensure!(found == expected, Malformed, "{found} weights do not fit {expected} functions");
-        for (index, &weight) in weights.iter().enumerate() {
-            let positive = weight > 0.0 && weight.is_finite();
-            ensure!(positive, Malformed, "the weight {weight} of function {index} is not positive");
-        }
+        check_weights(self.function_count(), &weights)?;
         self.weights = Some(weights.into());
         Ok(self)
     }
@@ -223,22 +218,7 @@ impl Spline {
     /// `coefficients` holds `components` numbers per function, multiplied neither by the weight nor
     /// by the scaling factor.
     pub fn new(basis: Basis, components: usize, coefficients: Vec<f64>) -> Result<Self> {
-        ensure!(components > 0, Malformed, "a spline needs at least one component");
-        ensure!(
-            components <= MAX_COMPONENTS,
-            Limit,
-            "{components} components are past the limit of {MAX_COMPONENTS}"
-        );
-        let (found, functions) = (coefficients.len(), basis.function_count());
-        ensure!(
-            found == functions * components,
-            Malformed,
-            "{found} coefficients do not fit {functions} functions of {components} components"
-        );
-        if let Some(index) = coefficients.iter().position(|c| !c.is_finite()) {
-            let function = index / components;
-            return Err(error!(Malformed, "a coefficient of function {function} is not finite"));
-        }
+        check_coefficients(basis.function_count(), components, &coefficients)?;
         let extracted = basis.element_count() * basis.block_size() * components;
         ensure!(
             extracted <= MAX_COEFFICIENTS,
@@ -276,6 +256,40 @@ impl Spline {
     pub(crate) fn is(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.coefficients, &other.coefficients)
     }
+}
+
+pub(super) fn check_weights(expected: usize, weights: &[f64]) -> Result<()> {
+    let found = weights.len();
+    ensure!(found == expected, Malformed, "{found} weights do not fit {expected} functions");
+    for (index, &weight) in weights.iter().enumerate() {
+        let positive = weight > 0.0 && weight.is_finite();
+        ensure!(positive, Malformed, "the weight {weight} of function {index} is not positive");
+    }
+    Ok(())
+}
+
+pub(super) fn check_coefficients(
+    functions: usize,
+    components: usize,
+    coefficients: &[f64],
+) -> Result<()> {
+    ensure!(components > 0, Malformed, "a spline needs at least one component");
+    ensure!(
+        components <= MAX_COMPONENTS,
+        Limit,
+        "{components} components are past the limit of {MAX_COMPONENTS}"
+    );
+    let found = coefficients.len();
+    ensure!(
+        found == functions.saturating_mul(components),
+        Malformed,
+        "{found} coefficients do not fit {functions} functions of {components} components"
+    );
+    if let Some(index) = coefficients.iter().position(|c| !c.is_finite()) {
+        let function = index / components;
+        return Err(error!(Malformed, "a coefficient of function {function} is not finite"));
+    }
+    Ok(())
 }
 
 fn check_degree(degree: [usize; 3]) -> Result<()> {

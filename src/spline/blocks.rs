@@ -74,6 +74,10 @@ impl Blocks {
             let sum = c[..self.components].iter().map(|x| x * x).sum::<f64>();
             if self.rational { sum / c[self.components].powi(2) } else { sum }
         };
-        block.chunks_exact(self.channels()).map(squared).fold(0.0, |a, b| if b > a { b } else { a }).sqrt()
+        block
+            .chunks_exact(self.channels())
+            .map(squared)
+            .fold(0.0, |a, b| if b > a { b } else { a })
+            .sqrt()
     }
 }

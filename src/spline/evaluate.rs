@@ -23,12 +23,25 @@ impl Blocks {
         point: DVec3,
         out: &mut [Jet],
     ) {
-        self.evaluate_within::<S, DERIVATIVES>(simd, element, &self.mesh.element(element), point, out);
+        self.evaluate_within::<S, DERIVATIVES>(
+            simd,
+            element,
+            &self.mesh.element(element),
+            point,
+            out,
+        );
     }
 
     /// [`Self::evaluate`] for a caller that has the element's `bounds` at hand.
     #[inline(always)]
-    pub fn evaluate_within<S: Simd, const DERIVATIVES: bool>(&self, simd: S, element: usize, bounds: &Bounds, point: DVec3, out: &mut [Jet]) {
+    pub fn evaluate_within<S: Simd, const DERIVATIVES: bool>(
+        &self,
+        simd: S,
+        element: usize,
+        bounds: &Bounds,
+        point: DVec3,
+        out: &mut [Jet],
+    ) {
         let rates = bounds.size().recip();
         let local = (point - bounds.min()) * rates;
         let block = &self.coefficients[element * self.stride()..];

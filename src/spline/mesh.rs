@@ -123,7 +123,10 @@ impl Mesh {
     /// The elements in the order in which they were given.
     pub fn given_cells(&self) -> Vec<Cell> {
         let mut cells = vec![Cell::default(); self.len()];
-        self.cells.iter().zip(&self.given_index).for_each(|(cell, &index)| cells[index as usize] = *cell);
+        self.cells
+            .iter()
+            .zip(&self.given_index)
+            .for_each(|(cell, &index)| cells[index as usize] = *cell);
         cells
     }
 
@@ -159,6 +162,13 @@ pub(super) fn check_element_count(count: usize) -> Result<()> {
 fn noise_at(knots: &[f64], knot: f64, relative: f64) -> f64 {
     let size = knots[knots.len() - 1] - knots[0];
     (relative * knot.abs()).max(relative.min(PRINTING_NOISE[0]) * size)
+}
+
+/// `values` in order, less those that differ from the one before only in their last digits.
+pub(super) fn distinct(values: &[f64]) -> Vec<f64> {
+    let mut sorted: Vec<f64> = values.iter().map(|value| value + 0.0).collect();
+    sorted.sort_unstable_by(f64::total_cmp);
+    merge_close(&sorted, PRINTING_NOISE[0])
 }
 
 /// Keeps the first of each run of sorted values that differ only by `noise`.

@@ -4,9 +4,12 @@ mod basis;
 pub(crate) mod bernstein;
 mod blocks;
 mod combine;
+mod cut;
 mod evaluate;
 mod extract;
+mod local;
 mod mesh;
+mod operators;
 pub(crate) mod rectangles;
 
 pub(crate) use basis::{BSplines, Functions};
@@ -15,6 +18,7 @@ pub(crate) use blocks::Blocks;
 pub(crate) use combine::overlay;
 pub(crate) use evaluate::Jet;
 pub(crate) use mesh::{Cell, Mesh};
+pub use operators::Extraction;
 
 /// The names of the parameter axes, for messages.
 pub(crate) const AXES: [char; 3] = ['u', 'v', 'w'];

@@ -39,27 +39,48 @@ impl<'a> LineBuilder<'a> {
         let kept = || plan.options.trim.as_ref().is_none_or(|trim| trim.keeps(seed));
         let inside = plan.locator.locate_one(seed).is_some() && kept();
         let (points, ending) = match inside {
-            true => (vec![seed.extend(0.0)], (plan.options.max_points == 1).then_some(Ending::Points)),
+            true => {
+                (vec![seed.extend(0.0)], (plan.options.max_points == 1).then_some(Ending::Points))
+            }
             false => (Vec::new(), Some(Ending::SeedOutside)),
         };
-        Self { plan, sign, seed, points, ending, last: None, length: 0.0, diagonal: plan.field.shape.bounds.diagonal() }
+        Self {
+            plan,
+            sign,
+            seed,
+            points,
+            ending,
+            last: None,
+            length: 0.0,
+            diagonal: plan.field.shape.bounds.diagonal(),
+        }
     }
 
     /// Takes the next step; the first is the seed itself.
     #[inline]
     pub fn push(&mut self, step: Step) {
         let to_space = &self.plan.to_space;
-        let (position, velocity) = (to_space.transform_point3(step.position), to_space.matrix3 * step.velocity);
+        let (position, velocity) =
+            (to_space.transform_point3(step.position), to_space.matrix3 * step.velocity);
         let to = Step { position, velocity, time: step.time };
         let Some(from) = self.last.replace(to).filter(|from| from.time < to.time) else { return };
         let chord = to.position - from.position;
         // Most steps are short and straight, which takes no root or angle to see.
-        let is_straight = |v: DVec3| v.dot(chord).max(0.0).powi(2) >= (1.0 - 0.25 * MAX_TURN * MAX_TURN) * v.length_squared() * chord.length_squared();
+        let is_straight = |v: DVec3| {
+            v.dot(chord).max(0.0).powi(2)
+                >= (1.0 - 0.25 * MAX_TURN * MAX_TURN) * v.length_squared() * chord.length_squared()
+        };
         let length = chord.length() / self.diagonal;
-        if length > MAX_SPACING || !(is_straight(from.velocity) && is_straight(to.velocity)) && length > 1e-9 {
+        if length > MAX_SPACING
+            || !(is_straight(from.velocity) && is_straight(to.velocity)) && length > 1e-9
+        {
             let turn = |v: DVec3| v.cross(chord).length().atan2(v.dot(chord));
-            let parts = ((turn(from.velocity) + turn(to.velocity)) / MAX_TURN).max(length / MAX_SPACING).ceil().min(128.0);
-            (1..parts as usize).for_each(|part| self.append(hermite(&from, &to, part as f64 / parts)));
+            let parts = ((turn(from.velocity) + turn(to.velocity)) / MAX_TURN)
+                .max(length / MAX_SPACING)
+                .ceil()
+                .min(128.0);
+            (1..parts as usize)
+                .for_each(|part| self.append(hermite(&from, &to, part as f64 / parts)));
         }
         self.append(to.position.extend(to.time));
     }
@@ -76,7 +97,9 @@ impl<'a> LineBuilder<'a> {
         }
         if let Some(trim) = &self.plan.options.trim {
             // A little further, so that a crossing exactly at a point is not lost between two segments.
-            trim.mesh.for_each_crossing(last.truncate(), step, share + 1e-9, |t| (share, self.ending) = (share.min(t), Some(Ending::Trim)));
+            trim.mesh.for_each_crossing(last.truncate(), step, share + 1e-9, |t| {
+                (share, self.ending) = (share.min(t), Some(Ending::Trim))
+            });
         }
         self.length += length;
         if share > 0.0 {
@@ -92,7 +115,8 @@ impl<'a> LineBuilder<'a> {
         if self.ending.is_none() && ending == Ending::Boundary {
             self.reach_boundary();
         }
-        let time = self.plan.options.max_time.filter(|_| self.ending.is_none() && ending == Ending::Time);
+        let time =
+            self.plan.options.max_time.filter(|_| self.ending.is_none() && ending == Ending::Time);
         if let (Some(time), Some(last)) = (time, self.points.last_mut()) {
             last.w = time * self.sign + 0.0;
         }
@@ -105,11 +129,15 @@ impl<'a> LineBuilder<'a> {
         let Some(last) = self.last else { return };
         let Some(along) = last.velocity.try_normalize() else { return };
         let locator = &self.plan.locator;
-        let is_inside = |distance: f64| locator.locate_one(last.position + distance * along).is_some();
+        let is_inside =
+            |distance: f64| locator.locate_one(last.position + distance * along).is_some();
         // An f32 solver may also have come to rest just outside.
         let outwards = if is_inside(0.0) { 1.0 } else { -1.0 };
-        let mut reaches = (0..14).map(|doubling| outwards * 1e-7 * self.diagonal * f64::from(1 << doubling));
-        let Some(other) = reaches.find(|&distance| is_inside(distance) != (outwards > 0.0)) else { return };
+        let mut reaches =
+            (0..14).map(|doubling| outwards * 1e-7 * self.diagonal * f64::from(1 << doubling));
+        let Some(other) = reaches.find(|&distance| is_inside(distance) != (outwards > 0.0)) else {
+            return;
+        };
         let (mut inner, mut outer) = (other.min(0.0), other.max(0.0));
         while outer - inner > 1e-11 * self.diagonal {
             let middle = inner.midpoint(outer);

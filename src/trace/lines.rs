@@ -77,8 +77,17 @@ impl Lines {
     }
 
     pub(crate) fn empty(plan: &TracePlan) -> Self {
-        let arrays = plan.options.fields.iter().map(|field| DataArray::new(field.name(), field.components(), Vec::new()));
-        Self { name: plan.field.name().into(), offsets: vec![0], arrays: arrays.collect(), ..Self::default() }
+        let arrays = plan
+            .options
+            .fields
+            .iter()
+            .map(|field| DataArray::new(field.name(), field.components(), Vec::new()));
+        Self {
+            name: plan.field.name().into(),
+            offsets: vec![0],
+            arrays: arrays.collect(),
+            ..Self::default()
+        }
     }
 
     /// Appends the lines of `halves`, which holds one or two per seed.
@@ -110,10 +119,12 @@ impl Lines {
         self.vorticities.try_reserve_exact(count)?;
         self.speeds.try_reserve_exact(count)?;
         for points in self.points.chunks(BATCH).map(Points::Positions) {
-            let samples = cpu.probe(plan.field, points, ProbeOptions { gradients: true, locations: false })?;
+            let samples =
+                cpu.probe(plan.field, points, ProbeOptions { gradients: true, locations: false })?;
             let velocities = samples.values.as_chunks::<3>().0;
             self.velocities.extend(velocities);
-            self.speeds.extend(velocities.iter().map(|&velocity| glam::DVec3::from(velocity).length()));
+            self.speeds
+                .extend(velocities.iter().map(|&velocity| glam::DVec3::from(velocity).length()));
             let curl = |g: &[f64; 9]| [g[7] - g[5], g[2] - g[6], g[3] - g[1]];
             self.vorticities.extend(samples.gradients.as_chunks().0.iter().map(curl));
             for (field, array) in plan.options.fields.iter().zip(&mut self.arrays) {
@@ -133,9 +144,15 @@ impl Lines {
             items.retain(|_| flags.next() == Some(true));
         }
         let inside: Vec<bool> = self.speeds.iter().map(|speed| !speed.is_nan()).collect();
-        let counts: Vec<usize> = self.ranges().map(|range| inside[range].iter().filter(|&&flag| flag).count()).collect();
-        counts.iter().enumerate().for_each(|(line, count)| self.offsets[line + 1] = self.offsets[line] + count);
-        [&mut self.points, &mut self.velocities, &mut self.vorticities].into_iter().for_each(|list| keep(list, &inside, 1));
+        let counts: Vec<usize> =
+            self.ranges().map(|range| inside[range].iter().filter(|&&flag| flag).count()).collect();
+        counts
+            .iter()
+            .enumerate()
+            .for_each(|(line, count)| self.offsets[line + 1] = self.offsets[line] + count);
+        [&mut self.points, &mut self.velocities, &mut self.vorticities]
+            .into_iter()
+            .for_each(|list| keep(list, &inside, 1));
         [&mut self.times, &mut self.speeds].into_iter().for_each(|list| keep(list, &inside, 1));
         self.arrays.iter_mut().for_each(|array| keep(&mut array.values, &inside, array.components));
     }

@@ -50,11 +50,21 @@ const FEHLBERG: &[&[f64]] = &[
     &[16.0 / 135.0, 0.0, 6656.0 / 12825.0, 28561.0 / 56430.0, -9.0 / 50.0, 2.0 / 55.0],
 ];
 
-const fn plain(name: &'static str, order: u32, step_factor: f64, rows: &'static [&'static [f64]]) -> Tableau {
+const fn plain(
+    name: &'static str,
+    order: u32,
+    step_factor: f64,
+    rows: &'static [&'static [f64]],
+) -> Tableau {
     Tableau { name, order, rows, embedded: &[], step_factor }
 }
 
-const fn pair(name: &'static str, order: u32, rows: &'static [&'static [f64]], embedded: &'static [f64]) -> Tableau {
+const fn pair(
+    name: &'static str,
+    order: u32,
+    rows: &'static [&'static [f64]],
+    embedded: &'static [f64],
+) -> Tableau {
     Tableau { name, order, rows, embedded, step_factor: 1.0 }
 }
 
@@ -73,7 +83,17 @@ static TABLEAUS: [Tableau; 9] = [
 
 impl Method {
     /// All methods.
-    pub const ALL: &[Self] = &[Self::Rk1, Self::Rk2, Self::Rk3, Self::Rk4, Self::Rk38, Self::Rkf5, Self::He, Self::Bs, Self::Rkf45];
+    pub const ALL: &[Self] = &[
+        Self::Rk1,
+        Self::Rk2,
+        Self::Rk3,
+        Self::Rk4,
+        Self::Rk38,
+        Self::Rkf5,
+        Self::He,
+        Self::Bs,
+        Self::Rkf45,
+    ];
 
     /// The name on the command line.
     pub fn name(self) -> &'static str {
@@ -99,6 +119,8 @@ impl Tableau {
     /// The weights of all slopes in the difference between the two results.
     pub fn error_weights(&self) -> [f64; MAX_STAGES] {
         let weight = |weights: &[f64], i: usize| weights.get(i).copied().unwrap_or(0.0);
-        std::array::from_fn(|i| weight(self.rows[self.rows.len() - 1], i) - weight(self.embedded, i))
+        std::array::from_fn(|i| {
+            weight(self.rows[self.rows.len() - 1], i) - weight(self.embedded, i)
+        })
     }
 }

@@ -12,8 +12,8 @@ mod seeds;
 
 pub(crate) use builder::{LineBuilder, Step};
 pub use lines::{Ending, Lines};
-pub use methods::Method;
 pub(crate) use methods::MAX_STAGES;
+pub use methods::Method;
 pub use options::{Direction, Precision, TraceOptions};
 pub(crate) use plan::TracePlan;
 pub use seeds::Seeds;

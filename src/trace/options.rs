@@ -82,11 +82,23 @@ impl Default for TraceOptions {
 
 impl TraceOptions {
     pub(super) fn check(&self) -> Result<()> {
-        for (name, value) in [("step", self.step), ("step factor", Some(self.step_factor)), ("tolerance", Some(self.tolerance))] {
+        for (name, value) in [
+            ("step", self.step),
+            ("step factor", Some(self.step_factor)),
+            ("tolerance", Some(self.tolerance)),
+        ] {
             let value = value.unwrap_or(1.0);
-            ensure!(value > 0.0 && value.is_finite(), Argument, "the {name}, {value}, is not positive");
+            ensure!(
+                value > 0.0 && value.is_finite(),
+                Argument,
+                "the {name}, {value}, is not positive"
+            );
         }
-        for (name, value) in [("greatest time", self.max_time), ("greatest length", self.max_length), ("least speed", self.min_speed)] {
+        for (name, value) in [
+            ("greatest time", self.max_time),
+            ("greatest length", self.max_length),
+            ("least speed", self.min_speed),
+        ] {
             let value = value.unwrap_or(0.0);
             ensure!(value >= 0.0, Argument, "the {name}, {value}, is not zero or more");
         }

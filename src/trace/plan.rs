@@ -38,13 +38,25 @@ impl<'a> TracePlan<'a> {
     pub fn new(field: &'a Field, options: &'a TraceOptions) -> Result<Self> {
         options.check()?;
         let (name, components) = (field.name(), field.components());
-        ensure!(components == 3, Argument, "a velocity has 3 components, but {name} has {components}");
+        ensure!(
+            components == 3,
+            Argument,
+            "a velocity has 3 components, but {name} has {components}"
+        );
         let (bounds, single_box) = (field.shape.bounds, field.shape.as_single_box());
         let to_space = match single_box {
-            Some(map) => map * DAffine3::from_scale(field.values.patches[0].lookup.keys.fraction_per_key * f64::from(1 << 30)),
-            None => DAffine3::from_translation(bounds.centre()) * DAffine3::from_scale(DVec3::splat(bounds.diagonal())),
+            Some(map) => {
+                map * DAffine3::from_scale(
+                    field.values.patches[0].lookup.keys.fraction_per_key * f64::from(1 << 30),
+                )
+            }
+            None => {
+                DAffine3::from_translation(bounds.centre())
+                    * DAffine3::from_scale(DVec3::splat(bounds.diagonal()))
+            }
         };
-        let speed_unit = crate::runtime::run(|_| Normalisation::of(&field.values, Channels::All))?.scale;
+        let speed_unit =
+            crate::runtime::run(|_| Normalisation::of(&field.values, Channels::All))?.scale;
         let (time_unit, tableau) = (bounds.diagonal() / speed_unit, options.method.tableau());
         let degree = field.patches().flat_map(|patch| patch.degree).max().unwrap_or(0);
         let timed = options.max_time.is_some_and(f64::is_finite);
@@ -62,8 +74,14 @@ impl<'a> TracePlan<'a> {
             element_factor: options.step_factor * tableau.step_factor * 0.5f64.powi(degree as i32),
             controls_error: options.method.controls_error() && options.step.is_none(),
             max_time: options.max_time.map_or(f64::INFINITY, |time| time / time_unit).min(1e30),
-            min_speed: options.min_speed.map_or(if timed { 1e-12 } else { 1e-6 }, |speed| speed / speed_unit),
-            max_length: options.max_length.unwrap_or(if timed { f64::INFINITY } else { DEFAULT_LENGTH * bounds.diagonal() }),
+            min_speed: options
+                .min_speed
+                .map_or(if timed { 1e-12 } else { 1e-6 }, |speed| speed / speed_unit),
+            max_length: options.max_length.unwrap_or(if timed {
+                f64::INFINITY
+            } else {
+                DEFAULT_LENGTH * bounds.diagonal()
+            }),
         })
     }
 

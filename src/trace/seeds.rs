@@ -27,13 +27,17 @@ impl Seeds<'_> {
             Self::Grid(_, [nx, ny, nz]) => nx.saturating_mul(ny).saturating_mul(nz),
         };
         ensure!(count <= MAX_SEEDS, Limit, "{count} seeds are past the limit of {MAX_SEEDS}");
-        let along = |i: usize, count: usize| if count > 1 { i as f64 / (count - 1) as f64 } else { 0.5 };
+        let along =
+            |i: usize, count: usize| if count > 1 { i as f64 / (count - 1) as f64 } else { 0.5 };
         let point = |i: usize| match *self {
             Self::Line(from, to, _) => DVec3::from(from).lerp(to.into(), along(i, count)),
             Self::Sphere(centre, radius, _) => {
                 let [volume, height, turn] = even_sequence(i).to_array();
                 let (z, (y, x)) = (2.0 * height - 1.0, (std::f64::consts::TAU * turn).sin_cos());
-                DVec3::from(centre) + radius * volume.cbrt() * (DVec3::new(x, y, 0.0) * (1.0 - z * z).sqrt()).with_z(z)
+                DVec3::from(centre)
+                    + radius
+                        * volume.cbrt()
+                        * (DVec3::new(x, y, 0.0) * (1.0 - z * z).sqrt()).with_z(z)
             }
             Self::Grid(bounds, counts) => {
                 let at = crate::grid_position(i, counts);
@@ -41,11 +45,19 @@ impl Seeds<'_> {
             }
             Self::Spread(field, _) => {
                 // Irrational strides, so that no pattern in the patches or elements is met in step.
-                let pick = |stride: f64, of: usize| ((i as f64 * stride).fract() * of as f64) as usize;
+                let pick =
+                    |stride: f64, of: usize| ((i as f64 * stride).fract() * of as f64) as usize;
                 let patch = pick(0.618_033_988_75, field.values.patches.len());
-                let (mesh, spot) = (&field.values.patches[patch].blocks.mesh, 0.03 + 0.94 * even_sequence(i + 1));
-                let refined = || mesh.domain().fraction(mesh.element(pick(0.414_213_562_37, mesh.len())).at(spot));
-                field.shape.evaluate_one(patch, if i.is_multiple_of(2) { spot } else { refined() }).0
+                let (mesh, spot) =
+                    (&field.values.patches[patch].blocks.mesh, 0.03 + 0.94 * even_sequence(i + 1));
+                let refined = || {
+                    mesh.domain()
+                        .fraction(mesh.element(pick(0.414_213_562_37, mesh.len())).at(spot))
+                };
+                field
+                    .shape
+                    .evaluate_one(patch, if i.is_multiple_of(2) { spot } else { refined() })
+                    .0
             }
         };
         Ok((0..count).map(|i| point(i).to_array()).collect())

@@ -24,7 +24,10 @@ pub fn positive(text: &str) -> Result<f64, String> {
 }
 
 pub fn not_negative(text: &str) -> Result<f64, String> {
-    number(text).ok().filter(|&x| x >= 0.0).ok_or(format!("'{text}' is not zero or a positive number"))
+    number(text)
+        .ok()
+        .filter(|&x| x >= 0.0)
+        .ok_or(format!("'{text}' is not zero or a positive number"))
 }
 
 pub fn angle(text: &str) -> Result<f64, String> {

@@ -5,7 +5,10 @@ use crate::parse;
 use crate::picture::Framing;
 use crate::render::Look;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use lrvis::{Bounds, Direction, Ending, Field, Lines, Method, Precision, Result, Scene, Seeds, TraceOptions, TubeOptions, Tubes, formats};
+use lrvis::{
+    Bounds, Direction, Ending, Field, Lines, Method, Precision, Result, Scene, Seeds, TraceOptions,
+    TubeOptions, Tubes, formats,
+};
 use std::path::PathBuf;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -109,7 +112,9 @@ struct Solver {
 
 fn method_parser() -> impl TypedValueParser<Value = Method> {
     let names = PossibleValuesParser::new(Method::ALL.iter().map(|method| method.name()));
-    names.map(|name| Method::ALL.iter().copied().find(|method| method.name() == name).unwrap_or_default())
+    names.map(|name| {
+        Method::ALL.iter().copied().find(|method| method.name() == name).unwrap_or_default()
+    })
 }
 
 impl Seeding {
@@ -117,15 +122,28 @@ impl Seeding {
     fn given(&self, field: &Field) -> Result<Option<Vec<[f64; 3]>>> {
         if let Some(path) = &self.seeds {
             let table = formats::read_points(path)?;
-            return Ok(Some(table.patches.as_ref().map_or(table.points.clone(), |patches| field.positions(&table.points, patches))));
+            return Ok(Some(
+                table.patches.as_ref().map_or(table.points.clone(), |patches| {
+                    field.positions(&table.points, patches)
+                }),
+            ));
         }
-        let line = self.seed_line.map(|[a, b, c, x, y, z]| Seeds::Line([a, b, c], [x, y, z], self.seed_count));
-        let sphere = self.seed_sphere.map(|[x, y, z, radius]| Seeds::Sphere([x, y, z], radius, self.seed_count));
+        let line = self
+            .seed_line
+            .map(|[a, b, c, x, y, z]| Seeds::Line([a, b, c], [x, y, z], self.seed_count));
+        let sphere = self
+            .seed_sphere
+            .map(|[x, y, z, radius]| Seeds::Sphere([x, y, z], radius, self.seed_count));
         let grid = self.seed_grid.map(|counts| {
             let Bounds { low, high } = field.bounds();
             let inset = |a: usize| 0.5 * (high[a] - low[a]) / f64::from(counts[a]);
-            let centres = Bounds { low: [0, 1, 2].map(|a| low[a] + inset(a)), high: [0, 1, 2].map(|a| high[a] - inset(a)) };
-            let bounds = self.seed_box.map_or(centres, |[a, b, c, x, y, z]| Bounds { low: [a, b, c], high: [x, y, z] });
+            let centres = Bounds {
+                low: [0, 1, 2].map(|a| low[a] + inset(a)),
+                high: [0, 1, 2].map(|a| high[a] - inset(a)),
+            };
+            let bounds = self
+                .seed_box
+                .map_or(centres, |[a, b, c, x, y, z]| Bounds { low: [a, b, c], high: [x, y, z] });
             Seeds::Grid(bounds, counts.map(|n| n as usize))
         });
         line.or(sphere).or(grid).map(|pattern| pattern.points()).transpose()
@@ -145,8 +163,10 @@ impl Solver {
             PrecisionName::Compensated => Precision::Compensated,
             PrecisionName::Single => Precision::Single,
         };
-        (options.method, options.step, options.step_factor, options.tolerance) = (self.method, self.step, self.step_factor, self.tolerance);
-        (options.max_time, options.max_length, options.max_points, options.min_speed) = (self.max_time, self.max_length, self.max_points, self.min_speed);
+        (options.method, options.step, options.step_factor, options.tolerance) =
+            (self.method, self.step, self.step_factor, self.tolerance);
+        (options.max_time, options.max_length, options.max_points, options.min_speed) =
+            (self.max_time, self.max_length, self.max_points, self.min_speed);
         options
     }
 }
@@ -157,21 +177,37 @@ impl Arguments {
         let (model, device) = (self.input.model()?, self.input.device()?);
         let name = match &self.input.field {
             Some(name) => name,
-            None => &model.first_vector_field().map_err(|error| error.at(self.input.file.display()))?.name,
+            None => {
+                &model
+                    .first_vector_field()
+                    .map_err(|error| error.at(self.input.file.display()))?
+                    .name
+            }
         };
         let field = self.input.named(&model, Some(name))?;
         let given = self.seeding.given(&field)?;
-        let mut options = self.solver.options(if given.is_some() { DirectionName::Forward } else { DirectionName::Both });
+        let mut options = self.solver.options(if given.is_some() {
+            DirectionName::Forward
+        } else {
+            DirectionName::Both
+        });
         options.trim = self.trimming.load()?;
-        options.fields = self.solver.carry.iter().map(|name| self.input.named(&model, Some(name))).collect::<Result<_>>()?;
-        let seeds = given.map_or_else(|| Seeds::Spread(&field, self.seeding.seed_count).points(), Ok)?;
+        options.fields = self
+            .solver
+            .carry
+            .iter()
+            .map(|name| self.input.named(&model, Some(name)))
+            .collect::<Result<_>>()?;
+        let seeds =
+            given.map_or_else(|| Seeds::Spread(&field, self.seeding.seed_count).points(), Ok)?;
         let lines = device.trace(&field, &seeds, &options)?;
         warn_of_endings(&lines);
         if format != "png" {
             return lines.save(&self.output);
         }
 
-        let (tubes, mut tube_options, mut look) = (Tubes::of_lines(&lines)?, TubeOptions::default(), self.look.options(&field)?);
+        let (tubes, mut tube_options, mut look) =
+            (Tubes::of_lines(&lines)?, TubeOptions::default(), self.look.options(&field)?);
         tube_options.radius = self.radius.or(Some(field.bounds().diagonal() / 400.0));
         tube_options.transfer = self.look.transfer(|| tubes.default_transfer())?;
         let mut scene = Scene::of_tubes(&tubes, &tube_options);
@@ -182,9 +218,14 @@ impl Arguments {
 }
 
 fn warn_of_endings(lines: &Lines) {
-    let warnings = [(Ending::SeedOutside, "are empty, as their seeds are outside"), (Ending::Points, "end at --max-points")];
+    let warnings = [
+        (Ending::SeedOutside, "are empty, as their seeds are outside"),
+        (Ending::Points, "end at --max-points"),
+    ];
     for (ending, what) in warnings {
-        let ends_so = |&line: &usize| lines.endings[line] == ending || lines.backward_endings.get(line) == Some(&ending);
+        let ends_so = |&line: &usize| {
+            lines.endings[line] == ending || lines.backward_endings.get(line) == Some(&ending)
+        };
         let count = (0..lines.endings.len()).filter(ends_so).count();
         if count > 0 {
             log::warn!("{count} of {} lines {what}", lines.endings.len());

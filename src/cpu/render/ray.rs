@@ -7,7 +7,7 @@
 use super::Tables;
 use super::curved::Cursor;
 use crate::cpu::lanes::{Lanes, Mask, Triple, Vec3, each};
-use crate::plan::{Path, Real};
+use crate::plan::{COINCIDENT, Path, Real};
 use glam::DVec4;
 
 /// Beyond every `t` of interest, yet safe to compute with.
@@ -158,10 +158,13 @@ impl<'a, V: Lanes> Caster<'a, V> {
     pub fn cast(&mut self, ray: &mut Ray<V>) -> bool {
         let (plan, zero) = (self.tables.plan, self.zero);
         let mut chord = self.first_chord(ray);
-        for plane in &plan.clips {
+        for (index, plane) in plan.clips.iter().enumerate() {
             let (t, rate) = ray.crossing(plane);
             let approaching = rate.lt(zero.constant(-1e-25));
             ray.enter(approaching & ray.t.lt(t), t, zero.vector(plane.truncate()));
+            if index < plan.seam_count {
+                ray.entering = ray.entering & !(approaching & ray.t.lt(t + COINCIDENT));
+            }
             ray.far.set(!approaching, ray.far.min(t));
         }
         let (mut cursor, mut met) = (Cursor::new(zero), false);

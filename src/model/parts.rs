@@ -11,26 +11,26 @@ const BEND: f64 = 0.04;
 const MAX_HALVINGS: i32 = 5;
 
 /// Part of one element of a geometry, with its control points in space.
-pub(super) struct Piece {
+pub(super) struct Part {
     pub patch: usize,
     pub element: usize,
     /// In parameters.
-    pub part: Bounds,
+    pub span: Bounds,
     pub orders: [usize; 3],
     pub points: Vec<DVec3>,
 }
 
-impl Piece {
+impl Part {
     pub fn whole(blocks: &Blocks, patch: usize, element: usize) -> Self {
         Self::new(blocks, patch, element, blocks.mesh.element(element))
     }
 
-    /// `part` may be flat along an axis, which gives a face.
-    pub fn new(blocks: &Blocks, patch: usize, element: usize, part: Bounds) -> Self {
-        let block = blocks.restricted(element, &part, blocks.orders);
+    /// `span` may be flat along an axis, which gives a face.
+    pub fn new(blocks: &Blocks, patch: usize, element: usize, span: Bounds) -> Self {
+        let block = blocks.restricted(element, &span, blocks.orders);
         let point = |c: &[f64]| DVec3::from_slice(c) / c.get(3).unwrap_or(&1.0);
         let points = block.chunks_exact(blocks.channels()).map(point).collect();
-        Self { patch, element, part, orders: blocks.orders, points }
+        Self { patch, element, span, orders: blocks.orders, points }
     }
 
     pub fn hull(&self) -> Bounds {
@@ -60,22 +60,21 @@ impl Piece {
         stray > 2.0 * BEND * length
     }
 
-    /// Halves the piece along an axis for which `needs` holds, and so on, until none does.
+    /// Halves the part along an axis for which `needs` holds, and so on, until none does.
     pub fn divided(self, blocks: &Blocks, needs: impl Fn(&Self, usize) -> bool) -> Vec<Self> {
         let least = blocks.mesh.element(self.element).size() * 1.5 * 0.5f64.powi(MAX_HALVINGS);
         let (mut open, mut done) = (vec![self], Vec::new());
-        while let Some(piece) = open.pop() {
-            let shares = piece.part.size() / least;
-            let axes = (0..3).filter(|&a| shares[a] > 1.0 && needs(&piece, a));
+        while let Some(part) = open.pop() {
+            let shares = part.span.size() / least;
+            let axes = (0..3).filter(|&a| shares[a] > 1.0 && needs(&part, a));
             let Some(axis) = axes.max_by(|&a, &b| shares[a].total_cmp(&shares[b])) else {
-                done.push(piece);
+                done.push(part);
                 continue;
             };
-            let (mut lower, mut upper, middle) =
-                (piece.part, piece.part, piece.part.centre()[axis]);
+            let (mut lower, mut upper, middle) = (part.span, part.span, part.span.centre()[axis]);
             (lower.high[axis], upper.low[axis]) = (middle, middle);
             open.extend(
-                [lower, upper].map(|part| Self::new(blocks, piece.patch, piece.element, part)),
+                [lower, upper].map(|span| Self::new(blocks, part.patch, part.element, span)),
             );
         }
         done

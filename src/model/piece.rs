@@ -1,0 +1,136 @@
+//! Dividing a model among processes, in boxes of space that can be drawn one behind the other.
+
+use super::{Layer, Model, PatchSplines, Shape};
+use crate::runtime::{self, Progress};
+use crate::{Bounds, LookupKind, Result, Spline};
+use glam::DVec3;
+
+/// Points per piece, at least, by which the cuts are placed.
+const LEAST_POINTS: usize = 64;
+const MAX_PIECES: usize = 1 << 20;
+
+impl Model {
+    /// Piece `index` of `count`: boxes that fill space, with about equally many elements of the default
+    /// field in each. Its fields convert, keep and draw only what is in its box, which
+    /// [`Field::bounds`](crate::Field::bounds) gives; its grids have the cells whose centres are.
+    pub fn piece(&self, index: usize, count: usize) -> Result<Self> {
+        ensure!(
+            index < count && count <= MAX_PIECES,
+            Argument,
+            "there is no piece {index} of {count}"
+        );
+        ensure!(self.region.is_none(), Argument, "a piece cannot be divided again");
+        let region = runtime::run(|progress| {
+            let patches = self.load(self.field_index(None)?, 0)?;
+            let mut points = element_points(&patches, LEAST_POINTS * count, progress)?;
+            // Without a geometry, a cut at a knot splits few elements.
+            let knots =
+                patches[0].geometry.is_none().then(|| &patches[0].parts[0].basis.mesh.knots);
+            Ok(region_of(&mut points, knots, index, count))
+        })?;
+        Ok(Self { region: Some(region), loaded: Default::default(), ..self.successor() })
+    }
+}
+
+fn shape_of(patches: &[PatchSplines], progress: &Progress) -> Result<Option<Shape>> {
+    let maps: Option<Vec<_>> =
+        patches.iter().map(|patch| Some(vec![patch.geometry.clone()?])).collect();
+    maps.map(|maps| Shape::new(Layer::extract(maps, LookupKind::Forest, &[], progress)?))
+        .transpose()
+}
+
+/// Equally many positions in each element, and `least` or more in all.
+fn element_points(
+    patches: &[PatchSplines],
+    least: usize,
+    progress: &Progress,
+) -> Result<Vec<DVec3>> {
+    let shape = shape_of(patches, progress)?;
+    let each =
+        least.div_ceil(patches.iter().map(|patch| patch.parts[0].basis.element_count()).sum());
+    let mut points = Vec::new();
+    for (index, patch) in patches.iter().enumerate() {
+        let mesh = &patch.parts[0].basis.mesh;
+        points.extend((0..mesh.len() * each).map(|i| {
+            let point = mesh.element(i / each).at(crate::even_sequence(i));
+            shape
+                .as_ref()
+                .map_or(point, |shape| shape.evaluate_one(index, mesh.domain().fraction(point)).0)
+        }));
+    }
+    Ok(points)
+}
+
+/// Halves space, and the pieces, until one piece is left.
+fn region_of(
+    mut points: &mut [DVec3],
+    knots: Option<&[Vec<f64>; 3]>,
+    mut index: usize,
+    mut count: usize,
+) -> Bounds {
+    let mut region = Bounds::new(DVec3::NEG_INFINITY, DVec3::INFINITY);
+    while count > 1 {
+        let (axis, lower) =
+            (Bounds::around(points.iter().copied()).size().max_position(), count / 2);
+        points.sort_unstable_by(|a, b| a[axis].total_cmp(&b[axis]));
+        let (even, slack) = (points.len() * lower / count, points.len() / (8 * count));
+        let [least, middle, greatest] =
+            [even - slack, even, even + slack].map(|at| points[at][axis]);
+        let near = knots
+            .into_iter()
+            .flat_map(|knots| &knots[axis])
+            .filter(|&&knot| least < knot && knot < greatest);
+        let cut = near
+            .copied()
+            .min_by(|a, b| (a - middle).abs().total_cmp(&(b - middle).abs()))
+            .unwrap_or(middle);
+        let below = points.partition_point(|point| point[axis] < cut).clamp(1, points.len() - 1);
+        if index < lower {
+            (region.high[axis], points, count) = (cut, &mut points[..below], lower);
+        } else {
+            (region.low[axis], points, index, count) =
+                (cut, &mut points[below..], index - lower, count - lower);
+        }
+    }
+    region
+}
+
+/// The patches that reach `region`, each cut to the box of parameters that does.
+pub(super) fn within(patches: Vec<PatchSplines>, region: &Bounds) -> Result<Vec<PatchSplines>> {
+    let shape = shape_of(&patches, &Progress::default())?;
+    let mut kept = Vec::new();
+    for (index, patch) in patches.iter().enumerate() {
+        let span = match &shape {
+            Some(shape) => shape.parameters_reaching(index, region),
+            None => *region,
+        };
+        if span.overlaps(&patch.parts[0].basis.domain()) {
+            let cut = |spline: &Spline| spline.cut(&span);
+            let (parts, geometry) = (
+                patch.parts.iter().map(cut).collect::<Result<_>>()?,
+                patch.geometry.as_ref().map(cut).transpose()?,
+            );
+            kept.push(PatchSplines { number: patch.number, parts, geometry });
+        }
+    }
+    Ok(kept)
+}
+
+impl Shape {
+    /// A box round the elements of a patch that may reach `region`. They stay whole, so that
+    /// neighbouring pieces agree on the cells there.
+    fn parameters_reaching(&self, patch: usize, region: &Bounds) -> Bounds {
+        let (blocks, region) = (
+            &self.map.patches[patch].blocks,
+            region.padded(DVec3::splat(1e-9 * self.bounds.diagonal())),
+        );
+        let reaches = |&element: &usize| {
+            let parts = super::parts::Part::whole(blocks, patch, element).straightened(blocks);
+            parts.iter().any(|part| part.hull().overlaps(&region))
+        };
+        (0..blocks.mesh.len())
+            .filter(reaches)
+            .map(|element| blocks.mesh.element(element))
+            .fold(Bounds::EMPTY, Bounds::union)
+    }
+}

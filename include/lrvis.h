@@ -10,7 +10,7 @@
 //            only. A handle that a function makes is the caller's to free; it does not depend on the
 //            handles it was made from, so they can be freed in any order.
 // Threads    Handles are immutable: any number of threads may use one at once, but none while it is
-//            being freed.
+//            being freed. Only lrv_gl is tied to a thread, by its OpenGL context.
 // Structs    The first member is the size, so that later releases can add members. Fill options with
 //            their init function first. Both those and the get functions take sizeof the struct.
 // Arrays     a[n][3] is C's order, which is a(3, n) in Fortran. Indices start at 0. A flag is 0 or 1.
@@ -69,7 +69,7 @@
 #define LRV_LOG_DEBUG 4
 
 // Reading: a geometry if it has three components and is not of GoTools class 793 or a Bezier binary.
-#define LRV_READ_AUTOMATIC 0
+#define LRV_READ_AUTO 0
 
 // Reading: a field over its parameter box.
 #define LRV_READ_AS_FIELD 1
@@ -88,6 +88,12 @@
 
 // Look-up: a grid of element numbers; all knots must lie on one regular grid.
 #define LRV_LOOKUP_TEXTURE 3
+
+// Operators: each element's is `[function][polynomial]`, which is `C(polynomial, function)` in Fortran.
+#define LRV_OPERATORS_BY_FUNCTION 0
+
+// Operators: each element's is `[polynomial][function]`, which is `C(function, polynomial)` in Fortran.
+#define LRV_OPERATORS_BY_POLYNOMIAL 1
 
 // Scalar: the value of a scalar field, or the magnitude of any other. A component is its number from 0.
 #define LRV_SCALAR_MAGNITUDE -1
@@ -122,6 +128,72 @@
 // Colour space: the colour of the next point, without blending.
 #define LRV_COLOURS_STEP 5
 
+// Method: Euler's.
+#define LRV_METHOD_RK1 0
+
+// Method: the midpoint rule.
+#define LRV_METHOD_RK2 1
+
+// Method: Kutta's third order.
+#define LRV_METHOD_RK3 2
+
+// Method: the classic fourth order.
+#define LRV_METHOD_RK4 3
+
+// Method: the 3/8 rule.
+#define LRV_METHOD_RK38 4
+
+// Method: Fehlberg's fifth order.
+#define LRV_METHOD_RKF5 5
+
+// Method: Heun-Euler, with error control.
+#define LRV_METHOD_HE 6
+
+// Method: Bogacki-Shampine, with error control.
+#define LRV_METHOD_BS 7
+
+// Method: Fehlberg 4(5), with error control.
+#define LRV_METHOD_RKF45 8
+
+// Direction: with the flow.
+#define LRV_DIRECTION_FORWARD 0
+
+// Direction: against the flow; times are negative.
+#define LRV_DIRECTION_BACKWARD 1
+
+// Direction: one line from the backward end through the seed to the forward end.
+#define LRV_DIRECTION_BOTH 2
+
+// Precision on a GPU: position and time in f64 if the device has it, else compensated.
+#define LRV_PRECISION_MIXED 0
+
+// Precision on a GPU: position and time as the sum of two f32.
+#define LRV_PRECISION_COMPENSATED 1
+
+// Precision on a GPU: all in f32.
+#define LRV_PRECISION_SINGLE 2
+
+// Ending: on the boundary of the domain.
+#define LRV_END_BOUNDARY 1
+
+// Ending: on the trim mesh.
+#define LRV_END_TRIM 2
+
+// Ending: at the greatest time.
+#define LRV_END_TIME 3
+
+// Ending: at the greatest length.
+#define LRV_END_LENGTH 4
+
+// Ending: at the greatest number of points.
+#define LRV_END_POINTS 5
+
+// Ending: the flow has come to rest.
+#define LRV_END_STAGNATION 6
+
+// Ending: the seed is outside or trimmed away, so the line has no points.
+#define LRV_END_SEED_OUTSIDE 7
+
 // Sampling: steps from a bound on their error.
 #define LRV_SAMPLING_AUTO 0
 
@@ -132,7 +204,7 @@
 #define LRV_SAMPLING_UNIFORM 2
 
 // Cells: Bezier hexahedra for a small model, and plain ones for a large one.
-#define LRV_CELLS_AUTOMATIC 0
+#define LRV_CELLS_AUTO 0
 
 // Cells: Bezier hexahedra, whose points and values are control points. Exact, but heavy.
 #define LRV_CELLS_BEZIER 1
@@ -143,11 +215,18 @@
 // Transport: shared memory where it works, else copying.
 #define LRV_TRANSPORT_AUTO 0
 
-// Transport: Vulkan images that OpenGL imports. It is an error if they cannot be had.
+// Transport: Vulkan images that OpenGL imports. It is an error if they cannot be had. With
+// `LRV_DEVICE_AUTO` it takes a software driver too.
 #define LRV_TRANSPORT_SHARED 1
 
 // Transport: through host memory.
 #define LRV_TRANSPORT_COPY 2
+
+// The functions of one patch: what stays the same from one time step to the next.
+typedef struct lrv_basis lrv_basis;
+
+// Bytes that the library made.
+typedef struct lrv_bytes lrv_bytes;
 
 // An unstructured grid with a hexahedron per element, in VTK's conventions.
 typedef struct lrv_cells lrv_cells;
@@ -162,14 +241,23 @@ typedef struct lrv_field lrv_field;
 // one that frees it included, needs that context to be current on the calling thread.
 typedef struct lrv_gl lrv_gl;
 
+// Streamlines, one per seed.
+typedef struct lrv_lines lrv_lines;
+
 // Patches with an optional geometry, named fields and time steps.
 typedef struct lrv_model lrv_model;
+
+// A basis with a control value per function.
+typedef struct lrv_spline lrv_spline;
 
 // Colour and opacity as functions of a field's value; constant beyond the ends.
 typedef struct lrv_transfer lrv_transfer;
 
 // A closed triangle mesh that cuts volumes and streamlines.
 typedef struct lrv_trim lrv_trim;
+
+// Polylines with a value per point, ready to be drawn.
+typedef struct lrv_tubes lrv_tubes;
 
 // `LRV_OK` or one of `LRV_ERROR_*`. Later releases may add errors.
 typedef int32_t lrv_status;
@@ -200,7 +288,7 @@ typedef struct lrv_load_options {
 typedef struct lrv_model_info {
   // The size that was passed.
   int64_t size;
-  // "g2", "lr", "bb", "ifem", "gismo" or "arrays".
+  // "g2", "lr", "bb", "ifem", "gismo", "pack" or "arrays".
   const char *format;
   // The number of patches.
   int64_t patch_count;
@@ -213,7 +301,9 @@ typedef struct lrv_model_info {
   // The field that an empty name stands for.
   int64_t default_field;
   // 1 if there is a geometry, 0 if the parameter boxes are space.
-  int64_t has_geometry;
+  int32_t has_geometry;
+  // 0.
+  int32_t reserved;
 } lrv_model_info;
 
 // A field of a model, before it is loaded.
@@ -229,6 +319,36 @@ typedef struct lrv_field_entry {
   // 1 if the field is one constant per element.
   int32_t per_element;
 } lrv_field_entry;
+
+// The size of a basis.
+typedef struct lrv_basis_info {
+  // The size that was passed.
+  int64_t size;
+  // The number of functions.
+  int64_t function_count;
+  // The functions along u, v and w; all are along u unless it is a tensor product.
+  int64_t function_counts[3];
+  // The number of elements.
+  int64_t element_count;
+} lrv_basis_info;
+
+// Where control values and weights stand in the caller's arrays. Strides count doubles.
+typedef struct lrv_layout {
+  // Set by `lrv_layout_init`.
+  int64_t size;
+  // From one component to the next. Default: 0, for 1.
+  int64_t component_stride;
+  // From one control value to the next along u, v and w; only the first counts unless the basis is a
+  // tensor product. Default: 0 each, for no gaps and u fastest: along u, the number of components if
+  // they are adjacent, else 1; along v and w, the stride before times the functions along that axis.
+  int64_t strides[3];
+  // The same for the weights. Default: 0 each, for no gaps and u fastest.
+  int64_t weight_strides[3];
+  // 1 if the control values are multiplied by their weights. Default: 0.
+  int32_t premultiplied;
+  // 0.
+  int32_t reserved;
+} lrv_layout;
 
 // A loaded field.
 typedef struct lrv_field_info {
@@ -287,7 +407,9 @@ typedef struct lrv_device_info {
   // The name of the GPU, or "CPU"; valid as long as the device.
   const char *name;
   // `LRV_DEVICE_CPU` or `LRV_DEVICE_GPU`.
-  int64_t kind;
+  int32_t kind;
+  // 0.
+  int32_t reserved;
 } lrv_device_info;
 
 // A camera and the picture it takes, in VTK's conventions.
@@ -319,7 +441,85 @@ typedef struct lrv_view {
   double model_transform[12];
 } lrv_view;
 
-// What a picture shows. The defaults give a legible picture once `field` is set.
+// How streamlines are traced. Limits hold for each direction on its own.
+typedef struct lrv_trace_options {
+  // Set by `lrv_trace_options_init`.
+  int64_t size;
+  // `LRV_METHOD_*`. Default: Fehlberg 4(5).
+  int32_t method;
+  // `LRV_DIRECTION_*`. Default: forward.
+  int32_t direction;
+  // A fixed step in time. Default: 0, for error control if the method has it, else element-sized steps.
+  double step;
+  // Multiplies element-sized steps. Default: 1.
+  double step_factor;
+  // The error that a controlled step may make, relative to the size of the domain. Default: 1e-8.
+  double tolerance;
+  // Ends a line after this time. Default: 0, for none.
+  double max_time;
+  // Ends a line after this length. Default: 0, for none; or five diagonals if there is no time either.
+  double max_length;
+  // Ends a line at this many points. Default: 1000000.
+  int64_t max_points;
+  // Ends a line at this speed. Default: 0, for 1e-6 of the greatest; 1e-12 if there is a time.
+  double min_speed;
+  // Ends a line where it leaves the inside of this mesh. Default: null.
+  const struct lrv_trim *trim;
+  // Keeps the outside of `trim` instead. Default: 0.
+  int32_t trim_outside;
+  // `LRV_PRECISION_*`; the CPU always works in f64. Default: mixed.
+  int32_t precision;
+  // The number of further fields to evaluate at each point. Default: 0.
+  int64_t field_count;
+  // `[field_count]`.
+  const struct lrv_field *const *fields;
+} lrv_trace_options;
+
+// The arrays of streamlines, valid as long as those are.
+typedef struct lrv_lines_info {
+  // The size that was passed.
+  int64_t size;
+  // The number of seeds.
+  int64_t line_count;
+  // `[line_count + 1]`: where each line starts among the points.
+  const int64_t *offsets;
+  // `[line_count]`: `LRV_END_*` at the last point.
+  const int32_t *endings;
+  // `[line_count]`: `LRV_END_*` at the first point if lines go both ways; else null.
+  const int32_t *backward_endings;
+  // The number of points.
+  int64_t point_count;
+  // `[point_count][3]`.
+  const double *points;
+  // `[point_count]`; 0 at the seed.
+  const double *times;
+  // `[point_count][3]`.
+  const double *velocities;
+  // `[point_count]`.
+  const double *speeds;
+  // `[point_count][3]`.
+  const double *vorticities;
+  // The number of further fields.
+  int64_t array_count;
+} lrv_lines_info;
+
+// Numbers on points or cells, valid as long as what holds them.
+typedef struct lrv_array_info {
+  // The size that was passed.
+  int64_t size;
+  // The name of the field.
+  const char *name;
+  // Numbers per point or cell.
+  int64_t components;
+  // 1 if they are on cells, 0 if on points.
+  int32_t on_cells;
+  // 0.
+  int32_t reserved;
+  // `[point or cell][components]`.
+  const double *values;
+} lrv_array_info;
+
+// What a picture shows. The defaults give a legible picture once `field` or `tubes` is set.
 typedef struct lrv_scene {
   // Set by `lrv_scene_init`.
   int64_t size;
@@ -367,6 +567,12 @@ typedef struct lrv_scene {
   double edge_width;
   // Red, green and blue of the edges. Default: 0.1 each.
   double edge_colour[3];
+  // Opaque tubes, alone or within the field. Default: null.
+  const struct lrv_tubes *tubes;
+  // The colours of their values. Default: null, for viridis over their range.
+  const struct lrv_transfer *tube_transfer;
+  // Default: 0, for a four-hundredth of the diagonal of their bounds.
+  double tube_radius;
 } lrv_scene;
 
 // How a frame becomes a picture of 8 bits per channel.
@@ -386,7 +592,9 @@ typedef struct lrv_cells_info {
   // The size that was passed.
   int64_t size;
   // `LRV_CELLS_BEZIER` or `LRV_CELLS_LINEAR`.
-  int64_t kind;
+  int32_t kind;
+  // 0.
+  int32_t reserved;
   // The number of points.
   int64_t point_count;
   // `[point_count][3]`.
@@ -405,21 +613,9 @@ typedef struct lrv_cells_info {
   const int32_t *patches;
   // The number of data arrays.
   int64_t array_count;
+  // `[cell_count]`: `LRV_SCALAR_ELEMENT_SIZE` of the first field.
+  const double *element_sizes;
 } lrv_cells_info;
-
-// Numbers on points or cells, valid as long as what holds them.
-typedef struct lrv_array_info {
-  // The size that was passed.
-  int64_t size;
-  // The name of the field.
-  const char *name;
-  // Numbers per point or cell.
-  int64_t components;
-  // 1 if they are on cells, 0 if on points.
-  int64_t on_cells;
-  // `[point or cell][components]`.
-  const double *values;
-} lrv_array_info;
 
 // How to link to OpenGL.
 typedef struct lrv_gl_options {
@@ -442,7 +638,7 @@ typedef struct lrv_gl_info {
   const char *device_name;
   // `LRV_DEVICE_CPU` or `LRV_DEVICE_GPU`.
   int32_t device;
-  // `LRV_TRANSPORT_SHARED` or `LRV_TRANSPORT_COPY`.
+  // `LRV_TRANSPORT_SHARED` or `LRV_TRANSPORT_COPY`: that of the last frame, or else of the first.
   int32_t transport;
 } lrv_gl_info;
 
@@ -457,6 +653,9 @@ int32_t lrv_version(void);
 // and it is valid until another call on this thread fails.
 const char *lrv_last_error(void);
 
+// Makes `message` this thread's last error, and returns `status`: for the checks of a wrapper.
+lrv_status lrv_set_last_error(lrv_status status, const char *message);
+
 // Sends messages up to `level` (`LRV_LOG_*`) to `callback`, for the whole process. With a null
 // callback, as at the start, they go to standard error only if `LRVIS_LOG` is set, say to `warn`.
 // `user` must stay valid until calls that were running when the callback was replaced have ended.
@@ -466,7 +665,8 @@ lrv_status lrv_set_log_callback(lrv_log_callback callback, void *user, int32_t l
 // when a stage of work starts and about ten times a second. It must not call lrvis.
 lrv_status lrv_set_progress_callback(lrv_progress_callback callback, void *user);
 
-// Limits the worker threads of later calls, for the whole process; 0 means one per core.
+// Limits the worker threads of later calls, for the whole process; 0 means one per core. A software
+// Vulkan driver has threads of its own, which Mesa's `LP_NUM_THREADS` limits.
 lrv_status lrv_set_thread_limit(int32_t threads);
 
 // Sets the defaults. `size` is `sizeof(*options)`.
@@ -492,24 +692,130 @@ lrv_status lrv_model_get_info(const struct lrv_model *model,
                               struct lrv_model_info *info,
                               int64_t size);
 
-// Describes field `index` without loading it. `size` is `sizeof(*field)`.
+// Describes field `index` without loading it. `size` is `sizeof(*info)`.
 lrv_status lrv_model_get_entry(const struct lrv_model *model,
                                int64_t index,
-                               struct lrv_field_entry *field,
+                               struct lrv_field_entry *info,
                                int64_t size);
 
 // A field at one time step, ready to probe, draw or trace. `name` may leave out a `BASIS/` that it
 // does not need; null or empty asks for the first field that is not a geometry, else the geometry.
 // The model keeps the latest step of each field, so asking again costs nothing.
 // Free `*field` with `lrv_field_free`.
-lrv_status lrv_model_get_field(const struct lrv_model *model,
-                               const char *name,
-                               int64_t step,
-                               struct lrv_field **field);
+lrv_status lrv_model_load_field(const struct lrv_model *model,
+                                const char *name,
+                                int64_t step,
+                                struct lrv_field **field);
 
 // Lets a model that has loaded no field yet take over the look-ups of `earlier` where their meshes
-// are equal, as they often are in a series of files. `earlier` may be freed afterwards.
+// are equal, as they often are in a series of files. `earlier` may be freed afterwards. No result
+// changes by it, so other threads may be using both.
 lrv_status lrv_model_reuse_lookups(const struct lrv_model *model, const struct lrv_model *earlier);
+
+// A snapshot of the fields `names[name_count]`, or of all for none, with their geometry at one step.
+// `lrv_model_from_bytes` reads it, also in later releases. Free `*bytes` with `lrv_bytes_free`.
+lrv_status lrv_model_pack(const struct lrv_model *model,
+                          int64_t name_count,
+                          const char *const *names,
+                          int64_t step,
+                          struct lrv_bytes **bytes);
+
+// Gives the address and the length of bytes; the address is valid as long as they are.
+lrv_status lrv_bytes_get(const struct lrv_bytes *bytes, const void **data, int64_t *length);
+
+// Frees bytes.
+void lrv_bytes_free(struct lrv_bytes *bytes);
+
+// Piece `index` of `count`, for one of several processes: boxes that fill space, with about equally many
+// elements in each. Its fields convert, keep and draw only what is in its box, and give that as their
+// bounds; its grids have the cells whose centres are in it. Pictures of the pieces, laid over each other
+// from back to front, make the picture of the whole if they are given its transfer function and unit
+// distance. A piece cannot be deformed. Free `*piece` with `lrv_model_free`.
+lrv_status lrv_model_piece(const struct lrv_model *model,
+                           int64_t index,
+                           int64_t count,
+                           struct lrv_model **piece);
+
+// The tensor product of three knot vectors, with repeats written out: `knot_counts[3]` values each, and
+// the degree plus one fewer functions. Free `*basis` with `lrv_basis_free`.
+lrv_status lrv_basis_tensor(const int32_t *degree,
+                            const int64_t *knot_counts,
+                            const double *u_knots,
+                            const double *v_knots,
+                            const double *w_knots,
+                            struct lrv_basis **basis);
+
+// LR or hierarchical B-splines. For each function in turn, `knots` holds its local knots along u, then
+// v, then w: the degree plus two of each. `scales[function_count]` holds the scaling factors, or is null
+// for ones. The elements follow from the knots. Free `*basis` with `lrv_basis_free`.
+lrv_status lrv_basis_lr(const int32_t *degree,
+                        int64_t function_count,
+                        const double *knots,
+                        const double *scales,
+                        struct lrv_basis **basis);
+
+// The Bernstein polynomials of each element in turn, u fastest; degree 0 gives a constant per element.
+// `boxes[element_count][6]` holds the lower corner, then the upper, in parameters; they must fill a box
+// without overlap. Free `*basis` with `lrv_basis_free`.
+lrv_status lrv_basis_bezier(const int32_t *degree,
+                            int64_t element_count,
+                            const double *boxes,
+                            struct lrv_basis **basis);
+
+// Elements without parameter boxes, as T-spline and U-spline codes hold them. Element `e` has the
+// functions listed in `connectivity` from `offsets[e]` up to `offsets[e + 1]`; both count from
+// `index_base`. `operators` holds the extraction operator of each element in turn, in the `order`
+// `LRV_OPERATORS_*`: the Bernstein coefficients, u fastest, of each of its functions.
+// Each element becomes a patch on the unit cube, so a model of them needs a geometry first.
+// Free `*basis` with `lrv_basis_free`.
+lrv_status lrv_basis_extraction(const int32_t *degree,
+                                int64_t function_count,
+                                int64_t element_count,
+                                const int64_t *offsets,
+                                const int64_t *connectivity,
+                                int32_t index_base,
+                                const double *operators,
+                                int32_t order,
+                                struct lrv_basis **basis);
+
+// Describes a basis. `size` is `sizeof(*info)`.
+lrv_status lrv_basis_get_info(const struct lrv_basis *basis,
+                              struct lrv_basis_info *info,
+                              int64_t size);
+
+// Frees a basis.
+void lrv_basis_free(struct lrv_basis *basis);
+
+// Sets the defaults. `size` is `sizeof(*layout)`.
+lrv_status lrv_layout_init(struct lrv_layout *layout, int64_t size);
+
+// A spline with `values[function][components]` and, unless null, positive `weights[function]`, or as
+// `layout` says. Values are not multiplied by scaling factors. Free `*spline` with `lrv_spline_free`.
+lrv_status lrv_spline_create(const struct lrv_basis *basis,
+                             int64_t components,
+                             const double *values,
+                             const double *weights,
+                             const struct lrv_layout *layout,
+                             struct lrv_spline **spline);
+
+// Frees a spline.
+void lrv_spline_free(struct lrv_spline *spline);
+
+// `model`, or a new model if that is null, with its fields on the geometry `splines[spline_count]`: a
+// spline of three components per patch. Free `*result` with `lrv_model_free`.
+lrv_status lrv_model_with_geometry(const struct lrv_model *model,
+                                   int64_t spline_count,
+                                   const struct lrv_spline *const *splines,
+                                   struct lrv_model **result);
+
+// `model`, or a new model if that is null, with the field `name` added or replaced: a spline per patch
+// in `splines[spline_count]`. This hands over a new time step: the geometry stays converted, and an
+// unchanged mesh keeps its look-up. Free `*result` with `lrv_model_free`.
+lrv_status lrv_model_with_field(const struct lrv_model *model,
+                                const char *name,
+                                int64_t spline_count,
+                                const struct lrv_spline *const *splines,
+                                struct lrv_model **result);
 
 // Frees a field.
 void lrv_field_free(struct lrv_field *field);
@@ -618,6 +924,9 @@ lrv_status lrv_transfer_rescaled(const struct lrv_transfer *transfer,
                                  int32_t logarithmic,
                                  struct lrv_transfer **result);
 
+// Writes the values of the first and the last colour point to `range[2]`.
+lrv_status lrv_transfer_get_range(const struct lrv_transfer *transfer, double *range);
+
 // Writes red, green, blue and opacity at `values[count]` to `looks[count][4]`.
 lrv_status lrv_transfer_evaluate(const struct lrv_transfer *transfer,
                                  int64_t count,
@@ -637,6 +946,66 @@ lrv_status lrv_view_frame(struct lrv_view *view,
 
 // Moves the eye by `turns` of a full circle round `up` through the target.
 lrv_status lrv_view_orbit(struct lrv_view *view, double turns);
+
+// Writes `seeds[count][3]`, evenly spaced from `first[3]` to `last[3]`.
+lrv_status lrv_seeds_on_line(const double *first, const double *last, int64_t count, double *seeds);
+
+// Writes `seeds[count][3]`, spread evenly through the ball round `centre[3]`.
+lrv_status lrv_seeds_in_sphere(const double *centre, double radius, int64_t count, double *seeds);
+
+// Writes `seeds[nz][ny][nx][3]`, a grid of `dimensions[3]` points over `bounds[6]` (the lower corner,
+// then the upper).
+lrv_status lrv_seeds_on_grid(const double *bounds,
+                             const int64_t *dimensions,
+                             double *seeds);
+
+// Writes `seeds[count][3]`, spread through a field: half evenly, and half where it is refined.
+lrv_status lrv_seeds_in_field(const struct lrv_field *field, int64_t count, double *seeds);
+
+// Sets the defaults. `size` is `sizeof(*options)`.
+lrv_status lrv_trace_options_init(struct lrv_trace_options *options, int64_t size);
+
+// Traces a field of three components from `seeds[seed_count][3]`. A seed outside gives an empty line.
+// Free `*lines` with `lrv_lines_free`.
+lrv_status lrv_trace(const struct lrv_device *device,
+                     const struct lrv_field *field,
+                     int64_t seed_count,
+                     const double *seeds,
+                     const struct lrv_trace_options *options,
+                     struct lrv_lines **lines);
+
+// Describes streamlines. `size` is `sizeof(*info)`.
+lrv_status lrv_lines_get_info(const struct lrv_lines *lines,
+                              struct lrv_lines_info *info,
+                              int64_t size);
+
+// Describes further field `index` on the points of streamlines. `size` is `sizeof(*array)`.
+lrv_status lrv_lines_get_array(const struct lrv_lines *lines,
+                               int64_t index,
+                               struct lrv_array_info *array,
+                               int64_t size);
+
+// Writes streamlines as a `.csv` file if the path ends so, and else as a `.vtp` file.
+lrv_status lrv_lines_save(const struct lrv_lines *lines, const char *path);
+
+// Frees streamlines.
+void lrv_lines_free(struct lrv_lines *lines);
+
+// Tubes along streamlines, coloured by speed. Free `*tubes` with `lrv_tubes_free`.
+lrv_status lrv_tubes_from_lines(const struct lrv_lines *lines, struct lrv_tubes **tubes);
+
+// Tubes along any polylines. `offsets[line_count + 1]` holds where each starts in
+// `points[point_count][3]`, and `values[point_count]` is what they are coloured by, or null.
+// Free `*tubes` with `lrv_tubes_free`.
+lrv_status lrv_tubes_create(int64_t line_count,
+                            const int64_t *offsets,
+                            int64_t point_count,
+                            const double *points,
+                            const double *values,
+                            struct lrv_tubes **tubes);
+
+// Frees tubes.
+void lrv_tubes_free(struct lrv_tubes *tubes);
 
 // Sets the defaults. `size` is `sizeof(*scene)`.
 lrv_status lrv_scene_init(struct lrv_scene *scene, int64_t size);

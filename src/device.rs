@@ -103,6 +103,7 @@ impl Device {
         {
             cpu::probe(field, &resolver, &mut samples)?;
         }
+        resolver.mend_gradients(&mut samples)?;
         Ok(samples)
     }
 
@@ -113,7 +114,9 @@ impl Device {
     }
 
     pub(crate) fn draw(&self, plan: &FramePlan, depth: Option<&[f32]>) -> Result<Frame> {
-        if self.gpu_can_draw(plan) && let Some(frame) = self.on_gpu(|gpu, progress| gpu.render(plan, depth, progress))? {
+        if self.gpu_can_draw(plan)
+            && let Some(frame) = self.on_gpu(|gpu, progress| gpu.render(plan, depth, progress))?
+        {
             return Ok(frame);
         }
         runtime::run(|progress| cpu::render(plan, depth, progress))

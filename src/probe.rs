@@ -190,6 +190,38 @@ impl<'a> Resolver<'a> {
         Some(query)
     }
 
+    /// Where the map has no inverse, takes the gradient a little towards the middle of the patch.
+    pub fn mend_gradients(&self, samples: &mut Samples) -> Result<()> {
+        let (Some(locator), components) = (&self.locator, self.field.components()) else {
+            return Ok(());
+        };
+        let rows = samples
+            .gradients
+            .chunks_mut(3 * components)
+            .zip(samples.values.chunks(components))
+            .zip(self.points.coordinates());
+        for ((gradient, _), &point) in
+            rows.filter(|((gradient, value), _)| gradient[0].is_nan() && !value[0].is_nan())
+        {
+            let Some(site) = locator.locate_one(point.into()) else { continue };
+            let beside = [self
+                .field
+                .shape
+                .evaluate_one(site.patch, site.fraction.lerp(DVec3::splat(0.47), 1e-4))
+                .0
+                .into()];
+            let mut found =
+                Samples::new(1, components, ProbeOptions { gradients: true, locations: false })?;
+            crate::cpu::probe(
+                self.field,
+                &Resolver::new(self.field, Points::Positions(&beside))?,
+                &mut found,
+            )?;
+            gradient.copy_from_slice(&found.gradients);
+        }
+        Ok(())
+    }
+
     #[inline(always)]
     fn at_site(&self, site: Site, chain: &mut DMat3) -> Query {
         let domain = self.field.values.patches[site.patch].blocks.mesh.domain();

@@ -233,7 +233,11 @@ pub extern "C" fn lrv_basis_extraction(
 
 /// Describes a basis. `size` is `sizeof(*info)`.
 #[unsafe(no_mangle)]
-pub extern "C" fn lrv_basis_get_info(basis: In<lrv_basis>, info: Out<lrv_basis_info>, size: i64) -> lrv_status {
+pub extern "C" fn lrv_basis_get_info(
+    basis: In<lrv_basis>,
+    info: Out<lrv_basis_info>,
+    size: i64,
+) -> lrv_status {
     guard(|| {
         let functions = &basis.get("basis")?.0;
         let element_count = match functions {
@@ -241,7 +245,16 @@ pub extern "C" fn lrv_basis_get_info(basis: In<lrv_basis>, info: Out<lrv_basis_i
             Functions::Elements(extraction) => extraction.element_count(),
         } as i64;
         let function_counts = functions.counts().map(|count| count as i64);
-        write_sized(info, size, lrv_basis_info { size, function_count: function_counts.iter().product(), function_counts, element_count })
+        write_sized(
+            info,
+            size,
+            lrv_basis_info {
+                size,
+                function_count: function_counts.iter().product(),
+                function_counts,
+                element_count,
+            },
+        )
     })
 }
 

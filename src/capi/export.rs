@@ -78,7 +78,8 @@ pub(super) fn array_info(array: &DataArray, name: &CString, on_cells: bool) -> l
         size: 0,
         name: In::of(name),
         components: array.components as i64,
-        on_cells: on_cells.into(), reserved: 0,
+        on_cells: on_cells.into(),
+        reserved: 0,
         values: In::to(&array.values),
     }
 }
@@ -122,7 +123,7 @@ pub extern "C" fn lrv_cells_get_info(
         let value = lrv_cells_info {
             size,
             kind: if grid.bezier { LRV_CELLS_BEZIER } else { LRV_CELLS_LINEAR },
- reserved: 0,
+            reserved: 0,
             point_count: grid.points.len() as i64,
             points: In::to(grid.points.as_flattened()),
             weights: In::to(&grid.weights),
@@ -132,7 +133,7 @@ pub extern "C" fn lrv_cells_get_info(
             degrees: In::to(grid.degrees.as_flattened()),
             patches: In::to(&grid.patches),
             array_count: names.len() as i64,
- element_sizes: In::to(&grid.element_sizes),
+            element_sizes: In::to(&grid.element_sizes),
         };
         write_sized(info, size, value)
     })

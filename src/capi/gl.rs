@@ -78,8 +78,13 @@ pub extern "C" fn lrv_gl_create(
     gl.create(|| {
         let (loader, options) =
             (loader.ok_or_else(|| error!(Argument, "loader is null"))?, read_sized(options)?);
-        let transports = [(LRV_TRANSPORT_AUTO, Transport::Auto), (LRV_TRANSPORT_SHARED, Transport::Shared), (LRV_TRANSPORT_COPY, Transport::Copy)];
-        let (kind, transport) = (device_kind(options.device)?, choose(options.transport, &transports, "transport")?);
+        let transports = [
+            (LRV_TRANSPORT_AUTO, Transport::Auto),
+            (LRV_TRANSPORT_SHARED, Transport::Shared),
+            (LRV_TRANSPORT_COPY, Transport::Copy),
+        ];
+        let (kind, transport) =
+            (device_kind(options.device)?, choose(options.transport, &transports, "transport")?);
         // SAFETY: the caller vouches for the context and the loader.
         let host = unsafe { GlHost::new(|name| loader(user, In::of(name)), kind, transport) }?;
         Ok(lrv_gl { device_name: c_string(host.device.name()), host: Mutex::new(host) })
@@ -119,7 +124,12 @@ pub extern "C" fn lrv_gl_get_info(gl: In<lrv_gl>, info: Out<lrv_gl_info>, size: 
         write_sized(
             info,
             size,
-            lrv_gl_info { size, device_name: In::of(name), device, transport: if host.shares { LRV_TRANSPORT_SHARED } else { LRV_TRANSPORT_COPY } },
+            lrv_gl_info {
+                size,
+                device_name: In::of(name),
+                device,
+                transport: if host.shares { LRV_TRANSPORT_SHARED } else { LRV_TRANSPORT_COPY },
+            },
         )
     })
 }

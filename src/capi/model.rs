@@ -196,7 +196,8 @@ pub extern "C" fn lrv_model_get_info(
             step_count: model.times().len() as i64,
             times: In::to(model.times()),
             default_field: model.field_index(None)? as i64,
-            has_geometry: model.has_geometry().into(), reserved: 0,
+            has_geometry: model.has_geometry().into(),
+            reserved: 0,
         };
         write_sized(info, size, value)
     })

@@ -117,7 +117,10 @@ pub extern "C" fn lrv_transfer_rescaled(
 
 /// Writes the values of the first and the last colour point to `range[2]`.
 #[unsafe(no_mangle)]
-pub extern "C" fn lrv_transfer_get_range(transfer: In<lrv_transfer>, range: Out<f64>) -> lrv_status {
+pub extern "C" fn lrv_transfer_get_range(
+    transfer: In<lrv_transfer>,
+    range: Out<f64>,
+) -> lrv_status {
     guard(|| {
         range.require("range")?;
         transfer.get("transfer").map(|transfer| range.fill(transfer.0.range()))

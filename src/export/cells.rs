@@ -143,7 +143,7 @@ impl CellGrid {
             self.offsets.push(self.connectivity.len() as i64);
             self.degrees.push(cells.orders.map(|order| order as i32 - 1));
             self.patches.push(number as i32);
- self.element_sizes.push(size);
+            self.element_sizes.push(size);
             let values = cells.cell_values.get(element).map_or(&[][..], Vec::as_slice);
             spread(&mut self.cell_arrays, constant, values);
         }
@@ -205,8 +205,13 @@ impl PatchCells {
         let sizes = &first.select(Scalar::ElementSize)?.0.patches[index];
         let own = |element: usize| {
             let centre = mesh.element(element).centre();
-            let holds = |region: Bounds| region.holds(first.shape.evaluate_one(index, mesh.domain().fraction(centre)).0);
-            first.region.is_none_or(holds).then(|| (element, sizes.blocks.block(sizes.lookup.guess(centre))[0]))
+            let holds = |region: Bounds| {
+                region.holds(first.shape.evaluate_one(index, mesh.domain().fraction(centre)).0)
+            };
+            first
+                .region
+                .is_none_or(holds)
+                .then(|| (element, sizes.blocks.block(sizes.lookup.guess(centre))[0]))
         };
         let owned = (0..mesh.len()).into_par_iter().filter_map(own).collect();
         Ok(Self { points: points.collect(), mesh, orders, cell_values, mirrored, owned })

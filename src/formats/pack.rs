@@ -240,8 +240,10 @@ impl Reader<'_> {
             "this is a pack of version {version}, from a later release of lrvis"
         );
         let (times, patch_count) = (vec![f64::from_bits(self.number()?)], self.count()?);
-        let (field_count, region) =
-            (self.count()?, self.list::<[[f64; 3]; 2]>()?.first().map(|&[low, high]| Bounds { low, high }));
+        let (field_count, region) = (
+            self.count()?,
+            self.list::<[[f64; 3]; 2]>()?.first().map(|&[low, high]| Bounds { low, high }),
+        );
         ensure!(
             region.is_none_or(|region| region.overlaps(&region)),
             Malformed,

@@ -66,7 +66,13 @@ impl MemoryObjects {
     }
 
     /// OpenGL takes the descriptor over, and closes it. Its default tiling is the optimal one.
-    pub fn import(&self, gl: &glow::Context, from: Memory, size: [u32; 2], format: u32) -> Result<Imported> {
+    pub fn import(
+        &self,
+        gl: &glow::Context,
+        from: Memory,
+        size: [u32; 2],
+        format: u32,
+    ) -> Result<Imported> {
         let (image, mut memory) = (Image::new(gl)?, 0);
         (self.create)(1, &mut memory);
         (self.set)(memory, DEDICATED_MEMORY_OBJECT, &1);

@@ -55,12 +55,25 @@ impl Image {
     pub fn overwrite(&self, gl: &glow::Context, [width, height]: [u32; 2], values: &[f32]) {
         let data = glow::PixelUnpackData::Slice(Some(bytemuck::cast_slice(values)));
         self.bind(gl);
-        unsafe { gl.tex_sub_image_2d(glow::TEXTURE_2D, 0, 0, 0, width as i32, height as i32, glow::RED, glow::FLOAT, data) }
+        unsafe {
+            gl.tex_sub_image_2d(
+                glow::TEXTURE_2D,
+                0,
+                0,
+                0,
+                width as i32,
+                height as i32,
+                glow::RED,
+                glow::FLOAT,
+                data,
+            )
+        }
     }
 
     /// One or four `channels` of all its `pixels`.
     pub fn download(&self, gl: &glow::Context, pixels: usize, channels: usize) -> Vec<f32> {
-        let (mut values, format) = (vec![0.0; pixels * channels], if channels == 1 { glow::RED } else { glow::RGBA });
+        let (mut values, format) =
+            (vec![0.0; pixels * channels], if channels == 1 { glow::RED } else { glow::RGBA });
         let data = glow::PixelPackData::Slice(Some(bytemuck::cast_slice_mut(&mut values)));
         self.bind(gl);
         unsafe { gl.get_tex_image(glow::TEXTURE_2D, 0, format, glow::FLOAT, data) };
@@ -82,4 +95,3 @@ impl Image {
         unsafe { gl.delete_texture(self.0) }
     }
 }
-

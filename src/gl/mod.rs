@@ -7,11 +7,11 @@ mod passes;
 mod share;
 mod state;
 
-use crate::{Device, DeviceKind, Projection, Result, Scene, View};
-use glow::HasContext;
 use crate::gpu::Gpu;
 use crate::plan::FramePlan;
+use crate::{Device, DeviceKind, Projection, Result, Scene, View};
 use external::{MemoryObjects, SemaphoreObjects};
+use glow::HasContext;
 use image::Image;
 use passes::Passes;
 use share::Sharing;
@@ -65,7 +65,7 @@ impl GlHost {
     pub unsafe fn new(
         mut load: impl FnMut(&CStr) -> *const c_void,
         kind: DeviceKind,
- transport: Transport,
+        transport: Transport,
     ) -> Result<Self> {
         let get_string = load(c"glGetString");
         ensure!(!get_string.is_null(), Argument, "the loader does not know glGetString");
@@ -106,16 +106,28 @@ impl GlHost {
             return Ok(());
         }
 
-        let (plan, gl, passes, device) = (FramePlan::new(scene, view)?, &self.gl, &self.passes, &self.device);
+        let (plan, gl, passes, device) =
+            (FramePlan::new(scene, view)?, &self.gl, &self.passes, &self.device);
         let mut shared = None;
-        if let Some(sharing) = self.sharing.as_mut().filter(|_| device.is_gpu() && device.gpu_can_draw(&plan)) {
+        if let Some(sharing) =
+            self.sharing.as_mut().filter(|_| device.is_gpu() && device.gpu_can_draw(&plan))
+        {
             let fill = |limit: &Image| passes.copy_depth(gl, &target, range, limit, view.size);
-            shared = sharing.frame(gl, device, view.size, fill, |gpu, images, semaphores, progress| gpu.draw_shared(&plan, images, semaphores, progress))?;
+            shared = sharing.frame(
+                gl,
+                device,
+                view.size,
+                fill,
+                |gpu, images, semaphores, progress| {
+                    gpu.draw_shared(&plan, images, semaphores, progress)
+                },
+            )?;
         }
         self.shares = shared.is_some();
         let [colour, depth] = shared.map_or(self.copies.each_ref(), |((), images)| images);
         if !self.shares {
-            let frame = device.draw(&plan, host_depth(passes, gl, &target, range, view).as_deref())?;
+            let frame =
+                device.draw(&plan, host_depth(passes, gl, &target, range, view).as_deref())?;
             colour.upload(gl, view.size, frame.colour.as_flattened());
             if plan.has_surfaces() {
                 depth.upload(gl, view.size, &frame.depth);
@@ -127,26 +139,41 @@ impl GlHost {
 }
 
 /// The depth from the eye of what the target holds, at the pixels of `view`.
-fn host_depth(passes: &Passes, gl: &glow::Context, target: &Target, range: DepthRange, view: &View) -> Option<Vec<f32>> {
-        passes.read_depth(gl, target).map(|stored| {
-            let ([width, height], [.., columns, rows]) =
-                (view.size.map(|n| n as usize), target.viewport.map(|n| n as usize));
-            let row = |y: usize| {
-                &stored[(rows - 1 - (2 * y + 1) * rows / (2 * height)) * columns..][..columns]
-            };
-            let row = |y: usize| {
-                (0..width).map(move |x| range.depth(row(y)[(2 * x + 1) * columns / (2 * width)]))
-            };
-            (0..height).flat_map(row).collect::<Vec<f32>>()
-        })
+fn host_depth(
+    passes: &Passes,
+    gl: &glow::Context,
+    target: &Target,
+    range: DepthRange,
+    view: &View,
+) -> Option<Vec<f32>> {
+    passes.read_depth(gl, target).map(|stored| {
+        let ([width, height], [.., columns, rows]) =
+            (view.size.map(|n| n as usize), target.viewport.map(|n| n as usize));
+        let row = |y: usize| {
+            &stored[(rows - 1 - (2 * y + 1) * rows / (2 * height)) * columns..][..columns]
+        };
+        let row = |y: usize| {
+            (0..width).map(move |x| range.depth(row(y)[(2 * x + 1) * columns / (2 * width)]))
+        };
+        (0..height).flat_map(row).collect::<Vec<f32>>()
+    })
 }
 
 /// The device that OpenGL draws on, with shared images; or else any device of `kind`.
-fn open(gl: &glow::Context, load: external::Loader, kind: DeviceKind, transport: Transport) -> Result<(Device, Option<Sharing>)> {
+fn open(
+    gl: &glow::Context,
+    load: external::Loader,
+    kind: DeviceKind,
+    transport: Transport,
+) -> Result<(Device, Option<Sharing>)> {
     let mut shared = || {
         ensure!(kind != DeviceKind::Cpu, Unsupported, "the CPU back end draws");
-        let memory = MemoryObjects::load(gl, load).ok_or_else(|| error!(Unsupported, "OpenGL lacks GL_EXT_memory_object_fd"))?;
-        let gpu = Gpu::with_identity(memory.identity(), kind == DeviceKind::Gpu || transport == Transport::Shared)?;
+        let memory = MemoryObjects::load(gl, load)
+            .ok_or_else(|| error!(Unsupported, "OpenGL lacks GL_EXT_memory_object_fd"))?;
+        let gpu = Gpu::with_identity(
+            memory.identity(),
+            kind == DeviceKind::Gpu || transport == Transport::Shared,
+        )?;
         ensure!(gpu.is_some(), Unsupported, "no GPU of Vulkan is the one of OpenGL");
         let device = Device::with_gpu(gpu, kind);
         let sharing = Sharing::new(gl, &device, memory, SemaphoreObjects::load(gl, load))?;

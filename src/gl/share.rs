@@ -34,9 +34,23 @@ struct Images {
 
 impl Sharing {
     /// Fails unless a pattern gets through in both directions.
-    pub fn new(gl: &glow::Context, device: &Device, memory: MemoryObjects, semaphores: Option<SemaphoreObjects>) -> Result<Self> {
-        let exported = device.gpu().filter(|_| semaphores.is_some()).map(Gpu::export_semaphores).transpose()?.flatten();
-        let signals = semaphores.zip(exported).map(|(functions, (exported, files))| Signals { imported: files.map(|file| functions.import(file)), functions, exported });
+    pub fn new(
+        gl: &glow::Context,
+        device: &Device,
+        memory: MemoryObjects,
+        semaphores: Option<SemaphoreObjects>,
+    ) -> Result<Self> {
+        let exported = device
+            .gpu()
+            .filter(|_| semaphores.is_some())
+            .map(Gpu::export_semaphores)
+            .transpose()?
+            .flatten();
+        let signals = semaphores.zip(exported).map(|(functions, (exported, files))| Signals {
+            imported: files.map(|file| functions.import(file)),
+            functions,
+            exported,
+        });
         let mut sharing = Self { memory, signals, images: None };
         if let Err(error) = sharing.check_pattern(gl, device) {
             sharing.delete(gl);
@@ -52,9 +66,17 @@ impl Sharing {
         let limit: Vec<f32> = (0..pattern.depth.len()).map(|i| i as f32).collect();
         pattern.depth = limit.iter().map(|x| -x).collect();
         pattern.colour = limit.iter().map(|&x| [x, x + 0.25, x + 0.5, x + 0.75]).collect();
-        let found = self.frame(gl, device, PATTERN_SIZE, |image| image.overwrite(gl, PATTERN_SIZE, &limit), |gpu, images, semaphores, _| gpu.exchange(&pattern, images, semaphores))?;
+        let found = self.frame(
+            gl,
+            device,
+            PATTERN_SIZE,
+            |image| image.overwrite(gl, PATTERN_SIZE, &limit),
+            |gpu, images, semaphores, _| gpu.exchange(&pattern, images, semaphores),
+        )?;
         let arrived = found.is_some_and(|(seen, [colour, depth])| {
-            seen == limit && colour.download(gl, limit.len(), 4) == pattern.colour.as_flattened() && depth.download(gl, limit.len(), 1) == pattern.depth
+            seen == limit
+                && colour.download(gl, limit.len(), 4) == pattern.colour.as_flattened()
+                && depth.download(gl, limit.len(), 1) == pattern.depth
         });
         ensure!(arrived, Device, "a test pattern did not arrive");
         Ok(())
@@ -102,9 +124,17 @@ impl Sharing {
     fn resize(&mut self, gl: &glow::Context, device: &Device, size: [u32; 2]) -> Result<()> {
         self.delete_images(gl);
         let semaphores = self.semaphores();
-        let Some((exported, [limit, colour, depth])) = device.on_gpu(|gpu, _| gpu.export_images(size, semaphores))? else { return Ok(()) };
+        let Some((exported, [limit, colour, depth])) =
+            device.on_gpu(|gpu, _| gpu.export_images(size, semaphores))?
+        else {
+            return Ok(());
+        };
         let import = |memory, format| self.memory.import(gl, memory, size, format);
-        let imported = [import(limit, glow::R32F)?, import(colour, glow::RGBA32F)?, import(depth, glow::R32F)?];
+        let imported = [
+            import(limit, glow::R32F)?,
+            import(colour, glow::RGBA32F)?,
+            import(depth, glow::R32F)?,
+        ];
         self.take_back(&imported, device);
         self.images = Some(Images { size, exported, imported });
         Ok(())

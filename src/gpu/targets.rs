@@ -32,8 +32,8 @@ impl Gpu {
             Device,
             "this GPU draws at most {most} pixels a side"
         );
-Ok(())
-}
+        Ok(())
+    }
 
     pub(super) fn targets(&self, size: [u32; 2], role: Role) -> Result<Arc<Targets>> {
         self.check_size(size)?;

@@ -84,8 +84,8 @@ pub(crate) struct Lookup {
 impl Lookup {
     pub fn new(mesh: Arc<Mesh>, kind: LookupKind) -> Result<Self> {
         if mesh.len() > 1 {
- log::info!("building the look-up of {} elements", mesh.len());
-}
+            log::info!("building the look-up of {} elements", mesh.len());
+        }
         let keys = Keys::new(&mesh);
         let cells: Vec<_> = mesh.cells.iter().map(|cell| keys.of_cell(cell)).collect();
         let grid = match kind {

@@ -51,7 +51,8 @@ impl<'a> FramePlan<'a> {
 
     /// Whether anything in it writes depth.
     pub fn has_surfaces(&self) -> bool {
-        let has_any = |plan: &Plan| plan.boundary || !plan.isosurfaces.is_empty() || !plan.slices.is_empty();
+        let has_any =
+            |plan: &Plan| plan.boundary || !plan.isosurfaces.is_empty() || !plan.slices.is_empty();
         self.tubes.is_some() || self.field.as_ref().is_some_and(has_any)
     }
 }

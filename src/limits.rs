@@ -12,8 +12,16 @@ pub const MAX_PATCHES: usize = 1_000_000;
 pub const MAX_COEFFICIENTS: usize = 1 << 30;
 /// Bytes that one gzip file may unpack to.
 pub const MAX_UNPACKED_BYTES: usize = 1 << 30;
+/// Bytes of one transfer-function preset file, unpacked.
+pub const MAX_PRESET_BYTES: usize = 1 << 23;
+/// Bytes of one XML file, unpacked.
+pub const MAX_XML_BYTES: usize = 1 << 28;
 /// Nesting of XML elements.
 pub const MAX_XML_DEPTH: usize = 64;
+/// Tags and attributes of one XML file.
+pub const MAX_XML_MARKUP: usize = 4_000_000;
+/// The finest level of a hierarchical spline.
+pub const MAX_LEVEL: usize = 24;
 /// Pixels along one side of a picture.
 pub const MAX_PICTURE_SIDE: usize = 16_384;
 /// Pixels of one picture.

@@ -130,7 +130,8 @@ impl TensorHead {
             functions = functions.saturating_mul(count);
             tokens.check_room(functions, channels, "control points")?;
             check_function_count(functions)?;
-            knots[axis] = tokens.knots(check_knot_count(count + degree[axis] + 1)?)?;
+            knots[axis] =
+                tokens.knots(check_knot_count(count + degree[axis] + 1)?, degree[axis])?;
         }
         Ok(Self { rational, channels, numbers: functions * channels, degree, knots })
     }
@@ -175,7 +176,8 @@ fn read_lr_volume(tokens: &mut Tokens, budget: &mut Budget) -> Result<Spline> {
     for (list, name) in knots.iter_mut().zip(AXES) {
         let count = check_knot_count(tokens.integer("a number of knots")?)?;
         ensure!(count > 1, Malformed, "{count} distinct {name} knots are too few for a volume");
-        *list = tokens.knots(count)?;
+        // Each stands once, as the knots of degree 0 do.
+        *list = tokens.knots(count, 0)?;
         if let Some(&[knot, _]) = list.windows(2).find(|pair| pair[0] == pair[1]) {
             return Err(error!(Malformed, "the distinct {name} knots hold {knot} twice"));
         }
@@ -342,6 +344,7 @@ mod tests {
         }
         let last_digit = TENSOR.replace("0 0 2 2", "0 0 2 1.999999999999999");
         assert_same_splines(TENSOR, last_digit, 0.0);
+        assert_same_splines(TENSOR, TENSOR.replace("0 0 2 2", "0 0 2 1.99999"), 0.0);
     }
 
     #[test]

@@ -2,7 +2,7 @@
 
 use crate::Result;
 use crate::limits::MAX_UNPACKED_BYTES;
-use flate2::bufread::GzDecoder;
+use flate2::bufread::{GzDecoder, MultiGzDecoder};
 use std::borrow::Cow;
 use std::io::Read;
 use std::path::Path;
@@ -28,6 +28,17 @@ pub(crate) fn unpack(bytes: &[u8]) -> Result<Cow<'_, [u8]>> {
         return Ok(bytes.into());
     }
     gunzip(bytes, MAX_UNPACKED_BYTES).map(Cow::Owned)
+}
+
+/// At most `length` bytes of what the start of a file unpacks to, as far as it goes.
+pub(super) fn unpack_start(start: &[u8], length: usize) -> Cow<'_, [u8]> {
+    if !start.starts_with(&GZIP_MAGIC) {
+        return start.into();
+    }
+    let mut unpacked = Vec::new();
+    // The data is expected to break off.
+    let _ = MultiGzDecoder::new(start).take(length as u64).read_to_end(&mut unpacked);
+    unpacked.into()
 }
 
 fn gunzip(bytes: &[u8], limit: usize) -> Result<Vec<u8>> {

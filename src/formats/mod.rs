@@ -2,10 +2,13 @@
 
 mod bezier_binary;
 mod csv;
+mod detect;
 mod g2;
+mod gismo;
 mod hdf5;
 mod ifem;
 mod input;
+mod knots;
 mod lines;
 mod lr;
 mod output;
@@ -13,14 +16,18 @@ mod pack;
 mod patches;
 mod png;
 mod preset;
+mod save;
 mod stl;
 mod table;
 #[cfg(test)]
 mod testing;
 mod tokens;
 mod vtk;
+mod xml;
 
 pub use csv::write_samples;
+use detect::Text;
+pub use detect::detect;
 use input::{decode_text, read_file, unpack};
 pub use output::{abandon_writes, write_file};
 pub use stl::read_stl;
@@ -30,12 +37,12 @@ use crate::model::Contents;
 use crate::{Result, Spline};
 use std::io::{Cursor, Read};
 use std::path::Path;
-use tokens::{Tokens, quote};
+use tokens::Tokens;
 
-/// The patches of a `.g2`, `.lr` or Bezier binary file.
+/// The patches of a `.g2`, `.lr`, G+Smo or Bezier binary file.
 #[derive(Debug)]
 pub(crate) struct SplineFile {
-    /// `g2`, `lr` or `bb`.
+    /// `g2`, `lr`, `gismo` or `bb`.
     pub format: &'static str,
     /// At least one, in file order.
     pub patches: Vec<Spline>,
@@ -84,17 +91,10 @@ pub(crate) fn read_splines(unpacked: &[u8]) -> Result<SplineFile> {
     }
     let text = decode_text(unpacked)?;
     let mut tokens = Tokens::new(&text);
-    let file = if lr::recognises(&text) {
-        lr::read(&mut tokens)
-    } else if g2::recognises(&text) {
-        g2::read(&mut tokens)
-    } else {
-        let start = text.trim_ascii_start();
-        ensure!(!start.is_empty(), Malformed, "the file is empty");
-        let lagrangian = start.starts_with(b"# LAGRANGIAN");
-        ensure!(!lagrangian, Unsupported, "this is a Lagrange mesh, not a spline");
-        let start = quote(start);
-        return Err(error!(Unsupported, "not a known spline format: the file starts with {start}"));
+    let file = match Text::of(&text)? {
+        Text::G2 => g2::read(&mut tokens),
+        Text::Lr => lr::read(&mut tokens),
+        Text::Xml => return xml::with_root(&text, gismo::read),
     };
     file.map_err(|error| tokens.locate(error))
 }

@@ -2,10 +2,12 @@
 //! `docs/formats.md` has the layout. Every later release must read version 1.
 
 use super::Parsed;
+use crate::limits::{MAX_COMPONENTS, MAX_ELEMENTS, MAX_PATCHES};
 use crate::model::{Contents, PatchSplines, Source};
 use crate::spline::{BSplines, Cell, Functions, Mesh};
 use crate::{Basis, Bounds, FieldInfo, Model, Result, Spline, runtime};
 use rustc_hash::FxHashMap;
+use std::collections::HashSet;
 use std::sync::Arc;
 
 const MAGIC: &[u8] = b"LRVISPAK";
@@ -16,6 +18,7 @@ const _: () = assert!(cfg!(target_endian = "little"), "packs are little-endian")
 const BERNSTEIN: u64 = 0;
 const TENSOR: u64 = 1;
 const LOCAL: u64 = 2;
+const HIERARCHICAL: u64 = 3;
 
 /// Bases and splines are written once and referred to by number, so that what was shared stays so.
 #[derive(Default)]
@@ -64,7 +67,7 @@ impl Writer {
                 return knots.iter().for_each(|knots| self.list(knots));
             }
             Functions::BSplines { list, .. } => {
-                self.number(LOCAL);
+                self.number(if list.hierarchical { HIERARCHICAL } else { LOCAL });
                 list.windows.iter().for_each(|windows| self.list(windows));
                 self.list(&list.functions);
                 self.list(&list.scales);
@@ -84,6 +87,8 @@ impl Model {
         let mut indices: Vec<usize> =
             names.iter().map(|name| self.field_index(Some(name))).collect::<Result<_>>()?;
         indices.extend((0..self.fields().len()).filter(|_| names.is_empty()));
+        let mut seen = HashSet::new();
+        indices.retain(|&index| seen.insert(index));
         // All stay alive while they are written, as they are told apart by address.
         let loaded: Vec<_> = runtime::run(|_| {
             indices.iter().map(|&index| self.load(index, step)).collect::<Result<_>>()
@@ -110,6 +115,7 @@ impl Model {
 }
 
 struct Reader<'a> {
+    size: usize,
     rest: &'a [u8],
     bases: Vec<Basis>,
     splines: Vec<Spline>,
@@ -129,8 +135,11 @@ impl Reader<'_> {
     }
 
     fn list<T: bytemuck::Pod>(&mut self) -> Result<Vec<T>> {
-        let length = self.count()?.saturating_mul(size_of::<T>());
-        self.take(length).map(bytemuck::pod_collect_to_vec)
+        let count = self.count()?;
+        let bytes = self.take(count.saturating_mul(size_of::<T>()))?;
+        let mut items = crate::try_zeroed(count, "a list")?;
+        bytemuck::cast_slice_mut(&mut items).copy_from_slice(bytes);
+        Ok(items)
     }
 
     fn three_lists(&mut self) -> Result<[Vec<f64>; 3]> {
@@ -157,8 +166,12 @@ impl Reader<'_> {
             let degree = [self.count()?, self.count()?, self.count()?];
             let basis = match self.number()? {
                 BERNSTEIN => Basis::bernstein(self.mesh()?, degree),
-                TENSOR => Basis::tensor(degree, self.three_lists()?.each_ref().map(Vec::as_slice)),
-                LOCAL => self.b_splines(degree).and_then(|list| Basis::on_mesh(self.mesh()?, list)),
+                TENSOR => self.tensor(degree),
+                kind @ (LOCAL | HIERARCHICAL) => {
+                    let mut list = self.b_splines(degree)?;
+                    list.hierarchical = kind == HIERARCHICAL;
+                    Basis::on_mesh(self.mesh()?, list)
+                }
                 kind => Err(error!(Malformed, "there is no kind of basis {kind}")),
             }?;
             self.bases.push(basis);
@@ -169,6 +182,19 @@ impl Reader<'_> {
             .ok_or_else(|| error!(Malformed, "there is no basis {number}"))
     }
 
+    fn tensor(&mut self, degree: [usize; 3]) -> Result<Basis> {
+        let knots = self.three_lists()?;
+        // A few knots can imply a huge mesh, so the coefficients that must follow are counted first.
+        let counts = (0..3).map(|a| knots[a].len().saturating_sub(degree[a]).saturating_sub(1));
+        let functions = counts.fold(1, usize::saturating_mul);
+        ensure!(
+            functions <= self.rest.len() / 8,
+            Malformed,
+            "{functions} functions cannot fit in the bytes left"
+        );
+        Basis::tensor(degree, knots.each_ref().map(Vec::as_slice))
+    }
+
     fn b_splines(&mut self, degree: [usize; 3]) -> Result<BSplines> {
         let (mut list, windows) = (BSplines::new(degree)?, self.three_lists()?);
         let (functions, scales): (Vec<[u32; 3]>, Vec<f64>) = (self.list()?, self.list()?);
@@ -177,6 +203,7 @@ impl Reader<'_> {
             Malformed,
             "the scaling factors do not fit the functions"
         );
+        list.reserve(functions.len())?;
         for (ids, scale) in functions.into_iter().zip(scales) {
             list.push(
                 [0, 1, 2].map(|a| {
@@ -195,36 +222,51 @@ impl Reader<'_> {
         Ok(Mesh { precision: f64::from_bits(self.number()?).max(mesh.precision).min(1e-6), ..mesh })
     }
 
-    fn field(&mut self) -> Result<(FieldInfo, Vec<PatchSplines>)> {
+    fn patch(&mut self, patch_count: usize) -> Result<PatchSplines> {
+        let (number, parts, maps) = (self.count()?, self.count()?, self.number()?);
+        ensure!(number < patch_count, Malformed, "there is no patch {number} among {patch_count}");
+        let sound = (1..=MAX_COMPONENTS).contains(&parts) && maps < 2;
+        ensure!(sound, Malformed, "a patch has {parts} splines and {maps} geometries");
+        let parts = (0..parts).map(|_| self.spline()).collect::<Result<_>>()?;
+        let geometry = (maps == 1).then(|| self.spline()).transpose()?;
+        Ok(PatchSplines { number: number as u32, parts, geometry })
+    }
+
+    fn field(&mut self, patch_count: usize) -> Result<(FieldInfo, Vec<PatchSplines>)> {
         let (name, flags) = (String::from_utf8_lossy(&self.list()?).into_owned(), self.number()?);
-        let mut patches: Vec<PatchSplines> = Vec::new();
-        for _ in 0..self.count()? {
-            let (number, parts, mapped) =
-                (self.number()? as u32, self.count()?, self.number()? != 0);
-            let parts: Vec<Spline> = (0..parts).map(|_| self.spline()).collect::<Result<_>>()?;
-            patches.push(PatchSplines {
-                number,
-                parts,
-                geometry: mapped.then(|| self.spline()).transpose()?,
-            });
-        }
+        let count = self.count()?;
+        ensure!(
+            (1..=patch_count).contains(&count),
+            Malformed,
+            "{name} is on {count} of {patch_count} patches"
+        );
+        let patches: Vec<_> = (0..count).map(|_| self.patch(patch_count)).collect::<Result<_>>()?;
         let width =
             |patch: &PatchSplines| patch.parts.iter().map(Spline::components).sum::<usize>();
-        let components = patches.first().map_or(0, width);
+        let (components, is_geometry) = (width(&patches[0]), flags & 1 != 0);
+        let map = (is_geometry || patches[0].geometry.is_some()).then_some(3);
         let fits = |patch: &PatchSplines| {
-            width(patch) == components
-                && patch.geometry.as_ref().is_none_or(|map| map.components == 3)
+            width(patch) == components && patch.geometry.as_ref().map(Spline::components) == map
         };
-        let sound =
-            (1..=crate::limits::MAX_COMPONENTS).contains(&components) && patches.iter().all(fits);
+        let sound = components <= MAX_COMPONENTS
+            && (components == 3 || !is_geometry)
+            && patches.iter().all(fits);
         ensure!(
             sound && patches.is_sorted_by(|a, b| a.number < b.number),
             Malformed,
             "the patches of {name} do not fit together"
         );
+        // A spline that is referred to over and over is converted each time.
+        let splines = patches.iter().flat_map(|patch| patch.parts.iter().chain(&patch.geometry));
+        let elements: usize = splines.map(|spline| spline.basis.element_count()).sum();
+        ensure!(
+            elements <= MAX_ELEMENTS.max(self.size),
+            Limit,
+            "the {elements} elements of {name} are past the limit"
+        );
         Ok((
             FieldInfo {
-                is_geometry: flags & 1 != 0,
+                is_geometry,
                 per_element: flags & 2 != 0,
                 ..FieldInfo::new(name, components)
             },
@@ -232,36 +274,37 @@ impl Reader<'_> {
         ))
     }
 
+    fn region(&mut self) -> Result<Option<Bounds>> {
+        match self.list::<[[f64; 3]; 2]>()?[..] {
+            [] => Ok(None),
+            [[low, high]] if (0..3).all(|a| low[a] < high[a]) => Ok(Some(Bounds { low, high })),
+            _ => Err(error!(Malformed, "the box of the piece is not one box with a volume")),
+        }
+    }
+
     fn contents(&mut self) -> Result<Parsed> {
         let version = self.number()?;
         ensure!(
             version == VERSION,
             Unsupported,
-            "this is a pack of version {version}, from a later release of lrvis"
+            "this is a pack of version {version}, but this release of lrvis reads version {VERSION}"
         );
-        let (times, patch_count) = (vec![f64::from_bits(self.number()?)], self.count()?);
-        let (field_count, region) = (
-            self.count()?,
-            self.list::<[[f64; 3]; 2]>()?.first().map(|&[low, high]| Bounds { low, high }),
-        );
+        let (time, patch_count) = (f64::from_bits(self.number()?), self.count()?);
+        ensure!(time.is_finite(), Malformed, "the time is {time}");
         ensure!(
-            region.is_none_or(|region| region.overlaps(&region)),
-            Malformed,
-            "the box of the piece is empty"
+            patch_count <= MAX_PATCHES,
+            Limit,
+            "{patch_count} patches are past the limit of {MAX_PATCHES}"
         );
-        let (fields, patches): (Vec<_>, Vec<_>) =
-            (0..field_count).map(|_| self.field()).collect::<Result<_>>()?;
+        let (field_count, region) = (self.count()?, self.region()?);
+        let (fields, patches): (Vec<FieldInfo>, Vec<_>) =
+            (0..field_count).map(|_| self.field(patch_count)).collect::<Result<_>>()?;
         ensure!(!fields.is_empty(), Malformed, "the pack holds no field");
-        Ok(Parsed::Pack(
-            Contents {
-                format: "pack",
-                fields,
-                times,
-                patch_count,
-                source: Arc::new(Unpacked(patches)),
-            },
-            region,
-        ))
+        let names: HashSet<&str> = fields.iter().map(|field| &*field.name).collect();
+        ensure!(names.len() == fields.len(), Malformed, "two fields have the same name");
+        ensure!(self.rest.is_empty(), Malformed, "{} bytes follow the last field", self.rest.len());
+        let (times, source) = (vec![time], Arc::new(Unpacked(patches)));
+        Ok(Parsed::Pack(Contents { format: "pack", fields, times, patch_count, source }, region))
     }
 }
 
@@ -278,8 +321,107 @@ pub(super) fn recognises(bytes: &[u8]) -> bool {
 }
 
 pub(super) fn read(bytes: &[u8]) -> Result<Parsed> {
-    let mut reader = Reader { rest: &bytes[MAGIC.len()..], bases: Vec::new(), splines: Vec::new() };
+    let mut reader = Reader {
+        size: bytes.len(),
+        rest: &bytes[MAGIC.len()..],
+        bases: Vec::new(),
+        splines: Vec::new(),
+    };
     reader
         .contents()
         .map_err(|error| error.at(format_args!("offset {}", bytes.len() - reader.rest.len())))
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::Model;
+    use crate::formats::testing::*;
+    use std::sync::Arc;
+
+    /// A field of each kind of basis, on a rational geometry.
+    fn every_kind() -> Model {
+        let patches = |name: &str| read(data_file(name)).unwrap().patches;
+        let pipe = patches("cases/lines-curved/pipe.g2");
+        let constants = crate::Spline::new(pipe[0].basis.element_constants(), 1, vec![7.0]);
+        let model = Model::from_geometry(pipe).unwrap();
+        let model = model.with_field("constants", vec![constants.unwrap()]).unwrap();
+        let model = model.with_field("local", patches("forms/unit.lr")).unwrap();
+        model.with_field("levels", patches("forms/thb.xml")).unwrap()
+    }
+
+    #[track_caller]
+    fn assert_same_fields(found: &Model, expected: &Model, step: usize) {
+        assert_eq!(
+            (found.fields(), found.times()),
+            (expected.fields(), &[expected.times()[step]][..])
+        );
+        for info in expected.fields() {
+            let [a, b] = [(found, 0), (expected, step)]
+                .map(|(model, step)| model.field(Some(&info.name), step).unwrap());
+            assert!(a.patches().eq(b.patches()));
+            for (a, b) in [(&a.values, &b.values), (&a.shape.map, &b.shape.map)] {
+                a.patches
+                    .iter()
+                    .zip(&b.patches)
+                    .for_each(|(a, b)| assert_same_blocks(&a.blocks, &b.blocks, 1e-13));
+            }
+        }
+    }
+
+    #[test]
+    fn a_pack_gives_back_its_fields() {
+        let result = |name: &str| model_of(data_file(&format!("results/{name}.hdf5"))).unwrap();
+        for (model, step) in [
+            (every_kind(), 0),
+            (result("transient"), 7),
+            (result("modes"), 0),
+            (result("small"), 1),
+        ] {
+            assert_same_fields(&model_of(model.pack(&[], step).unwrap()).unwrap(), &model, step);
+        }
+        let chosen =
+            model_of(every_kind().pack(&["local", "constants", "local"], 0).unwrap()).unwrap();
+        let [a, b] = ["local", "constants"].map(|name| chosen.field(Some(name), 0).unwrap());
+        assert!(chosen.fields().len() == 2 && Arc::ptr_eq(&a.shape, &b.shape));
+    }
+
+    #[test]
+    fn version_1_stays_readable() {
+        assert_same_fields(
+            &model_of(data_file("results/version1.pack")).unwrap(),
+            &every_kind(),
+            0,
+        );
+    }
+
+    #[test]
+    fn broken_packs_are_refused_with_offset_and_cause() {
+        let clean = data_file("results/version1.pack");
+        for (word, number, message) in [
+            (1, 2, "offset 16: this is a pack of version 2"),
+            (2, f64::NAN.to_bits(), "offset 32: the time is NaN"),
+            (3, 1 << 40, "patches are past the limit"),
+            (4, 1, "bytes follow the last field"),
+            (5, u64::MAX, "offset 48: the data ends too soon"),
+            (9, 0, "geometry is on 0 of 1 patches"),
+            (10, 1 << 32, "there is no patch 4294967296"),
+            (12, 0, "do not fit together"),
+            (13, 1, "there is no spline 1"),
+            (15, u64::MAX, "is past the limit of 12"),
+            (18, 9, "there is no kind of basis 9"),
+        ] {
+            let mut broken = clean.clone();
+            broken[8 * word..][..8].copy_from_slice(&number.to_le_bytes());
+            assert_refused(model_of(broken), message);
+        }
+        assert_refused(model_of(&clean[..330]), "functions cannot fit");
+        (8..clean.len())
+            .step_by(7)
+            .for_each(|length| assert_refused(model_of(&clean[..length]), "offset"));
+    }
+
+    #[test]
+    fn mutated_packs_do_not_panic() {
+        survives_mutation(&data_file("results/version1.pack"), convert_all);
+    }
 }

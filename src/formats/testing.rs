@@ -88,12 +88,15 @@ pub fn assert_meets_reference(field: &Field, reference: &Path) {
 pub fn assert_same_splines(a: impl AsRef<[u8]>, b: impl AsRef<[u8]>, tolerance: f64) {
     let (a, b) = (extract(a).unwrap(), extract(b).unwrap());
     assert_eq!(a.len(), b.len());
-    for (a, b) in a.iter().zip(&b) {
-        assert_eq!((a.mesh.len(), a.stride()), (b.mesh.len(), b.stride()));
-        for (i, cell) in a.mesh.cells.iter().enumerate() {
-            let j = b.mesh.cells.iter().position(|other| other == cell).unwrap();
-            assert!(a.block(i).iter().zip(b.block(j)).all(|(x, y)| (x - y).abs() <= tolerance));
-        }
+    a.iter().zip(&b).for_each(|(a, b)| assert_same_blocks(a, b, tolerance));
+}
+
+#[track_caller]
+pub fn assert_same_blocks(a: &Blocks, b: &Blocks, tolerance: f64) {
+    assert_eq!((a.mesh.len(), a.orders), (b.mesh.len(), b.orders));
+    for (i, cell) in a.mesh.cells.iter().enumerate() {
+        let j = b.mesh.cells.iter().position(|other| other == cell).unwrap();
+        assert_close(a.block(i), b.block(j), tolerance);
     }
 }
 

@@ -1,6 +1,7 @@
 //! Numbers and punctuation in text, for every text format. No locale is consulted.
 
 use super::input::try_with_capacity;
+use super::knots::close_slivers;
 use crate::{Error, Result};
 
 /// A position in text. White space, and comments from `#` to the end of the line, are skipped.
@@ -20,9 +21,14 @@ impl<'a> Tokens<'a> {
 
     /// Puts the current line in front of `error`.
     pub fn locate(&self, error: Error) -> Error {
+        self.locate_from(1, error)
+    }
+
+    /// The same for a text that starts on line `first` of its file.
+    pub fn locate_from(&self, first: usize, error: Error) -> Error {
         let before = &self.text[..self.last_token];
         let count = |end: u8| before.iter().filter(|&&byte| byte == end).count();
-        error.at(format_args!("line {}", 1 + count(b'\n').max(count(b'\r'))))
+        error.at(format_args!("line {}", first + count(b'\n').max(count(b'\r'))))
     }
 
     /// The text from the next token on.
@@ -140,16 +146,16 @@ impl<'a> Tokens<'a> {
         Ok(values)
     }
 
-    /// Takes `count` knots, none less than the one before but for the last digit of a double.
-    pub fn knots(&mut self, count: usize) -> Result<Vec<f64>> {
+    /// Takes `count` knots that do not decrease, once the slivers that `degree` allows are closed.
+    pub fn knots(&mut self, count: usize, degree: usize) -> Result<Vec<f64>> {
         self.check_room(count, 1, "knots")?;
-        let mut knots: Vec<f64> = try_with_capacity(count)?;
-        for _ in 0..count {
-            let knot = self.real("a knot")?;
-            let before = knots.last().copied().unwrap_or(knot);
+        let mut knots = self.reals(count, "a knot")?;
+        close_slivers(&mut knots, degree);
+        for i in 1..count {
+            let (before, knot) = (knots[i - 1], knots[i]);
             let ordered = before - knot <= 2e-14 * knot.abs();
             ensure!(ordered, Malformed, "the knots decrease from {before} to {knot}");
-            knots.push(knot.max(before));
+            knots[i] = knot.max(before);
         }
         Ok(knots)
     }
@@ -212,6 +218,20 @@ pub(super) fn parse_real(word: &[u8]) -> Option<f64> {
         _ => return None,
     };
     fast_float2::parse([mantissa, b"e", exponent].concat()).ok()
+}
+
+/// Displays a number in the shortest form that reads back the same.
+#[derive(Clone, Copy)]
+pub(super) struct Real(pub f64);
+
+impl std::fmt::Display for Real {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self.0.abs() {
+            size if size.is_nan() => write!(out, "nan"),
+            0.0 | 1e-5..1e16 => write!(out, "{}", self.0),
+            _ => write!(out, "{:e}", self.0),
+        }
+    }
 }
 
 /// The start of `word` in quotes, fit for a message.

@@ -17,6 +17,8 @@ pub(crate) struct BSplines {
     pub functions: Vec<[u32; 3]>,
     /// Per function the scaling factor gamma.
     pub scales: Vec<f64>,
+    /// Whether they come from a hierarchy of levels: then they do not sum to one.
+    pub hierarchical: bool,
     known: [FxHashMap<Vec<u64>, u32>; 3],
 }
 
@@ -96,20 +98,8 @@ impl Basis {
         let mut knots = knots.map(<[f64]>::to_vec);
         let mut distinct: [Vec<f64>; 3] = Default::default();
         for (axis, (all, p)) in knots.iter_mut().zip(degree).enumerate() {
-            let (name, count) = (AXES[axis], all.len());
-            ensure!(
-                count >= 2 * p + 2,
-                Malformed,
-                "{count} {name} knots are too few for degree {p}"
-            );
-            // A repeated knot may be printed with a different last digit each time.
-            for i in 1..count {
-                if (all[i] - all[i - 1]).abs() <= 2e-14 * all[i].abs() {
-                    all[i] = all[i - 1];
-                }
-            }
-            check_knots(axis, all)?;
-            distinct[axis] = all[p..count - p].to_vec();
+            tidy_knot_vector(axis, p, all)?;
+            distinct[axis] = all[p..all.len() - p].to_vec();
             distinct[axis].dedup();
             list.windows[axis] = all.windows(p + 2).flatten().copied().collect();
         }
@@ -290,6 +280,20 @@ pub(super) fn check_coefficients(
         return Err(error!(Malformed, "a coefficient of function {function} is not finite"));
     }
     Ok(())
+}
+
+/// Checks a full knot vector. A repeated knot may be printed with a different last digit each time,
+/// and is made equal.
+pub(crate) fn tidy_knot_vector(axis: usize, degree: usize, knots: &mut [f64]) -> Result<()> {
+    let (name, count) = (AXES[axis], knots.len());
+    let enough = count >= 2 * degree + 2;
+    ensure!(enough, Malformed, "{count} {name} knots are too few for degree {degree}");
+    for i in 1..count {
+        if (knots[i] - knots[i - 1]).abs() <= 2e-14 * knots[i].abs() {
+            knots[i] = knots[i - 1];
+        }
+    }
+    check_knots(axis, knots)
 }
 
 fn check_degree(degree: [usize; 3]) -> Result<()> {

@@ -70,7 +70,7 @@ fn intersect(first: &Mesh, second: &Mesh) -> Result<(Mesh, Vec<[u32; 2]>)> {
 type Numbered = (Cell, u32);
 
 /// `ours` is in a mesh's order, so its halves are compact and most of `theirs` drops out early.
-fn for_each_overlap(
+pub(crate) fn for_each_overlap(
     ours: &[Numbered],
     theirs: &[Numbered],
     visit: &mut impl FnMut(Numbered, Numbered) -> Result<()>,

@@ -48,17 +48,17 @@ impl Budget {
 }
 
 /// The union of the rectangles of one plane, as strips of disjoint intervals.
-struct Cover {
+pub(crate) struct Cover {
     /// Strip `i` lies between edges `i` and `i + 1` of the first axis.
-    edges: Box<[u32]>,
-    strips: Box<[Vec<[u32; 2]>]>,
+    pub edges: Box<[u32]>,
+    pub strips: Box<[Vec<[u32; 2]>]>,
 }
 
 impl Cover {
     /// The steps charged for an interval that is kept, so that the budget bounds memory too.
     const INTERVAL_COST: usize = 16;
 
-    fn new(mut rectangles: Vec<Rectangle>, budget: &mut Budget) -> Result<Self> {
+    pub fn new(mut rectangles: Vec<Rectangle>, budget: &mut Budget) -> Result<Self> {
         let mut edges: Vec<u32> = rectangles.iter().flat_map(|r| [r.low[0], r.high[0]]).collect();
         edges.sort_unstable();
         edges.dedup();

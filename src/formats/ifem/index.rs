@@ -6,6 +6,19 @@ use crate::limits::MAX_PATCHES;
 use hdf5_pure::{Dataset, Group};
 use std::collections::BTreeMap;
 
+const FOREIGN: &str = "this is HDF5, but not an IFEM result: it has no /LEVEL/NAME/basis/PATCH";
+
+/// Fails unless some level has a basis. That is the first, so this is quick.
+pub(in crate::formats) fn check_layout(file: &Hdf5) -> Result<()> {
+    file.start_task();
+    for (_, level) in numbered(file.root().iter_groups()?) {
+        if level.iter_groups()?.any(|(_, member)| member.group("basis").is_ok()) {
+            return Ok(());
+        }
+    }
+    Err(error!(Unsupported, "{FOREIGN}"))
+}
+
 /// What was written at some steps, in their order. Each entry holds until the next.
 pub(super) struct History<T>(pub Vec<(usize, T)>);
 
@@ -79,11 +92,7 @@ impl Index {
             }
             !stored.patches.is_empty()
         });
-        ensure!(
-            !index.bases.is_empty(),
-            Unsupported,
-            "this is HDF5, but not an IFEM result: it has no /LEVEL/NAME/basis/PATCH"
-        );
+        ensure!(!index.bases.is_empty(), Unsupported, "{FOREIGN}");
         Ok(index)
     }
 

@@ -9,6 +9,7 @@ use super::hdf5::Hdf5;
 use crate::model::{Contents, GEOMETRY, PatchSplines, Source};
 use crate::{ErrorKind, FieldInfo, Result};
 use index::Key;
+pub(super) use index::check_layout;
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::{Read, Seek};
 use std::sync::Arc;

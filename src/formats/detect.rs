@@ -1,0 +1,104 @@
+//! Telling a format from the start of a file.
+
+use super::hdf5::{self, Hdf5};
+use super::input::{decode_text, unpack_start};
+use super::tokens::quote;
+use super::{bezier_binary, g2, ifem, lr, pack, xml};
+use crate::Result;
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+/// Room for any comments before the first thing that tells a format.
+const START_BYTES: usize = 1 << 16;
+
+/// The formats that are text.
+#[derive(Clone, Copy)]
+pub(super) enum Text {
+    G2,
+    Lr,
+    Xml,
+}
+
+impl Text {
+    pub fn of(text: &[u8]) -> Result<Self> {
+        let start = text.trim_ascii_start();
+        if start.starts_with(b"<") {
+            Ok(Self::Xml)
+        } else if lr::recognises(text) {
+            Ok(Self::Lr)
+        } else if g2::recognises(text) {
+            Ok(Self::G2)
+        } else {
+            ensure!(!start.is_empty(), Malformed, "the file is empty");
+            let lagrangian = start.starts_with(b"# LAGRANGIAN");
+            ensure!(!lagrangian, Unsupported, "this is a Lagrange mesh, not a spline");
+            Err(error!(
+                Unsupported,
+                "not a known spline format: the file starts with {}",
+                quote(start)
+            ))
+        }
+    }
+}
+
+/// The format of a file, as [`Model::format`](crate::Model::format) names it, from a look at its
+/// start. The file may yet prove broken, or hold only surfaces. HDF5 and XML of other programs
+/// are [`Unsupported`](crate::ErrorKind::Unsupported), though gzipped HDF5 passes for IFEM's.
+pub fn detect(path: &Path) -> Result<&'static str> {
+    format_of(path).map_err(|error| error.at(path.display()))
+}
+
+fn format_of(path: &Path) -> Result<&'static str> {
+    let (mut file, mut stored) = (File::open(path)?, Vec::new());
+    file.by_ref().take(START_BYTES as u64).read_to_end(&mut stored)?;
+    if stored.starts_with(hdf5::SIGNATURE) {
+        ifem::check_layout(&Hdf5::open(file)?)?;
+    }
+    let start = unpack_start(&stored, START_BYTES);
+    if start.starts_with(hdf5::SIGNATURE) {
+        return Ok("ifem");
+    } else if pack::recognises(&start) {
+        return Ok("pack");
+    } else if bezier_binary::recognises(&start) {
+        return Ok("bb");
+    }
+    let text = decode_text(&start)?;
+    match Text::of(&text)? {
+        Text::G2 => Ok("g2"),
+        Text::Lr => Ok("lr"),
+        Text::Xml => super::gismo::check_root(&xml::root_name(&text)?).map(|()| "gismo"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::detect;
+    use crate::formats::testing::*;
+    use crate::{ErrorKind, LoadOptions, Model};
+
+    #[test]
+    fn the_format_is_the_one_that_is_read() {
+        for name in [
+            "corpus/g2lr_tiny.g2",
+            "corpus/bezier_vector.bb",
+            "corpus/gismo_hb.xml",
+            "results/small.hdf5",
+            "results/version1.pack",
+            "../../samples/pipe_heat.lr.gz",
+        ] {
+            let model = Model::open(data_path(name), &LoadOptions::default()).unwrap();
+            assert_eq!(detect(&data_path(name)).unwrap(), model.format());
+        }
+    }
+
+    #[test]
+    fn files_of_other_programs_are_unsupported() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        let hdf5 = hdf5_pure::FileBuilder::new().finish().unwrap();
+        for bytes in [&hdf5[..], b"<?xml version='1.0'?><!-- <xml> --><VTKFile>", b"x,y,z\n1,2,3"] {
+            std::fs::write(&file, bytes).unwrap();
+            assert_eq!(detect(file.path()).unwrap_err().kind(), ErrorKind::Unsupported);
+        }
+    }
+}

@@ -1,0 +1,128 @@
+//! What the LR formats store beside the functions, recovered from the elements.
+
+use crate::Result;
+use crate::spline::rectangles::{Budget, Cover, Rectangle};
+use crate::spline::{BSplines, Cell, Mesh, for_each_overlap};
+use std::array::from_fn;
+use std::collections::BTreeSet;
+
+/// A rectangle of the mesh, and the multiplicity of its knot.
+pub(super) type MeshRectangle = (Rectangle, usize);
+
+/// An LR basis in terms of the distinct knots of its mesh.
+pub(super) struct Layout<'a> {
+    pub mesh: &'a Mesh,
+    pub list: &'a BSplines,
+    /// [`BSplines::windows`] as positions among the distinct knots.
+    windows: [Vec<u32>; 3],
+    /// The functions of each element, both in the order given.
+    pub members: Vec<Vec<u32>>,
+}
+
+impl<'a> Layout<'a> {
+    pub fn new(mesh: &'a Mesh, list: &'a BSplines) -> Result<Self> {
+        let mut windows: [Vec<u32>; 3] = Default::default();
+        for (axis, knots) in mesh.knots.iter().enumerate() {
+            for &knot in &list.windows[axis] {
+                let at = knots.partition_point(|&other| other < knot);
+                ensure!(
+                    knots.get(at) == Some(&knot),
+                    Unsupported,
+                    "the knot {knot} is on no face of an element; LR files need clamped knots"
+                );
+                windows[axis].push(at as u32);
+            }
+        }
+        let mut layout = Self { mesh, list, windows, members: vec![Vec::new(); mesh.len()] };
+        let support = |function: usize| {
+            let knots = layout.knots(function);
+            (
+                Cell { low: knots.map(|k| k[0]), high: knots.map(|k| k[k.len() - 1]) },
+                function as u32,
+            )
+        };
+        let supports: Vec<_> = (0..list.functions.len()).map(support).collect();
+        let elements: Vec<_> =
+            mesh.cells.iter().copied().zip(mesh.given_index.iter().copied()).collect();
+        for_each_overlap(&elements, &supports, &mut |(_, element), (_, function)| {
+            layout.members[element as usize].push(function);
+            Ok(())
+        })?;
+        Ok(layout)
+    }
+
+    /// The local knots of a function along each axis.
+    pub fn knots(&self, function: usize) -> [&[u32]; 3] {
+        from_fn(|axis| {
+            let length = self.list.degree[axis] + 2;
+            &self.windows[axis][self.list.functions[function][axis] as usize * length..][..length]
+        })
+    }
+
+    /// The rectangles of each knot plane across `axis`. Each is as large as it can be, since a
+    /// library that refines further splits a function only where one rectangle crosses all of it.
+    pub fn planes(&self, axis: usize) -> Result<Vec<Vec<MeshRectangle>>> {
+        let (order, last) = (self.list.degree[axis] + 1, self.mesh.knots[axis].len() - 1);
+        let mut faces = vec![Vec::new(); last + 1];
+        for (cell, members) in self.mesh.given_cells().iter().zip(&self.members) {
+            let [low, high] = [cell.low, cell.high].map(|at| from_fn(|i| at[(axis + 1 + i) % 3]));
+            let (face, plane) = (Rectangle { low, high }, cell.low[axis]);
+            let repeats = |&function: &u32| {
+                self.knots(function as usize)[axis].iter().filter(|&&knot| knot == plane).count()
+            };
+            let multiplicity =
+                if plane == 0 { order } else { members.iter().map(repeats).fold(1, usize::max) };
+            faces[plane as usize].push((face, multiplicity));
+            if cell.high[axis] as usize == last {
+                faces[last].push((face, order));
+            }
+        }
+        faces.iter().map(|faces| merged(faces)).collect()
+    }
+}
+
+/// The largest rectangles of each multiplicity that `faces` make together.
+fn merged(faces: &[MeshRectangle]) -> Result<Vec<MeshRectangle>> {
+    let multiplicities: BTreeSet<usize> =
+        faces.iter().map(|&(_, multiplicity)| multiplicity).collect();
+    let (mut all, mut seen) = (Vec::new(), BTreeSet::new());
+    for least in multiplicities.into_iter().rev() {
+        let chosen = faces.iter().filter(|&&(_, multiplicity)| multiplicity >= least);
+        let largest = largest_rectangles(&Cover::new(
+            chosen.map(|&(face, _)| face).collect(),
+            &mut Budget::default(),
+        )?);
+        all.extend(
+            largest.into_iter().filter(|r| seen.insert((r.low, r.high))).map(|r| (r, least)),
+        );
+    }
+    Ok(all)
+}
+
+/// Every rectangle within a cover that cannot grow.
+fn largest_rectangles(Cover { edges, strips }: &Cover) -> Vec<Rectangle> {
+    let within = |strip: usize, [low, high]: [u32; 2]| {
+        let intervals = strips.get(strip).map_or(&[][..], Vec::as_slice);
+        let from = &intervals[intervals.partition_point(|other| other[1] <= low)..];
+        from.iter()
+            .take_while(move |other| other[0] < high)
+            .map(move |other| [other[0].max(low), other[1].min(high)])
+    };
+    let mut found = Vec::new();
+    for (first, strip) in strips.iter().enumerate() {
+        let mut growing: Vec<_> = strip.iter().map(|&interval| (first + 1, interval)).collect();
+        while let Some((end, interval)) = growing.pop() {
+            if first > 0 && within(first - 1, interval).eq([interval]) {
+                continue;
+            }
+            if within(end, interval).ne([interval]) {
+                found.push(Rectangle {
+                    low: [edges[first], interval[0]],
+                    high: [edges[end], interval[1]],
+                });
+            }
+            growing.extend(within(end, interval).map(|narrower| (end + 1, narrower)));
+        }
+    }
+    found
+}

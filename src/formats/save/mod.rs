@@ -1,0 +1,224 @@
+//! Writing splines as `.g2` and `.lr`.
+
+mod layout;
+#[cfg(test)]
+mod tests;
+
+use super::tokens::Real;
+use super::write_file;
+use crate::spline::{BSplines, Functions};
+use crate::{Model, Result, Spline};
+use flate2::{Compression, write::GzEncoder};
+use layout::Layout;
+use std::ffi::OsStr;
+use std::fmt::Display;
+use std::io::{BufWriter, Write};
+use std::path::Path;
+
+type PatchWriter = fn(&mut dyn Write, &Spline) -> Result<()>;
+
+impl Model {
+    /// Writes the patches of one of [`Self::fields`] at `step`, as `.g2` or `.lr` by the extension
+    /// of `path`, which `.gz` may follow. The file appears whole or not at all.
+    ///
+    /// Both formats take tensor-product and LR B-splines, and only `.g2` takes weights. Neither
+    /// has room for a field's geometry: save that to a file of its own.
+    pub fn save(&self, path: impl AsRef<Path>, field: usize, step: usize) -> Result<()> {
+        let count = self.fields().len();
+        ensure!(
+            field < count,
+            Argument,
+            "there is no field {field}; the fields are 0 to {}",
+            count - 1
+        );
+        let (name, all) = (&self.fields()[field].name, self.patch_count());
+        let patches = self.splines(Some(name), step)?;
+        if patches.len() < all {
+            log::warn!(
+                "{name} is on {} of {all} patches; the file numbers them anew",
+                patches.len()
+            );
+        }
+        write_splines(path.as_ref(), &patches)
+    }
+}
+
+/// Writes `patches` in the format that the extension of `path` names.
+pub(crate) fn write_splines(path: &Path, patches: &[Spline]) -> Result<()> {
+    let extension =
+        |path: &Path| path.extension().and_then(OsStr::to_str).map(str::to_ascii_lowercase);
+    let zipped = extension(path).as_deref() == Some("gz");
+    let write_patch: PatchWriter =
+        match extension(&if zipped { path.with_extension("") } else { path.into() }).as_deref() {
+            Some("g2") => write_g2,
+            Some("lr") => write_lr,
+            _ => {
+                return Err(error!(
+                    Argument,
+                    "{}: splines are saved as .g2 or .lr",
+                    path.display()
+                ));
+            }
+        };
+    let write_all = |out: &mut dyn Write| {
+        let located = |(index, patch)| {
+            write_patch(out, patch).map_err(|error| error.at(format_args!("patch {index}")))
+        };
+        patches.iter().enumerate().try_for_each(located)
+    };
+    write_file(path, |out| {
+        if !zipped {
+            return write_all(out);
+        }
+        let mut packer = BufWriter::new(GzEncoder::new(out, Compression::default()));
+        write_all(&mut packer)?;
+        packer.into_inner().map_err(|failure| failure.into_error())?.finish()?;
+        Ok(())
+    })
+}
+
+/// The B-splines of `spline`, and their full knot vectors if they form a tensor product.
+fn b_splines(spline: &Spline) -> Result<(&BSplines, Option<&[Vec<f64>; 3]>)> {
+    let kind = match &*spline.basis.functions {
+        Functions::BSplines { list, tensor } if !list.hierarchical => {
+            return Ok((list, tensor.as_ref()));
+        }
+        Functions::BSplines { .. } => "a hierarchical spline",
+        Functions::Bernstein => "a separate polynomial or constant per element",
+    };
+    Err(error!(
+        Unsupported,
+        "this is {kind}, but the format holds only tensor-product and LR B-splines"
+    ))
+}
+
+/// Displays items with a separator between them.
+struct Joined<I>(I, &'static str);
+
+impl<I: Iterator<Item: Display> + Clone> Display for Joined<I> {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.0
+            .clone()
+            .enumerate()
+            .try_for_each(|(i, item)| write!(out, "{}{item}", if i == 0 { "" } else { self.1 }))
+    }
+}
+
+fn reals(values: &[f64]) -> impl Display {
+    Joined(values.iter().copied().map(Real), " ")
+}
+
+fn write_g2(out: &mut dyn Write, spline: &Spline) -> Result<()> {
+    match b_splines(spline)? {
+        (_, Some(knots)) => write_tensor_volume(out, spline, knots),
+        (list, None) => write_lr_volume(out, spline, &Layout::new(&spline.basis.mesh, list)?),
+    }
+}
+
+fn write_tensor_volume(out: &mut dyn Write, spline: &Spline, knots: &[Vec<f64>; 3]) -> Result<()> {
+    let (components, rational) = (spline.components, usize::from(spline.basis.weights.is_some()));
+    writeln!(out, "700 1 0 0\n{components} {rational}")?;
+    for (knots, p) in knots.iter().zip(spline.basis.degree) {
+        writeln!(out, "{} {}\n{}", knots.len() - p - 1, p + 1, reals(knots))?;
+    }
+    for point in spline.homogeneous_controls().chunks_exact(components + rational) {
+        writeln!(out, "{}", reals(point))?;
+    }
+    Ok(())
+}
+
+fn write_lr_volume(out: &mut dyn Write, spline: &Spline, layout: &Layout) -> Result<()> {
+    let (components, weights, knots) =
+        (spline.components, spline.basis.weights(), &layout.mesh.knots);
+    let rational = usize::from(weights.is_some());
+    // GoTools takes knots for equal that are closer than this tolerance.
+    let spans = knots.iter().flat_map(|knots| knots.windows(2).map(|pair| pair[1] - pair[0]));
+    writeln!(out, "793 1 0 0\n{rational} {}", Real(spans.fold(1e-8, f64::min) / 100.0))?;
+    for knots in knots {
+        writeln!(out, "{} {}", knots.len(), reals(knots))?;
+    }
+    for axis in 0..3 {
+        writeln!(out, "{}", knots[axis].len())?;
+        for plane in layout.planes(axis)? {
+            write!(out, "{}", plane.len())?;
+            for (r, multiplicity) in plane {
+                write!(
+                    out,
+                    "  {} {} {} {} {multiplicity}",
+                    r.low[0], r.low[1], r.high[0], r.high[1]
+                )?;
+            }
+            writeln!(out)?;
+        }
+    }
+    writeln!(out, "{}", layout.list.functions.len())?;
+    for (function, point) in spline.coefficients().chunks_exact(components).enumerate() {
+        // Gamma goes into the weight, or without weights into the coefficients.
+        let gamma = layout.list.scales[function];
+        let (factor, weight) =
+            weights.map_or((gamma, 1.0), |weights| (1.0, gamma * weights[function]));
+        let point = Joined(point.iter().map(|value| Real(value * factor)), " ");
+        write!(out, "{components} {rational}  {point}  {}", reals(&[gamma, weight]))?;
+        for local in layout.knots(function) {
+            write!(out, "  {} {}", local.len(), Joined(local.iter(), " "))?;
+        }
+        writeln!(out)?;
+    }
+    Ok(())
+}
+
+fn write_lr(out: &mut dyn Write, spline: &Spline) -> Result<()> {
+    ensure!(
+        spline.basis.weights.is_none(),
+        Unsupported,
+        "the spline is rational, but .lr has no weights; save it as .g2"
+    );
+    let (mesh, list, components) = (&spline.basis.mesh, b_splines(spline)?.0, spline.components);
+    let layout = Layout::new(mesh, list)?;
+    let planes = [layout.planes(0)?, layout.planes(1)?, layout.planes(2)?];
+    let orders = list.degree.map(|p| p + 1);
+    let counts = [
+        list.functions.len(),
+        planes.iter().flatten().flatten().count(),
+        mesh.len(),
+        components,
+        0,
+    ];
+    writeln!(out, "# LRSPLINE VOLUME\n#\tp1\tp2\tp3\tNbasis\tNline\tNel\tdim\trat")?;
+    writeln!(out, "\t{}\n# Basis functions:", Joined(orders.iter().chain(&counts), "\t"))?;
+    for (function, point) in spline.coefficients().chunks_exact(components).enumerate() {
+        let [u, v, w] =
+            [0, 1, 2].map(|axis| reals(list.window(axis, list.functions[function][axis])));
+        writeln!(
+            out,
+            "{function}: [{u}] x [{v}] x [{w}] {} ({})",
+            reals(point),
+            Real(list.scales[function])
+        )?;
+    }
+    let corner = |at: [u32; 3]| [0, 1, 2].map(|axis| Real(mesh.knots[axis][at[axis] as usize]));
+    writeln!(out, "# Mesh rectangles:")?;
+    for (axis, planes) in planes.iter().enumerate() {
+        for (rectangles, plane) in planes.iter().zip(0..) {
+            for (rectangle, multiplicity) in rectangles {
+                let [[a, b, c], [x, y, z]] =
+                    [rectangle.low, rectangle.high].map(|[first, second]| {
+                        let mut at = [plane, first, second];
+                        at.rotate_right(axis);
+                        corner(at)
+                    });
+                writeln!(out, "[{a}, {x}] x [{b}, {y}] x [{c}, {z}] ({multiplicity})")?;
+            }
+        }
+    }
+    writeln!(out, "# Elements:")?;
+    for (element, (cell, members)) in mesh.given_cells().iter().zip(&layout.members).enumerate() {
+        let [[a, b, c], [x, y, z]] = [cell.low, cell.high].map(corner);
+        writeln!(
+            out,
+            "{element} [3] : ({a}, {b}, {c}) x ({x}, {y}, {z}) {{{}}}",
+            Joined(members.iter(), ", ")
+        )?;
+    }
+    Ok(())
+}

@@ -1,0 +1,564 @@
+// lrvis for C++17: lrvis.h with handles that free themselves and errors that are thrown.
+// MIT OR Apache-2.0.
+//
+// Each member calls the C function of its name, whose comment in lrvis.h applies. Handles are
+// immutable, so copies share them. Pointers in an info struct last as long as the handle; handles
+// and arrays that options point to must last until the call.
+
+#ifndef LRVIS_HPP
+#define LRVIS_HPP
+
+#include <algorithm>
+#include <array>
+#include <cstdint>
+#include <functional>
+#include <initializer_list>
+#include <iterator>
+#include <memory>
+#include <mutex>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+#include "lrvis.h"
+
+namespace lrvis {
+
+using Point = std::array<double, 3>;
+using Box = std::array<double, 6>;  // The lower corner, then the upper.
+using Degree = std::array<int32_t, 3>;
+using Dimensions = std::array<int64_t, 3>;
+using Quad = std::array<double, 4>;
+
+class Error : public std::runtime_error {
+ public:
+  Error(lrv_status status, const std::string& message) : runtime_error(message), status_(status) {}
+  lrv_status status() const noexcept { return status_; }
+
+ private:
+  lrv_status status_;
+};
+
+// Throws unless the status of a C function is LRV_OK.
+inline void check(lrv_status status) {
+  if (status != LRV_OK) throw Error(status, lrv_last_error());
+}
+
+// An array as an argument: a container, a list in braces, or a pointer and a count.
+template <class T>
+class Span {
+ public:
+  Span() = default;
+  template <class U, class = std::enable_if_t<std::is_convertible_v<U*, const T*>>>
+  Span(U* data, int64_t size) : data_(data), size_(size) {}
+  Span(std::initializer_list<T> list) : Span(std::data(list), static_cast<int64_t>(list.size())) {}
+  template <class C, class = std::enable_if_t<std::is_convertible_v<
+                         decltype(std::data(std::declval<const C&>())), const T*>>>
+  Span(const C& items) : Span(std::data(items), static_cast<int64_t>(std::size(items))) {}
+
+  const T* data() const { return size_ ? data_ : nullptr; }
+  int64_t size() const { return size_; }
+  const T* begin() const { return data_; }
+  const T* end() const { return data_ + size_; }
+
+ private:
+  const T* data_ = nullptr;
+  int64_t size_ = 0;
+};
+
+namespace detail {
+
+inline void require(bool holds, const char* message) {
+  if (!holds) check(lrv_set_last_error(LRV_ERROR_ARGUMENT, message));
+}
+
+template <class T, std::size_t N>
+const T* flat(Span<std::array<T, N>> rows) {
+  return reinterpret_cast<const T*>(rows.data());
+}
+
+template <class T, std::size_t N>
+T* flat(std::vector<std::array<T, N>>& rows) {
+  return reinterpret_cast<T*>(rows.data());
+}
+
+// Room for a result. Extents that the library will refuse get some too, so that it says why.
+template <class T>
+std::vector<T> room(std::initializer_list<int64_t> extents) {
+  std::size_t count = 1;
+  for (int64_t extent : extents) {
+    const auto factor = static_cast<std::size_t>(std::max<int64_t>(extent, 0));
+    require(factor == 0 || count <= std::vector<T>().max_size() / factor,
+            "the result is too large");
+    count *= factor;
+  }
+  std::vector<T> result(count);
+  result.reserve(1);
+  return result;
+}
+
+template <class Info, class Get, class... Arguments>
+Info info(Get get, Arguments... arguments) {
+  Info result{};
+  check(get(arguments..., &result, sizeof result));
+  return result;
+}
+
+template <class Struct, lrv_status (*Init)(Struct*, int64_t)>
+struct Options : Struct {
+  Options() : Struct() { check(Init(this, sizeof(Struct))); }
+};
+
+template <class Raw, void (*Free)(Raw*)>
+class Handle {
+ public:
+  Handle() = default;
+  // Takes over a handle from C.
+  explicit Handle(Raw* raw) : raw_(raw, Free) {}
+
+  // For options and C functions. That of a temporary would dangle.
+  const Raw* get() const& { return raw_.get(); }
+  const Raw* get() const&& = delete;
+  explicit operator bool() const { return raw_ != nullptr; }
+
+  // Calls a C function whose last parameter gets a handle.
+  template <class Self, class Create, class... Arguments>
+  static Self make(Create create, Arguments... arguments) {
+    Raw* raw = nullptr;
+    check(create(arguments..., &raw));
+    return Self(raw);
+  }
+
+ private:
+  std::shared_ptr<Raw> raw_;
+};
+
+template <class Result, class... Arguments>
+Result make(Arguments... arguments) {
+  return Result::template make<Result>(arguments...);
+}
+
+template <class T>
+auto raw(Span<T> handles) {
+  std::vector<decltype(handles.begin()->get())> result;
+  for (const T& handle : handles) result.push_back(handle.get());
+  return result;
+}
+
+}  // namespace detail
+
+// Each starts with its defaults.
+using GlOptions = detail::Options<lrv_gl_options, lrv_gl_options_init>;
+using Layout = detail::Options<lrv_layout, lrv_layout_init>;
+using LoadOptions = detail::Options<lrv_load_options, lrv_load_options_init>;
+using PictureOptions = detail::Options<lrv_picture_options, lrv_picture_options_init>;
+using Scene = detail::Options<lrv_scene, lrv_scene_init>;
+using TraceOptions = detail::Options<lrv_trace_options, lrv_trace_options_init>;
+
+struct View : detail::Options<lrv_view, lrv_view_init> {
+  void frame(const Box& bounds) { check(lrv_view_frame(this, bounds.data())); }
+  void orbit(double turns) { check(lrv_view_orbit(this, turns)); }
+};
+
+inline int32_t version() { return lrv_version(); }
+
+inline void set_thread_limit(int32_t threads) { check(lrv_set_thread_limit(threads)); }
+
+// The callback gets one message at a time, on any thread, and must not call lrvis. What it throws
+// is dropped. An empty one restores the default.
+inline void set_log_callback(std::function<void(int32_t level, std::string_view message)> callback,
+                             int32_t level = LRV_LOG_WARNING) {
+  struct Sink {
+    std::mutex mutex;
+    decltype(callback) function;
+  };
+  static auto& sink = *new Sink;  // Never destroyed: threads may log while the program exits.
+  const lrv_log_callback forward = [](void*, int32_t severity, const char* message) {
+    try {
+      const std::lock_guard lock(sink.mutex);
+      if (sink.function) sink.function(severity, message);
+    } catch (...) {
+    }
+  };
+  check(lrv_set_log_callback(callback ? forward : nullptr, nullptr, level));
+  const std::lock_guard lock(sink.mutex);
+  sink.function = std::move(callback);
+}
+
+// While it lives, long calls on this thread report to a callback, which returns false to cancel.
+// Throwing cancels too.
+class Progress {
+ public:
+  explicit Progress(std::function<bool(double fraction)> callback)
+      : callback_(std::move(callback)), outer_(activate(this)) {}
+  ~Progress() { activate(outer_); }
+  Progress(const Progress&) = delete;
+  Progress& operator=(const Progress&) = delete;
+
+ private:
+  static Progress* activate(Progress* next) {
+    static thread_local Progress* current = nullptr;
+    lrv_set_progress_callback(next ? report : nullptr, next);
+    return std::exchange(current, next);
+  }
+
+  static int32_t report(void* self, double fraction) {
+    try {
+      return !static_cast<Progress*>(self)->callback_(fraction);
+    } catch (...) {
+      return 1;
+    }
+  }
+
+  std::function<bool(double)> callback_;
+  Progress* outer_;
+};
+
+struct Basis : detail::Handle<lrv_basis, lrv_basis_free> {
+  using Handle::Handle;
+
+  static Basis tensor(const Degree& degree, Span<double> u, Span<double> v, Span<double> w) {
+    const Dimensions counts{u.size(), v.size(), w.size()};
+    return make<Basis>(lrv_basis_tensor, degree.data(), counts.data(), u.data(), v.data(),
+                       w.data());
+  }
+  static Basis lr(const Degree& degree, Span<double> knots, Span<double> scales = {}) {
+    const auto each = std::max<int64_t>(int64_t{6} + degree[0] + degree[1] + degree[2], 1);
+    const int64_t count = knots.size() / each;
+    detail::require(knots.size() == count * each, "the knots are not those of whole functions");
+    detail::require(!scales.size() || scales.size() == count, "each function needs one scale");
+    return make<Basis>(lrv_basis_lr, degree.data(), count, knots.data(), scales.data());
+  }
+  static Basis bezier(const Degree& degree, Span<Box> boxes) {
+    return make<Basis>(lrv_basis_bezier, degree.data(), boxes.size(), detail::flat(boxes));
+  }
+  static Basis extraction(const Degree& degree, int64_t function_count, Span<int64_t> offsets,
+                          Span<int64_t> connectivity, int32_t index_base, Span<double> operators,
+                          int32_t order = LRV_OPERATORS_BY_FUNCTION) {
+    detail::require(offsets.size() > 0 && offsets.end()[-1] == connectivity.size() + index_base,
+                    "the last offset is not the end of the connectivity");
+    const double polynomials = (degree[0] + 1.0) * (degree[1] + 1.0) * (degree[2] + 1.0);
+    detail::require(double(operators.size()) == double(connectivity.size()) * polynomials,
+                    "the operators do not match the connectivity and the degree");
+    return make<Basis>(lrv_basis_extraction, degree.data(), function_count, offsets.size() - 1,
+                       offsets.data(), connectivity.data(), index_base, operators.data(), order);
+  }
+
+  lrv_basis_info info() const { return detail::info<lrv_basis_info>(lrv_basis_get_info, get()); }
+};
+
+struct Spline : detail::Handle<lrv_spline, lrv_spline_free> {
+  using Handle::Handle;
+
+  static Spline create(const Basis& basis, int64_t components, Span<double> values,
+                       Span<double> weights = {}) {
+    const int64_t count = basis.info().function_count;
+    detail::require(double(values.size()) == double(count) * double(components),
+                    "each function needs one value per component");
+    detail::require(!weights.size() || weights.size() == count, "each function needs one weight");
+    return create(basis, components, values.data(), weights.data(), Layout());
+  }
+  static Spline create(const Basis& basis, int64_t components, const double* values,
+                       const double* weights, const lrv_layout& layout) {
+    return make<Spline>(lrv_spline_create, basis.get(), components, values, weights, &layout);
+  }
+};
+
+struct Field : detail::Handle<lrv_field, lrv_field_free> {
+  using Handle::Handle;
+
+  lrv_field_info info() const { return detail::info<lrv_field_info>(lrv_field_get_info, get()); }
+  lrv_patch_info patch(int64_t index) const {
+    return detail::info<lrv_patch_info>(lrv_field_get_patch, get(), index);
+  }
+  lrv_lookup_info lookup() const {
+    return detail::info<lrv_lookup_info>(lrv_field_get_lookup, get());
+  }
+  Box bounds() const {
+    Box box;
+    std::copy_n(info().bounds, box.size(), box.begin());
+    return box;
+  }
+  std::array<double, 2> range(int32_t scalar = LRV_SCALAR_MAGNITUDE) const {
+    std::array<double, 2> ends{};
+    check(lrv_field_get_range(get(), scalar, ends.data()));
+    return ends;
+  }
+  Field with_lookup(int32_t kind, int32_t blocks = 0) const {
+    return make<Field>(lrv_field_with_lookup, get(), kind, blocks);
+  }
+  Field deformed(const Field& displacement, double factor = 1) const {
+    return make<Field>(lrv_field_deformed, get(), displacement.get(), factor);
+  }
+};
+
+struct Bytes : detail::Handle<lrv_bytes, lrv_bytes_free> {
+  using Handle::Handle;
+
+  // Valid as long as the handle.
+  std::string_view view() const {
+    const void* data = nullptr;
+    int64_t length = 0;
+    check(lrv_bytes_get(get(), &data, &length));
+    return {static_cast<const char*>(data), static_cast<std::size_t>(length)};
+  }
+};
+
+// `Model()` is the empty one, to which with_geometry and with_field add.
+struct Model : detail::Handle<lrv_model, lrv_model_free> {
+  using Handle::Handle;
+
+  static Model open(const std::string& path, const lrv_load_options& options = LoadOptions()) {
+    return make<Model>(lrv_model_open, path.c_str(), &options);
+  }
+  static Model from_bytes(std::string_view bytes, const std::string& name,
+                          const lrv_load_options& options = LoadOptions()) {
+    return make<Model>(lrv_model_from_bytes, bytes.data(), static_cast<int64_t>(bytes.size()),
+                       name.c_str(), &options);
+  }
+  Model with_geometry(Span<Spline> patches) const {
+    return make<Model>(lrv_model_with_geometry, get(), patches.size(), detail::raw(patches).data());
+  }
+  Model with_field(const std::string& name, Span<Spline> patches) const {
+    return make<Model>(lrv_model_with_field, get(), name.c_str(), patches.size(),
+                       detail::raw(patches).data());
+  }
+
+  lrv_model_info info() const { return detail::info<lrv_model_info>(lrv_model_get_info, get()); }
+  lrv_field_entry entry(int64_t index) const {
+    return detail::info<lrv_field_entry>(lrv_model_get_entry, get(), index);
+  }
+  Field load_field(const std::string& name = "", int64_t step = 0) const {
+    return detail::make<Field>(lrv_model_load_field, get(), name.c_str(), step);
+  }
+  Model piece(int64_t index, int64_t count) const {
+    return make<Model>(lrv_model_piece, get(), index, count);
+  }
+  Bytes pack(Span<std::string> names = {}, int64_t step = 0) const {
+    std::vector<const char*> texts;
+    for (const std::string& name : names) texts.push_back(name.c_str());
+    return detail::make<Bytes>(lrv_model_pack, get(), names.size(), texts.data(), step);
+  }
+  void reuse_lookups(const Model& earlier) const {
+    check(lrv_model_reuse_lookups(get(), earlier.get()));
+  }
+};
+
+struct Transfer : detail::Handle<lrv_transfer, lrv_transfer_free> {
+  using Handle::Handle;
+
+  static Transfer create(Span<Quad> colours, Span<Quad> opacities, int32_t space = LRV_COLOURS_RGB,
+                         bool logarithmic = false) {
+    return make<Transfer>(lrv_transfer_create, colours.size(), detail::flat(colours),
+                          opacities.size(), detail::flat(opacities), space, logarithmic);
+  }
+  static Transfer open(const std::string& path) {
+    return make<Transfer>(lrv_transfer_open, path.c_str());
+  }
+  static Transfer default_for(const Field& field, int32_t scalar = LRV_SCALAR_MAGNITUDE) {
+    return make<Transfer>(lrv_transfer_default, field.get(), scalar);
+  }
+  Transfer with_colour_map(const std::string& name) const {
+    return make<Transfer>(lrv_transfer_with_colour_map, get(), name.c_str());
+  }
+  Transfer rescaled(double low, double high, bool logarithmic = false) const {
+    return make<Transfer>(lrv_transfer_rescaled, get(), low, high, logarithmic);
+  }
+
+  std::array<double, 2> range() const {
+    std::array<double, 2> ends{};
+    check(lrv_transfer_get_range(get(), ends.data()));
+    return ends;
+  }
+  std::vector<Quad> evaluate(Span<double> values) const {
+    auto looks = detail::room<Quad>({values.size()});
+    check(lrv_transfer_evaluate(get(), values.size(), values.data(), detail::flat(looks)));
+    return looks;
+  }
+};
+
+struct Trim : detail::Handle<lrv_trim, lrv_trim_free> {
+  using Handle::Handle;
+
+  static Trim open(const std::string& path) { return make<Trim>(lrv_trim_open, path.c_str()); }
+  static Trim create(Span<Point> points, Span<std::array<int64_t, 3>> triangles,
+                     int32_t index_base = 0) {
+    return make<Trim>(lrv_trim_create, points.size(), detail::flat(points), triangles.size(),
+                      detail::flat(triangles), index_base);
+  }
+};
+
+inline std::vector<Point> seeds_on_line(const Point& first, const Point& last, int64_t count) {
+  auto seeds = detail::room<Point>({count});
+  check(lrv_seeds_on_line(first.data(), last.data(), count, detail::flat(seeds)));
+  return seeds;
+}
+
+inline std::vector<Point> seeds_in_sphere(const Point& centre, double radius, int64_t count) {
+  auto seeds = detail::room<Point>({count});
+  check(lrv_seeds_in_sphere(centre.data(), radius, count, detail::flat(seeds)));
+  return seeds;
+}
+
+inline std::vector<Point> seeds_on_grid(const Box& bounds, const Dimensions& dimensions) {
+  auto seeds = detail::room<Point>({dimensions[0], dimensions[1], dimensions[2]});
+  check(lrv_seeds_on_grid(bounds.data(), dimensions.data(), detail::flat(seeds)));
+  return seeds;
+}
+
+inline std::vector<Point> seeds_in_field(const Field& field, int64_t count) {
+  auto seeds = detail::room<Point>({count});
+  check(lrv_seeds_in_field(field.get(), count, detail::flat(seeds)));
+  return seeds;
+}
+
+struct Lines : detail::Handle<lrv_lines, lrv_lines_free> {
+  using Handle::Handle;
+
+  lrv_lines_info info() const { return detail::info<lrv_lines_info>(lrv_lines_get_info, get()); }
+  lrv_array_info array(int64_t index) const {
+    return detail::info<lrv_array_info>(lrv_lines_get_array, get(), index);
+  }
+  void save(const std::string& path) const { check(lrv_lines_save(get(), path.c_str())); }
+};
+
+struct Tubes : detail::Handle<lrv_tubes, lrv_tubes_free> {
+  using Handle::Handle;
+
+  static Tubes from_lines(const Lines& lines) {
+    return make<Tubes>(lrv_tubes_from_lines, lines.get());
+  }
+  static Tubes create(Span<int64_t> offsets, Span<Point> points, Span<double> values = {}) {
+    detail::require(!values.size() || values.size() == points.size(), "each point needs one value");
+    return make<Tubes>(lrv_tubes_create, offsets.size() - 1, offsets.data(), points.size(),
+                       detail::flat(points), values.data());
+  }
+};
+
+struct Cells : detail::Handle<lrv_cells, lrv_cells_free> {
+  using Handle::Handle;
+
+  static Cells create(Span<Field> fields, int32_t kind = LRV_CELLS_BEZIER) {
+    return make<Cells>(lrv_cells_create, fields.size(), detail::raw(fields).data(), kind);
+  }
+  lrv_cells_info info() const { return detail::info<lrv_cells_info>(lrv_cells_get_info, get()); }
+  lrv_array_info array(int64_t index) const {
+    return detail::info<lrv_array_info>(lrv_cells_get_array, get(), index);
+  }
+  void save(const std::string& path) const { check(lrv_cells_save(get(), path.c_str())); }
+};
+
+// What a probe finds. Only a probe at positions fills the last two.
+struct Samples {
+  std::vector<double> values;     // [point][component]
+  std::vector<Point> gradients;   // [point][component], if asked for
+  std::vector<int32_t> patches;   // [point]
+  std::vector<Point> parameters;  // [point]
+};
+
+// Each is [height][width].
+struct Frame {
+  std::vector<std::array<float, 4>> colours;
+  std::vector<float> depths;
+};
+using Pixels = std::vector<std::array<uint8_t, 4>>;
+
+class Device : public detail::Handle<lrv_device, lrv_device_free> {
+ public:
+  using Handle::Handle;
+
+  static Device create(int32_t kind = LRV_DEVICE_AUTO) {
+    return make<Device>(lrv_device_create, kind);
+  }
+  lrv_device_info info() const { return detail::info<lrv_device_info>(lrv_device_get_info, get()); }
+
+  Samples probe_positions(const Field& field, Span<Point> positions, bool gradients = false) const {
+    Samples found = room_for(field, positions.size(), gradients);
+    found.patches = detail::room<int32_t>({positions.size()});
+    found.parameters = detail::room<Point>({positions.size()});
+    check(lrv_probe_positions(get(), field.get(), positions.size(), detail::flat(positions),
+                              found.values.data(),
+                              gradients ? detail::flat(found.gradients) : nullptr,
+                              found.patches.data(), detail::flat(found.parameters)));
+    return found;
+  }
+  Samples probe_parameters(const Field& field, Span<Point> parameters, Span<int32_t> patches = {},
+                           bool gradients = false) const {
+    detail::require(!patches.size() || patches.size() == parameters.size(),
+                    "each point needs one patch");
+    Samples found = room_for(field, parameters.size(), gradients);
+    check(lrv_probe_parameters(get(), field.get(), parameters.size(), detail::flat(parameters),
+                               patches.data(), found.values.data(),
+                               gradients ? detail::flat(found.gradients) : nullptr));
+    return found;
+  }
+
+  Lines trace(const Field& field, Span<Point> seeds,
+              const lrv_trace_options& options = TraceOptions()) const {
+    return detail::make<Lines>(lrv_trace, get(), field.get(), seeds.size(), detail::flat(seeds),
+                               &options);
+  }
+
+  Frame render(const lrv_scene& scene, const lrv_view& view, Span<float> limits = {}) const {
+    detail::require(!limits.size() || limits.size() == int64_t{view.height} * view.width,
+                    "each pixel needs one limit");
+    Frame frame{detail::room<std::array<float, 4>>({view.height, view.width}),
+                detail::room<float>({view.height, view.width})};
+    check(lrv_render(get(), &scene, &view, limits.data(), detail::flat(frame.colours),
+                     frame.depths.data()));
+    return frame;
+  }
+  Pixels render_picture(const lrv_scene& scene, const lrv_view& view,
+                        const lrv_picture_options& options = PictureOptions()) const {
+    auto pixels = detail::room<Pixels::value_type>({view.height, view.width});
+    check(lrv_render_picture(get(), &scene, &view, &options, detail::flat(pixels)));
+    return pixels;
+  }
+  void render_png(const lrv_scene& scene, const lrv_view& view, const std::string& path,
+                  const lrv_picture_options& options = PictureOptions()) const {
+    check(lrv_render_png(get(), &scene, &view, &options, path.c_str()));
+  }
+
+  std::vector<double> resample(const Field& field, const Box& bounds,
+                               const Dimensions& dimensions) const {
+    auto values = detail::room<double>(
+        {dimensions[0], dimensions[1], dimensions[2], field.info().components});
+    check(lrv_resample(get(), field.get(), bounds.data(), dimensions.data(), values.data()));
+    return values;
+  }
+  void resample_to_file(Span<Field> fields, const Box& bounds, const Dimensions& dimensions,
+                        const std::string& path) const {
+    check(lrv_resample_to_file(get(), fields.size(), detail::raw(fields).data(), bounds.data(),
+                               dimensions.data(), path.c_str()));
+  }
+
+ private:
+  static Samples room_for(const Field& field, int64_t count, bool gradients) {
+    const int64_t components = field.info().components;
+    Samples samples;
+    samples.values = detail::room<double>({count, components});
+    if (gradients) samples.gradients = detail::room<Point>({count, components});
+    return samples;
+  }
+};
+
+// The context must be current when the last copy is destroyed.
+struct Gl : detail::Handle<lrv_gl, lrv_gl_free> {
+  using Handle::Handle;
+
+  static Gl create(lrv_gl_loader loader, void* user, const lrv_gl_options& options = GlOptions()) {
+    return make<Gl>(lrv_gl_create, loader, user, &options);
+  }
+  lrv_gl_info info() const { return detail::info<lrv_gl_info>(lrv_gl_get_info, get()); }
+  void draw(const lrv_scene& scene, const lrv_view& view, double near_depth,
+            double far_depth) const {
+    check(lrv_gl_draw(get(), &scene, &view, near_depth, far_depth));
+  }
+};
+
+}  // namespace lrvis
+
+#endif  // LRVIS_HPP

@@ -1,0 +1,24 @@
+# Programs that test the installed package; test_guest.py runs them.
+cmake_minimum_required(VERSION 3.21)
+project(guest C CXX Fortran)
+
+set(CMAKE_CXX_STANDARD 17)
+find_package(lrvis REQUIRED)
+find_package(OpenGL REQUIRED COMPONENTS EGL OpenGL)
+find_package(Threads REQUIRED)
+
+foreach(source arguments.cpp host.c opengl.c wrapper.cpp)
+  get_filename_component(name ${source} NAME_WE)
+  add_executable(${name} ${source})
+  target_link_libraries(${name} lrvis::lrvis Threads::Threads m)
+endforeach()
+target_link_libraries(opengl OpenGL::EGL OpenGL::OpenGL)
+
+add_executable(unload unload.c)
+target_link_libraries(unload ${CMAKE_DL_LIBS})
+
+foreach(name traps wrappers)
+  add_executable(${name} ${name}.f90)
+  target_link_libraries(${name} lrvis::fortran)
+endforeach()
+target_compile_options(traps PRIVATE -ffpe-trap=invalid,zero,overflow)

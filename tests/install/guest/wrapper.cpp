@@ -1,0 +1,138 @@
+// lrvis.hpp passes on what it is given, sizes its results, and throws. Run it in a scratch folder.
+
+#include <cmath>
+#include <lrvis.hpp>
+
+#include "expect.h"
+
+using namespace lrvis;
+
+namespace {
+
+const Box cube{0, 0, 0, 1, 1, 1};
+const std::vector<double> knots{0, 0, 1, 1}, ramp{0, 1, 2, 3, 3, 4, 5, 6};
+const std::vector<double> corners{0, 0, 0, 1, 0, 0, 0, 1, 0, 1, 1, 0,
+                                  0, 0, 1, 1, 0, 1, 0, 1, 1, 1, 1, 1};
+
+bool near(double a, double b) { return std::abs(a - b) < 1e-7; }
+
+template <class Call>
+bool throws(lrv_status status, Call call) {
+  try {
+    call();
+  } catch (const Error& error) {
+    return error.status() == status && *error.what();
+  }
+  return false;
+}
+
+Model model_on(const Basis& basis) {
+  return Model()
+      .with_geometry({Spline::create(basis, 3, corners)})
+      .with_field("ramp", {Spline::create(basis, 1, ramp)});
+}
+
+void test_bases(const Device& device) {
+  std::vector<double> local, identity(64);
+  for (double corner : corners) local.insert(local.end(), {0, corner, 1});
+  for (int i = 0; i < 8; ++i) identity[9 * i] = 1;
+  const Degree linear{1, 1, 1};
+  for (const Basis& basis :
+       {Basis::tensor(linear, knots, knots, knots), Basis::lr(linear, local),
+        Basis::bezier(linear, {cube}),
+        Basis::extraction(linear, 8, {1, 9}, {1, 2, 3, 4, 5, 6, 7, 8}, 1, identity)}) {
+    const Field field = model_on(basis).load_field();
+    EXPECT(near(device.probe_positions(field, {{0.25, 0.5, 0.75}}).values.at(0), 3.5));
+    EXPECT(throws(LRV_ERROR_ARGUMENT, [&] { Spline::create(basis, 3, ramp); }));
+  }
+  EXPECT(throws(LRV_ERROR_ARGUMENT, [&] { Basis::lr(linear, ramp); }));
+  EXPECT(throws(LRV_ERROR_ARGUMENT, [&] { Basis::extraction(linear, 8, {0, 1}, {0}, 0, knots); }));
+}
+
+void test_queries(const Device& device, const Model& model) {
+  const Field field = model.load_field("ramp"), geometry = model.load_field("geometry");
+  EXPECT(model.info().field_count == 2 && model.entry(model.info().default_field).components == 1);
+  EXPECT(field.bounds() == cube && field.patch(0).degree[2] == 1 && near(field.range()[1], 6));
+  EXPECT(field.with_lookup(LRV_LOOKUP_FOREST, 3).lookup().blocks[0] == 3);
+  EXPECT(near(field.deformed(geometry, 0.5).bounds()[3], 1.5));
+  const Model copy = Model::from_bytes(model.pack({"ramp"}).view(), "copy");
+  EXPECT(near(copy.piece(0, 1).load_field("ramp").range()[1], 6));
+
+  const Samples found = device.probe_positions(geometry, {{0.1, 0.2, 0.3}, {2, 0, 0}}, true);
+  EXPECT(found.values.size() == 6 && near(found.values[2], 0.3) && std::isnan(found.values[3]));
+  EXPECT(found.gradients.size() == 6 && near(found.gradients[1][1], 1));
+  EXPECT(found.patches == std::vector<int32_t>{0, -1} && near(found.parameters.at(0)[1], 0.2));
+  EXPECT(near(device.probe_parameters(field, {{1, 1, 0}}, {0}, true).gradients.at(0)[2], 3));
+  EXPECT(device.probe_positions(field, {}).values.empty());
+  EXPECT(near(device.resample(field, cube, {2, 3, 2}).at(2), 1));
+
+  const Cells cells = Cells::create({field});
+  EXPECT(cells.info().point_count == 8 && cells.array(0).name == std::string("ramp"));
+  cells.save("ramp.vtu");
+  device.resample_to_file({field, geometry}, cube, {2, 2, 2}, "ramp.vti");
+
+  // The position as a velocity: x grows as e^t.
+  TraceOptions options;
+  options.max_time = 1;
+  const auto seeds = seeds_on_line({0.1, 0.1, 0.1}, {0.2, 0.2, 0.2}, 2);
+  const Lines lines = device.trace(geometry, seeds, options);
+  EXPECT(near(lines.info().points[3 * lines.info().point_count - 1], 0.2 * std::exp(1)));
+  EXPECT(seeds_on_grid(cube, {2, 3, 4}).at(23) == Point{1, 1, 1});
+  EXPECT(std::abs(seeds_in_sphere({5, 0, 0}, 0.1, 3).at(2)[0] - 5) <= 0.1);
+  EXPECT(seeds_in_field(field, 5).size() == 5);
+  EXPECT(throws(LRV_ERROR_ARGUMENT, [] { seeds_on_line({}, {}, -1); }));
+}
+
+void test_pictures(const Device& device, const Field& field) {
+  const auto transfer = Transfer::create({{0, 1, 0, 0}, {6, 1, 0, 0}}, {{0, 0.5, 0.5, 0}});
+  EXPECT(transfer.rescaled(1, 2).range() == std::array<double, 2>{1, 2});
+  EXPECT(transfer.evaluate({3.0}).at(0) == Quad{1, 0, 0, 0.5});
+
+  Scene scene;
+  scene.field = field.get();
+  scene.transfer = transfer.get();
+  scene.unit_distance = 0.5;
+  View view;
+  view.width = 3, view.height = 1;
+  view.parallel_scale = 0.5;
+  view.eye[0] = view.target[0] = view.eye[2] = view.target[2] = 0.5;
+
+  // The middle ray crosses two unit distances, or one if it ends half way.
+  EXPECT(std::abs(device.render(scene, view).colours.at(1)[3] - 0.75) < 1e-3);
+  EXPECT(std::abs(device.render(scene, view, {1.5f, 1.5f, 1.5f}).colours.at(1)[3] - 0.5) < 1e-3);
+  PictureOptions options;
+  std::fill_n(options.background, 3, 0);
+  EXPECT(device.render_picture(scene, view, options) ==
+         Pixels{{0, 0, 0, 255}, {191, 0, 0, 255}, {0, 0, 0, 255}});
+  EXPECT(throws(LRV_ERROR_ARGUMENT, [&] { device.render(scene, view, {1.0f}); }));
+
+  int reports = 0;
+  const Progress counting([&](double) { return ++reports > 0; });
+  {
+    const Progress throwing([](double) -> bool { throw 1; });
+    EXPECT(throws(LRV_ERROR_CANCELLED, [&] { device.render(scene, view); }) && reports == 0);
+  }
+  device.render(scene, view);
+  EXPECT(reports > 0);
+}
+
+void test_loading() {
+  std::string logged;
+  set_log_callback([&](int32_t, std::string_view message) { logged = message; });
+  const Model model = Model::from_bytes("100 1 0 0\n1 0\n2 2\n0 0 1 1\n0 1\n" RAMP, "ramp.g2");
+  set_log_callback({});
+  EXPECT(logged.find("skipped") != std::string::npos && model.info().patch_count == 1);
+  EXPECT(throws(LRV_ERROR_IO, [] { Model::open("missing.g2"); }));
+  EXPECT(throws(LRV_ERROR_ARGUMENT, [] { Field().info(); }));
+}
+
+}  // namespace
+
+int main() {
+  const Device device = Device::create(LRV_DEVICE_CPU);
+  const Model model = model_on(Basis::tensor({1, 1, 1}, knots, knots, knots));
+  test_bases(device);
+  test_queries(device, model);
+  test_pictures(device, model.load_field());
+  test_loading();
+}

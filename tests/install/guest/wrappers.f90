@@ -1,0 +1,189 @@
+! The wrappers of lrvis.f90: strings, sections, shapes, optional arguments and callbacks.
+module callbacks
+  use, intrinsic :: iso_c_binding
+  implicit none
+contains
+  integer(c_int32_t) function cancel(user, fraction) bind(c)
+    type(c_ptr), value :: user
+    real(c_double), value :: fraction
+    real(c_double), pointer :: seen
+    call c_f_pointer(user, seen)
+    seen = fraction
+    cancel = 1
+  end function
+end module
+
+program wrappers
+  use, intrinsic :: iso_c_binding
+  use callbacks
+  use lrvis
+  implicit none
+
+  integer, parameter :: dp = c_double, linear(3) = 1
+  real(dp), parameter :: knots(4) = [0, 0, 1, 1], cube(6) = [0, 0, 0, 1, 1, 1]
+  real(dp) :: corners(3, 8), points(3, 2) = reshape([1, 2, 3, 3, 1, 2]/4.0_dp, [3, 2])
+  type(lrv_device) :: device
+  integer :: i
+
+  do i = 0, 7
+    corners(:, i + 1) = [ibits(i, 0, 1), ibits(i, 1, 1), ibits(i, 2, 1)]
+  end do
+  call lrv_check(lrv_device_create(LRV_DEVICE_CPU, device))
+  call test_bases()
+  call test_layout()
+  call test_sections_and_shapes()
+  call test_pack()
+  call test_callback()
+  call lrv_device_free(device)
+  if (c_associated(device%pointer)) error stop 'a freed handle is not null'
+
+contains
+
+  ! A field on the unit cube, whose basis has the corners as its control points.
+  function field_on(basis, spline) result(field)
+    type(lrv_basis), intent(in) :: basis
+    type(lrv_spline), intent(in) :: spline
+    type(lrv_field) :: field
+    type(lrv_spline) :: geometry
+    type(lrv_model) :: empty, model
+    call lrv_check(lrv_spline_create(basis, 3, corners, geometry))
+    call lrv_check(lrv_model_with_geometry(lrv_model(), [geometry], empty))
+    call lrv_check(lrv_model_with_field(empty, 'ramp   ', [spline], model))
+    call lrv_check(lrv_model_load_field(model, 'ramp', 0, field))
+  end function
+
+  ! The field x + 2y + 3z.
+  function ramp_on(basis) result(field)
+    type(lrv_basis), intent(in) :: basis
+    type(lrv_field) :: field
+    type(lrv_spline) :: spline
+    call lrv_check(lrv_spline_create(basis, 1, matmul([1, 2, 3], corners), spline))
+    field = field_on(basis, spline)
+  end function
+
+  function tensor() result(basis)
+    type(lrv_basis) :: basis
+    call lrv_check(lrv_basis_tensor(linear, knots, knots, knots, basis))
+  end function
+
+  subroutine expect_ramp(field)
+    type(lrv_field), intent(in) :: field
+    real(dp) :: values(2)
+    call lrv_check(lrv_probe_positions(device, field, points, values))
+    if (.not. all(abs(values - [3.5_dp, 2.75_dp]) < 1e-12_dp)) error stop 'not the ramp'
+  end subroutine
+
+  subroutine expect_refusal(status, message)
+    integer(c_int32_t), intent(in) :: status
+    character(len=*), intent(in) :: message
+    if (status == LRV_ERROR_ARGUMENT .and. lrv_last_error() == message) return
+    print *, status, lrv_last_error()
+    error stop message
+  end subroutine
+
+  subroutine test_bases()
+    type(lrv_basis) :: basis
+    real(dp) :: local(9, 8), operators(8, 8)
+    integer :: f, axis
+
+    call expect_ramp(ramp_on(tensor()))
+    call lrv_check(lrv_basis_bezier(linear, reshape(cube, [6, 1]), basis))
+    call expect_ramp(ramp_on(basis))
+    do f = 1, 8
+      local(:, f) = [(0.0_dp, corners(axis, f), 1.0_dp, axis=1, 3)]
+    end do
+    call lrv_check(lrv_basis_lr(linear, local, basis))
+    call expect_ramp(ramp_on(basis))
+
+    ! The element lists its functions from the second on, so the operator is not symmetric.
+    operators = 0
+    do f = 1, 8
+      operators(f, mod(f, 8) + 1) = 1
+    end do
+    call lrv_check(lrv_basis_extraction(linear, 8, [1, 9], [(mod(f, 8) + 1, f=1, 8)], 1, &
+                                        operators, LRV_OPERATORS_BY_POLYNOMIAL, basis))
+    call expect_ramp(ramp_on(basis))
+    call expect_refusal(lrv_basis_extraction(linear, 8, [1, 9], [(f, f=1, 8)], 1, operators(:7, :), &
+                                             LRV_OPERATORS_BY_POLYNOMIAL, basis), &
+                        'operators has 56 entries, not 64')
+  end subroutine
+
+  ! Components in the last axis, as many Fortran codes hold them.
+  subroutine test_layout()
+    type(lrv_layout) :: layout
+    type(lrv_spline) :: spline
+    real(dp) :: values(3, 2)
+    call lrv_check(lrv_layout_init(layout))
+    layout%component_stride = 8
+    call lrv_check(lrv_spline_create(tensor(), 3, transpose(corners), spline, layout=layout))
+    call lrv_check(lrv_probe_parameters(device, field_on(tensor(), spline), points, values=values))
+    if (.not. all(abs(values - points) < 1e-12_dp)) error stop 'the layout is misread'
+    call expect_refusal(lrv_spline_create(tensor(), 3, corners(:, :7), spline), &
+                        'values has 21 entries, not 24')
+  end subroutine
+
+  subroutine test_sections_and_shapes()
+    type(lrv_field) :: field
+    type(lrv_field_info) :: info
+    real(dp) :: table(8, 2), grid(2, 2, 2), seeds(3, 8), none(3, 0)
+    integer :: patches(2)
+
+    field = ramp_on(tensor())
+    call lrv_check(lrv_field_get_info(field, info))
+    if (lrv_string(info%name)//'.' /= 'ramp.' .or. info%components /= 1) error stop 'wrong info'
+    if (len(lrv_string(c_null_ptr)) /= 0) error stop 'null is not empty'
+
+    table = -1
+    table(2:4, :) = points
+    call lrv_check(lrv_probe_positions(device, field, table(2:4, :), values=table(1, :), &
+                                       gradients=table(6:8, :), patches=patches))
+    if (.not. all(abs(table(:, 2) - [11, 3, 1, 2, -4, 4, 8, 12]/4.0_dp) < 1e-12_dp)) then
+      error stop 'sections are misread'
+    end if
+    if (any(patches /= 0)) error stop 'wrong patches'
+    call lrv_check(lrv_probe_positions(device, field, none))
+
+    call lrv_check(lrv_resample(device, field, cube, [2, 2, 2], grid))
+    if (.not. abs(grid(2, 1, 2) - 4) < 1e-12_dp) error stop 'the grid is misread'
+    call lrv_check(lrv_seeds_on_grid(cube, [2, 2, 2], seeds))
+    if (.not. all(abs(seeds - corners) < 1e-12_dp)) error stop 'wrong seeds'
+
+    call expect_refusal(lrv_probe_positions(device, field, transpose(points)), &
+                        'positions has the shape (2, 3), not (3, 3)')
+    call expect_refusal(lrv_probe_positions(device, field, points, table(:3, 1)), &
+                        'values has the shape (3), not (1, 2)')
+    call expect_refusal(lrv_probe_positions(device, lrv_field(), points, table(:2, 1)), &
+                        'field is null')
+  end subroutine
+
+  subroutine test_pack()
+    type(lrv_spline) :: spline
+    type(lrv_model) :: model, copy
+    type(lrv_bytes) :: bytes
+    type(lrv_field) :: field
+    integer(c_int8_t), pointer :: data(:)
+    call lrv_check(lrv_spline_create(tensor(), 1, matmul([1, 2, 3], corners), spline))
+    call lrv_check(lrv_model_with_field(lrv_model(), 'ramp', [spline], model))
+    call lrv_check(lrv_model_pack(model, 0, bytes, names=['ramp  ']))
+    call lrv_check(lrv_bytes_get(bytes, data))
+    call lrv_check(lrv_model_from_bytes(data, 'copy', copy))
+    call lrv_check(lrv_model_load_field(copy, 'ramp', 0, field))
+    call expect_ramp(field)
+    call lrv_check(lrv_model_pack(model, 0, bytes))
+  end subroutine
+
+  subroutine test_callback()
+    real(dp), target, volatile :: seen
+    type(lrv_field) :: field
+    real(dp) :: grid(2, 2, 2)
+    field = ramp_on(tensor())
+    seen = -1
+    call lrv_check(lrv_set_progress_callback(cancel, c_loc(seen)))
+    if (lrv_resample(device, field, cube, [2, 2, 2], grid) /= LRV_ERROR_CANCELLED .or. seen < 0) then
+      error stop 'not cancelled'
+    end if
+    call lrv_check(lrv_set_progress_callback())
+    call expect_ramp(field)
+  end subroutine
+
+end program

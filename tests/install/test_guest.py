@@ -35,7 +35,8 @@ def test_floating_point_traps(guest, samples, device):
 @pytest.mark.parametrize("device", DEVICES)
 @pytest.mark.parametrize("check", ["threads", "progress", "rounds"])
 def test_host_on_each_device(guest, check, device):
-    assert run(guest / "host", check, device) == ""
+    # Blocks in malloc's caches per thread would count as in use.
+    assert run(guest / "host", check, device, GLIBC_TUNABLES="glibc.malloc.tcache_count=0") == ""
 
 
 @pytest.mark.parametrize("check", ["thread-limit", "log", "struct-sizes"])

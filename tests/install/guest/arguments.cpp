@@ -233,8 +233,10 @@ void Fixture::pictures(const char* mesh) {
   ARGUMENTS(lrv_view_init, out, sizeof view);
   ARGUMENTS(lrv_scene_init, out, sizeof scene);
   ARGUMENTS(lrv_picture_options_init, out, sizeof options);
-  ARGUMENTS(lrv_view_frame, &view, cube);
-  ARGUMENTS(lrv_view_orbit, &view, 0.1);
+  view.frame({0, 0, 0, 1, 1, 1});
+  lrv_view moved = view;
+  ARGUMENTS(lrv_view_frame, &moved, cube);
+  ARGUMENTS(lrv_view_orbit, &moved, 0.1);
   ARGUMENTS(lrv_render, device, &scene, &view, null, optional_out, null);
   ARGUMENTS(lrv_render_picture, device, &scene, &view, null, out);
   ARGUMENTS(lrv_render_png, device, &scene, &view, null, "picture.png");
@@ -308,6 +310,7 @@ void Fixture::gl() {
 
 int main(int argc, char** argv) {
   EXPECT(argc == 3);
+  setbuf(stdout, nullptr);
   Fixture fixture;
   fixture.library();
   fixture.arrays();

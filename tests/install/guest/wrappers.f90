@@ -174,16 +174,20 @@ contains
 
   subroutine test_callback()
     real(dp), target, volatile :: seen
-    type(lrv_field) :: field
-    real(dp) :: grid(2, 2, 2)
-    field = ramp_on(tensor())
+    type(lrv_scene) :: scene
+    type(lrv_view) :: view
+    real(c_float) :: depths(40, 30)
+    call lrv_check(lrv_scene_init(scene))
+    call lrv_check(lrv_view_init(view))
+    scene%field = ramp_on(tensor())
+    view%width = 40
+    view%height = 30
     seen = -1
     call lrv_check(lrv_set_progress_callback(cancel, c_loc(seen)))
-    if (lrv_resample(device, field, cube, [2, 2, 2], grid) /= LRV_ERROR_CANCELLED .or. seen < 0) then
-      error stop 'not cancelled'
-    end if
+    if (lrv_render(device, scene, view, depths=depths) /= LRV_ERROR_CANCELLED) error stop 'went on'
+    if (seen < 0) error stop 'the callback did not get its data'
     call lrv_check(lrv_set_progress_callback())
-    call expect_ramp(field)
+    call lrv_check(lrv_render(device, scene, view, depths=depths))
   end subroutine
 
 end program

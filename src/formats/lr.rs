@@ -177,6 +177,7 @@ mod tests {
             ("1: [0 1 2 ]", "0: [0 1 2 ]", "line 6: expected function 1"),
             ("1: [0 1 2 ]", "1: [0 2 1 ]", "line 6: the u knots decrease from 2 to 1"),
             ("1: [0 1 2 ]", "1: [0 1 2 3 ]", "line 6: expected ']', found '3'"),
+            ("1: [0 1 2 ]", "1: [1 1 1.000001 ]", "the u knots are all equal"),
             ("0.3233558794572173", "inf", "line 6: a coefficient is not finite"),
             ("0.3233558794572173 (1)", "1 (-1)", "line 6: the scaling factor -1"),
             ("12, 13}", "12, 20}", "a function of an element is out of range"),

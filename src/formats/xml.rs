@@ -43,13 +43,10 @@ fn plain_ascii(text: &[u8]) -> Result<String> {
         b'\r' if text.get(at + 1) != Some(&b'\n') => '\n',
         b'\r' | 0x1a => ' ',
         0x80.. => '_',
+        // G+Smo lets comments precede the declaration; XML allows that of other instructions.
+        b'x' if text[..at].ends_with(b"<?") => '_',
         _ => byte.into(),
     }));
-    // XML allows nothing before its declaration, but does before any other instruction.
-    let start = plain.len() - plain.trim_ascii_start().len();
-    if plain[start..].starts_with("<?xml") {
-        plain.replace_range(start..start + 3, "<?_");
-    }
     Ok(plain)
 }
 

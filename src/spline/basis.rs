@@ -141,6 +141,7 @@ impl Basis {
         list.known = Default::default();
         for (axis, knots) in list.windows.iter_mut().enumerate() {
             knots.iter_mut().for_each(|knot| *knot = mesh.snap(axis, *knot));
+            knots.chunks(list.degree[axis] + 2).try_for_each(|window| check_knots(axis, window))?;
         }
         Ok(Self::of(mesh, list.degree, Functions::BSplines { list, tensor: None }))
     }

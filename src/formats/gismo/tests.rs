@@ -55,6 +55,7 @@ fn truncated_functions_sum_to_one_at_any_depth() {
 fn ordinary_variants_give_the_clean_result() {
     assert_eq!(value_at(&extract(TENSOR).unwrap()[0], DVec3::new(1.0, 0.5, 0.25)), [31.0]);
     let respelt = [
+        format!("<!-- A title -->\n{TENSOR}"),
         TENSOR.replace("0 0 2 2", "0 0 2 1.99999"),
         TENSOR.replace(" 112", " <!-- <a> bl\u{e5} --> +1.12D+02").replace(" 102", "\t204/2"),
         TENSOR.replace(r#""1">0 0 1 1"#, r#""1" mode="uniform" csize="2">"#),

@@ -40,7 +40,11 @@ pub fn read_points(path: &Path) -> Result<PointTable> {
 fn parse(bytes: &[u8]) -> Result<PointTable> {
     let text = decode_text(bytes)?;
     let mut lines = Tokens::new(&text);
-    read_table(&mut lines).map_err(|error| lines.locate(error))
+    let table = read_table(&mut lines).map_err(|error| lines.locate(error))?;
+    if table.points.is_empty() {
+        log::warn!("the table has no points");
+    }
+    Ok(table)
 }
 
 fn read_table(lines: &mut Tokens) -> Result<PointTable> {
@@ -55,6 +59,9 @@ fn read_table(lines: &mut Tokens) -> Result<PointTable> {
             continue;
         }
         layout.check_width(cells.len())?;
+        if points.is_empty() && layout.point.iter().all(|&column| is_unit(cells[column])) {
+            continue;
+        }
         let mut number = |column: usize| cell_number(cells[column], &mut decimal_mark);
         let [a, b, c] = layout.point;
         points.try_reserve(1)?;
@@ -271,6 +278,16 @@ fn is_comment(line: &[u8]) -> bool {
         && !SPREADSHEET_ERRORS.iter().any(|error| line.starts_with(error.as_bytes()))
 }
 
+/// Whether `cell` belongs to a row of units under the header. Other words may be missing values.
+fn is_unit(cell: &[u8]) -> bool {
+    match cell {
+        [b'[', inner @ .., b']'] | [b'(', inner @ .., b')'] => {
+            !inner.iter().any(u8::is_ascii_digit)
+        }
+        _ => matches!(cell, b"m" | b"mm" | b"cm" | b"km" | b"in" | b"ft"),
+    }
+}
+
 /// The name in a header cell, in lower case and without a unit such as `[m]` or `(mm)`.
 fn column_name(cell: &[u8]) -> String {
     let name = cell.split(|byte| matches!(byte, b'[' | b'(')).next().unwrap_or(cell).trim_ascii();
@@ -321,6 +338,7 @@ mod tests {
             "\"x\", \"y\", \"z\"\n\"1,5\",\"-2\",\"0,003\"\n4,\"5,25\",6\n",
             "Seeds, run 7\nz,name,y,x\n0.003,\"a, b\",-2,1.5\n6,,5.25,4\n",
             "Seeds in x y z order\nx [m],y [m],z (m)\n1.5,-2,0.003\n4,5.25,6\n",
+            "x,y,z\nm,[mm],(-)\n1.5,-2,0.003\n4,5.25,6\n",
             "Inlet seed points\n1.5 -2 0.003\n4 5.25 6\n",
             "\"p\",\"Points:0\",\"Points:1\",\"Points:2\"\nnan,1.5,-2,0.003\n0,4,5.25,6\n",
             ",x,y,z\n0,1.5,-2,0.003\n1,4,5.25,6\n",
@@ -366,6 +384,7 @@ mod tests {
             ("1,5,2,5,3,5", "decimal commas need semicolons"),
             ("1 2\n3 4", "line 1: the row has 2 numbers"),
             ("x y z t\n1 2 3", "line 2: the row has 3 cells"),
+            ("x,y,z\nn/a,n/a,n/a\n1,2,3", "line 2: expected a number, found 'n/a'"),
             ("x,y,z\n1,,3", "line 2: expected a number, found ''"),
             ("x,y,z\n#N/A,2,3", "found '#N/A'"),
             ("x,y,z\n1,nan,3", "line 2: a number is not finite"),

@@ -1,0 +1,26 @@
+vtk_module_add_module(LRVis::Classes
+  FORCE_STATIC
+  CLASSES
+    vtkLRProbe
+    vtkLRRepresentation
+    vtkLRResampleToImage
+    vtkLRSplineReader
+    vtkLRStreamTracer
+    vtkLRTubesRepresentation
+    vtkLRVolumeRepresentation
+    vtkSMLRDisplayProxy
+  SOURCES
+    Arrays.cxx
+    Camera.cxx
+    Library.cxx
+    OpenGL.cxx
+    Spline.cxx
+    Transfer.cxx
+    Trim.cxx
+    vtkLRProp.cxx)
+
+# Linked to the plugin instead of the module, lrvis would be dropped as unused.
+vtk_module_link(LRVis::Classes PRIVATE lrvis::lrvis ${CMAKE_DL_LIBS})
+
+# Most of the compile time goes into VTK's headers.
+vtk_module_set_properties(LRVis::Classes UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 8)

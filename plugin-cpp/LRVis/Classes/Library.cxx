@@ -1,0 +1,102 @@
+#include "Library.h"
+
+#include <vtkAlgorithm.h>
+#include <vtkPVLogger.h>
+
+#include <cstdlib>
+#include <map>
+#include <mutex>
+#include <vector>
+
+namespace lr {
+namespace {
+
+// Passes on the library's log. Log wait, as VTK's output window belongs to the main thread.
+class Log {
+ public:
+  Log() {
+    // With LRVIS_LOG set, the library writes to standard error itself.
+    if (!std::getenv("LRVIS_LOG")) {
+      lrv_set_log_callback(&Log::Add, this, LRV_LOG_INFO);
+    }
+  }
+
+  ~Log() { lrv_set_log_callback(nullptr, nullptr, LRV_LOG_OFF); }
+
+  void Show() {
+    std::vector<std::string> messages;
+    {
+      const std::lock_guard<std::mutex> lock(this->Mutex);
+      messages.swap(this->Waiting);
+    }
+    for (const std::string& message : messages) {
+      // A warning about a view would otherwise come with every frame.
+      if (message != this->Last) {
+        vtkGenericWarningMacro(<< "lrvis: " << message);
+      }
+      this->Last = message;
+    }
+  }
+
+ private:
+  static void Add(void* user, int32_t level, const char* message) {
+    if (level > LRV_LOG_WARNING) {
+      vtkVLogF(PARAVIEW_LOG_PLUGIN_VERBOSITY(), "lrvis: %s", message);
+      return;
+    }
+    auto* self = static_cast<Log*>(user);
+    const std::lock_guard<std::mutex> lock(self->Mutex);
+    self->Waiting.emplace_back(message);
+  }
+
+  std::mutex Mutex;
+  std::vector<std::string> Waiting;
+  std::string Last;
+};
+
+int32_t ShowProgress(void* user, double fraction) {
+  auto* algorithm = static_cast<vtkAlgorithm*>(user);
+  algorithm->UpdateProgress(fraction);
+  return algorithm->GetAbortExecute();
+}
+
+}  // namespace
+
+std::shared_ptr<lrv_device> SharedDevice(int kind) {
+  static std::map<int, std::weak_ptr<lrv_device>> devices;
+  auto device = devices[kind].lock();
+  if (!device) {
+    devices[kind] = device = Make(lrv_device_free, lrv_device_create, kind);
+  }
+  return device;
+}
+
+std::string Attempt(const std::function<void()>& work) {
+  static Log log;
+  std::string failure;
+  try {
+    work();
+  } catch (const Error& error) {
+    failure = error.Status == LRV_ERROR_CANCELLED ? "" : error.what();
+  } catch (const std::exception& error) {
+    failure = error.what();
+  }
+  log.Show();
+  return failure;
+}
+
+bool Execute(vtkAlgorithm* algorithm, const std::function<void()>& work) {
+  bool finished = false;
+  lrv_set_progress_callback(ShowProgress, algorithm);
+  const std::string failure = Attempt([&] {
+    work();
+    finished = true;
+  });
+  lrv_set_progress_callback(nullptr, nullptr);
+  if (!failure.empty()) {
+    vtkErrorWithObjectMacro(algorithm, << failure);
+  }
+  return finished;
+}
+
+}  // namespace lr

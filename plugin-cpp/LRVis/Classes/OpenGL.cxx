@@ -1,0 +1,58 @@
+#include "OpenGL.h"
+
+#include <dlfcn.h>
+
+#include <map>
+#include <tuple>
+
+#include "Library.h"
+
+namespace lr {
+namespace {
+
+struct WindowSystem {
+  const char* Library;
+  const char* CurrentContext;
+  const char* Loader;
+};
+
+constexpr WindowSystem kWindowSystems[] = {
+    {"libGLX.so.0", "glXGetCurrentContext", "glXGetProcAddressARB"},
+    {"libGL.so.1", "glXGetCurrentContext", "glXGetProcAddressARB"},
+    {"libEGL.so.1", "eglGetCurrentContext", "eglGetProcAddress"},
+    {"libOSMesa.so.8", "OSMesaGetCurrentContext", "OSMesaGetProcAddress"},
+};
+
+// Asks whichever window system has a current context, as VTK's own loader differs between releases.
+void* LoadFunction(void*, const char* name) {
+  for (const WindowSystem& system : kWindowSystems) {
+    void* library = dlopen(system.Library, RTLD_LAZY | RTLD_NOLOAD);
+    if (!library) {
+      continue;
+    }
+    const auto context = reinterpret_cast<void* (*)()>(dlsym(library, system.CurrentContext));
+    const auto load = reinterpret_cast<void* (*)(const char*)>(dlsym(library, system.Loader));
+    dlclose(library);
+    if (context && load && context()) {
+      return load(name);
+    }
+  }
+  return dlsym(RTLD_DEFAULT, name);
+}
+
+}  // namespace
+
+std::shared_ptr<lrv_gl> SharedLink(vtkWindow* window, int device, int transport) {
+  static std::map<std::tuple<vtkWindow*, int, int>, std::weak_ptr<lrv_gl>> links;
+  std::weak_ptr<lrv_gl>& known = links[{window, device, transport}];
+  auto link = known.lock();
+  if (!link) {
+    auto options = Get<lrv_gl_options>(lrv_gl_options_init);
+    options.device = device;
+    options.transport = transport;
+    known = link = Make(lrv_gl_free, lrv_gl_create, LoadFunction, nullptr, &options);
+  }
+  return link;
+}
+
+}  // namespace lr

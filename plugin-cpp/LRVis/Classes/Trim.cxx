@@ -1,0 +1,94 @@
+#include "Trim.h"
+
+#include <vtkCellArray.h>
+#include <vtkCompositeDataSet.h>
+#include <vtkDataSetSurfaceFilter.h>
+#include <vtkIdList.h>
+#include <vtkMultiProcessController.h>
+#include <vtkPolyData.h>
+#include <vtkTriangleFilter.h>
+
+#include <numeric>
+
+#include "Arrays.h"
+#include "Library.h"
+
+namespace lr {
+namespace {
+
+void AppendTriangles(vtkDataSet* data, std::vector<double>& corners) {
+  vtkSmartPointer<vtkPolyData> surface = vtkPolyData::SafeDownCast(data);
+  if (!surface) {
+    vtkNew<vtkDataSetSurfaceFilter> outside;
+    outside->SetInputData(data);
+    outside->Update();
+    surface = outside->GetOutput();
+  }
+  if (surface->GetNumberOfStrips() > 0 || surface->GetPolys()->IsHomogeneous() != 3) {
+    vtkNew<vtkTriangleFilter> triangulate;
+    triangulate->SetInputData(surface);
+    triangulate->Update();
+    surface = triangulate->GetOutput();
+  }
+  const std::vector<double> points = Positions(surface);
+  vtkNew<vtkIdList> triangle;
+  for (vtkIdType index = 0; index < surface->GetNumberOfPolys(); ++index) {
+    surface->GetPolys()->GetCellAtId(index, triangle);
+    for (const vtkIdType point : *triangle) {
+      corners.insert(corners.end(), &points[3 * point], &points[3 * point] + 3);
+    }
+  }
+}
+
+bool SameValues(vtkDoubleArray* a, vtkDoubleArray* b) {
+  return a == b || (a && b && a->GetNumberOfValues() == b->GetNumberOfValues() &&
+                    std::equal(a->Begin(), a->End(), b->Begin()));
+}
+
+std::shared_ptr<lrv_trim> MeshOf(vtkDoubleArray* triangles) {
+  std::vector<int64_t> corners(triangles->GetNumberOfTuples());
+  std::iota(corners.begin(), corners.end(), 0);
+  return Make(lrv_trim_free, lrv_trim_create, corners.size(), triangles->GetPointer(0),
+              corners.size() / 3, corners.data(), 0);
+}
+
+}  // namespace
+
+vtkSmartPointer<vtkDoubleArray> GatherTriangles(vtkDataObject* surface) {
+  std::vector<double> corners;
+  for (vtkDataSet* data : vtkCompositeDataSet::GetDataSets(surface)) {
+    AppendTriangles(data, corners);
+  }
+  auto own = CopyArray("", corners.data(), corners.size() / 3, 3);
+  vtkMultiProcessController* ranks = vtkMultiProcessController::GetGlobalController();
+  if (!ranks || ranks->GetNumberOfProcesses() == 1) {
+    return own;
+  }
+  auto all = NewArray("", 0, 3);
+  ranks->AllGatherV(own, all);
+  return all;
+}
+
+const lrv_trim* Trim::Of(vtkDoubleArray* triangles, const std::string& path) {
+  if (path != this->Path || !SameValues(triangles, this->Triangles)) {
+    this->Handle = nullptr;
+    this->Failure.clear();
+  }
+  this->Triangles = triangles;
+  this->Path = path;
+  if (!this->Failure.empty()) {
+    throw Error(this->Failure);
+  }
+  if (!this->Handle && (triangles || !path.empty())) {
+    try {
+      this->Handle =
+          triangles ? MeshOf(triangles) : Make(lrv_trim_free, lrv_trim_open, path.c_str());
+    } catch (const Error& error) {
+      this->Failure = error.Status == LRV_ERROR_CANCELLED ? "" : error.what();
+      throw;
+    }
+  }
+  return this->Handle.get();
+}
+
+}  // namespace lr

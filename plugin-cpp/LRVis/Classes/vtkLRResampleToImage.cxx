@@ -1,0 +1,94 @@
+#include "vtkLRResampleToImage.h"
+
+#include <vtkImageData.h>
+#include <vtkInformation.h>
+#include <vtkInformationVector.h>
+#include <vtkObjectFactory.h>
+#include <vtkPointData.h>
+#include <vtkStreamingDemandDrivenPipeline.h>
+
+#include "Arrays.h"
+#include "Source.h"
+
+vtkStandardNewMacro(vtkLRResampleToImage);
+
+vtkLRResampleToImage::vtkLRResampleToImage() : Source(new lr::Source) {}
+
+vtkLRResampleToImage::~vtkLRResampleToImage() = default;
+
+int vtkLRResampleToImage::FillInputPortInformation(int, vtkInformation* info) {
+  info->Set(INPUT_REQUIRED_DATA_TYPE(), "vtkDataSet");
+  return 1;
+}
+
+int vtkLRResampleToImage::RequestInformation(vtkInformation*, vtkInformationVector**,
+                                             vtkInformationVector* outputs) {
+  int extent[6] = {};
+  for (int axis = 0; axis < 3; ++axis) {
+    extent[2 * axis + 1] = std::max(this->SamplingDimensions[axis], 1) - 1;
+  }
+  vtkInformation* output = outputs->GetInformationObject(0);
+  output->Set(vtkStreamingDemandDrivenPipeline::WHOLE_EXTENT(), extent, 6);
+  output->Set(CAN_PRODUCE_SUB_EXTENT(), 1);
+  return 1;
+}
+
+void vtkLRResampleToImage::Resample(int extent[6], vtkImageData* image) {
+  lr::Source& source = *this->Source;
+  const std::vector<std::string> names = source.Arrays();
+  double bounds[6];
+  std::copy_n(this->SamplingBounds, 6, bounds);
+  if (this->UseInputBounds) {
+    lr::Box(lr::Describe(source.Spline->Whole("")).bounds).GetBounds(bounds);
+  }
+
+  double spacing[3], corners[6];
+  int64_t dimensions[3];
+  for (int axis = 0; axis < 3; ++axis) {
+    if (this->SamplingDimensions[axis] < 1) {
+      throw lr::Error("Each of the Sampling Dimensions must be at least 1.");
+    }
+    const double low = bounds[2 * axis], high = bounds[2 * axis + 1];
+    const int steps = this->SamplingDimensions[axis] - 1;
+    spacing[axis] = steps > 0 && high != low ? (high - low) / steps : 1.0;
+    for (int end = 0; end < 2; ++end) {
+      // Rounding must not move the last layer out of the domain.
+      const double part = steps > 0 ? 1.0 * extent[2 * axis + end] / steps : 0.0;
+      corners[3 * end + axis] = part == 1.0 ? high : low + part * (high - low);
+    }
+    dimensions[axis] = extent[2 * axis + 1] - extent[2 * axis] + 1;
+  }
+  image->SetExtent(extent);
+  image->SetOrigin(bounds[0], bounds[2], bounds[4]);
+  image->SetSpacing(spacing);
+  if (image->GetNumberOfPoints() == 0) {
+    return;
+  }
+
+  std::vector<vtkDoubleArray*> sampled;
+  for (const std::string& name : names) {
+    const lr::Field field = source.Spline->Whole(name);
+    const auto values =
+        lr::NewArray(name, image->GetNumberOfPoints(), lr::Describe(field).components);
+    lr::Check(
+        lrv_resample(source.Device.get(), field.get(), corners, dimensions, values->GetPointer(0)));
+    lr::AddField(image->GetPointData(), values);
+    sampled.push_back(values);
+  }
+  lr::AddValidMask(image->GetPointData(), sampled);
+}
+
+int vtkLRResampleToImage::RequestData(vtkInformation*, vtkInformationVector** inputs,
+                                      vtkInformationVector* outputs) {
+  vtkImageData* image = vtkImageData::GetData(outputs);
+  int extent[6];
+  outputs->GetInformationObject(0)->Get(vtkStreamingDemandDrivenPipeline::UPDATE_EXTENT(), extent);
+  const bool finished = lr::Execute(this, [&] {
+    this->Source->Update(vtkDataObject::GetData(inputs[0]), this->Device);
+    this->Resample(extent, image);
+  });
+  if (!finished) {
+    image->Initialize();
+  }
+  return 1;
+}

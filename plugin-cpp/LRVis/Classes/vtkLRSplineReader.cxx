@@ -1,0 +1,279 @@
+#include "vtkLRSplineReader.h"
+
+#include <vtkCellArray.h>
+#include <vtkCellData.h>
+#include <vtkDataArraySelection.h>
+#include <vtkInformation.h>
+#include <vtkInformationVector.h>
+#include <vtkIntArray.h>
+#include <vtkObjectFactory.h>
+#include <vtkPointData.h>
+#include <vtkStreamingDemandDrivenPipeline.h>
+#include <vtkTypeInt64Array.h>
+#include <vtkUnstructuredGrid.h>
+
+#include <numeric>
+#include <tuple>
+
+#include "Arrays.h"
+#include "Spline.h"
+
+namespace {
+
+using Pipeline = vtkStreamingDemandDrivenPipeline;
+
+// A field without a name takes its file's stem, whose number must not show in a series.
+std::string WithoutFileNumber(const std::string& field, const std::string& path) {
+  const std::string file = path.substr(path.find_last_of("/\\") + 1);
+  if (file != field && file.rfind(field + '.', 0) != 0) {
+    return field;
+  }
+  const size_t last = field.find_last_of("0123456789");
+  if (last == field.npos) {
+    return field;
+  }
+  std::string name = field.substr(0, field.find_last_not_of("0123456789", last) + 1);
+  name.erase(name.find_last_not_of("_-.") + 1);
+  name += field.substr(last + 1);
+  return name.empty() ? "field" : name;
+}
+
+// The ticked fields that have values at this step. The first member gives the grid its patches.
+std::vector<lr::Member> MembersToRead(const std::vector<lr::Member>& fields,
+                                      vtkDataArraySelection* ticked, const lr::Model& model,
+                                      int64_t step) {
+  std::vector<lr::Member> members;
+  int64_t patchesOfFirst = 0, mostPatches = 0;
+  for (const lr::Member& member : fields) {
+    if (member.Array.empty() || !ticked->ArrayIsEnabled(member.Array.c_str())) {
+      continue;
+    }
+    try {
+      const auto field =
+          lr::Make(lrv_field_free, lrv_model_load_field, model.get(), member.Field.c_str(), step);
+      const int64_t patches = lr::Describe(field).patch_count;
+      patchesOfFirst = members.empty() ? patches : patchesOfFirst;
+      mostPatches = std::max(mostPatches, patches);
+      members.push_back(member);
+    } catch (const lr::Error& error) {
+      if (error.Status != LRV_ERROR_ARGUMENT) {
+        throw;
+      }
+      vtkGenericWarningMacro(<< error.what());
+    }
+  }
+  if (members.empty() || patchesOfFirst < mostPatches) {
+    const auto geometry = std::find_if(fields.begin(), fields.end(),
+                                       [](const lr::Member& m) { return m.Array.empty(); });
+    if (geometry != fields.end()) {
+      members.insert(members.begin(), *geometry);
+    }
+  }
+  // Without a geometry it takes a field to tell the shape, ticked or not.
+  return members.empty() ? std::vector{fields.front()} : members;
+}
+
+void FillGrid(const lrv_cells* cells, const std::vector<lr::Member>& members,
+              vtkUnstructuredGrid* grid) {
+  const auto info = lr::Get<lrv_cells_info>(lrv_cells_get_info, cells);
+  vtkNew<vtkPoints> points;
+  points->SetData(lr::CopyArray("Points", info.points, info.point_count, 3));
+  grid->SetPoints(points);
+  vtkNew<vtkCellArray> corners;
+  corners->SetData(
+      lr::CopyArray<vtkTypeInt64Array>("", info.offsets, info.cell_count + 1),
+      lr::CopyArray<vtkTypeInt64Array>("", info.connectivity, info.offsets[info.cell_count]));
+  const bool bezier = info.kind == LRV_CELLS_BEZIER;
+  grid->SetCells(bezier ? VTK_BEZIER_HEXAHEDRON : VTK_HEXAHEDRON, corners);
+
+  vtkDataSetAttributes *onPoints = grid->GetPointData(), *onCells = grid->GetCellData();
+  for (int64_t index = 0; index < info.array_count; ++index) {
+    const auto array = lr::Get<lrv_array_info>(lrv_cells_get_array, cells, index);
+    const auto member = std::find_if(members.begin(), members.end(),
+                                     [&](const lr::Member& m) { return m.Field == array.name; });
+    const int64_t count = array.on_cells ? info.cell_count : info.point_count;
+    lr::AddField(array.on_cells ? onCells : onPoints,
+                 lr::CopyArray(member->Array, array.values, count, array.components));
+  }
+  onCells->AddArray(lr::CopyArray<vtkIntArray>("Patch", info.patches, info.cell_count));
+  onCells->AddArray(lr::CopyArray(lr::kElementSize, info.element_sizes, info.cell_count));
+  if (bezier) {
+    onCells->SetHigherOrderDegrees(
+        lr::CopyArray<vtkIntArray>("HigherOrderDegrees", info.degrees, info.cell_count, 3));
+  }
+  if (bezier && info.weights) {
+    onPoints->SetRationalWeights(lr::CopyArray("RationalWeights", info.weights, info.point_count));
+  }
+}
+
+}  // namespace
+
+struct vtkLRSplineReader::State {
+  // The file that is open, its geometry file and how they were read.
+  std::tuple<std::string, std::string, int, bool> Source;
+  lr::Model Whole;
+  std::vector<lr::Member> Fields;
+  std::vector<double> Times;
+  // Whether reading the list of fields failed or was aborted, which ends this update.
+  bool Failed = false;
+
+  lr::Model Share;
+  std::tuple<std::weak_ptr<lrv_model>, int, int> ShareOf;
+  std::shared_ptr<lr::Spline> Spline;
+
+  const lr::Model& ShareFor(lr::Piece piece) {
+    const auto& [whole, index, count] = this->ShareOf;
+    if (whole.lock() != this->Whole || index != piece.Index || count != piece.Count) {
+      const lr::Model share = lr::PieceOf(this->Whole, piece);
+      if (this->Share && piece.Count > 1) {
+        lr::Check(lrv_model_reuse_lookups(share.get(), this->Share.get()));
+      }
+      this->Share = share;
+      this->ShareOf = {this->Whole, piece.Index, piece.Count};
+    }
+    return this->Share;
+  }
+};
+
+vtkStandardNewMacro(vtkLRSplineReader);
+
+vtkLRSplineReader::vtkLRSplineReader() : Current(new State) { this->SetNumberOfInputPorts(0); }
+
+vtkLRSplineReader::~vtkLRSplineReader() = default;
+
+int vtkLRSplineReader::CanReadFile(const char* path) {
+  return path != nullptr;  // SNIFF
+}
+
+void vtkLRSplineReader::AddFileName(const char* path) {
+  if (path && *path) {
+    this->FileNames.emplace_back(path);
+    this->Modified();
+  }
+}
+
+void vtkLRSplineReader::RemoveAllFileNames() {
+  this->FileNames.clear();
+  this->Modified();
+}
+
+vtkDataArraySelection* vtkLRSplineReader::GetFieldSelection() { return this->FieldSelection; }
+
+vtkMTimeType vtkLRSplineReader::GetMTime() {
+  return std::max(this->Superclass::GetMTime(), this->FieldSelection->GetMTime());
+}
+
+void vtkLRSplineReader::Open(size_t file) {
+  State& current = *this->Current;
+  const std::string& path = this->FileNames[file];
+  const auto source = std::make_tuple(path, this->GeometryFile, this->ReadAs, this->Homogeneous);
+  if (!current.Whole || current.Source != source) {
+    auto options = lr::Get<lrv_load_options>(lrv_load_options_init);
+    options.geometry_path = this->GeometryFile.empty() ? nullptr : this->GeometryFile.c_str();
+    options.reading = this->ReadAs;
+    options.homogeneous = this->Homogeneous;
+    const lr::Model model = lr::Make(lrv_model_free, lrv_model_open, path.c_str(), &options);
+    if (current.Whole) {
+      lr::Check(lrv_model_reuse_lookups(model.get(), current.Whole.get()));
+    }
+    current.Whole = model;
+    current.Source = source;
+  }
+
+  current.Fields.clear();
+  const auto info = lr::Get<lrv_model_info>(lrv_model_get_info, current.Whole.get());
+  for (int64_t index = 0; index < info.field_count; ++index) {
+    const auto entry = lr::Get<lrv_field_entry>(lrv_model_get_entry, current.Whole.get(), index);
+    const std::string array =
+        this->FileNames.size() > 1 ? WithoutFileNumber(entry.name, path) : entry.name;
+    current.Fields.push_back({entry.is_geometry ? "" : array, entry.name});
+  }
+}
+
+void vtkLRSplineReader::ListFields() {
+  if (this->FileNames.empty()) {
+    throw lr::Error("No file is given.");
+  }
+  State& current = *this->Current;
+  // Any file of a series tells the fields, so the one that is open stays.
+  const auto open =
+      std::find(this->FileNames.begin(), this->FileNames.end(), std::get<0>(current.Source));
+  this->Open(open == this->FileNames.end() ? 0 : open - this->FileNames.begin());
+
+  std::vector<const char*> arrays;
+  for (const lr::Member& field : current.Fields) {
+    if (!field.Array.empty()) {
+      arrays.push_back(field.Array.c_str());
+    }
+  }
+  this->FieldSelection->SetArraysWithDefault(arrays.data(), static_cast<int>(arrays.size()), 1);
+
+  const auto info = lr::Get<lrv_model_info>(lrv_model_get_info, current.Whole.get());
+  current.Times.assign(info.times, info.times + info.step_count);
+  if (this->FileNames.size() > 1) {
+    current.Times.resize(this->FileNames.size());
+    std::iota(current.Times.begin(), current.Times.end(), 0.0);
+  } else if (std::adjacent_find(current.Times.begin(), current.Times.end(),
+                                std::greater_equal<>()) != current.Times.end()) {
+    // ParaView needs times that increase, which those of eigenmodes or load cases may not.
+    std::iota(current.Times.begin(), current.Times.end(), 0.0);
+  }
+}
+
+int vtkLRSplineReader::RequestInformation(vtkInformation*, vtkInformationVector**,
+                                          vtkInformationVector* outputs) {
+  vtkInformation* output = outputs->GetInformationObject(0);
+  output->Set(CAN_HANDLE_PIECE_REQUEST(), 1);
+  output->Remove(Pipeline::TIME_STEPS());
+  output->Remove(Pipeline::TIME_RANGE());
+  this->AbortExecute = 0;
+  this->Current->Failed = !lr::Execute(this, [&] { this->ListFields(); });
+  const std::vector<double>& times = this->Current->Times;
+  if (!this->Current->Failed && times.size() > 1) {
+    const double range[] = {times.front(), times.back()};
+    output->Set(Pipeline::TIME_STEPS(), times.data(), static_cast<int>(times.size()));
+    output->Set(Pipeline::TIME_RANGE(), range, 2);
+  }
+  return 1;
+}
+
+void vtkLRSplineReader::Read(vtkInformation* request, vtkUnstructuredGrid* grid) {
+  State& current = *this->Current;
+  const std::vector<double>& times = current.Times;
+  const double time = request->Has(Pipeline::UPDATE_TIME_STEP())
+                          ? request->Get(Pipeline::UPDATE_TIME_STEP())
+                          : times.front();
+  const size_t slot = std::upper_bound(times.begin() + 1, times.end(), time) - times.begin() - 1;
+  const bool series = this->FileNames.size() > 1;
+  const int64_t step = series ? 0 : slot;
+  this->Open(series ? slot : 0);
+
+  const lr::Piece piece{request->Get(Pipeline::UPDATE_PIECE_NUMBER()),
+                        std::max(1, request->Get(Pipeline::UPDATE_NUMBER_OF_PIECES()))};
+  const lr::Model& share = current.ShareFor(piece);
+  const auto members = MembersToRead(current.Fields, this->FieldSelection, share, step);
+  auto spline = std::make_shared<lr::Spline>(current.Whole, share, piece, step, members);
+  std::vector<const lrv_field*> fields;
+  for (const lr::Member& member : members) {
+    fields.push_back(spline->Share(member.Array).get());
+  }
+  const auto cells =
+      lr::Make(lrv_cells_free, lrv_cells_create, fields.size(), fields.data(), this->CellType);
+  FillGrid(cells.get(), members, grid);
+  spline->AttachTo(grid);
+  current.Spline = spline;
+  if (times.size() > 1) {
+    grid->GetInformation()->Set(vtkDataObject::DATA_TIME_STEP(), times[slot]);
+  }
+}
+
+int vtkLRSplineReader::RequestData(vtkInformation*, vtkInformationVector**,
+                                   vtkInformationVector* outputs) {
+  vtkUnstructuredGrid* grid = vtkUnstructuredGrid::GetData(outputs);
+  this->Current->Spline = nullptr;
+  if (this->Current->Failed ||
+      !lr::Execute(this, [&] { this->Read(outputs->GetInformationObject(0), grid); })) {
+    grid->Initialize();
+  }
+  return 1;
+}

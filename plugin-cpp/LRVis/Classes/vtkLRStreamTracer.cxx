@@ -1,0 +1,219 @@
+#include "vtkLRStreamTracer.h"
+
+#include <vtkCellArray.h>
+#include <vtkCellData.h>
+#include <vtkCompositeDataSet.h>
+#include <vtkInformation.h>
+#include <vtkIntArray.h>
+#include <vtkMultiProcessController.h>
+#include <vtkObjectFactory.h>
+#include <vtkPointData.h>
+#include <vtkPolyData.h>
+#include <vtkTypeInt64Array.h>
+
+#include <numeric>
+
+#include "Arrays.h"
+#include "Source.h"
+#include "Trim.h"
+
+namespace {
+
+// The values of vtkStreamTracer::ReasonForTermination.
+int ReasonFor(int ending) {
+  constexpr int kOutOfDomain = 1, kOutOfLength = 4, kOutOfSteps = 5, kStagnation = 6;
+  switch (ending) {
+    case LRV_END_TIME:
+    case LRV_END_LENGTH:
+      return kOutOfLength;
+    case LRV_END_POINTS:
+      return kOutOfSteps;
+    case LRV_END_STAGNATION:
+      return kStagnation;
+    default:
+      return kOutOfDomain;
+  }
+}
+
+// The lines of one or two traces as polylines. As in VTK, those of fewer than two points are
+// dropped.
+class Polylines {
+ public:
+  Polylines(std::vector<std::shared_ptr<lrv_lines>> traces, vtkIdType firstSeed)
+      : Traces(std::move(traces)) {
+    for (const auto& trace : this->Traces) {
+      const auto info = lr::Get<lrv_lines_info>(lrv_lines_get_info, trace.get());
+      for (int64_t line = 0; line < info.line_count; ++line) {
+        if (const int64_t count = info.offsets[line + 1] - info.offsets[line]; count > 1) {
+          this->Offsets.push_back(this->Offsets.back() + count);
+          this->Seeds.push_back(firstSeed + line);
+          this->Reasons.push_back(ReasonFor(info.endings[line]));
+        }
+      }
+    }
+  }
+
+  // `others` names the further fields, in the order in which they were asked for.
+  void Fill(const std::string& velocity, const std::vector<std::string>& others,
+            vtkPolyData* output) const {
+    vtkNew<vtkPoints> points;
+    points->SetData(this->Join("Points", 3, &lrv_lines_info::points));
+    output->SetPoints(points);
+    const auto ids = lr::NewArray<vtkTypeInt64Array>("", this->Offsets.back());
+    std::iota(ids->Begin(), ids->End(), 0);
+    vtkNew<vtkCellArray> lines;
+    lines->SetData(lr::CopyArray<vtkTypeInt64Array>("", this->Offsets.data(), this->Offsets.size()),
+                   ids);
+    output->SetLines(lines);
+
+    vtkPointData* arrays = output->GetPointData();
+    lr::AddField(arrays, this->Join(velocity, 3, &lrv_lines_info::velocities));
+    arrays->AddArray(this->Join("Speed", 1, &lrv_lines_info::speeds));
+    arrays->AddArray(this->Join("IntegrationTime", 1, &lrv_lines_info::times));
+    arrays->AddArray(this->Join("Vorticity", 3, &lrv_lines_info::vorticities));
+    for (size_t index = 0; index < others.size(); ++index) {
+      const auto describe = [&](const lrv_lines* trace) {
+        return lr::Get<lrv_array_info>(lrv_lines_get_array, trace, index);
+      };
+      arrays->AddArray(this->Join(others[index], describe(this->Traces[0].get()).components,
+                                  [&](const lrv_lines* trace) { return describe(trace).values; }));
+    }
+    const vtkIdType count = this->Seeds.size();
+    output->GetCellData()->AddArray(
+        lr::CopyArray<vtkIntArray>("SeedIds", this->Seeds.data(), count));
+    output->GetCellData()->AddArray(
+        lr::CopyArray<vtkIntArray>("ReasonForTermination", this->Reasons.data(), count));
+  }
+
+ private:
+  vtkSmartPointer<vtkDoubleArray> Join(
+      const std::string& name, int components,
+      const std::function<const double*(const lrv_lines*)>& valuesOf) const {
+    auto array = lr::NewArray(name, this->Offsets.back(), components);
+    double* next = array->GetPointer(0);
+    for (const auto& trace : this->Traces) {
+      const auto info = lr::Get<lrv_lines_info>(lrv_lines_get_info, trace.get());
+      const double* values = valuesOf(trace.get());
+      for (int64_t line = 0; line < info.line_count; ++line) {
+        if (const int64_t count = info.offsets[line + 1] - info.offsets[line]; count > 1) {
+          next = std::copy_n(values + info.offsets[line] * components, count * components, next);
+        }
+      }
+    }
+    return array;
+  }
+
+  vtkSmartPointer<vtkDoubleArray> Join(const std::string& name, int components,
+                                       const double* lrv_lines_info::*member) const {
+    return this->Join(name, components, [&](const lrv_lines* trace) {
+      return lr::Get<lrv_lines_info>(lrv_lines_get_info, trace).*member;
+    });
+  }
+
+  std::vector<std::shared_ptr<lrv_lines>> Traces;
+  std::vector<int64_t> Offsets{0};
+  std::vector<int> Seeds;
+  std::vector<int> Reasons;
+};
+
+// The sum of `count` over the ranks before this one, each of which must call.
+vtkIdType SumBefore(vtkIdType count) {
+  vtkMultiProcessController* ranks = vtkMultiProcessController::GetGlobalController();
+  if (!ranks || ranks->GetNumberOfProcesses() == 1) {
+    return 0;
+  }
+  std::vector<vtkIdType> counts(ranks->GetNumberOfProcesses());
+  ranks->AllGather(&count, counts.data(), 1);
+  return std::accumulate(counts.begin(), counts.begin() + ranks->GetLocalProcessId(), vtkIdType{0});
+}
+
+}  // namespace
+
+vtkStandardNewMacro(vtkLRStreamTracer);
+
+vtkLRStreamTracer::vtkLRStreamTracer() : Source(new lr::Source), Trim(new lr::Trim) {
+  this->SetNumberOfInputPorts(3);
+}
+
+vtkLRStreamTracer::~vtkLRStreamTracer() = default;
+
+int vtkLRStreamTracer::FillInputPortInformation(int port, vtkInformation* info) {
+  info->Set(INPUT_REQUIRED_DATA_TYPE(), "vtkDataObject");
+  info->Set(INPUT_IS_OPTIONAL(), port > 0);
+  return 1;
+}
+
+void vtkLRStreamTracer::Trace(const std::vector<double>& seeds, vtkIdType firstSeed,
+                              vtkDoubleArray* trim, vtkPolyData* output) {
+  lr::Source& source = *this->Source;
+  std::vector<std::string> others = source.Arrays();
+  const std::string chosen = lr::ChosenArray(this);
+  const auto vectors = std::find_if(others.begin(), others.end(), [&](const std::string& name) {
+    return chosen.empty() ? lr::Describe(source.Spline->Share(name)).components == 3
+                          : name == chosen;
+  });
+  if (vectors == others.end()) {
+    throw lr::Error(chosen.empty()
+                        ? "No field of the spline has the three components of a velocity."
+                        : "The array '" + chosen + "' is not a field of the spline.");
+  }
+  const std::string velocity = *vectors;
+  others.erase(vectors);
+  std::vector<const lrv_field*> fields;
+  for (const std::string& name : others) {
+    fields.push_back(source.Spline->Whole(name).get());
+  }
+
+  auto options = lr::Get<lrv_trace_options>(lrv_trace_options_init);
+  options.method = this->Method;
+  options.step = this->Step;
+  options.step_factor = this->StepFactor;
+  options.tolerance = this->Tolerance;
+  options.max_time = this->MaximumTime;
+  options.max_length = this->MaximumLength;
+  options.max_points = this->MaximumPoints;
+  options.min_speed = this->TerminalSpeed;
+  options.trim = this->Trim->Of(trim, this->TrimFile);
+  options.trim_outside = this->TrimOutside;
+  options.precision = this->Precision;
+  options.field_count = fields.size();
+  options.fields = fields.data();
+
+  // As in VTK, each direction gives a line of its own that starts at the seed.
+  std::vector<std::shared_ptr<lrv_lines>> traces;
+  for (const int direction : {LRV_DIRECTION_FORWARD, LRV_DIRECTION_BACKWARD}) {
+    if (this->Direction == direction || this->Direction == LRV_DIRECTION_BOTH) {
+      options.direction = direction;
+      traces.push_back(lr::Make(lrv_lines_free, lrv_trace, source.Device.get(),
+                                source.Spline->Whole(velocity).get(), seeds.size() / 3,
+                                seeds.data(), &options));
+    }
+  }
+  if (traces.empty()) {
+    throw lr::Error("The Integration Direction is none of forward, backward and both.");
+  }
+  Polylines(traces, firstSeed).Fill(velocity, others, output);
+}
+
+int vtkLRStreamTracer::RequestData(vtkInformation*, vtkInformationVector** inputs,
+                                   vtkInformationVector* outputs) {
+  std::vector<double> seeds;
+  for (vtkDataSet* data : vtkCompositeDataSet::GetDataSets(vtkDataObject::GetData(inputs[1]))) {
+    const std::vector<double> positions = lr::Positions(data);
+    seeds.insert(seeds.end(), positions.begin(), positions.end());
+  }
+  const vtkIdType firstSeed = SumBefore(seeds.size() / 3);
+  vtkDataObject* surface = vtkDataObject::GetData(inputs[2]);
+  const auto trim = surface ? lr::GatherTriangles(surface) : nullptr;
+
+  // A rank follows its own seeds through the whole field, so that lines equal the serial ones.
+  vtkPolyData* output = vtkPolyData::GetData(outputs);
+  const bool finished = !seeds.empty() && lr::Execute(this, [&] {
+    this->Source->Update(vtkDataObject::GetData(inputs[0]), this->Device);
+    this->Trace(seeds, firstSeed, trim, output);
+  });
+  if (!finished) {
+    output->Initialize();
+  }
+  return 1;
+}

@@ -1,0 +1,72 @@
+// Traces streamlines through a spline's vector field, with the arrays of VTK's stream tracer.
+
+#ifndef vtkLRStreamTracer_h
+#define vtkLRStreamTracer_h
+
+#include <vtkPolyDataAlgorithm.h>
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "LRVisClassesModule.h"
+
+class vtkDoubleArray;
+
+namespace lr {
+struct Source;
+class Trim;
+}  // namespace lr
+
+// The ports take the spline, the seeds and a trim surface. filters.xml describes the properties.
+class LRVISCLASSES_EXPORT vtkLRStreamTracer : public vtkPolyDataAlgorithm {
+ public:
+  static vtkLRStreamTracer* New();
+  vtkTypeMacro(vtkLRStreamTracer, vtkPolyDataAlgorithm);
+
+  void SetSourceConnection(vtkAlgorithmOutput* seeds) { this->SetInputConnection(1, seeds); }
+  void SetTrimConnection(vtkAlgorithmOutput* surface) { this->SetInputConnection(2, surface); }
+  vtkSetStdStringFromCharMacro(TrimFile);
+  vtkSetMacro(TrimOutside, int);
+
+  vtkSetMacro(Direction, int);
+  vtkSetMacro(Method, int);
+  vtkSetMacro(Step, double);
+  vtkSetMacro(StepFactor, double);
+  vtkSetMacro(Tolerance, double);
+  vtkSetMacro(MaximumLength, double);
+  vtkSetMacro(MaximumTime, double);
+  vtkSetMacro(MaximumPoints, int);
+  vtkSetMacro(TerminalSpeed, double);
+  vtkSetMacro(Precision, int);
+  vtkSetMacro(Device, int);
+
+ protected:
+  vtkLRStreamTracer();
+  ~vtkLRStreamTracer() override;
+
+  int FillInputPortInformation(int port, vtkInformation* info) override;
+  int RequestData(vtkInformation*, vtkInformationVector**, vtkInformationVector*) override;
+
+ private:
+  void Trace(const std::vector<double>& seeds, vtkIdType firstSeed, vtkDoubleArray* trim,
+             vtkPolyData* output);
+
+  std::string TrimFile;
+  int TrimOutside = 0;
+  int Direction = 2;
+  int Method = 8;
+  double Step = 0.0;
+  double StepFactor = 1.0;
+  double Tolerance = 1e-8;
+  double MaximumLength = 0.0;
+  double MaximumTime = 0.0;
+  int MaximumPoints = 1000000;
+  double TerminalSpeed = 0.0;
+  int Precision = 0;
+  int Device = 0;
+  std::unique_ptr<lr::Source> Source;
+  std::unique_ptr<lr::Trim> Trim;
+};
+
+#endif

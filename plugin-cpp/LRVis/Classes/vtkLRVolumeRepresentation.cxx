@@ -1,0 +1,207 @@
+#include "vtkLRVolumeRepresentation.h"
+
+#include <vtkColorTransferFunction.h>
+#include <vtkFieldData.h>
+#include <vtkInformation.h>
+#include <vtkInformationVector.h>
+#include <vtkObjectFactory.h>
+#include <vtkPVRenderView.h>
+#include <vtkPiecewiseFunction.h>
+#include <vtkPolyData.h>
+
+#include <tuple>
+
+#include "Arrays.h"
+#include "Spline.h"
+#include "Transfer.h"
+#include "Trim.h"
+#include "vtkLRProp.h"
+
+namespace {
+
+constexpr char kTrimArray[] = "LRTrim";
+// The entry of ParaView's array lists that stands for no array.
+constexpr char kNoArray[] = "None";
+
+}  // namespace
+
+// The library's objects behind the scene, each made again only when what it depends on changes.
+struct vtkLRVolumeRepresentation::State {
+  std::shared_ptr<lr::Spline> Spline;
+  // The field and its displacement as read, the factor, the look-up and its blocks.
+  std::tuple<lr::Field, lr::Field, double, int, int> Recipe;
+  lr::Field Field;
+  lr::Trim Trim;
+  const lrv_trim* Mesh = nullptr;
+  lr::Transfer Transfer;
+  std::vector<double> Isosurfaces;
+  bool Ready = false;
+
+  void Derive(const decltype(Recipe)& recipe) {
+    if (recipe == this->Recipe) {
+      return;
+    }
+    auto [field, displacement, factor, lookup, blocks] = recipe;
+    if (lookup != LRV_LOOKUP_FOREST || blocks != 0) {
+      field = lr::Make(lrv_field_free, lrv_field_with_lookup, field.get(), lookup,
+                       lookup == LRV_LOOKUP_FOREST ? blocks : 0);
+    }
+    if (displacement) {
+      field = lr::Make(lrv_field_free, lrv_field_deformed, field.get(), displacement.get(), factor);
+    }
+    this->Field = field;
+    this->Recipe = recipe;
+  }
+
+  std::optional<lrv_scene> Scene(vtkLRVolumeRepresentation& display) {
+    if (!this->Ready) {
+      return std::nullopt;
+    }
+    auto scene = lr::Get<lrv_scene>(lrv_scene_init);
+    scene.field = this->Field.get();
+    // The library would take these two from the size of a share.
+    scene.unit_distance =
+        display.UnitDistance != 0.0 ? display.UnitDistance : display.Diagonal / 20;
+    scene.step = display.Step != 0.0 ? display.Step : display.Diagonal / 500;
+    scene.lighting = display.Lighting;
+    scene.sampling = display.Sampling;
+    scene.quality = display.Quality;
+    scene.supersampling = display.Supersampling;
+    scene.skipping = display.Skipping;
+    scene.slice_count = display.Slices.size() / 6;
+    scene.slices = display.Slices.data();
+    scene.clip_count = display.ClipPlanes.size() / 6;
+    scene.clips = display.ClipPlanes.data();
+    scene.trim = this->Mesh;
+    scene.trim_outside = display.TrimOutside;
+    scene.edge_width = display.EdgeWidth;
+    std::copy_n(display.EdgeColor, 3, scene.edge_colour);
+
+    const std::string array = lr::ChosenArray(&display);
+    if (array.empty() || !display.Colours) {
+      scene.transfer = this->Transfer.Solid(display.DiffuseColor);
+      scene.boundary = display.Boundary || scene.slice_count == 0;
+      scene.volume = 0;
+      return scene;
+    }
+    scene.transfer = this->Transfer.Of(display.Colours, display.Opacities);
+    scene.scalar = array == lr::kElementSize
+                       ? LRV_SCALAR_ELEMENT_SIZE
+                       : display.ChosenComponent(lr::Describe(this->Field).components);
+
+    const std::vector<double>& opacities = display.IsosurfaceOpacities;
+    this->Isosurfaces.clear();
+    for (size_t index = 0; index < display.IsosurfaceValues.size(); ++index) {
+      const double opacity =
+          opacities.empty() ? 1.0 : opacities[std::min(index, opacities.size() - 1)];
+      this->Isosurfaces.insert(this->Isosurfaces.end(), {display.IsosurfaceValues[index], opacity});
+    }
+    scene.isosurface_count = display.IsosurfaceValues.size();
+    scene.isosurfaces = this->Isosurfaces.data();
+    scene.boundary = display.Boundary;
+    const bool surfaces = scene.boundary || scene.slice_count > 0 || scene.isosurface_count > 0;
+    scene.volume = display.Interior < 0 ? !surfaces : display.Interior;
+    return scene;
+  }
+};
+
+vtkStandardNewMacro(vtkLRVolumeRepresentation);
+
+vtkLRVolumeRepresentation::vtkLRVolumeRepresentation() : Current(new State) {
+  this->SetNumberOfInputPorts(2);
+  this->Prop->Describe = [this] { return this->Current->Scene(*this); };
+}
+
+vtkLRVolumeRepresentation::~vtkLRVolumeRepresentation() = default;
+
+void vtkLRVolumeRepresentation::SetScalarOpacity(vtkPiecewiseFunction* opacities) {
+  this->Opacities = opacities;
+}
+
+void vtkLRVolumeRepresentation::AddSlice(double x, double y, double z, double nx, double ny,
+                                         double nz) {
+  this->Slices.insert(this->Slices.end(), {x, y, z, nx, ny, nz});
+}
+
+void vtkLRVolumeRepresentation::AddClipPlane(double x, double y, double z, double nx, double ny,
+                                             double nz) {
+  this->ClipPlanes.insert(this->ClipPlanes.end(), {x, y, z, nx, ny, nz});
+}
+
+void vtkLRVolumeRepresentation::SetTrimConnection(vtkAlgorithmOutput* surface) {
+  this->SetInputConnection(1, surface);
+}
+
+int vtkLRVolumeRepresentation::RequestData(vtkInformation* request, vtkInformationVector** inputs,
+                                           vtkInformationVector* outputs) {
+  this->Piece = vtkSmartPointer<vtkPolyData>::New();
+  if (vtkDataObject* surface = vtkDataObject::GetData(inputs[1])) {
+    const auto triangles = lr::GatherTriangles(surface);
+    triangles->SetName(kTrimArray);
+    this->Piece->GetFieldData()->AddArray(triangles);
+  }
+  if (vtkDataObject* grid = vtkDataObject::GetData(inputs[0])) {
+    vtkBoundingBox box;
+    // A reader that failed has said so already.
+    if (grid->GetNumberOfElements(vtkDataObject::CELL) > 0 ||
+        grid->GetFieldData()->GetNumberOfArrays() > 0) {
+      lr::Execute(this, [&] {
+        lr::Spline::Pass(grid, this->Piece);
+        this->Current->Spline = lr::Spline::CarriedBy(this->Piece);
+        box = lr::Box(lr::Describe(this->Current->Spline->Share("")).bounds);
+      });
+    }
+    this->MeasureAllRanks(box);
+  }
+  return this->Superclass::RequestData(request, inputs, outputs);
+}
+
+vtkBoundingBox vtkLRVolumeRepresentation::Prepare(vtkDataObject* piece) {
+  State& current = *this->Current;
+  current.Ready = false;
+  vtkBoundingBox box;
+  const std::string failure = lr::Attempt([&] {
+    current.Spline = lr::Spline::CarriedBy(piece);
+    // A share cannot be deformed, so the first rank then draws the whole.
+    const bool deformed = !this->Displacement.empty() && this->Displacement != kNoArray;
+    if (!current.Spline || (deformed && current.Spline->GetPiece().Index > 0)) {
+      current.Field = nullptr;
+      current.Recipe = {};
+      return;
+    }
+    const std::string chosen = lr::ChosenArray(this),
+                      array = chosen == lr::kElementSize ? "" : chosen;
+    current.Derive({deformed ? current.Spline->Whole(array) : current.Spline->Share(array),
+                    deformed ? current.Spline->Whole(this->Displacement) : nullptr,
+                    deformed ? this->DisplacementFactor : 0.0, this->Lookup, this->Blocks});
+    box = lr::Box(lr::Describe(current.Field).bounds);
+    current.Mesh = current.Trim.Of(
+        vtkDoubleArray::SafeDownCast(piece->GetFieldData()->GetArray(kTrimArray)), this->TrimFile);
+    current.Ready = true;
+  });
+  if (!failure.empty()) {
+    this->Report(failure);
+  }
+  return box;
+}
+
+int vtkLRVolumeRepresentation::ProcessViewRequest(vtkInformationRequestKey* request,
+                                                  vtkInformation* viewInfo, vtkInformation* reply) {
+  if (!this->Superclass::ProcessViewRequest(request, viewInfo, reply)) {
+    return 0;
+  }
+  if (request == vtkPVView::REQUEST_UPDATE()) {
+    vtkPVView::SetPiece(viewInfo, this, this->Piece);
+    this->PublishBounds(viewInfo, this->Prepare(vtkPVView::GetPiece(viewInfo, this)));
+    // Each rank draws its share where it is, and the shares are blended in their order of depth.
+    vtkPVRenderView::SetRequiresDistributedRendering(viewInfo, this, true);
+    vtkPVRenderView::SetOrderedCompositingConfiguration(
+        viewInfo, this, vtkPVRenderView::USE_BOUNDS_FOR_REDISTRIBUTION);
+    reply->Set(vtkPVRenderView::NEED_ORDERED_COMPOSITING(), 1);
+  } else if (request == vtkPVView::REQUEST_UPDATE_LOD()) {
+    vtkPVRenderView::SetRequiresDistributedRenderingLOD(viewInfo, this, true);
+  } else if (request == vtkPVView::REQUEST_RENDER()) {
+    this->Prop->SetModelBounds(this->Prepare(vtkPVView::GetDeliveredPiece(viewInfo, this)));
+  }
+  return 1;
+}

@@ -1,0 +1,91 @@
+// LR Volume: ray-casts the spline that its input carries.
+
+#ifndef vtkLRVolumeRepresentation_h
+#define vtkLRVolumeRepresentation_h
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "vtkLRRepresentation.h"
+
+class vtkPiecewiseFunction;
+
+// representations.xml describes the properties.
+class LRVISCLASSES_EXPORT vtkLRVolumeRepresentation : public vtkLRRepresentation {
+ public:
+  static vtkLRVolumeRepresentation* New();
+  vtkTypeMacro(vtkLRVolumeRepresentation, vtkLRRepresentation);
+
+  int ProcessViewRequest(vtkInformationRequestKey* request, vtkInformation* viewInfo,
+                         vtkInformation* reply) override;
+
+  void SetScalarOpacity(vtkPiecewiseFunction* opacities);
+  vtkSetMacro(UnitDistance, double);
+  vtkSetMacro(Interior, int);
+  vtkSetMacro(Lighting, bool);
+  vtkSetMacro(Quality, double);
+  vtkSetMacro(Sampling, int);
+  vtkSetMacro(Step, double);
+  vtkSetMacro(Supersampling, int);
+  vtkSetMacro(Skipping, bool);
+  vtkSetMacro(Lookup, int);
+  vtkSetMacro(Blocks, int);
+
+  void AddIsosurfaceValue(double value) { this->IsosurfaceValues.push_back(value); }
+  void ClearIsosurfaceValues() { this->IsosurfaceValues.clear(); }
+  void AddIsosurfaceOpacity(double opacity) { this->IsosurfaceOpacities.push_back(opacity); }
+  void ClearIsosurfaceOpacities() { this->IsosurfaceOpacities.clear(); }
+  void AddSlice(double x, double y, double z, double nx, double ny, double nz);
+  void ClearSlices() { this->Slices.clear(); }
+  void AddClipPlane(double x, double y, double z, double nx, double ny, double nz);
+  void ClearClipPlanes() { this->ClipPlanes.clear(); }
+  vtkSetMacro(Boundary, bool);
+  vtkSetMacro(EdgeWidth, double);
+  vtkSetVector3Macro(EdgeColor, double);
+
+  void SetTrimConnection(vtkAlgorithmOutput* surface);
+  vtkSetStdStringFromCharMacro(TrimFile);
+  vtkSetMacro(TrimOutside, int);
+
+  vtkSetStdStringFromCharMacro(Displacement);
+  vtkSetMacro(DisplacementFactor, double);
+
+ protected:
+  vtkLRVolumeRepresentation();
+  ~vtkLRVolumeRepresentation() override;
+
+  int RequestData(vtkInformation*, vtkInformationVector**, vtkInformationVector*) override;
+
+ private:
+  // Gets the field and the trim mesh of `piece` ready, and returns the box round the field.
+  vtkBoundingBox Prepare(vtkDataObject* piece);
+
+  vtkSmartPointer<vtkPiecewiseFunction> Opacities;
+  double UnitDistance = 0.0;
+  int Interior = -1;
+  bool Lighting = false;
+  double Quality = 1.0;
+  int Sampling = 0;
+  double Step = 0.0;
+  int Supersampling = 4;
+  bool Skipping = true;
+  int Lookup = 0;
+  int Blocks = 0;
+  std::vector<double> IsosurfaceValues;
+  std::vector<double> IsosurfaceOpacities;
+  std::vector<double> Slices;
+  std::vector<double> ClipPlanes;
+  bool Boundary = false;
+  double EdgeWidth = 0.0;
+  double EdgeColor[3] = {0.1, 0.1, 0.1};
+  std::string TrimFile;
+  int TrimOutside = 0;
+  std::string Displacement;
+  double DisplacementFactor = 1.0;
+
+  struct State;
+  std::unique_ptr<State> Current;
+};
+
+#endif

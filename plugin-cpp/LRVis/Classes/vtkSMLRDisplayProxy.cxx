@@ -1,0 +1,61 @@
+#include "vtkSMLRDisplayProxy.h"
+
+#include <vtkObjectFactory.h>
+#include <vtkPVArrayInformation.h>
+#include <vtkSMPVRepresentationProxy.h>
+#include <vtkSMProperty.h>
+#include <vtkSMPropertyHelper.h>
+
+#include "vtkLRRepresentation.h"
+
+vtkStandardNewMacro(vtkSMLRDisplayProxy);
+
+void vtkSMLRDisplayProxy::CreateVTKObjects() {
+  if (this->ObjectsCreated) {
+    return;
+  }
+  this->Superclass::CreateVTKObjects();
+  // The XML of an extension cannot take one of ParaView's own properties out of the advanced ones.
+  if (vtkSMProperty* distance =
+          this->GetTrueParentProxy()->GetProperty("ScalarOpacityUnitDistance")) {
+    distance->SetPanelVisibilityDefaultForRepresentation("LR Volume");
+  }
+  if (vtkSMProperty* opacities = this->GetProperty("ScalarOpacityFunction")) {
+    opacities->AddObserver(vtkCommand::ModifiedEvent, this, &vtkSMLRDisplayProxy::ClearBackground);
+  }
+  if (auto* display = vtkLRRepresentation::SafeDownCast(this->GetClientSideObject())) {
+    display->AddObserver(vtkLRRepresentation::DrawnEvent, this, &vtkSMLRDisplayProxy::ShowLink);
+  }
+}
+
+// ParaView does not ask for information properties after a frame.
+void vtkSMLRDisplayProxy::ShowLink() {
+  auto* display = vtkLRRepresentation::SafeDownCast(this->GetClientSideObject());
+  vtkSMPropertyHelper(this, "DeviceInUse").Set(display->GetDeviceInUse());
+  vtkSMPropertyHelper(this, "TransportInUse").Set(display->GetTransportInUse());
+}
+
+// A spline that is fitted to data on an empty background rings round zero, and ParaView's ramp from
+// the least value would fill that background with fog. So a new ramp starts above the ringing.
+void vtkSMLRDisplayProxy::ClearBackground() {
+  auto* display = vtkSMPVRepresentationProxy::SafeDownCast(this->GetTrueParentProxy());
+  vtkSMProxy* ramp = vtkSMPropertyHelper(this, "ScalarOpacityFunction").GetAsProxy();
+  if (!display || !ramp || !ramp->GetProperty("Points")->IsValueDefault() ||
+      vtkSMPropertyHelper(ramp, "ScalarRangeInitialized").GetAsInt() != 0 ||
+      std::string(vtkSMPropertyHelper(display, "Representation").GetAsString()) != "LR Volume") {
+    return;
+  }
+  vtkPVArrayInformation* array = display->GetArrayInformationForColorArray();
+  if (!array || array->GetNumberOfComponents() != 1) {
+    return;
+  }
+  const double low = array->GetComponentFiniteRange(0)[0],
+               high = array->GetComponentFiniteRange(0)[1];
+  if (low < 0.0 && -low < 0.25 * high) {
+    // ParaView goes on to stretch the points over the range.
+    const double start = -2.0 * low / (high - low);
+    const double points[] = {0.0, 0.0, 0.5, 0.0, start, 0.0, 0.5, 0.0, 1.0, 1.0, 0.5, 0.0};
+    vtkSMPropertyHelper(ramp, "Points").Set(points, 12);
+    ramp->UpdateVTKObjects();
+  }
+}

@@ -1,0 +1,25 @@
+// The client's side of LR Volume and LR Tubes: what their panel needs beyond the XML.
+
+#ifndef vtkSMLRDisplayProxy_h
+#define vtkSMLRDisplayProxy_h
+
+#include <vtkSMRepresentationProxy.h>
+
+#include "LRVisClassesModule.h"
+
+class LRVISCLASSES_EXPORT vtkSMLRDisplayProxy : public vtkSMRepresentationProxy {
+ public:
+  static vtkSMLRDisplayProxy* New();
+  vtkTypeMacro(vtkSMLRDisplayProxy, vtkSMRepresentationProxy);
+
+ protected:
+  vtkSMLRDisplayProxy() = default;
+
+  void CreateVTKObjects() override;
+
+ private:
+  void ShowLink();
+  void ClearBackground();
+};
+
+#endif

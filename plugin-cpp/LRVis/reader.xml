@@ -1,0 +1,90 @@
+<ServerManagerConfiguration>
+  <ProxyGroup name="sources">
+    <SourceProxy name="LRSplineReader" label="LR Spline Reader" class="vtkLRSplineReader">
+      <Documentation short_help="Read spline volumes and isogeometric results.">
+        Reads GoTools, LRSplines, G+Smo and IFEM files. The output has one cell per element, and
+        carries the spline itself for LR Volume, LR Stream Tracer, LR Probe and LR Resample To Image.
+      </Documentation>
+
+      <StringVectorProperty name="FileName" command="AddFileName" clean_command="RemoveAllFileNames"
+                            repeat_command="1" number_of_elements="1" animateable="0"
+                            panel_visibility="never">
+        <FileListDomain name="files"/>
+        <Documentation>The file, or a series of files that are one time step each.</Documentation>
+      </StringVectorProperty>
+
+      <IntVectorProperty name="ReadAs" command="SetReadAs" number_of_elements="1" default_values="0">
+        <EnumerationDomain name="enum">
+          <Entry value="0" text="Automatic"/>
+          <Entry value="1" text="Field"/>
+          <Entry value="2" text="Geometry"/>
+        </EnumerationDomain>
+        <Documentation>
+          What a file of one spline means. Automatic takes three components for a geometry, except in
+          GoTools LR volumes and Bezier binaries. Choose Field for a velocity.
+        </Documentation>
+      </IntVectorProperty>
+
+      <StringVectorProperty name="GeometryFile" command="SetGeometryFile" number_of_elements="1"
+                            default_values="" animateable="0">
+        <FileListDomain name="files"/>
+        <Documentation>A file with the geometry to put the fields on, patch by patch.</Documentation>
+      </StringVectorProperty>
+
+      <IntVectorProperty name="Homogeneous" command="SetHomogeneous" number_of_elements="1"
+                         default_values="0" panel_visibility="advanced">
+        <BooleanDomain name="bool"/>
+        <Documentation>Take four components as the coordinates (wx, wy, wz, w) of a geometry.</Documentation>
+      </IntVectorProperty>
+
+      <StringVectorProperty name="FieldsInfo" command="GetFieldSelection" information_only="1"
+                            si_class="vtkSIDataArraySelectionProperty" panel_visibility="never"/>
+      <StringVectorProperty name="Fields" command="GetFieldSelection"
+                            si_class="vtkSIDataArraySelectionProperty"
+                            information_property="FieldsInfo" element_types="2 0"
+                            number_of_elements="0" number_of_elements_per_command="2"
+                            repeat_command="1">
+        <ArraySelectionDomain name="array_list">
+          <RequiredProperties>
+            <Property name="FieldsInfo" function="ArrayList"/>
+          </RequiredProperties>
+        </ArraySelectionDomain>
+        <Documentation>The fields to load.</Documentation>
+      </StringVectorProperty>
+
+      <IntVectorProperty name="CellType" command="SetCellType" number_of_elements="1"
+                         default_values="0">
+        <EnumerationDomain name="enum">
+          <Entry value="0" text="Automatic"/>
+          <Entry value="1" text="Bezier"/>
+          <Entry value="2" text="Linear"/>
+        </EnumerationDomain>
+        <Documentation>
+          The cells that ParaView's own filters see. Bezier hexahedra are exact but heavy; linear ones
+          are exact at their corners. Automatic takes Bezier cells for a small model. LR Volume and the
+          LR filters are exact with either.
+        </Documentation>
+      </IntVectorProperty>
+
+      <DoubleVectorProperty name="TimestepValues" information_only="1" repeatable="1">
+        <TimeStepsInformationHelper/>
+        <Documentation>The time of each step.</Documentation>
+      </DoubleVectorProperty>
+
+      <PropertyGroup label="Interpretation">
+        <Property name="ReadAs"/>
+        <Property name="GeometryFile"/>
+        <Property name="Homogeneous"/>
+      </PropertyGroup>
+      <PropertyGroup label="Output">
+        <Property name="Fields"/>
+        <Property name="CellType"/>
+      </PropertyGroup>
+
+      <Hints>
+        <ReaderFactory extensions="g2 lr bb gz hdf5 h5 xml" file_description="Spline Volumes"/>
+        <RepresentationType view="RenderView" type="LR Volume"/>
+      </Hints>
+    </SourceProxy>
+  </ProxyGroup>
+</ServerManagerConfiguration>

@@ -2,7 +2,9 @@
 
 use super::SplineFile;
 use super::input::try_with_capacity;
-use super::patches::{check_function_count, checked_components, degree_of_order, push_patch};
+use super::patches::{
+    check_function_count, checked_components, degree_of_order, push_patch, tensor_basis,
+};
 use super::tokens::Tokens;
 use crate::limits::MAX_ELEMENTS;
 use crate::spline::rectangles::{self, Budget, Rectangle};
@@ -149,8 +151,7 @@ fn check_knot_count(count: usize) -> Result<usize> {
 
 fn read_tensor_volume(tokens: &mut Tokens, budget: &mut Budget) -> Result<Spline> {
     let TensorHead { rational, channels, numbers, degree, knots } = TensorHead::read(tokens, 3)?;
-    let basis = Basis::tensor(degree, knots.each_ref().map(Vec::as_slice))?;
-    budget.take_elements(basis.element_count())?;
+    let basis = tensor_basis(degree, &knots, budget)?;
     if !rational {
         return Spline::new(basis, channels, tokens.reals(numbers, "a coefficient")?);
     }
@@ -186,6 +187,7 @@ fn read_lr_volume(tokens: &mut Tokens, budget: &mut Budget) -> Result<Spline> {
     for axis in 0..3 {
         planes[axis] = read_planes(tokens, axis, knots.each_ref().map(Vec::len))?;
     }
+    Budget::default().take_elements(least_elements(&planes))?;
     let (large, mesh_knots) = (planes.iter().flatten().flatten().count() > 1000, knots.clone());
     let (functions, mesh) = crate::join_if(
         large,
@@ -197,6 +199,17 @@ fn read_lr_volume(tokens: &mut Tokens, budget: &mut Budget) -> Result<Spline> {
     let basis = Basis::on_mesh(mesh, list)?;
     let basis = if rational { basis.with_weights(weights)? } else { basis };
     Spline::new(basis, components, coefficients)
+}
+
+/// The boxes between the planes that one rectangle covers whole: a quick bound on a huge mesh.
+fn least_elements(planes: &[Vec<Vec<Rectangle>>; 3]) -> usize {
+    let slabs = |axis: usize| {
+        let end = [1, 2].map(|along| planes[(axis + along) % 3].len() as u32 - 1);
+        let whole =
+            |plane: &&Vec<Rectangle>| plane.iter().any(|r| r.low == [0, 0] && r.high == end);
+        1 + planes[axis][1..planes[axis].len() - 1].iter().filter(whole).count()
+    };
+    (0..3).map(slabs).fold(1, usize::saturating_mul)
 }
 
 /// Takes the rectangles of each plane across `axis`; `counts` are the numbers of distinct knots.
@@ -395,6 +408,15 @@ mod tests {
         }
         let weightless = corpus_text("../cases/lines-curved/pipe.g2").replace("2 0 0 1", "2 0 0 0");
         assert_refused(read(weightless), "line 10: the weight 0 is not positive");
+    }
+
+    #[test]
+    fn a_small_file_cannot_imply_a_huge_mesh() {
+        let knots: String = (0..300).map(|knot| format!("{knot} ")).collect();
+        let planes = format!("300 {}", "1 0 0 299 299 1 ".repeat(300));
+        let file =
+            format!("793 1 0 0 0 0 {}{}", format!("300 {knots}").repeat(3), planes.repeat(3));
+        assert_refused(read(file), "the elements are past the limit");
     }
 
     #[test]

@@ -16,6 +16,11 @@ const READ_COST: u64 = 64;
 
 impl From<hdf5_pure::Error> for Error {
     fn from(cause: hdf5_pure::Error) -> Self {
+        let cause = match cause {
+            hdf5_pure::Error::Format(FormatError::Source(message)) => message,
+            hdf5_pure::Error::Format(cause) => cause.to_string(),
+            cause => cause.to_string(),
+        };
         error!(Malformed, "the HDF5 data cannot be read: {cause}")
     }
 }

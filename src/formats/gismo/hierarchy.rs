@@ -80,6 +80,11 @@ impl<'a> Hierarchy<'a> {
         allowance: &'a mut Allowance,
     ) -> Result<Self> {
         allowance.grant(functions);
+        // One box alone may show at once that the mesh is too large.
+        let cells = |Region { cells, .. }: &Region| {
+            (0..3).map(|a| (cells.high[a] - cells.low[a]) as usize).fold(1, usize::saturating_mul)
+        };
+        Allowance { ..*allowance }.spend(regions.iter().map(cells).max().unwrap_or(0), 0)?;
         let levels = 1 + regions.iter().map(|region| region.level).max().unwrap_or(0);
         let whole = Cell { low: [0; 3], high: axes.each_ref().map(Axis::spans) };
         let mut hierarchy = Self {
@@ -92,6 +97,10 @@ impl<'a> Hierarchy<'a> {
             regions.iter().filter(|region| region.level > 0).copied().collect();
         hierarchy.divide(whole, 0, 0, &finer)?;
         Ok(hierarchy)
+    }
+
+    pub fn element_count(&self) -> usize {
+        self.elements.len()
     }
 
     /// Finds the elements in `block`, which is refined to `floor` at least, and returns the least

@@ -8,13 +8,13 @@ mod tests;
 use super::SplineFile;
 use super::input::try_with_capacity;
 use super::knots::close_slivers;
-use super::patches::{checked_components, degree_of_order, push_patch};
+use super::patches::{checked_components, degree_of_order, push_patch, tensor_basis};
 use super::tokens::quote;
 use super::xml::{self, at, child, children, locate};
 use crate::limits::MAX_LEVEL;
 use crate::spline::rectangles::Budget;
 use crate::spline::{AXES, Cell, tidy_knot_vector};
-use crate::{Basis, Result, Spline};
+use crate::{Result, Spline};
 use hierarchy::{Allowance, Hierarchy, Region};
 use levels::Axis;
 use roxmltree::Node;
@@ -36,8 +36,7 @@ pub(super) fn read(root: Node) -> Result<SplineFile> {
             skipped.insert(format!("{shape} ({})", quote(kind.as_bytes())));
             continue;
         }
-        let patch = read_volume(geometry, kind, &mut allowance)?;
-        at(geometry, || budget.take_elements(patch.basis().element_count()))?;
+        let patch = read_volume(geometry, kind, &mut budget, &mut allowance)?;
         push_patch(&mut patches, patch)?;
     }
     ensure!(!patches.is_empty() || !skipped.is_empty(), Unsupported, "the file has no <Geometry>");
@@ -93,7 +92,12 @@ fn chosen_geometries<'a, 'text>(root: Node<'a, 'text>) -> Result<Vec<Node<'a, 't
     Ok(chosen)
 }
 
-fn read_volume(geometry: Node, kind: &str, allowance: &mut Allowance) -> Result<Spline> {
+fn read_volume(
+    geometry: Node,
+    kind: &str,
+    budget: &mut Budget,
+    allowance: &mut Allowance,
+) -> Result<Spline> {
     at(geometry, || {
         let known = ["TensorBSpline3", "TensorNurbs3", "HBSpline3", "THBSpline3"].contains(&kind);
         ensure!(known, Unsupported, "the type of geometry {} is not known", quote(kind.as_bytes()));
@@ -111,11 +115,12 @@ fn read_volume(geometry: Node, kind: &str, allowance: &mut Allowance) -> Result<
         let regions: Vec<Region> =
             children(basis, "box").map(|node| read_region(node, &axes)).collect::<Result<_>>()?;
         let hierarchy = at(basis, || Hierarchy::new(axes, &regions, rows, allowance))?;
+        at(basis, || budget.take_elements(hierarchy.element_count()))?;
         return at(coefs, || hierarchy.spline(components, coefficients, kind == "THBSpline3"));
     }
     let counts = (0..3).map(|a| knots[a].len() - degree[a] - 1);
     at(coefs, || check_rows(rows, counts.fold(1, usize::saturating_mul)))?;
-    let mut functions = at(tensor, || Basis::tensor(degree, knots.each_ref().map(Vec::as_slice)))?;
+    let mut functions = at(tensor, || tensor_basis(degree, &knots, budget))?;
     if kind == "TensorNurbs3" {
         let node = child(basis, "weights")?;
         let weights = read_reals(node)?;

@@ -134,6 +134,10 @@ fn broken_hierarchies_are_refused() {
     ] {
         assert_refused(read(hierarchy(knots, &[(level, corners)], 27)), message);
     }
+    let sheets: Vec<String> =
+        (0..9).map(|w| format!("0 0 {0} 128 128 {1}", 2 * w, 2 * w + 1)).collect();
+    let sheets: Vec<_> = sheets.iter().map(|corners| (7, &**corners)).collect();
+    assert_refused(read(hierarchy(knots, &sheets, 27)), "past the limit for so few coefficients");
     assert_refused(read(hierarchy("0 1 2 3 4 5", &[], 27)), "must repeat 3 times at each end");
     let manual = hierarchy(knots, &[], 27).replacen("<Basis>", "<Basis manualLevels='true'>", 1);
     assert_refused(read(manual), "manualLevels");

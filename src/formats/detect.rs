@@ -93,6 +93,17 @@ mod tests {
     }
 
     #[test]
+    fn the_name_of_a_file_does_not_matter() {
+        let folder = tempfile::tempdir().unwrap();
+        for name in ["blå frø", "blå frø.LR", "blå frø.g2", "blå frø.xml.GZ"] {
+            let path = folder.path().join(name);
+            std::fs::write(&path, corpus_file("lr_tiny.lr")).unwrap();
+            let model = Model::open(path, &LoadOptions::default()).unwrap();
+            assert_eq!((model.format(), &*model.fields()[0].name), ("lr", "blå frø"));
+        }
+    }
+
+    #[test]
     fn files_of_other_programs_are_unsupported() {
         let file = tempfile::NamedTempFile::new().unwrap();
         let hdf5 = hdf5_pure::FileBuilder::new().finish().unwrap();

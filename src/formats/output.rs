@@ -128,6 +128,17 @@ mod tests {
     }
 
     #[test]
+    fn a_closed_pipe_is_an_error() {
+        let (reader, writer) = std::io::pipe().unwrap();
+        let path = PathBuf::from(format!("/dev/fd/{}", writer.as_raw_fd()));
+        let written = write_file(&path, |out| {
+            drop(reader);
+            Ok(out.write_all(&[0; 1 << 20])?)
+        });
+        assert_refused(written, "Broken pipe");
+    }
+
+    #[test]
     fn open_descriptors_are_written_to_directly() {
         let descriptor = |number: i32| PathBuf::from(format!("/dev/fd/{number}"));
         let (reader, writer) = std::io::pipe().unwrap();

@@ -30,10 +30,11 @@ impl TransferFunction {
             "{size} bytes are past the limit of {MAX_PRESET_BYTES} for presets"
         );
         ensure!(!text.trim_ascii().is_empty(), Malformed, "the file is empty");
-        // Only names hold anything but ASCII, so an unknown code page does no harm.
+        // Only names hold anything but ASCII, so most code pages do no harm.
+        let hint = if str::from_utf8(&text).is_ok() { "" } else { "; save it as UTF-8" };
         let json: Value =
             serde_json::from_str(&String::from_utf8_lossy(&with_json_numbers(&text)?))
-                .map_err(|cause| error!(Malformed, "not a JSON preset: {cause}"))?;
+                .map_err(|cause| error!(Malformed, "not a JSON preset: {cause}{hint}"))?;
         let preset = json.get(0).unwrap_or(&json);
         if json.get(1).is_some() {
             log::warn!("the file holds several presets; using the first, {}", preset["Name"]);
@@ -93,7 +94,7 @@ fn colour_space(preset: &Value) -> Result<ColourSpace> {
     let name = &preset["ColorSpace"];
     ensure!(name.is_null() || name.is_string(), Malformed, "ColorSpace is not a name");
     let wraps = preset["HSVWrap"].as_bool().unwrap_or(preset["HSVWrap"] == 1.0);
-    Ok(match name.as_str().unwrap_or("RGB").to_ascii_uppercase().as_str() {
+    Ok(match name.as_str().unwrap_or("RGB").trim().to_ascii_uppercase().as_str() {
         "RGB" => ColourSpace::Rgb,
         "HSV" if !wraps => ColourSpace::Hsv,
         "HSV" | "WRAPPED" => ColourSpace::HsvWrapped,
@@ -182,6 +183,8 @@ mod tests {
         ] {
             assert_refused(read(PRESET.replace(from, to)), message);
         }
+        // In Shift JIS the second byte of a character may be a backslash.
+        assert_refused(read(b"{\"Name\": \"\x95\\ \"}"), "save it as UTF-8");
     }
 
     #[test]

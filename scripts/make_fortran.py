@@ -151,6 +151,7 @@ class Wrapper:
     declarations: list[str] = field(default_factory=list)
     preparations: list[str] = field(default_factory=list)
     checks: list[str] = field(default_factory=list)
+    conclusions: list[str] = field(default_factory=list)
     # The parameters that are extents, and how each is read off an array.
     counts: dict[str, str] = field(default_factory=dict)
 
@@ -222,6 +223,11 @@ class Wrapper:
             return self.pass_opaque(name, "type(c_ptr), intent(in)", "ptr", name)
         if any(base == callback.name for callback in self.header.callbacks):
             return self.pass_opaque(name, f"procedure({base})", "funptr", f"c_funloc({name})")
+        if parameter.type == "const char**":
+            self.take(name, "character(len=:), allocatable, intent(inout)")
+            self.declarations.append(f"type(c_ptr), target :: c_{name}")
+            self.conclusions.append(f"if (outcome == LRV_OK) {name} = lrv_string(c_{name})")
+            return f"c_loc(c_{name})"
         if base == "char":
             self.take(name, "character(len=*), intent(in)")
             return f"terminated({name})"
@@ -251,7 +257,10 @@ class Wrapper:
         else:
             assert name.endswith("_free")
             statements = [f"call {call}", f"{arguments[0]} = c_null_ptr"]
-        names, body = self.required + self.optional, self.declarations + statements
+        names, body = (
+            self.required + self.optional,
+            self.declarations + statements + self.conclusions,
+        )
         return ["", *comment(self.function.comment), *procedure(name, names, returns, "", body)]
 
 

@@ -2,6 +2,7 @@
 
 cd "$(dirname "${BASH_SOURCE[0]}")/.." || exit
 PATH=$PATH:$HOME/.cargo/bin
+export CARGO_TARGET_DIR=$PWD/target # Where CMake builds too.
 
 # The -dev packages are what ParaView's CMake files look for but paraview-dev does not pull in.
 packages=(

@@ -1,9 +1,7 @@
 """Every way of getting lrvis gives something that works."""
 
-import os
 import shlex
 import shutil
-import sys
 
 import numpy as np
 
@@ -97,7 +95,7 @@ def test_cpack(prefix, tmp_path):
     (archive,) = (tmp_path / "out").glob("*.tar.gz")
     run("tar", "-xf", archive, "--one-top-level=tar", "--strip-components=1", cwd=tmp_path)
     unpacked = [tmp_path / "tar"]
-    if sys.platform == "linux" and shutil.which("dpkg"):
+    if shutil.which("dpkg"):
         (package,) = (tmp_path / "out").glob("*.deb")
         assert run("dpkg-deb", "--field", package, "Package").strip() == "lrvis"
         run("dpkg-deb", "--extract", package, tmp_path / "deb")
@@ -109,17 +107,19 @@ def test_cpack(prefix, tmp_path):
 
 def test_fetch_content(git_url, tmp_path):
     lines = [
+        "enable_language(Fortran)",
         "include(FetchContent)",
         f"FetchContent_Declare(lrvis GIT_REPOSITORY {git_url} GIT_TAG main)",
         "FetchContent_MakeAvailable(lrvis)",
         "target_link_libraries(pipe lrvis::lrvis)",
+        "add_executable(heat ${lrvis_SOURCE_DIR}/examples/fortran/heat.f90)",
+        "target_link_libraries(heat lrvis::fortran)",
     ]
     # The main build has tried the call to cargo, which takes minutes.
     assert_runs(build_project(tmp_path, lines, PREBUILT))
 
 
 def test_cargo_install(git_url, tmp_path):
-    target = os.environ.get("CARGO_TARGET_DIR", ROOT / "target")
-    options = ["--locked", "--root", tmp_path, "--target-dir", target]
+    options = ["--locked", "--root", tmp_path, "--target-dir", ROOT / "target"]
     run("cargo", "install", "--git", git_url, *options, "lrvis", cwd=ROOT, timeout=1800)
     assert_draws(tmp_path / "bin" / "lrvis", tmp_path)

@@ -28,7 +28,7 @@ include(cmake/RustLibrary.cmake)
 
 add_compile_options(-Wall -Wextra $<$<BOOL:${LRVIS_WERROR}>:-Werror>)
 
-if(LRVIS_PARAVIEW AND EXISTS "${PROJECT_SOURCE_DIR}/plugin-cpp")
+if(LRVIS_PARAVIEW)
   include(cmake/LocateParaView.cmake)
   if(ParaView_FOUND)
     add_subdirectory(plugin-cpp)

@@ -33,8 +33,8 @@ fn next_span() {
         let c = bitcast<vec3f>(trim_items(3u * items.x + 2u).xyz) - origin;
         items.x++;
         let corners = mat3x3f(a, b, c);
-        let x = right * corners;
-        let y = up * corners;
+        let x = right * corners + 1.3e-12;
+        let y = up * corners + 0.7e-12;
         // The edges ab, bc and ac. Comparing the products leaves nothing for a compiler to fuse.
         let gains = x.xyx * y.yzz;
         let losses = y.xyx * x.yzz;

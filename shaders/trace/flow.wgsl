@@ -44,7 +44,7 @@ fn sample(position: mat2x4f, sign: f32) -> Sample {
     let times = vec3f(
         least(max(ahead, vec3f(u.least_gap)) * slowness),
         max(least(size * slowness), 1e-6 / (speed + 1e-25)),
-        max(least(size / steepness), 1e-9) / max(speed, SLOWEST_SHARE * element.range.y),
+        clamp(least(size / steepness), 1e-9, LONGEST_SIDE) / max(speed, SLOWEST_SHARE * element.range.y),
     );
     return Sample(inside, u.from_velocity * flow, speed, times);
 }

@@ -328,3 +328,58 @@ pub extern "C" fn lrv_model_piece(
             .into())
     })
 }
+
+/// Writes the field `name` at one step as a `.g2` or `.lr` file, by the extension, which `.gz` may follow.
+/// A spline that the format cannot hold gives `LRV_ERROR_UNSUPPORTED`; `lrv_cells_save` takes any.
+#[unsafe(no_mangle)]
+pub extern "C" fn lrv_model_save(model: In<lrv_model>, name: In<c_char>, step: i64, path: In<c_char>) -> lrv_status {
+    guard(|| model.get("model")?.model.save(path.path()?, name.optional_text("name")?, natural(step, "the step")?))
+}
+
+/// Tells from a look at its start whether a file is one of ours: if not, `LRV_ERROR_UNSUPPORTED`.
+/// `*format` gets a name as in `lrv_model_info`, which stays valid.
+#[unsafe(no_mangle)]
+pub extern "C" fn lrv_file_format(path: In<c_char>, format: Out<In<c_char>>) -> lrv_status {
+    guard(|| {
+        let found = crate::formats::detect(&path.path()?)?;
+        let name = [c"g2", c"lr", c"bb", c"ifem", c"gismo", c"pack"].into_iter().find(|name| name.to_bytes() == found.as_bytes());
+        format.set(In::of(name.unwrap_or_default()), "format")
+    })
+}
+
+/// What may be wrong with a field although it can be read.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct lrv_check_info {
+    /// The size that was passed.
+    pub size: i64,
+    /// A bound on how far the scaled B-splines are from summing to one; -1 if they need not.
+    pub unity_error: f64,
+    /// The greatest jump of a component across a face within a patch.
+    pub greatest_jump: f64,
+    /// The elements with a jump beyond rounding.
+    pub jumping_elements: i64,
+    /// The elements of the geometry where the Jacobian has the opposite sign of most of its patch.
+    pub inverted_elements: i64,
+    /// The patches whose Jacobian is mostly negative, which does no harm.
+    pub left_handed_patches: i64,
+}
+
+sized!(lrv_check_info = 48);
+
+/// Checks the field `name`, and its geometry, at one step. `size` is `sizeof(*info)`.
+#[unsafe(no_mangle)]
+pub extern "C" fn lrv_model_check(model: In<lrv_model>, name: In<c_char>, step: i64, info: Out<lrv_check_info>, size: i64) -> lrv_status {
+    guard(|| {
+        let found = model.get("model")?.model.check(name.optional_text("name")?, natural(step, "the step")?)?;
+        let value = lrv_check_info {
+            size,
+            unity_error: found.unity_error.unwrap_or(-1.0),
+            greatest_jump: found.greatest_jump,
+            jumping_elements: found.jumping_elements as i64,
+            inverted_elements: found.inverted_elements as i64,
+            left_handed_patches: found.left_handed_patches as i64,
+        };
+        write_sized(info, size, value)
+    })
+}

@@ -38,10 +38,12 @@ fn picture(
 ) -> Result<Picture> {
     let (device, view, options) =
         (&device.get("device")?.device, view_of(view)?, read_sized(options)?);
+    let background = options.background;
+    ensure!(background.iter().all(|c| (0.0..=1.0).contains(c)), Argument, "the background {background:?} is not within 0 to 1");
     with_scene(scene, |scene| {
         let mut picture = device
             .render(&scene, &view)?
-            .to_picture((options.transparent == 0).then_some(options.background));
+            .to_picture((options.transparent == 0).then_some(background));
         if options.colour_bar != 0 {
             picture.add_legend(&scene)?;
         }

@@ -83,7 +83,8 @@ pub struct lrv_scene {
     pub tube_radius: f64,
 }
 
-sized!(lrv_scene = 192);
+// A scene may end before its tubes.
+sized!(lrv_scene = 168);
 
 impl Default for lrv_scene {
     fn default() -> Self {

@@ -115,5 +115,8 @@ pub extern "C" fn lrv_view_frame(view: Out<lrv_view>, bounds: In<f64>) -> lrv_st
 /// Moves the eye by `turns` of a full circle round `up` through the target.
 #[unsafe(no_mangle)]
 pub extern "C" fn lrv_view_orbit(view: Out<lrv_view>, turns: f64) -> lrv_status {
-    guard(|| move_camera(view, |old| old.camera.orbited(turns)))
+    guard(|| {
+ensure!(turns.is_finite(), Argument, "the turns are {turns}");
+move_camera(view, |old| old.camera.orbited(turns))
+})
 }

@@ -2,7 +2,7 @@
 
 use crate::Bounds;
 use crate::model::Site;
-use crate::plan::SLOWEST_SHARE;
+use crate::plan::{LONGEST_SIDE, SLOWEST_SHARE};
 use crate::trace::TracePlan;
 use fearless_simd::Simd;
 use glam::{DMat3, DVec3};
@@ -132,7 +132,7 @@ impl<'a> Flow<'a> {
             gradients.row(1).length(),
             gradients.row(2).length(),
         );
-        let side = (bounds.size() / steepness).min_element().max(1e-9);
+        let side = (bounds.size() / steepness).min_element().clamp(1e-9, LONGEST_SIDE.into());
         side / sample.speed.max(f64::from(SLOWEST_SHARE) * self.fastest.2)
     }
 }

@@ -1,17 +1,13 @@
 //! Results as tables, with digits that round-trip.
 
+use super::tokens::Real;
 use crate::{Points, ProbeOptions, Result, Samples};
 use std::io::Write;
 
 /// Writes a line of numbers, each in the shortest form that reads back the same.
 pub(super) fn write_numbers(out: &mut dyn Write, numbers: impl Iterator<Item = f64>) -> Result<()> {
     for (column, number) in numbers.enumerate() {
-        let separator = if column == 0 { "" } else { "," };
-        match number.abs() {
-            _ if number.is_nan() => write!(out, "{separator}nan"),
-            0.0 | 1e-5..1e16 => write!(out, "{separator}{number}"),
-            _ => write!(out, "{separator}{number:e}"),
-        }?;
+        write!(out, "{}{}", if column == 0 { "" } else { "," }, Real(number))?;
     }
     Ok(writeln!(out)?)
 }

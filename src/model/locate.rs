@@ -169,14 +169,12 @@ impl Locator<'_> {
                     let (position, jacobian) = self.shape.evaluate(simd, patch, fraction);
                     let (miss, inverse) = (target - position, invert(&jacobian));
                     let distance = miss.length();
-                    if distance < 0.9 * best.0 {
+                    let improves = distance < 0.9 * best.0;
+                    if improves {
                         (best, from_space) = ((distance, fraction), inverse);
-                    } else {
-                        setbacks += 1;
                     }
-                    if best.0 <= self.noise
-                        || setbacks > if best.0 <= self.tolerance { 0 } else { 6 }
-                    {
+                    setbacks += u32::from(!improves);
+                    if best.0 <= self.noise || !improves && (best.0 <= self.tolerance || setbacks > 6) {
                         break;
                     }
                     let next = match inverse {

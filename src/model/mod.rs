@@ -1,5 +1,6 @@
 //! Patches, geometry, named fields and time steps.
 
+mod check;
 mod facets;
 mod field;
 mod layer;
@@ -11,6 +12,7 @@ mod range;
 mod shape;
 mod source;
 
+pub use check::Soundness;
 pub(crate) use facets::Facet;
 pub use field::{Field, PatchInfo, Scalar};
 pub(crate) use layer::{Layer, Patch};

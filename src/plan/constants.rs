@@ -31,6 +31,8 @@ shared_constants! {
     FACE_OVERSHOOT = 0.02;
     /// Element-sized steps take the speed as at least this share of the element's greatest.
     SLOWEST_SHARE = 0.25;
+    /// Element-sized steps take no side as longer than this many diagonals.
+    LONGEST_SIDE = 0.1;
     /// The light on a tube where it faces away.
     TUBE_AMBIENT = 0.3;
     /// The strength of a tube's highlight.

@@ -120,7 +120,7 @@ impl Normalisation {
 }
 
 /// Per element a header, then the coefficients of each channel, u fastest, padded to fours.
-/// Matches `shaders/blocks.wgsl`.
+/// Matches `shaders/layer.wgsl`.
 pub(crate) struct Packed<R> {
     /// The highest of all patches; lower ones are filled with zeros.
     pub orders: [usize; 3],
@@ -131,6 +131,8 @@ pub(crate) struct Packed<R> {
     pub scale: f64,
     /// Per patch the number of its first element.
     pub first_element: Vec<usize>,
+    /// Numbers per element.
+    stride: usize,
     pub numbers: Vec<R>,
 }
 
@@ -176,6 +178,7 @@ impl<R: Real> Packed<R> {
             rational: layer.patches.iter().any(|patch| patch.blocks.rational),
             scale: normalisation(0).scale,
             first_element: Vec::new(),
+            stride: 0,
             numbers: Vec::new(),
         };
         let mut elements = 0;
@@ -183,7 +186,7 @@ impl<R: Real> Packed<R> {
             packed.first_element.push(elements);
             elements += patch.blocks.mesh.len();
         }
-        let stride = packed.stride();
+        let stride = HEADER + packed.channels() * packed.channel_size();
         let mut numbers: Vec<R> = crate::try_zeroed(elements * stride, "the blocks for drawing")?;
         let mut rest = &mut numbers[..];
         let parts: Vec<_> = (layer.patches.iter())
@@ -210,7 +213,7 @@ impl<R: Real> Packed<R> {
                 },
             );
         });
-        Ok(Self { numbers, ..packed })
+        Ok(Self { numbers, stride, ..packed })
     }
 
     fn write_header(
@@ -283,13 +286,8 @@ impl<R: Real> Packed<R> {
         self.orders.iter().product::<usize>().next_multiple_of(4)
     }
 
-    /// Numbers per element.
-    pub fn stride(&self) -> usize {
-        HEADER + self.channels() * self.channel_size()
-    }
-
     #[inline(always)]
     pub fn record(&self, patch: usize, element: usize) -> &[R] {
-        &self.numbers[(self.first_element[patch] + element) * self.stride()..][..self.stride()]
+        &self.numbers[(self.first_element[patch] + element) * self.stride..][..self.stride]
     }
 }

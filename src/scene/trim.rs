@@ -3,7 +3,7 @@
 use crate::cache::Cache;
 use crate::lookup::Bvh;
 use crate::{Bounds, Result, formats, runtime};
-use glam::{DVec3, Vec3};
+use glam::{DVec2, DVec3, Vec3};
 use rayon::prelude::*;
 use std::path::Path;
 use std::sync::Arc;
@@ -96,9 +96,9 @@ impl TrimMesh {
         };
         self.triangles.search(meets, |triangle| {
             let [a, b, c] = triangle.map(|corner| Vec3::from(corner).as_dvec3() - from);
-            let side = |p: DVec3, q: DVec3| {
-                p.dot(across.0) * q.dot(across.1) - p.dot(across.1) * q.dot(across.0)
-            };
+            // A corner exactly on the line is moved off it, so that just one of its triangles is met.
+            let seen = |p: DVec3| DVec2::new(p.dot(across.0) + 1.3e-30, p.dot(across.1) + 0.7e-30);
+            let side = |p: DVec3, q: DVec3| seen(p).perp_dot(seen(q));
             let (ab, bc, ac) = (side(a, b), side(b, c), side(a, c));
             if (ab >= 0.0) == (bc >= 0.0) && (ab >= 0.0) != (ac >= 0.0) {
                 let t = (bc * a - ac * b + ab * c).dot(along) / ((bc - ac + ab) * step.length());

@@ -1,7 +1,7 @@
 //! Bezier extraction operators with connectivity, as T-spline and U-spline codes hold a basis.
 
 use super::{Basis, Spline};
-use crate::limits::MAX_PATCHES;
+use crate::limits::{MAX_COEFFICIENTS, MAX_PATCHES};
 use crate::{Bounds, Result};
 
 /// Elements that have no common parameter box. Each becomes a patch of its own on the unit cube, so
@@ -37,6 +37,7 @@ impl Extraction {
             Limit,
             "{elements} elements without boxes are past the limit of {MAX_PATCHES}"
         );
+        ensure!(function_count <= MAX_COEFFICIENTS / 8, Limit, "{function_count} functions are past the limit");
         let ordered =
             offsets.is_sorted_by(|a, b| a < b) && offsets[0] == 0 && offsets[elements] == entries;
         ensure!(

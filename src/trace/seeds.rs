@@ -60,6 +60,8 @@ impl Seeds<'_> {
                     .0
             }
         };
-        Ok((0..count).map(|i| point(i).to_array()).collect())
+        let points: Vec<_> = (0..count).map(|i| point(i).to_array()).collect();
+        ensure!(points.as_flattened().iter().all(|x| x.is_finite()), Argument, "the pattern of seeds has a number that is not finite");
+        Ok(points)
     }
 }

@@ -15,8 +15,9 @@ enum Cells {
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The file to write. It gets all fields, unless --field names one.
-    #[arg(short, long, value_name = "OUT.{vtu,vti}")]
+    /// The file to write. A VTK file gets all fields, unless --field names one; a spline file gets
+    /// one, and may end in .gz.
+    #[arg(short, long, value_name = "OUT.{vtu,vti,g2,lr}")]
     output: PathBuf,
     /// Points of a .vti along each axis [default: 128 along the longest].
     #[arg(long, value_name = "NX,NY,NZ", value_parser = parse::counts::<3>)]
@@ -30,8 +31,11 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self) -> Result<()> {
-        let format = parse::extension(&self.output, &["vtu", "vti"]);
+        let format = parse::extension(&self.output, &["vtu", "vti", "g2", "lr", "gz"]);
         let model = self.input.model()?;
+        if !format.starts_with("vt") {
+            return model.save(&self.output, self.input.field.as_deref(), self.input.time_step);
+        }
         let mut fields: Vec<Field> = vec![self.input.field(&model)?];
         for other in
             model.fields().iter().filter(|other| self.input.field.is_none() && !other.is_geometry)

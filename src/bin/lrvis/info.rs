@@ -2,7 +2,7 @@
 
 use crate::input::Input;
 use crate::terminal::write_result;
-use lrvis::{Bounds, ErrorKind, Field, LookupKind, Model, Result, Scalar};
+use lrvis::{Bounds, ErrorKind, Field, LookupKind, Model, Result, Scalar, Soundness};
 use serde_json::{Value, json};
 use std::io::Write;
 
@@ -14,6 +14,9 @@ pub struct Arguments {
     /// Write JSON.
     #[arg(long)]
     json: bool,
+    /// Check the partition of unity, jumps between elements and the sign of the Jacobian.
+    #[arg(long)]
+    check: bool,
     #[command(flatten)]
     input: Input,
 }
@@ -21,7 +24,10 @@ pub struct Arguments {
 impl Arguments {
     pub fn run(self) -> Result<()> {
         let model = self.input.model()?;
-        let report = self.report(&model, &self.input.field(&model)?)?;
+        let mut report = self.report(&model, &self.input.field(&model)?)?;
+        if self.check {
+            report["check"] = describe_soundness(model.check(self.input.field.as_deref(), self.input.time_step)?);
+        }
         write_result(None, |out| {
             if self.json { Ok(writeln!(out, "{report:#}")?) } else { write_text(out, &report) }
         })
@@ -35,15 +41,8 @@ impl Arguments {
         let patches = field.patches().map(|patch| {
             json!({ "patch": patch.number, "degree": patch.degree, "elements": patch.elements, "rational": patch.rational, "domain": corners(patch.domain) })
         });
-        let kinds = [
-            ("forest", self.input.forest()),
-            ("tree", LookupKind::Tree),
-            ("octree", LookupKind::Octree),
-            ("texture", LookupKind::Texture),
-        ];
-        let lookups = kinds
-            .into_iter()
-            .map(|(name, kind)| Ok((name.to_owned(), describe_lookup(field, kind)?)));
+        let names = ["forest", "tree", "octree", "texture"].map(String::from);
+        let lookups = names.into_iter().zip(self.input.lookups()).map(|(name, kind)| Ok((name, describe_lookup(field, kind)?.0)));
         let only_geometry = model.fields().iter().all(|field| field.is_geometry);
         Ok(json!({
             "file": self.input.file.to_string_lossy(),
@@ -64,23 +63,46 @@ impl Arguments {
     }
 }
 
-fn describe_lookup(field: &Field, kind: LookupKind) -> Result<Value> {
-    match field.with_lookup(kind).map(|field| field.lookup_statistics()) {
-        Ok(found) => Ok(json!({
+fn describe_soundness(found: Soundness) -> Value {
+    json!({
+        "unity_error": found.unity_error,
+        "greatest_jump": found.greatest_jump,
+        "jumping_elements": found.jumping_elements,
+        "inverted_elements": found.inverted_elements,
+        "left_handed_patches": found.left_handed_patches,
+    })
+}
+
+/// The size and shape of a look-up, with the field that has it; or why it does not apply.
+pub fn describe_lookup(field: &Field, kind: LookupKind) -> Result<(Value, Option<Field>)> {
+    match field.with_lookup(kind).map(|field| (field.lookup_statistics(), field)) {
+        Ok((found, field)) => Ok((json!({
             "applies": true,
             "blocks": found.blocks,
             "bytes": found.bytes,
             "depth": { "least": found.least_depth, "greatest": found.greatest_depth, "mean": found.mean_depth, "variance": found.depth_variance },
-        })),
+        }), Some(field))),
         Err(error) if matches!(error.kind(), ErrorKind::Unsupported | ErrorKind::Limit) => {
-            Ok(json!({ "applies": false, "reason": error.to_string() }))
+            Ok((json!({ "applies": false, "reason": error.to_string() }), None))
         }
         Err(error) => Err(error),
     }
 }
 
+pub const LOOKUP_HEAD: &str = "blocks                 bytes   depth: least greatest   mean variance";
+
+/// A description of a look-up, under [`LOOKUP_HEAD`].
+pub fn lookup_columns(lookup: &Value) -> String {
+    let [least, greatest, mean, variance] = ["least", "greatest", "mean", "variance"].map(|key| lookup["depth"][key].as_f64().unwrap_or(0.0));
+    let (blocks, bytes) = (plain(&lookup["blocks"]).replace(", ", "x"), plain(&lookup["bytes"]));
+    match lookup.get("reason") {
+        Some(reason) => plain(reason),
+        None => format!("{blocks:<16}{bytes:>12}{least:>15}{greatest:>9}{mean:>7.2}{variance:>9.2}"),
+    }
+}
+
 /// A value without JSON's quotes, with numbers cut to nine digits and no control characters.
-fn plain(value: &Value) -> String {
+pub fn plain(value: &Value) -> String {
     match value {
         Value::String(text) => text.replace(char::is_control, "?"),
         Value::Array(items) => items.iter().map(plain).collect::<Vec<_>>().join(", "),
@@ -142,24 +164,18 @@ fn write_text(out: &mut dyn Write, report: &Value) -> Result<()> {
     if list("patches").len() > LISTED_PATCHES {
         line("", "... (--json lists all patches)".into())?;
     }
-    line(
-        "\nlook-up",
-        format!(" {:<16}{:>12}   depth: least greatest   mean variance", "blocks", "bytes"),
-    )?;
+    line("\nlook-up", format!(" {LOOKUP_HEAD}"))?;
     for (name, lookup) in report["lookups"].as_object().into_iter().flatten() {
-        let [least, greatest, mean, variance] = ["least", "greatest", "mean", "variance"]
-            .map(|key| lookup["depth"][key].as_f64().unwrap_or(0.0));
-        let (blocks, bytes) =
-            (plain(&lookup["blocks"]).replace(", ", "x"), plain(&lookup["bytes"]));
-        line(
-            name,
-            match lookup.get("reason") {
-                Some(reason) => plain(reason),
-                None => format!(
-                    "{blocks:<16}{bytes:>12}{least:>15}{greatest:>9}{mean:>7.2}{variance:>9.2}"
-                ),
-            },
-        )?;
+        line(name, lookup_columns(lookup))?;
+    }
+    if let Some(found) = report.get("check") {
+        let text = |key: &str| plain(&found[key]);
+        line("\nunity", match found["unity_error"] {
+            Value::Null => " this basis need not sum to one".into(),
+            _ => format!(" the partition of unity holds to {}", text("unity_error")),
+        })?;
+        line("jumps", format!("on {} elements; the greatest is {}", text("jumping_elements"), text("greatest_jump")))?;
+        line("Jacobian", format!("inverted on {} elements; {} patches are left-handed", text("inverted_elements"), text("left_handed_patches")))?;
     }
     Ok(())
 }

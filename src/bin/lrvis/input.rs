@@ -74,8 +74,14 @@ pub struct Input {
 }
 
 impl Input {
-    pub fn forest(&self) -> LookupKind {
-        self.blocks.map_or(LookupKind::Forest, LookupKind::ForestOf)
+    /// One of each kind, in the order of [`LookupName`].
+    pub fn lookups(&self) -> [LookupKind; 4] {
+        let forest = self.blocks.map_or(LookupKind::Forest, LookupKind::ForestOf);
+        [forest, LookupKind::Tree, LookupKind::Octree, LookupKind::Texture]
+    }
+
+    pub fn chosen_lookup(&self) -> LookupKind {
+        self.lookups()[self.lookup as usize]
     }
 
     pub fn model(&self) -> Result<Model> {
@@ -89,12 +95,7 @@ impl Input {
             Some(As::Field) => Reading::Field,
             Some(As::Geometry) => Reading::Geometry,
         };
-        options.lookup = match self.lookup {
-            LookupName::Forest => self.forest(),
-            LookupName::Tree => LookupKind::Tree,
-            LookupName::Octree => LookupKind::Octree,
-            LookupName::Texture => LookupKind::Texture,
-        };
+        options.lookup = self.chosen_lookup();
         (options.geometry, options.homogeneous) = (self.geometry.clone(), self.homogeneous);
         Model::open(&self.file, &options)
     }

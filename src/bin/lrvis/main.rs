@@ -1,5 +1,6 @@
 //! The command line: arguments in, one call to the library, results out.
 
+mod bench;
 mod convert;
 mod eval;
 mod info;
@@ -9,6 +10,7 @@ mod picture;
 mod render;
 mod streamlines;
 mod terminal;
+mod tracing;
 
 use clap::{CommandFactory, Parser};
 use std::process::ExitCode;
@@ -25,8 +27,10 @@ enum Command {
     Render(Box<render::Arguments>),
     /// Trace streamlines, and write or draw them.
     Streamlines(Box<streamlines::Arguments>),
-    /// Write a VTK file: Bezier hexahedra (.vtu) or a resampled image (.vti).
+    /// Write Bezier hexahedra (.vtu), a resampled image (.vti) or the spline itself (.g2, .lr).
     Convert(convert::Arguments),
+    /// Time frames, points and streamlines with every look-up.
+    Bench(Box<bench::Arguments>),
 }
 
 /// Ends the program as clap does on wrong usage.
@@ -43,6 +47,7 @@ fn main() -> ExitCode {
         Command::Render(arguments) => arguments.run(),
         Command::Streamlines(arguments) => arguments.run(),
         Command::Convert(arguments) => arguments.run(),
+        Command::Bench(arguments) => arguments.run(),
     };
     terminal.finish(result)
 }

@@ -57,6 +57,10 @@ impl Framing {
         }
     }
 
+    pub fn view(&self, bounds: &Bounds) -> View {
+        View::new(self.camera(bounds), self.size)
+    }
+
     pub fn save(
         &self,
         device: &Device,

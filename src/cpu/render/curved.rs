@@ -6,7 +6,7 @@
 use super::Geometry;
 use super::polynomial::map_at;
 use super::ray::{Caster, Chord, FAR, Ray};
-use super::walk::Visit;
+use super::visit::Corners;
 use crate::cpu::lanes::{Lanes, Mask, Triple, Vec3, each};
 use crate::plan::{Path, Real};
 
@@ -136,14 +136,14 @@ impl<'a, V: Lanes> Caster<'a, V> {
         cursor.inside = cursor.inside & !(accepted & leaves);
     }
 
-    /// An element of the geometry, for no lanes yet.
+    /// The corners and the coefficients of an element of the geometry.
     #[inline(always)]
     pub fn geometry_element<'g>(
         &self,
         geometry: &'g Geometry<V::Real>,
         patch: usize,
         element: usize,
-    ) -> Visit<'g, V> {
+    ) -> (Corners<V>, &'g [V::Real]) {
         let keys = &self.tables.plan.field.shape.map.patches[patch].lookup.keys;
         self.unpack(geometry.maps.record(patch, element), keys)
     }
@@ -165,14 +165,14 @@ impl<'a, V: Lanes> Caster<'a, V> {
             let lookup = &self.tables.plan.field.shape.map.patches[patch.into() as usize].lookup;
             let at = each!(inner => inner.lane(leader).into()).to_array();
             let element = lookup.element_at(lookup.keys.at_fraction(at, [0; 3]));
-            let element = self.geometry_element(geometry, patch.into() as usize, element);
+            let (element, coefficients) = self.geometry_element(geometry, patch.into() as usize, element);
             let (low, high, rates) = (element.low, element.high, element.rates());
             let within = each!(inner, low, high => low.le(inner) & inner.le(high));
             let lanes = pending & within.x & within.y & within.z & patches.eq(patches.splat(patch))
                 | patches.mask(1 << leader);
             let (value, columns) = map_at(
                 &geometry.maps,
-                element.coefficients,
+                coefficients,
                 (fraction - low) * rates - Vec3::all(self.zero + 1.0),
             );
             position.set(lanes, value);

@@ -1,5 +1,5 @@
-//! Ray casting with packets of neighbouring rays against the broadcast coefficients of one element.
-//! The files here have twins of the same name in `shaders/`.
+//! Ray casting with packets of neighbouring rays in SIMD lanes.
+//! The files here have twins in `shaders/render/`.
 
 mod curved;
 mod entry;
@@ -9,6 +9,7 @@ mod ray;
 mod surface;
 mod transfer;
 mod trim;
+mod visit;
 mod volume;
 mod walk;
 
@@ -22,8 +23,8 @@ use ray::{Caster, Ray};
 use rayon::prelude::*;
 use std::sync::Arc;
 
-/// Rows of the picture per task, and the height of the tallest packet.
-const BAND: usize = 4;
+/// The height of the tallest packet.
+const PACKET_ROWS: usize = 4;
 
 /// What the kernel reads.
 struct Tables<'a, R> {
@@ -71,11 +72,13 @@ struct Band<'a> {
 }
 
 fn for_each_band(frame: &mut Frame, progress: &Progress, draw: impl Fn(Band) + Sync) -> Result<()> {
-    let pixels = BAND * frame.size[0] as usize;
+    // In a tall band, packets find their elements in the cache; but each thread needs several bands.
+    let rows = PACKET_ROWS * (frame.size[1] as usize / (12 * PACKET_ROWS * rayon::current_num_threads())).clamp(1, 6);
+    let pixels = rows * frame.size[0] as usize;
     let bands = frame.colour.par_chunks_mut(pixels).zip(frame.depth.par_chunks_mut(pixels));
     progress.expect(bands.len());
     bands.enumerate().with_max_len(1).try_for_each(|(index, (colour, depth))| {
-        draw(Band { top: index * BAND, colour, depth });
+        draw(Band { top: index * rows, colour, depth });
         progress.advance(1)
     })
 }
@@ -89,8 +92,8 @@ fn draw<V: Lanes>(zero: V, tables: &Tables<V::Real>, band: Band) {
     let mut caster = Caster::new(zero, tables);
     let across = zero.per_lane(|lane| ((lane % packet_width) as f32).into());
     let down = zero.per_lane(|lane| ((lane / packet_width) as f32).into());
-    for top in (0..rows).step_by(packet_height) {
-        for left in (0..width).step_by(packet_width) {
+    for left in (0..width).step_by(packet_width) {
+        for top in (0..rows).step_by(packet_height) {
             let pixel = |lane: usize| {
                 let (x, y) = (left + lane % packet_width, top + lane / packet_width);
                 (x < width && y < rows).then_some(y * width + x)

@@ -24,24 +24,56 @@ pub(super) fn term_count(orders: [usize; 3]) -> usize {
     orders[0] + orders[1] + orders[2] - 2
 }
 
+/// Coefficients: those of one element for all lanes, or each lane's own.
+trait Block<V: Lanes>: Copy {
+    /// `length` of them from `start` on.
+    fn part(self, start: usize, length: usize) -> Self;
+    fn at(self, zero: V, index: usize) -> V;
+}
+
+#[derive(Clone, Copy)]
+struct Shared<'a, R>(&'a [R]);
+
+impl<V: Lanes> Block<V> for Shared<'_, V::Real> {
+    #[inline(always)]
+    fn part(self, start: usize, length: usize) -> Self {
+        Self(&self.0[start..][..length])
+    }
+    #[inline(always)]
+    fn at(self, zero: V, index: usize) -> V {
+        zero.splat(self.0[index])
+    }
+}
+
+impl<V: Lanes> Block<V> for &[V] {
+    #[inline(always)]
+    fn part(self, start: usize, length: usize) -> Self {
+        &self[start..][..length]
+    }
+    #[inline(always)]
+    fn at(self, _: V, index: usize) -> V {
+        self[index]
+    }
+}
+
 /// One channel and its gradient at `point`, by Horner's rule on each axis.
 #[inline(always)]
 fn evaluate<V: Lanes>(
     orders: [usize; 3],
-    coefficients: &[V::Real],
+    coefficients: impl Block<V>,
     point: Vec3<V>,
 ) -> (V, Vec3<V>) {
     let (zero, [nu, nv, nw]) = (point.x.constant(0.0), orders);
-    let coefficients = &coefficients[..nu * nv * nw];
+    let coefficients = coefficients.part(0, nu * nv * nw);
     let (mut value, mut gradient) = (zero, Vec3::all(zero));
     for k in (0..nw).rev() {
         let (mut layer, mut layer_du, mut layer_dv) = (zero, zero, zero);
         for j in (0..nv).rev() {
             let first = (k * nv + j) * nu;
-            let (mut row, mut row_du) = (zero.splat(coefficients[first + nu - 1]), zero);
+            let (mut row, mut row_du) = (coefficients.at(zero, first + nu - 1), zero);
             for i in (0..nu - 1).rev() {
                 row_du = if i + 2 == nu { row } else { row_du.mul_add(point.x, row) };
-                row = row.mul_add(point.x, zero.splat(coefficients[first + i]));
+                row = row.mul_add(point.x, coefficients.at(zero, first + i));
             }
             (layer, layer_du, layer_dv) = match j + 1 == nv {
                 true => (row, row_du, zero),
@@ -61,11 +93,11 @@ fn evaluate<V: Lanes>(
 #[inline(always)]
 fn channel_at<V: Lanes>(
     packed: &Packed<V::Real>,
-    coefficients: &[V::Real],
+    coefficients: impl Block<V>,
     channel: usize,
     point: Vec3<V>,
 ) -> (V, Vec3<V>) {
-    let coefficients = &coefficients[channel * packed.channel_size()..];
+    let coefficients = coefficients.part(channel * packed.channel_size(), packed.channel_size());
     point.x.outlined(
         #[inline(always)]
         || specialised!(packed.orders, evaluate(coefficients, point)),
@@ -79,6 +111,7 @@ pub(super) fn map_at<V: Lanes>(
     coefficients: &[V::Real],
     point: Vec3<V>,
 ) -> (Vec3<V>, Triple<V>) {
+    let coefficients = Shared(coefficients);
     let (x, dx) = channel_at(maps, coefficients, 0, point);
     let (y, dy) = channel_at(maps, coefficients, 1, point);
     let (z, dz) = channel_at(maps, coefficients, 2, point);
@@ -115,7 +148,7 @@ fn horner_step<V: Lanes>(terms: &mut [V], length: usize, offset: V, slope: V, ad
 #[inline(always)]
 fn along_line<V: Lanes>(
     orders: [usize; 3],
-    coefficients: &[V::Real],
+    coefficients: &[V],
     middle: Vec3<V>,
     half: Vec3<V>,
     out: &mut [V],
@@ -127,9 +160,9 @@ fn along_line<V: Lanes>(
     for k in 0..nw {
         for j in 0..nv {
             let last = nu * nv * nw - 1 - (k * nv + j) * nu;
-            row[0] = zero.splat(coefficients[last]);
+            row[0] = coefficients[last];
             for i in 1..nu {
-                horner_step(&mut row, i, middle.x, half.x, &[zero.splat(coefficients[last - i])]);
+                horner_step(&mut row, i, middle.x, half.x, &[coefficients[last - i]]);
             }
             match j {
                 0 => layer[..nu].copy_from_slice(&row[..nu]),
@@ -147,7 +180,7 @@ fn along_line<V: Lanes>(
 #[inline(always)]
 fn bounded_along_line<V: Lanes>(
     orders: [usize; 3],
-    coefficients: &[V::Real],
+    coefficients: &[V],
     middle: Vec3<V>,
     half: Vec3<V>,
     out: &mut [V],
@@ -184,10 +217,10 @@ impl<V: Lanes> Caster<'_, V> {
         self.tables.plan.channels == Channels::All
     }
 
-    /// The scalar at `point` of an element, and its gradient up to a positive factor.
+    /// The scalar at `point` of the loaded blocks, and its gradient up to a positive factor.
     #[inline(always)]
-    pub fn scalar_at(&self, coefficients: &[V::Real], point: Vec3<V>) -> (V, Vec3<V>) {
-        let values = &*self.tables.values;
+    pub fn scalar_at(&self, point: Vec3<V>) -> (V, Vec3<V>) {
+        let (values, coefficients) = (&*self.tables.values, &self.block[..]);
         let (mut value, mut gradient) = channel_at(values, coefficients, 0, point);
         if self.is_magnitude() {
             (value, gradient) = (value * value, gradient * value);
@@ -207,13 +240,13 @@ impl<V: Lanes> Caster<'_, V> {
         (value, gradient)
     }
 
-    /// Makes the block of a crossing a polynomial in `s` per channel, for the methods below.
+    /// Makes the loaded blocks a polynomial in `s` per channel, for the methods below.
     #[inline(always)]
     pub fn restrict(&mut self, crossing: &Crossing<V>) {
         let values = &*self.tables.values;
         let terms = self.terms.chunks_exact_mut(term_count(values.orders));
         for (channel, (terms, bounds)) in terms.zip(&mut self.bounds).enumerate() {
-            let coefficients = &crossing.visit.coefficients[channel * values.channel_size()..];
+            let coefficients = &self.block[channel * values.channel_size()..];
             *bounds = specialised!(
                 values.orders,
                 bounded_along_line(coefficients, crossing.middle, crossing.half, terms)

@@ -54,6 +54,10 @@ pub(super) struct Caster<'a, V: Lanes> {
     pub tables: &'a Tables<'a, V::Real>,
     /// The key that chords are relative to.
     pub anchor: [i32; 3],
+    /// The coefficients of the elements that the last visit wanted, each with its lanes.
+    pub wanted: Vec<(&'a [V::Real], V::Mask)>,
+    /// Per lane the coefficients of its element.
+    pub block: Vec<V>,
     /// Per channel the polynomial along the ray, and a bound on its first two derivatives.
     pub terms: Vec<V>,
     pub bounds: Vec<[V; 3]>,
@@ -147,6 +151,8 @@ impl<'a, V: Lanes> Caster<'a, V> {
             zero,
             tables,
             anchor,
+            wanted: Vec::with_capacity(V::COUNT),
+            block: vec![zero; channels * tables.values.channel_size()],
             terms: vec![zero; channels * terms],
             bounds: vec![[zero; 3]; channels],
             piece: 0,

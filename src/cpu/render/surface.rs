@@ -1,15 +1,15 @@
 //! Slices and the boundary, with the edges of the elements on them.
 
 use super::ray::{Caster, Chord, Ray};
-use super::walk::Visit;
-use crate::cpu::lanes::{Lanes, Mask, Vec3, each};
+use super::visit::Corners;
+use crate::cpu::lanes::{Lanes, Vec3, each};
 
 impl<V: Lanes> Caster<'_, V> {
     /// Draws the surface with `normal` at `ray.t`: its edges, and its face if it is `filled`.
     #[inline(always)]
     pub fn draw_surface(
         &mut self,
-        mut pending: V::Mask,
+        lanes: V::Mask,
         normal: Vec3<V>,
         filled: bool,
         lit: bool,
@@ -20,26 +20,18 @@ impl<V: Lanes> Caster<'_, V> {
             #[inline(always)]
             || {
                 let (plan, zero) = (self.tables.plan, self.zero);
-                while pending.any() {
-                    let visit = self.visit(pending, ray.t, chord);
-                    let (lanes, point) =
-                        (visit.lanes, visit.local(chord.origin.along(chord.direction, ray.t)));
-                    if plan.edge_width > 0.0 {
-                        let covered = self.edge_cover(&visit, point, normal, ray, chord);
-                        ray.composite(lanes, zero.vector(plan.edge_colour), -covered + 1.0);
-                    }
-                    if filled {
-                        let (value, pieces) =
-                            (self.scalar_at(visit.coefficients, point).0, self.pieces(visit.range));
-                        let colour = self.classify(lanes, value, pieces).0;
-                        ray.composite(
-                            lanes,
-                            if lit { colour * ray.shade(normal) } else { colour },
-                            zero,
-                        );
-                        ray.surface.set(lanes, ray.surface.min(ray.t));
-                    }
-                    pending = pending & !lanes;
+                let visit = self.visit(lanes, ray.t, chord, None, true);
+                let point = visit.corners.local(chord.origin.along(chord.direction, ray.t));
+                if plan.edge_width > 0.0 {
+                    let covered = self.edge_cover(&visit.corners, point, normal, ray, chord);
+                    ray.composite(lanes, zero.vector(plan.edge_colour), -covered + 1.0);
+                }
+                if filled {
+                    self.load_blocks();
+                    let (value, pieces) = (self.scalar_at(point).0, self.pieces(visit.range));
+                    let colour = self.classify(lanes, value, pieces).0;
+                    ray.composite(lanes, if lit { colour * ray.shade(normal) } else { colour }, zero);
+                    ray.surface.set(lanes, ray.surface.min(ray.t));
                 }
             },
         );
@@ -49,7 +41,7 @@ impl<V: Lanes> Caster<'_, V> {
     #[inline(always)]
     fn edge_cover(
         &self,
-        visit: &Visit<V>,
+        corners: &Corners<V>,
         point: Vec3<V>,
         normal: Vec3<V>,
         ray: &Ray<V>,
@@ -68,7 +60,7 @@ impl<V: Lanes> Caster<'_, V> {
             let change = gradients.dots(step);
             (moves, total) = (moves + change * change, total + step.dot(step));
         }
-        let rates = visit.rates();
+        let rates = corners.rates();
         let distances = each!(point, moves, rates, gradients => {
             // A face that the surface lies in is no edge.
             let crosses = (gradients.dot(gradients) * total * 1e-7).lt(moves);

@@ -29,6 +29,8 @@ pub(super) fn next_span<V: Lanes>(placed: &PlacedTrim, lanes: V::Mask, ray: &mut
             let (a, b, c) =
                 (zero.stored(a) - origin, zero.stored(b) - origin, zero.stored(c) - origin);
             let (x, y) = (Vec3::new(a, b, c).dots(right), Vec3::new(a, b, c).dots(up));
+            // A corner exactly on the ray is moved off it, so that just one of its triangles is met.
+            let (x, y) = (x + Vec3::all(zero + 1.3e-12), y + Vec3::all(zero + 0.7e-12));
             let (ab, bc, ac) =
                 (x.x * y.y - y.x * x.y, x.y * y.z - y.y * x.z, x.x * y.z - y.x * x.z);
             let through = lanes

@@ -1,0 +1,134 @@
+//! Finding the element of each lane, and gathering their blocks.
+//!
+//! Neighbouring rays are in few distinct elements. Each of those is found once, and its coefficients
+//! are broadcast to its lanes, which is much cheaper than a gather. All lanes then work together.
+
+use super::ray::{Caster, Chord};
+use crate::cpu::lanes::{Lanes, Mask, Vec3, each};
+use crate::lookup::Keys;
+use crate::plan::{HEADER, Real};
+
+/// The corners of an element per lane, in fractions of the parameter box from the anchor.
+#[derive(Clone, Copy)]
+pub(super) struct Corners<V> {
+    pub low: Vec3<V>,
+    pub high: Vec3<V>,
+}
+
+/// The elements that the rays are in.
+pub(super) struct Visit<V: Lanes> {
+    pub corners: Corners<V>,
+    /// Those whose element is wanted, and the least and the greatest value on those elements.
+    pub lanes: V::Mask,
+    pub range: [V::Real; 2],
+}
+
+impl<V: Lanes> Corners<V> {
+    /// Centred coordinates per fraction of the parameter box.
+    #[inline(always)]
+    pub fn rates(&self) -> Vec3<V> {
+        let size = self.high - self.low;
+        each!(size => size.constant(2.0) / size)
+    }
+
+    /// `point` in centred coordinates; rounding must not take it out of the element.
+    #[inline(always)]
+    pub fn local(&self, point: Vec3<V>) -> Vec3<V> {
+        let scaled = (point - self.low) * self.rates();
+        each!(scaled => (scaled - 1.0).clamp(-1.0, 1.0))
+    }
+}
+
+impl<'a, V: Lanes> Caster<'a, V> {
+    /// `key` less the anchor, which is exact before it is rounded.
+    #[inline(always)]
+    pub fn relative(&self, key: [i32; 3]) -> Vec3<V> {
+        let key = Vec3::new(key[0] - self.anchor[0], key[1] - self.anchor[1], key[2] - self.anchor[2]);
+        each!(key => self.zero.splat(Real::from_i32(key)))
+    }
+
+    /// The corners and the coefficients in a packed record.
+    #[inline(always)]
+    pub fn unpack<'r>(&self, record: &'r [V::Real], keys: &Keys) -> (Corners<V>, &'r [V::Real]) {
+        let (header, coefficients) = record.split_at(HEADER);
+        let per_key = self.zero.vector(keys.fraction_per_key);
+        let low = self.relative([header[0].key(), header[1].key(), header[2].key()]) * per_key;
+        let high = self.relative([header[4].key(), header[5].key(), header[6].key()]) * per_key;
+        (Corners { low, high }, coefficients)
+    }
+
+    /// Finds the elements of `pending` at `t`. An element is wanted if the transfer function shows on
+    /// it, if it has values outside `band`, or if `all` are.
+    #[inline(always)]
+    pub fn visit(&mut self, mut pending: V::Mask, t: V, chord: &Chord<V>, band: Option<[V; 2]>, all: bool) -> Visit<V> {
+        let (plan, values, zero) = (self.tables.plan, &*self.tables.values, self.zero);
+        // Each point is pushed ahead by more than its rounding error. A ray on a face is then found
+        // beyond it, and always has some way to go in its element.
+        let (origin, direction) = (chord.origin, chord.direction);
+        let point = each!(origin, direction => {
+            let push = (origin.abs() + (t * direction).abs()) * (3.0 * V::Real::EPSILON) + 1e-15;
+            direction.mul_add(t, origin) + (-push).or_else(direction.is_negative(), push)
+        });
+        let (mut corners, mut lanes) = (Corners { low: Vec3::all(zero), high: Vec3::all(zero + 1.0) }, zero.mask(0));
+        let mut range = [f32::INFINITY.into(), f32::NEG_INFINITY.into()];
+        self.wanted.clear();
+        while pending.any() {
+            let (leader, mut members, mut patch) = (pending.first(), pending, 0);
+            if plan.layer.patches.len() > 1 {
+                let number = chord.patch.lane(leader);
+                (members, patch) = (members & chord.patch.eq(zero.splat(number)), number.into() as usize);
+            }
+            let lookup = &plan.layer.patches[patch].lookup;
+            let key = lookup.keys.at_fraction(each!(point => point.lane(leader).into()).to_array(), self.anchor);
+            let record = values.record(patch, lookup.element_at(key));
+            let (Corners { low, high }, coefficients) = self.unpack(record, &lookup.keys);
+            let within = each!(point, low, high => low.le(point) & point.lt(high));
+            let members = members & within.x & within.y & within.z | zero.mask(1 << leader);
+            pending = pending & !members;
+            corners.low.set(members, low);
+            corners.high.set(members, high);
+
+            let (least, greatest) = (record[3], record[7]);
+            let mut wanted = all || plan.volume && plan.ramp.shows(least.into() as f32, greatest.into() as f32);
+            if let Some([below, above]) = band {
+                wanted |= (members & (zero.splat(least).lt(below) | above.lt(zero.splat(greatest)))).any();
+            }
+            if wanted {
+                lanes = lanes | members;
+                range = [if least < range[0] { least } else { range[0] }, if greatest > range[1] { greatest } else { range[1] }];
+                self.wanted.push((coefficients, members));
+            }
+        }
+        Visit { corners, lanes, range }
+    }
+
+    /// Fills `self.block` from the elements that the last visit wanted, of which there must be one.
+    #[inline(always)]
+    pub fn load_blocks(&mut self) {
+        // The longest runs that fit in registers.
+        match self.block.len() {
+            length if length % 28 == 0 && V::COUNT == 16 => blend::<V, 28>(&self.wanted, &mut self.block),
+            length if length % 14 == 0 => blend::<V, 14>(&self.wanted, &mut self.block),
+            length if length % 8 == 0 => blend::<V, 8>(&self.wanted, &mut self.block),
+            _ => blend::<V, 4>(&self.wanted, &mut self.block),
+        }
+    }
+}
+
+#[inline(always)]
+fn blend<V: Lanes, const RUN: usize>(blocks: &[(&[V::Real], V::Mask)], out: &mut [V]) {
+    let zero = out[0];
+    for (index, out) in out.as_chunks_mut::<RUN>().0.iter_mut().enumerate() {
+        let (first, mut run) = (&blocks[0].0.as_chunks::<RUN>().0[index], [zero; RUN]);
+        for i in 0..RUN {
+            run[i] = zero.splat(first[i]);
+        }
+        for (block, lanes) in &blocks[1..] {
+            let other = &block.as_chunks::<RUN>().0[index];
+            for i in 0..RUN {
+                run[i].set(*lanes, zero.splat(other[i]));
+            }
+        }
+        *out = run;
+    }
+}

@@ -1,0 +1,96 @@
+//! Pictures and streamlines that were computed by brute force from the B-spline sum.
+
+use crate::support::*;
+use glam::DVec3;
+use lrvis::Reading;
+use std::path::PathBuf;
+
+const PICTURES: [&str; 6] = ["plain", "spikes", "lit", "far-inside", "trim", "curved"];
+
+fn folder(case: &str) -> PathBuf {
+    repository("tests/data/cases").join(case)
+}
+
+fn check_picture(name: &str, more: &str, environment: &[(&str, &str)]) {
+    let (folder, out) = (
+        folder(&format!("picture-{name}")),
+        tempfile::Builder::new().suffix(".png").tempfile().unwrap(),
+    );
+    let arguments = std::fs::read_to_string(folder.join("args")).unwrap();
+    succeed(
+        lrvis(&format!("{arguments} {more} -o"))
+            .arg(out.path())
+            .current_dir(&folder)
+            .envs(environment.iter().copied()),
+    );
+    assert_same_picture(
+        &read_png(out.path()),
+        &read_png(folder.join("expected.png")),
+        &format!("{name} {more}"),
+    );
+}
+
+#[test]
+fn pictures_on_the_cpu_at_every_simd_width() {
+    for bits in ["128", "256", "512"] {
+        PICTURES
+            .iter()
+            .for_each(|name| check_picture(name, "--device cpu", &[("LRVIS_SIMD_BITS", bits)]));
+    }
+}
+
+#[test]
+fn pictures_on_the_gpu() {
+    PICTURES.iter().for_each(|name| check_picture(name, "--device gpu", &[]));
+}
+
+#[test]
+fn pictures_with_the_tables_of_a_hardware_gpu() {
+    for name in ["trim", "curved"] {
+        check_picture(name, "--device gpu", &[("LRVIS_GPU_TABLES", "buffers")]);
+    }
+}
+
+#[test]
+fn every_sampling_gives_the_picture() {
+    for more in ["--sampling element-size --quality 4 --no-skipping", "--sampling uniform"] {
+        ["cpu", "gpu"]
+            .iter()
+            .for_each(|device| check_picture("plain", &format!("--device {device} {more}"), &[]));
+    }
+}
+
+#[test]
+fn streamlines_end_where_they_should() {
+    for (case, shape, reading) in [
+        ("lines-plain", "field.lr", Reading::Field),
+        ("lines-far", "field.lr", Reading::Field),
+        ("lines-curved", "pipe.g2", Reading::Geometry),
+    ] {
+        let (folder, out) =
+            (folder(case), tempfile::Builder::new().suffix(".csv").tempfile().unwrap());
+        let diagonal =
+            open(folder.join(shape), reading).field(None, 0).unwrap().bounds().diagonal();
+        let arguments = std::fs::read_to_string(folder.join("args")).unwrap();
+        for more in [
+            "--device cpu",
+            "--device gpu",
+            "--device gpu --precision compensated",
+            "--device cpu --method rk4",
+            "--device gpu --method bs",
+        ] {
+            succeed(lrvis(&format!("{arguments} {more} -o")).arg(out.path()).current_dir(&folder));
+            let found = read_rows(out.path());
+            for expected in read_rows(folder.join("expected.csv")) {
+                let last = found.iter().rfind(|row| row[0] == expected[0]).unwrap();
+                let apart = DVec3::from_slice(&last[2..])
+                    .distance(DVec3::from_slice(&expected[2..]))
+                    / diagonal;
+                assert!(
+                    apart <= 1e-4 && (last[1] - expected[1]).abs() < 1e-3,
+                    "{case} {more}: {last:?}, not {expected:?}"
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,158 @@
+//! Curved geometry against closed forms.
+
+use crate::shapes::*;
+use crate::support::*;
+use glam::{DVec3, dvec3};
+use lrvis::*;
+
+const EYE: DVec3 = dvec3(3.1, -4.3, 2.2);
+const SLOPE: DVec3 = dvec3(0.3, -0.5, 0.2);
+
+fn ramp_on(patches: Vec<Spline>) -> Field {
+    model_on(patches, |p| [p.dot(SLOPE)]).field(None, 0).unwrap()
+}
+
+#[track_caller]
+fn assert_probes(field: &Field, points: &[[f64; 3]], is_inside: impl Fn(DVec3) -> bool) {
+    for (device, allowed) in [(&*CPU, 1e-9), (&*GPU, 1e-3)] {
+        let samples = device.probe(field, Points::Positions(points), with_gradients()).unwrap();
+        for (i, point) in points.iter().map(|&point| DVec3::from(point)).enumerate() {
+            let (value, gradient) =
+                (samples.values[i], DVec3::from_slice(&samples.gradients[3 * i..]));
+            assert_eq!(
+                (samples.locations[i].is_some(), !value.is_nan()),
+                (is_inside(point), is_inside(point)),
+                "{point}"
+            );
+            assert!(
+                !is_inside(point)
+                    || (value - point.dot(SLOPE)).abs() < allowed
+                        && gradient.distance(SLOPE) < 100.0 * allowed,
+                "{device:?} at {point}: {value}, {gradient}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_ball_is_probed_on_its_axis_poles_and_surface() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut points: Vec<_> = (0..2000).map(|_| random_point(&mut random, &CUBE)).collect();
+    points.extend_from_within(..200);
+    points[..200].iter_mut().for_each(|point| *point = DVec3::from(*point).normalize().into());
+    points.extend([-1.0, -0.3, 0.0, 0.7, 1.0, 1.00001].map(|z| [0.0, 0.0, z]));
+    assert_probes(&ramp_on(vec![ball()]), &points, |point| point.length() < 1.0 + 1e-12);
+}
+
+#[test]
+fn a_ball_has_a_round_outline() {
+    let solid = Model::from_geometry(vec![ball()]).unwrap().field(None, 0).unwrap();
+    crate::surfaces::assert_round_at_any_zoom(&solid, &RenderOptions::default(), 1.0);
+}
+
+#[test]
+fn rays_pass_the_axis_of_a_ball() {
+    for eye in [EYE, dvec3(0.0, -4.0, 0.0), dvec3(0.1, 0.2, 0.3)] {
+        assert_lengths(
+            &ramp_on(vec![ball()]),
+            &haze(1.0),
+            &perspective(eye, DVec3::ZERO, 16.0),
+            2e-3,
+            |ray| common_length(&[ray.in_round(1.0, DVec3::ONE)]),
+        );
+    }
+}
+
+#[test]
+fn rays_leave_and_enter_a_pipe_again() {
+    let pipes = ramp_on(vec![pipe([-1.0, 0.2]), pipe([0.2, 1.0])]);
+    let within = |ray: &Ray, radius| {
+        common_length(&[ray.in_round(radius, dvec3(1.0, 1.0, 0.0)), ray.in_box(&CUBE)])
+    };
+    assert_lengths(&pipes, &haze(1.0), &perspective(EYE, DVec3::ZERO, 30.0), 0.01, |ray| {
+        within(ray, 1.0) - within(ray, 0.5)
+    });
+}
+
+#[test]
+fn two_hundred_patches_have_no_cracks() {
+    let (cube, mut random) = (ramp_on(warped_patches([8, 5, 5])), fastrand::Rng::with_seed(2));
+    let wider = Bounds { low: [-1.1; 3], high: [1.1; 3] };
+    assert_probes(
+        &cube,
+        &(0..2000).map(|_| random_point(&mut random, &wider)).collect::<Vec<_>>(),
+        |point| point.abs().max_element() <= 1.0,
+    );
+    let view = perspective(EYE, DVec3::ZERO, 18.0);
+    assert_lengths(&cube, &haze(1.0), &view, 2e-3, |ray| common_length(&[ray.in_box(&CUBE)]));
+
+    let (plain, mut options) = (field(1, &[CUBE], |p| [p.dot(SLOPE)]), haze(2.0));
+    options.isosurfaces = vec![Isosurface { value: 0.4, opacity: 0.5 }];
+    options.slices = vec![Plane { origin: [0.0; 3], normal: [0.1, 0.2, 1.0] }];
+    options.trim =
+        Some(Trim { mesh: TrimMesh::new(&box_mesh(&UNIT, 1)).unwrap().into(), outside: true });
+    (options.volume, options.lighting) = (Some(true), true);
+    for device in devices() {
+        assert_same_picture(
+            &on_black(&draw(device, &cube, &options, &view)),
+            &on_black(&draw(&CPU, &plain, &options, &view)),
+            device.name(),
+        );
+    }
+}
+
+#[test]
+fn a_field_has_its_own_mesh_and_degree() {
+    let radius_cubed =
+        spline([3, 0, 1], &graded(&UNIT, dvec3(0.6, 0.3, 0.1), 3), |u| [u.x.powi(3)]);
+    let field = Model::from_geometry(vec![ball()])
+        .unwrap()
+        .with_field("f", vec![radius_cubed])
+        .unwrap()
+        .field(None, 0)
+        .unwrap();
+    let point = dvec3(0.3, 0.4, 0.2);
+    let samples = CPU.probe(&field, Points::Positions(&[point.into()]), with_gradients()).unwrap();
+    assert!((samples.values[0] - point.length().powi(3)).abs() < 1e-12);
+    assert!(DVec3::from_slice(&samples.gradients).distance(3.0 * point.length() * point) < 1e-11);
+    let mut options = RenderOptions::default();
+    options.isosurfaces = vec![Isosurface { value: 0.343, opacity: 1.0 }];
+    for device in devices() {
+        let view = perspective(EYE, DVec3::ZERO, 8.0);
+        for (ray, depth) in rays(&view).iter().zip(draw(device, &field, &options, &view).depth) {
+            assert!((ray.at(f64::from(depth) / ray.depth_rate).length() - 0.7).abs() < 3e-4);
+        }
+    }
+}
+
+#[test]
+fn a_displacement_moves_the_geometry() {
+    let model = model_on(vec![ball()], |_| [0.0])
+        .with_field("d", vec![spline([1; 3], &grid(&UNIT, [2, 3, 1]), |_| [0.2, 0.0, -0.1])])
+        .unwrap();
+    let moved = model
+        .field(Some("f"), 0)
+        .unwrap()
+        .deformed(&model.field(Some("d"), 0).unwrap(), 3.0)
+        .unwrap();
+    let centre = dvec3(0.6, 0.0, -0.3);
+    assert_lengths(&moved, &haze(1.0), &perspective(EYE, centre, 12.0), 2e-3, |ray| {
+        common_length(&[Ray { origin: ray.origin - centre, ..*ray }.in_round(1.0, DVec3::ONE)])
+    });
+}
+
+#[test]
+fn a_sheared_box_is_drawn_as_one() {
+    let sheared = ramp_on(vec![spline([2, 1, 1], &grid(&UNIT, [2, 1, 3]), |u| {
+        (2.0 * u - 1.0 + DVec3::X * (u.z - 0.5)).into()
+    })]);
+    let straighten = |p: DVec3| p - DVec3::X * 0.5 * p.z;
+    assert_lengths(&sheared, &haze(1.0), &perspective(EYE, DVec3::ZERO, 30.0), 1e-4, |ray| {
+        common_length(&[Ray {
+            origin: straighten(ray.origin),
+            direction: straighten(ray.direction),
+            ..*ray
+        }
+        .in_box(&CUBE)])
+    });
+}

@@ -320,6 +320,22 @@ typedef struct lrv_field_entry {
   int32_t per_element;
 } lrv_field_entry;
 
+// What may be wrong with a field although it can be read.
+typedef struct lrv_check_info {
+  // The size that was passed.
+  int64_t size;
+  // A bound on how far the scaled B-splines are from summing to one; -1 if they need not.
+  double unity_error;
+  // The greatest jump of a component across a face within a patch.
+  double greatest_jump;
+  // The elements with a jump beyond rounding.
+  int64_t jumping_elements;
+  // The elements of the geometry where the Jacobian has the opposite sign of most of its patch.
+  int64_t inverted_elements;
+  // The patches whose Jacobian is mostly negative, which does no harm.
+  int64_t left_handed_patches;
+} lrv_check_info;
+
 // The size of a basis.
 typedef struct lrv_basis_info {
   // The size that was passed.
@@ -735,6 +751,24 @@ lrv_status lrv_model_piece(const struct lrv_model *model,
                            int64_t index,
                            int64_t count,
                            struct lrv_model **piece);
+
+// Writes the field `name` at one step as a `.g2` or `.lr` file, by the extension, which `.gz` may follow.
+// A spline that the format cannot hold gives `LRV_ERROR_UNSUPPORTED`; `lrv_cells_save` takes any.
+lrv_status lrv_model_save(const struct lrv_model *model,
+                          const char *name,
+                          int64_t step,
+                          const char *path);
+
+// Tells from a look at its start whether a file is one of ours: if not, `LRV_ERROR_UNSUPPORTED`.
+// `*format` gets a name as in `lrv_model_info`, which stays valid.
+lrv_status lrv_file_format(const char *path, const char **format);
+
+// Checks the field `name`, and its geometry, at one step. `size` is `sizeof(*info)`.
+lrv_status lrv_model_check(const struct lrv_model *model,
+                           const char *name,
+                           int64_t step,
+                           struct lrv_check_info *info,
+                           int64_t size);
 
 // The tensor product of three knot vectors, with repeats written out: `knot_counts[3]` values each, and
 // the degree plus one fewer functions. Free `*basis` with `lrv_basis_free`.

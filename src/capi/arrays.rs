@@ -201,7 +201,11 @@ pub extern "C" fn lrv_basis_extraction(
         };
         let (degree, elements) = (degree_of(degree)?, natural(element_count, "element_count")?);
         let offsets = indices(offsets, element_count.saturating_add(1), "offsets")?;
-        ensure!(offsets[0] == 0 && offsets.is_sorted(), Malformed, "the offsets do not increase from the index base");
+        ensure!(
+            offsets[0] == 0 && offsets.is_sorted(),
+            Malformed,
+            "the offsets do not increase from the index base"
+        );
         let (entries, size) =
             (offsets[elements] as i64, degree.iter().map(|p| p + 1).product::<usize>());
         let given = operators.slice(entries.saturating_mul(size as i64), "operators")?;

@@ -332,8 +332,19 @@ pub extern "C" fn lrv_model_piece(
 /// Writes the field `name` at one step as a `.g2` or `.lr` file, by the extension, which `.gz` may follow.
 /// A spline that the format cannot hold gives `LRV_ERROR_UNSUPPORTED`; `lrv_cells_save` takes any.
 #[unsafe(no_mangle)]
-pub extern "C" fn lrv_model_save(model: In<lrv_model>, name: In<c_char>, step: i64, path: In<c_char>) -> lrv_status {
-    guard(|| model.get("model")?.model.save(path.path()?, name.optional_text("name")?, natural(step, "the step")?))
+pub extern "C" fn lrv_model_save(
+    model: In<lrv_model>,
+    name: In<c_char>,
+    step: i64,
+    path: In<c_char>,
+) -> lrv_status {
+    guard(|| {
+        model.get("model")?.model.save(
+            path.path()?,
+            name.optional_text("name")?,
+            natural(step, "the step")?,
+        )
+    })
 }
 
 /// Tells from a look at its start whether a file is one of ours: if not, `LRV_ERROR_UNSUPPORTED`.
@@ -342,7 +353,9 @@ pub extern "C" fn lrv_model_save(model: In<lrv_model>, name: In<c_char>, step: i
 pub extern "C" fn lrv_file_format(path: In<c_char>, format: Out<In<c_char>>) -> lrv_status {
     guard(|| {
         let found = crate::formats::detect(&path.path()?)?;
-        let name = [c"g2", c"lr", c"bb", c"ifem", c"gismo", c"pack"].into_iter().find(|name| name.to_bytes() == found.as_bytes());
+        let name = [c"g2", c"lr", c"bb", c"ifem", c"gismo", c"pack"]
+            .into_iter()
+            .find(|name| name.to_bytes() == found.as_bytes());
         format.set(In::of(name.unwrap_or_default()), "format")
     })
 }
@@ -369,9 +382,18 @@ sized!(lrv_check_info = 48);
 
 /// Checks the field `name`, and its geometry, at one step. `size` is `sizeof(*info)`.
 #[unsafe(no_mangle)]
-pub extern "C" fn lrv_model_check(model: In<lrv_model>, name: In<c_char>, step: i64, info: Out<lrv_check_info>, size: i64) -> lrv_status {
+pub extern "C" fn lrv_model_check(
+    model: In<lrv_model>,
+    name: In<c_char>,
+    step: i64,
+    info: Out<lrv_check_info>,
+    size: i64,
+) -> lrv_status {
     guard(|| {
-        let found = model.get("model")?.model.check(name.optional_text("name")?, natural(step, "the step")?)?;
+        let found = model
+            .get("model")?
+            .model
+            .check(name.optional_text("name")?, natural(step, "the step")?)?;
         let value = lrv_check_info {
             size,
             unity_error: found.unity_error.unwrap_or(-1.0),

@@ -39,7 +39,11 @@ fn picture(
     let (device, view, options) =
         (&device.get("device")?.device, view_of(view)?, read_sized(options)?);
     let background = options.background;
-    ensure!(background.iter().all(|c| (0.0..=1.0).contains(c)), Argument, "the background {background:?} is not within 0 to 1");
+    ensure!(
+        background.iter().all(|c| (0.0..=1.0).contains(c)),
+        Argument,
+        "the background {background:?} is not within 0 to 1"
+    );
     with_scene(scene, |scene| {
         let mut picture = device
             .render(&scene, &view)?

@@ -116,7 +116,7 @@ pub extern "C" fn lrv_view_frame(view: Out<lrv_view>, bounds: In<f64>) -> lrv_st
 #[unsafe(no_mangle)]
 pub extern "C" fn lrv_view_orbit(view: Out<lrv_view>, turns: f64) -> lrv_status {
     guard(|| {
-ensure!(turns.is_finite(), Argument, "the turns are {turns}");
-move_camera(view, |old| old.camera.orbited(turns))
-})
+        ensure!(turns.is_finite(), Argument, "the turns are {turns}");
+        move_camera(view, |old| old.camera.orbited(turns))
+    })
 }

@@ -31,8 +31,13 @@ pub(super) fn adapters() -> Vec<wgpu::Adapter> {
     let backends = wgpu::Backends::PRIMARY;
     // The validation layer is the user's to turn on, also in a debug build.
     let flags = wgpu::InstanceFlags::empty().with_env();
-    let descriptor = wgpu::InstanceDescriptor { backends, flags, ..wgpu::InstanceDescriptor::new_without_display_handle() };
-    let instance = super::share::windowless_instance(flags).unwrap_or_else(|| wgpu::Instance::new(descriptor));
+    let descriptor = wgpu::InstanceDescriptor {
+        backends,
+        flags,
+        ..wgpu::InstanceDescriptor::new_without_display_handle()
+    };
+    let instance =
+        super::share::windowless_instance(flags).unwrap_or_else(|| wgpu::Instance::new(descriptor));
     let mut adapters = pollster::block_on(instance.enumerate_adapters(backends));
     adapters.sort_by_key(|adapter| match adapter.get_info().device_type {
         DeviceType::DiscreteGpu => 0,

@@ -49,10 +49,24 @@ fn failure(cause: impl std::fmt::Display) -> crate::Error {
 
 /// Vulkan without Wayland. We make no window, and with it Mesa prints an error on machines that have none.
 pub(super) fn windowless_instance(flags: wgpu::InstanceFlags) -> Option<wgpu::Instance> {
-    let described = hal::InstanceDescriptor { name: "lrvis", flags, memory_budget_thresholds: Default::default(), backend_options: Default::default(), telemetry: None, display: None };
-    let without: Box<hal::vulkan::CreateInstanceCallback> = Box::new(|arguments| arguments.extensions.retain(|&name| name != khr::wayland_surface::NAME));
+    let described = hal::InstanceDescriptor {
+        name: "lrvis",
+        flags,
+        memory_budget_thresholds: Default::default(),
+        backend_options: Default::default(),
+        telemetry: None,
+        display: None,
+    };
+    let without: Box<hal::vulkan::CreateInstanceCallback> = Box::new(|arguments| {
+        arguments.extensions.retain(|&name| name != khr::wayland_surface::NAME)
+    });
     // SAFETY: wgpu needs that extension only for surfaces.
-    cfg!(target_os = "linux").then(|| unsafe { hal::vulkan::Instance::init_with_callback(&described, Some(without)).map(|raw| wgpu::Instance::from_hal::<Vulkan>(raw)) })?.ok()
+    cfg!(target_os = "linux")
+        .then(|| unsafe {
+            hal::vulkan::Instance::init_with_callback(&described, Some(without))
+                .map(|raw| wgpu::Instance::from_hal::<Vulkan>(raw))
+        })?
+        .ok()
 }
 
 fn identity(adapter: &hal::vulkan::Adapter) -> Option<Identity> {

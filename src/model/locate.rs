@@ -174,7 +174,9 @@ impl Locator<'_> {
                         (best, from_space) = ((distance, fraction), inverse);
                     }
                     setbacks += u32::from(!improves);
-                    if best.0 <= self.noise || !improves && (best.0 <= self.tolerance || setbacks > 6) {
+                    if best.0 <= self.noise
+                        || !improves && (best.0 <= self.tolerance || setbacks > 6)
+                    {
                         break;
                     }
                     let next = match inverse {

@@ -37,7 +37,11 @@ impl Extraction {
             Limit,
             "{elements} elements without boxes are past the limit of {MAX_PATCHES}"
         );
-        ensure!(function_count <= MAX_COEFFICIENTS / 8, Limit, "{function_count} functions are past the limit");
+        ensure!(
+            function_count <= MAX_COEFFICIENTS / 8,
+            Limit,
+            "{function_count} functions are past the limit"
+        );
         let ordered =
             offsets.is_sorted_by(|a, b| a < b) && offsets[0] == 0 && offsets[elements] == entries;
         ensure!(

@@ -61,7 +61,11 @@ impl Seeds<'_> {
             }
         };
         let points: Vec<_> = (0..count).map(|i| point(i).to_array()).collect();
-        ensure!(points.as_flattened().iter().all(|x| x.is_finite()), Argument, "the pattern of seeds has a number that is not finite");
+        ensure!(
+            points.as_flattened().iter().all(|x| x.is_finite()),
+            Argument,
+            "the pattern of seeds has a number that is not finite"
+        );
         Ok(points)
     }
 }

@@ -146,22 +146,41 @@ fn an_interrupt_leaves_an_older_file_and_no_draft() {
 #[test]
 fn check_finds_jumps_folds_and_a_broken_partition_of_unity() {
     let check = |file: &str| json(&format!("info {file} --check --json"))["check"].take();
-    let [smooth, broken] = ["lr_multipatch.lr", "lr_discontinuous.lr"].map(|name| check(&format!("tests/data/corpus/{name}")));
-    assert!(smooth["unity_error"].as_f64().unwrap() < 1e-12 && smooth["jumping_elements"] == 0 && smooth["inverted_elements"] == 0);
-    assert!(broken["jumping_elements"].as_u64().unwrap() > 0 && broken["greatest_jump"].as_f64().unwrap() > 1e-3);
+    let [smooth, broken] = ["lr_multipatch.lr", "lr_discontinuous.lr"]
+        .map(|name| check(&format!("tests/data/corpus/{name}")));
+    assert!(
+        smooth["unity_error"].as_f64().unwrap() < 1e-12
+            && smooth["jumping_elements"] == 0
+            && smooth["inverted_elements"] == 0
+    );
+    assert!(
+        broken["jumping_elements"].as_u64().unwrap() > 0
+            && broken["greatest_jump"].as_f64().unwrap() > 1e-3
+    );
 
-    let folded = crate::shapes::spline([2, 1, 1], &crate::shapes::grid(&crate::shapes::UNIT, [4, 1, 1]), |u| [(u.x - 0.75).powi(2), u.y, u.z]);
+    let folded = crate::shapes::spline(
+        [2, 1, 1],
+        &crate::shapes::grid(&crate::shapes::UNIT, [4, 1, 1]),
+        |u| [(u.x - 0.75).powi(2), u.y, u.z],
+    );
     let found = lrvis::Model::from_geometry(vec![folded]).unwrap().check(None, 0).unwrap();
     assert_eq!((found.inverted_elements, found.left_handed_patches), (1, 1));
     let lone = lrvis::Basis::local([0; 3], &[0.0, 1.0].repeat(3), Some(&[0.75])).unwrap();
-    let model = lrvis::Model::from_field("f", vec![lrvis::Spline::new(lone, 1, vec![1.0]).unwrap()]).unwrap();
+    let model =
+        lrvis::Model::from_field("f", vec![lrvis::Spline::new(lone, 1, vec![1.0]).unwrap()])
+            .unwrap();
     assert_eq!(model.check(None, 0).unwrap().unity_error, Some(0.25));
 }
 
 #[test]
 fn bench_times_every_look_up_that_applies() {
-    let report = json("bench tests/data/corpus/g2lr_vector_colour.g2 --json --size 8x8 --work frame,lines --repeat 1 --seed-count 2");
+    let report = json(
+        "bench tests/data/corpus/g2lr_vector_colour.g2 --json --size 8x8 --work frame,lines --repeat 1 --seed-count 2",
+    );
     assert_eq!(report["lookups"]["octree"]["applies"], false);
     assert_eq!(report["lookups"]["forest 8"]["blocks"], serde_json::json!([8, 8, 8]));
-    assert_eq!(report["lookups"]["tree"]["seconds"].as_object().unwrap().keys().collect::<Vec<_>>(), ["frame", "lines"]);
+    assert_eq!(
+        report["lookups"]["tree"]["seconds"].as_object().unwrap().keys().collect::<Vec<_>>(),
+        ["frame", "lines"]
+    );
 }

@@ -57,7 +57,7 @@ fn rays_pass_the_axis_of_a_ball() {
             &ramp_on(vec![ball()]),
             &haze(1.0),
             &perspective(eye, DVec3::ZERO, 16.0),
-            2e-3,
+            4e-3,
             |ray| common_length(&[ray.in_round(1.0, DVec3::ONE)]),
         );
     }

@@ -228,7 +228,10 @@ fn tubes_are_round_and_hide_the_volume_behind_them() {
         let alone = device.render(&scene, &view).unwrap();
         scene.field = Some((&slab, &dark));
         let inside = device.render(&scene, &view).unwrap();
-        assert!(alone.colour.iter().any(|pixel| pixel[0] > 0.51), "only a highlight is brighter than the colour");
+        assert!(
+            alone.colour.iter().any(|pixel| pixel[0] > 0.51),
+            "only a highlight is brighter than the colour"
+        );
         for (i, ray) in rays(&view).iter().enumerate() {
             // Sphere tracing on the distance to the polyline.
             let t = (0..3000).fold(0.0, |t: f64, _| (t + distance(ray.at(t))).min(99.0));

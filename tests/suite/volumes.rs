@@ -144,13 +144,19 @@ fn a_peak_in_the_smallest_element_has_its_full_height() {
 
 #[test]
 fn all_look_ups_give_the_same_picture() {
-    let forest = field(2, &graded(&CUBE, dvec3(0.3, 0.1, -0.2), 5), |p| [(4.0 * p.x).sin() * p.y + p.z]);
+    let forest =
+        field(2, &graded(&CUBE, dvec3(0.3, 0.1, -0.2), 5), |p| [(4.0 * p.x).sin() * p.y + p.z]);
     let (options, view) = (RenderOptions::default(), perspective(EYE, DVec3::ZERO, 30.0));
     for device in devices() {
         let expected = draw(device, &forest, &options, &view);
         assert!(expected.colour.iter().any(|pixel| pixel[3] > 0.5));
-        for kind in [LookupKind::ForestOf(3), LookupKind::Tree, LookupKind::Octree, LookupKind::Texture] {
-            assert!(draw(device, &forest.with_lookup(kind).unwrap(), &options, &view) == expected, "{kind:?} on {device:?}");
+        for kind in
+            [LookupKind::ForestOf(3), LookupKind::Tree, LookupKind::Octree, LookupKind::Texture]
+        {
+            assert!(
+                draw(device, &forest.with_lookup(kind).unwrap(), &options, &view) == expected,
+                "{kind:?} on {device:?}"
+            );
         }
     }
 }

@@ -1,12 +1,15 @@
 //! `lrvis bench`.
 
-use crate::info::{describe_lookup, lookup_columns, LOOKUP_HEAD};
+use crate::info::{LOOKUP_HEAD, describe_lookup, lookup_columns};
 use crate::input::{Input, Trimming};
 use crate::picture::Framing;
 use crate::render::Look;
 use crate::terminal::write_result;
 use crate::tracing::Tracing;
-use lrvis::{Device, Field, LookupKind, Points, ProbeOptions, RenderOptions, Result, Sampling, Scene, TraceOptions, View};
+use lrvis::{
+    Device, Field, LookupKind, Points, ProbeOptions, RenderOptions, Result, Sampling, Scene,
+    TraceOptions, View,
+};
 use serde_json::{Map, Value, json};
 use std::io::Write;
 use std::time::Instant;
@@ -92,24 +95,38 @@ impl Arguments {
         let (device, open) = timed(|| self.input.device())?;
         let mut look = self.look.options(&field)?;
         look.trim = self.trimming.load()?;
-        let (view, mut speck) = (self.framing.view(&field.bounds()), self.framing.view(&field.bounds()));
+        let (view, mut speck) =
+            (self.framing.view(&field.bounds()), self.framing.view(&field.bounds()));
         speck.size = [1, 1];
-        let draw = |look: &RenderOptions| timed(|| device.render(&Scene::of_field(&field, look), &speck)).map(|(_, time)| time);
+        let draw = |look: &RenderOptions| {
+            timed(|| device.render(&Scene::of_field(&field, look), &speck)).map(|(_, time)| time)
+        };
         let (prepare, mut edited) = (draw(&look)?, look.clone());
-        let transfer = look.transfer.clone().map_or_else(|| field.default_transfer(look.scalar), Ok)?;
-        edited.transfer = Some(transfer.rescaled(transfer.range().map(|end| 1.01 * end), transfer.is_logarithmic())?);
+        let transfer =
+            look.transfer.clone().map_or_else(|| field.default_transfer(look.scalar), Ok)?;
+        edited.transfer = Some(
+            transfer.rescaled(transfer.range().map(|end| 1.01 * end), transfer.is_logarithmic())?,
+        );
         let seconds = json!({ "read": read, "convert": convert, "open_device": open, "prepare": prepare, "edit_transfer": draw(&edited)? });
 
-        let is_velocity = field.components() == 3 && !field.is_geometry() && self.work.contains(&Work::Lines);
-        let lines = is_velocity.then(|| self.tracing.seeds_and_options(&field, look.trim.clone())).transpose()?;
-        let points = if self.work.contains(&Work::Points) { random_points(&field) } else { Default::default() };
+        let is_velocity =
+            field.components() == 3 && !field.is_geometry() && self.work.contains(&Work::Lines);
+        let lines = is_velocity
+            .then(|| self.tracing.seeds_and_options(&field, look.trim.clone()))
+            .transpose()?;
+        let points = if self.work.contains(&Work::Points) {
+            random_points(&field)
+        } else {
+            Default::default()
+        };
         let jobs = Jobs { device, view, look, points, lines };
         let mut kinds = vec![self.input.chosen_lookup()];
         if !self.one_lookup {
             kinds = self.input.lookups().into();
             kinds.extend(FOREST_SIZES.map(LookupKind::ForestOf));
         }
-        let rows = kinds.into_iter().map(|kind| Ok((name_of(kind), self.row(&field, kind, &jobs)?)));
+        let rows =
+            kinds.into_iter().map(|kind| Ok((name_of(kind), self.row(&field, kind, &jobs)?)));
         let report = json!({
             "file": self.input.file.to_string_lossy(),
             "field": field.name(),
@@ -121,7 +138,9 @@ impl Arguments {
             "seconds": seconds,
             "lookups": rows.collect::<Result<Map<_, _>>>()?,
         });
-        write_result(None, |out| if self.json { Ok(writeln!(out, "{report:#}")?) } else { write_text(out, &report) })
+        write_result(None, |out| {
+            if self.json { Ok(writeln!(out, "{report:#}")?) } else { write_text(out, &report) }
+        })
     }
 
     fn row(&self, field: &Field, kind: LookupKind, jobs: &Jobs) -> Result<Value> {
@@ -133,13 +152,28 @@ impl Arguments {
         let once = |work: Work| match work {
             Work::Frame => device.render(&Scene::of_field(&field, look), view).map(drop),
             Work::Paper => device.render(&Scene::of_field(&field, &paper), view).map(drop),
-            Work::Points => device.probe(&field, Points::Parameters(&points.0, Some(&points.1)), ProbeOptions::default()).map(drop),
-            Work::Lines => lines.iter().try_for_each(|(seeds, options)| device.trace(&field, seeds, options).map(drop)),
+            Work::Points => device
+                .probe(
+                    &field,
+                    Points::Parameters(&points.0, Some(&points.1)),
+                    ProbeOptions::default(),
+                )
+                .map(drop),
+            Work::Lines => lines
+                .iter()
+                .try_for_each(|(seeds, options)| device.trace(&field, seeds, options).map(drop)),
         };
-        for (work, name) in [(Work::Frame, "frame"), (Work::Paper, "paper"), (Work::Points, "points"), (Work::Lines, "lines")] {
+        for (work, name) in [
+            (Work::Frame, "frame"),
+            (Work::Paper, "paper"),
+            (Work::Points, "points"),
+            (Work::Lines, "lines"),
+        ] {
             if self.work.contains(&work) && (work != Work::Lines || lines.is_some()) {
-                let times: Vec<_> = (0..self.repeat).map(|_| timed(|| once(work))).collect::<Result<_>>()?;
-                row["seconds"][name] = times.iter().map(|((), time)| *time).fold(f64::INFINITY, f64::min).into();
+                let times: Vec<_> =
+                    (0..self.repeat).map(|_| timed(|| once(work))).collect::<Result<_>>()?;
+                row["seconds"][name] =
+                    times.iter().map(|((), time)| *time).fold(f64::INFINITY, f64::min).into();
             }
         }
         Ok(row)
@@ -148,17 +182,42 @@ impl Arguments {
 
 fn write_text(out: &mut dyn Write, report: &Value) -> Result<()> {
     let text = |key: &str| crate::info::plain(&report[key]);
-    let milliseconds = |time: &Value| time.as_f64().map_or("-".into(), |time| format!("{:.1}", 1e3 * time));
-    writeln!(out, "{}: {} elements of {}, on {}", text("file"), text("elements"), text("field"), text("device"))?;
-    writeln!(out, "frames of {}, {} points, {} seeds; times in ms\n", text("size").replace(", ", "x"), text("points"), text("seeds"))?;
+    let milliseconds =
+        |time: &Value| time.as_f64().map_or("-".into(), |time| format!("{:.1}", 1e3 * time));
+    writeln!(
+        out,
+        "{}: {} elements of {}, on {}",
+        text("file"),
+        text("elements"),
+        text("field"),
+        text("device")
+    )?;
+    writeln!(
+        out,
+        "frames of {}, {} points, {} seeds; times in ms\n",
+        text("size").replace(", ", "x"),
+        text("points"),
+        text("seeds")
+    )?;
     for (stage, time) in report["seconds"].as_object().into_iter().flatten() {
         writeln!(out, "{:<14}{:>9}", stage.replace('_', " "), milliseconds(time))?;
     }
     let columns = ["frame", "paper", "points", "lines"];
-    writeln!(out, "\n{:<12}{LOOKUP_HEAD}{}", "look-up", columns.map(|name| format!("{name:>9}")).concat())?;
+    writeln!(
+        out,
+        "\n{:<12}{LOOKUP_HEAD}{}",
+        "look-up",
+        columns.map(|name| format!("{name:>9}")).concat()
+    )?;
     for (name, row) in report["lookups"].as_object().into_iter().flatten() {
-        let times = columns.map(|work| format!("{:>9}", milliseconds(&row["seconds"][work]))).concat();
-        writeln!(out, "{name:<12}{}{}", lookup_columns(row), if row["applies"] == true { &times } else { "" })?;
+        let times =
+            columns.map(|work| format!("{:>9}", milliseconds(&row["seconds"][work]))).concat();
+        writeln!(
+            out,
+            "{name:<12}{}{}",
+            lookup_columns(row),
+            if row["applies"] == true { &times } else { "" }
+        )?;
     }
     Ok(())
 }

@@ -26,7 +26,8 @@ impl Arguments {
         let model = self.input.model()?;
         let mut report = self.report(&model, &self.input.field(&model)?)?;
         if self.check {
-            report["check"] = describe_soundness(model.check(self.input.field.as_deref(), self.input.time_step)?);
+            report["check"] =
+                describe_soundness(model.check(self.input.field.as_deref(), self.input.time_step)?);
         }
         write_result(None, |out| {
             if self.json { Ok(writeln!(out, "{report:#}")?) } else { write_text(out, &report) }
@@ -42,7 +43,10 @@ impl Arguments {
             json!({ "patch": patch.number, "degree": patch.degree, "elements": patch.elements, "rational": patch.rational, "domain": corners(patch.domain) })
         });
         let names = ["forest", "tree", "octree", "texture"].map(String::from);
-        let lookups = names.into_iter().zip(self.input.lookups()).map(|(name, kind)| Ok((name, describe_lookup(field, kind)?.0)));
+        let lookups = names
+            .into_iter()
+            .zip(self.input.lookups())
+            .map(|(name, kind)| Ok((name, describe_lookup(field, kind)?.0)));
         let only_geometry = model.fields().iter().all(|field| field.is_geometry);
         Ok(json!({
             "file": self.input.file.to_string_lossy(),
@@ -76,12 +80,15 @@ fn describe_soundness(found: Soundness) -> Value {
 /// The size and shape of a look-up, with the field that has it; or why it does not apply.
 pub fn describe_lookup(field: &Field, kind: LookupKind) -> Result<(Value, Option<Field>)> {
     match field.with_lookup(kind).map(|field| (field.lookup_statistics(), field)) {
-        Ok((found, field)) => Ok((json!({
-            "applies": true,
-            "blocks": found.blocks,
-            "bytes": found.bytes,
-            "depth": { "least": found.least_depth, "greatest": found.greatest_depth, "mean": found.mean_depth, "variance": found.depth_variance },
-        }), Some(field))),
+        Ok((found, field)) => Ok((
+            json!({
+                "applies": true,
+                "blocks": found.blocks,
+                "bytes": found.bytes,
+                "depth": { "least": found.least_depth, "greatest": found.greatest_depth, "mean": found.mean_depth, "variance": found.depth_variance },
+            }),
+            Some(field),
+        )),
         Err(error) if matches!(error.kind(), ErrorKind::Unsupported | ErrorKind::Limit) => {
             Ok((json!({ "applies": false, "reason": error.to_string() }), None))
         }
@@ -89,15 +96,19 @@ pub fn describe_lookup(field: &Field, kind: LookupKind) -> Result<(Value, Option
     }
 }
 
-pub const LOOKUP_HEAD: &str = "blocks                 bytes   depth: least greatest   mean variance";
+pub const LOOKUP_HEAD: &str =
+    "blocks                 bytes   depth: least greatest   mean variance";
 
 /// A description of a look-up, under [`LOOKUP_HEAD`].
 pub fn lookup_columns(lookup: &Value) -> String {
-    let [least, greatest, mean, variance] = ["least", "greatest", "mean", "variance"].map(|key| lookup["depth"][key].as_f64().unwrap_or(0.0));
+    let [least, greatest, mean, variance] = ["least", "greatest", "mean", "variance"]
+        .map(|key| lookup["depth"][key].as_f64().unwrap_or(0.0));
     let (blocks, bytes) = (plain(&lookup["blocks"]).replace(", ", "x"), plain(&lookup["bytes"]));
     match lookup.get("reason") {
         Some(reason) => plain(reason),
-        None => format!("{blocks:<16}{bytes:>12}{least:>15}{greatest:>9}{mean:>7.2}{variance:>9.2}"),
+        None => {
+            format!("{blocks:<16}{bytes:>12}{least:>15}{greatest:>9}{mean:>7.2}{variance:>9.2}")
+        }
     }
 }
 
@@ -170,12 +181,29 @@ fn write_text(out: &mut dyn Write, report: &Value) -> Result<()> {
     }
     if let Some(found) = report.get("check") {
         let text = |key: &str| plain(&found[key]);
-        line("\nunity", match found["unity_error"] {
-            Value::Null => " this basis need not sum to one".into(),
-            _ => format!(" the partition of unity holds to {}", text("unity_error")),
-        })?;
-        line("jumps", format!("on {} elements; the greatest is {}", text("jumping_elements"), text("greatest_jump")))?;
-        line("Jacobian", format!("inverted on {} elements; {} patches are left-handed", text("inverted_elements"), text("left_handed_patches")))?;
+        line(
+            "\nunity",
+            match found["unity_error"] {
+                Value::Null => " this basis need not sum to one".into(),
+                _ => format!(" the partition of unity holds to {}", text("unity_error")),
+            },
+        )?;
+        line(
+            "jumps",
+            format!(
+                "on {} elements; the greatest is {}",
+                text("jumping_elements"),
+                text("greatest_jump")
+            ),
+        )?;
+        line(
+            "Jacobian",
+            format!(
+                "inverted on {} elements; {} patches are left-handed",
+                text("inverted_elements"),
+                text("left_handed_patches")
+            ),
+        )?;
     }
     Ok(())
 }

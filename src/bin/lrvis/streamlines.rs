@@ -46,7 +46,11 @@ impl Arguments {
         };
         let field = self.input.named(&model, Some(name))?;
         let (seeds, mut options) = self.tracing.seeds_and_options(&field, self.trimming.load()?)?;
-        options.fields = self.carry.iter().map(|name| self.input.named(&model, Some(name))).collect::<Result<_>>()?;
+        options.fields = self
+            .carry
+            .iter()
+            .map(|name| self.input.named(&model, Some(name)))
+            .collect::<Result<_>>()?;
         let lines = device.trace(&field, &seeds, &options)?;
         warn_of_endings(&lines);
         if format != "png" {

@@ -2,7 +2,9 @@
 
 use crate::parse;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use lrvis::{Bounds, Direction, Field, Method, Precision, Result, Seeds, TraceOptions, Trim, formats};
+use lrvis::{
+    Bounds, Direction, Field, Method, Precision, Result, Seeds, TraceOptions, Trim, formats,
+};
 use std::path::PathBuf;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -149,10 +151,21 @@ impl Solver {
 }
 
 impl Tracing {
-    pub fn seeds_and_options(&self, field: &Field, trim: Option<Trim>) -> Result<(Vec<[f64; 3]>, TraceOptions)> {
+    pub fn seeds_and_options(
+        &self,
+        field: &Field,
+        trim: Option<Trim>,
+    ) -> Result<(Vec<[f64; 3]>, TraceOptions)> {
         let given = self.seeding.given(field)?;
-        let mut options = self.solver.options(if given.is_some() { DirectionName::Forward } else { DirectionName::Both });
+        let mut options = self.solver.options(if given.is_some() {
+            DirectionName::Forward
+        } else {
+            DirectionName::Both
+        });
         options.trim = trim;
-        Ok((given.map_or_else(|| Seeds::Spread(field, self.seeding.seed_count).points(), Ok)?, options))
+        Ok((
+            given.map_or_else(|| Seeds::Spread(field, self.seeding.seed_count).points(), Ok)?,
+            options,
+        ))
     }
 }

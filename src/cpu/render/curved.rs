@@ -165,7 +165,8 @@ impl<'a, V: Lanes> Caster<'a, V> {
             let lookup = &self.tables.plan.field.shape.map.patches[patch.into() as usize].lookup;
             let at = each!(inner => inner.lane(leader).into()).to_array();
             let element = lookup.element_at(lookup.keys.at_fraction(at, [0; 3]));
-            let (element, coefficients) = self.geometry_element(geometry, patch.into() as usize, element);
+            let (element, coefficients) =
+                self.geometry_element(geometry, patch.into() as usize, element);
             let (low, high, rates) = (element.low, element.high, element.rates());
             let within = each!(inner, low, high => low.le(inner) & inner.le(high));
             let lanes = pending & within.x & within.y & within.z & patches.eq(patches.splat(patch))

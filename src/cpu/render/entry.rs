@@ -73,7 +73,8 @@ impl<V: Lanes> Caster<'_, V> {
                 };
                 let later = last[0].lt(hit.t) | (last[0].eq(hit.t) & last[1].lt(number));
                 let best = lanes & later & hit.t.lt(cursor.entry[0]);
-                let (element, _) = self.geometry_element(geometry, facet.patch as usize, facet.element as usize);
+                let (element, _) =
+                    self.geometry_element(geometry, facet.patch as usize, facet.element as usize);
                 let (rates, jacobian, point, low, high) =
                     (element.rates(), hit.jacobian, hit.point, element.low, element.high);
                 let gradients = each!(jacobian, rates => jacobian * rates).inverse();
@@ -142,8 +143,8 @@ impl<V: Lanes> Caster<'_, V> {
         hit: &mut Hit<V>,
     ) -> V::Mask {
         let (zero, noise) = (self.zero, noise::<V>());
-        let coefficients = self
-            .geometry_element(geometry, facet.patch as usize, facet.element as usize).1;
+        let coefficients =
+            self.geometry_element(geometry, facet.patch as usize, facet.element as usize).1;
         let axes = [(facet.axis as usize + 1) % 3, (facet.axis as usize + 2) % 3];
         let middle = axes.map(|axis| 0.5 * (facet.low[axis] + facet.high[axis]));
         let half = axes.map(|axis| 0.5 * (facet.high[axis] - facet.low[axis]));

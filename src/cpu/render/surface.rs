@@ -30,7 +30,11 @@ impl<V: Lanes> Caster<'_, V> {
                     self.load_blocks();
                     let (value, pieces) = (self.scalar_at(point).0, self.pieces(visit.range));
                     let colour = self.classify(lanes, value, pieces).0;
-                    ray.composite(lanes, if lit { colour * ray.shade(normal) } else { colour }, zero);
+                    ray.composite(
+                        lanes,
+                        if lit { colour * ray.shade(normal) } else { colour },
+                        zero,
+                    );
                     ray.surface.set(lanes, ray.surface.min(ray.t));
                 }
             },

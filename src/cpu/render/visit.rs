@@ -43,7 +43,8 @@ impl<'a, V: Lanes> Caster<'a, V> {
     /// `key` less the anchor, which is exact before it is rounded.
     #[inline(always)]
     pub fn relative(&self, key: [i32; 3]) -> Vec3<V> {
-        let key = Vec3::new(key[0] - self.anchor[0], key[1] - self.anchor[1], key[2] - self.anchor[2]);
+        let key =
+            Vec3::new(key[0] - self.anchor[0], key[1] - self.anchor[1], key[2] - self.anchor[2]);
         each!(key => self.zero.splat(Real::from_i32(key)))
     }
 
@@ -60,7 +61,14 @@ impl<'a, V: Lanes> Caster<'a, V> {
     /// Finds the elements of `pending` at `t`. An element is wanted if the transfer function shows on
     /// it, if it has values outside `band`, or if `all` are.
     #[inline(always)]
-    pub fn visit(&mut self, mut pending: V::Mask, t: V, chord: &Chord<V>, band: Option<[V; 2]>, all: bool) -> Visit<V> {
+    pub fn visit(
+        &mut self,
+        mut pending: V::Mask,
+        t: V,
+        chord: &Chord<V>,
+        band: Option<[V; 2]>,
+        all: bool,
+    ) -> Visit<V> {
         let (plan, values, zero) = (self.tables.plan, &*self.tables.values, self.zero);
         // Each point is pushed ahead by more than its rounding error. A ray on a face is then found
         // beyond it, and always has some way to go in its element.
@@ -69,17 +77,21 @@ impl<'a, V: Lanes> Caster<'a, V> {
             let push = (origin.abs() + (t * direction).abs()) * (3.0 * V::Real::EPSILON) + 1e-15;
             direction.mul_add(t, origin) + (-push).or_else(direction.is_negative(), push)
         });
-        let (mut corners, mut lanes) = (Corners { low: Vec3::all(zero), high: Vec3::all(zero + 1.0) }, zero.mask(0));
+        let (mut corners, mut lanes) =
+            (Corners { low: Vec3::all(zero), high: Vec3::all(zero + 1.0) }, zero.mask(0));
         let mut range = [f32::INFINITY.into(), f32::NEG_INFINITY.into()];
         self.wanted.clear();
         while pending.any() {
             let (leader, mut members, mut patch) = (pending.first(), pending, 0);
             if plan.layer.patches.len() > 1 {
                 let number = chord.patch.lane(leader);
-                (members, patch) = (members & chord.patch.eq(zero.splat(number)), number.into() as usize);
+                (members, patch) =
+                    (members & chord.patch.eq(zero.splat(number)), number.into() as usize);
             }
             let lookup = &plan.layer.patches[patch].lookup;
-            let key = lookup.keys.at_fraction(each!(point => point.lane(leader).into()).to_array(), self.anchor);
+            let key = lookup
+                .keys
+                .at_fraction(each!(point => point.lane(leader).into()).to_array(), self.anchor);
             let record = values.record(patch, lookup.element_at(key));
             let (Corners { low, high }, coefficients) = self.unpack(record, &lookup.keys);
             let within = each!(point, low, high => low.le(point) & point.lt(high));
@@ -89,13 +101,19 @@ impl<'a, V: Lanes> Caster<'a, V> {
             corners.high.set(members, high);
 
             let (least, greatest) = (record[3], record[7]);
-            let mut wanted = all || plan.volume && plan.ramp.shows(least.into() as f32, greatest.into() as f32);
+            let mut wanted =
+                all || plan.volume && plan.ramp.shows(least.into() as f32, greatest.into() as f32);
             if let Some([below, above]) = band {
-                wanted |= (members & (zero.splat(least).lt(below) | above.lt(zero.splat(greatest)))).any();
+                wanted |= (members
+                    & (zero.splat(least).lt(below) | above.lt(zero.splat(greatest))))
+                .any();
             }
             if wanted {
                 lanes = lanes | members;
-                range = [if least < range[0] { least } else { range[0] }, if greatest > range[1] { greatest } else { range[1] }];
+                range = [
+                    if least < range[0] { least } else { range[0] },
+                    if greatest > range[1] { greatest } else { range[1] },
+                ];
                 self.wanted.push((coefficients, members));
             }
         }
@@ -107,7 +125,9 @@ impl<'a, V: Lanes> Caster<'a, V> {
     pub fn load_blocks(&mut self) {
         // The longest runs that fit in registers.
         match self.block.len() {
-            length if length % 28 == 0 && V::COUNT == 16 => blend::<V, 28>(&self.wanted, &mut self.block),
+            length if length % 28 == 0 && V::COUNT == 16 => {
+                blend::<V, 28>(&self.wanted, &mut self.block)
+            }
             length if length % 14 == 0 => blend::<V, 14>(&self.wanted, &mut self.block),
             length if length % 8 == 0 => blend::<V, 8>(&self.wanted, &mut self.block),
             _ => blend::<V, 4>(&self.wanted, &mut self.block),

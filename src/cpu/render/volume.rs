@@ -88,7 +88,8 @@ impl<'a, V: Lanes> Caster<'a, V> {
         let half_length = crossing.half_t * ray.speed + 1e-30;
         let mut length = zero.rounded(plan.step);
         if plan.sampling == Sampling::ElementSize {
-            let (size, gradients) = (crossing.visit.corners.high - crossing.visit.corners.low, chord.gradients);
+            let (size, gradients) =
+                (crossing.visit.corners.high - crossing.visit.corners.low, chord.gradients);
             length = length * each!(size, gradients => size / gradients.length()).least();
         }
         let (full_step, share) =

@@ -33,8 +33,17 @@ impl<V: Lanes> Caster<'_, V> {
             if visit.lanes.any() {
                 let first = visit.corners.local(origin.along(chord.direction, ray.t));
                 let last = visit.corners.local(origin.along(chord.direction, exit));
-                let (half, half_t) = ((last - first) * ray.t.constant(0.5), ((exit - ray.t) * 0.5).or_else(visit.lanes, self.zero));
-                let crossing = Crossing { visit, middle: first + half, half, middle_t: ray.t + half_t, half_t };
+                let (half, half_t) = (
+                    (last - first) * ray.t.constant(0.5),
+                    ((exit - ray.t) * 0.5).or_else(visit.lanes, self.zero),
+                );
+                let crossing = Crossing {
+                    visit,
+                    middle: first + half,
+                    half,
+                    middle_t: ray.t + half_t,
+                    half_t,
+                };
                 self.load_blocks();
                 self.cross(&crossing, ray, chord);
             }
@@ -72,8 +81,7 @@ impl<V: Lanes> Caster<'_, V> {
     /// The gradient in space, up to a positive factor, at `s` of a crossing.
     #[inline(always)]
     pub fn normal(&self, s: V, crossing: &Crossing<V>, chord: &Chord<V>) -> Vec3<V> {
-        let (_, gradient) =
-            self.scalar_at(crossing.middle.along(crossing.half, s));
+        let (_, gradient) = self.scalar_at(crossing.middle.along(crossing.half, s));
         let gradients = match self.tables.geometry {
             Some(_) => chord.gradients_at(s.mul_add(crossing.half_t, crossing.middle_t)),
             None => chord.gradients,

@@ -23,14 +23,8 @@ impl Model {
     ///
     /// Both formats take tensor-product and LR B-splines, and only `.g2` takes weights. Neither
     /// has room for a field's geometry: save that to a file of its own.
-    pub fn save(&self, path: impl AsRef<Path>, field: usize, step: usize) -> Result<()> {
-        let count = self.fields().len();
-        ensure!(
-            field < count,
-            Argument,
-            "there is no field {field}; the fields are 0 to {}",
-            count - 1
-        );
+    pub fn save(&self, path: impl AsRef<Path>, name: Option<&str>, step: usize) -> Result<()> {
+        let field = self.field_index(name)?;
         let (name, all) = (&self.fields()[field].name, self.patch_count());
         let patches = self.splines(Some(name), step)?;
         if patches.len() < all {

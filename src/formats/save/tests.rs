@@ -8,7 +8,7 @@ use std::collections::HashSet;
 fn saved(source: &str, name: &str) -> Result<Vec<u8>> {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join(name);
-    let saved = model_of(data_file(source))?.save(&path, 0, 0);
+    let saved = model_of(data_file(source))?.save(&path, None, 0);
     assert_eq!(folder.path().read_dir().unwrap().count(), usize::from(saved.is_ok()));
     saved?;
     let bytes = std::fs::read(path).unwrap();
@@ -97,7 +97,7 @@ fn what_a_format_cannot_hold_is_refused() {
         assert_refused(saved(source, name), message);
     }
     assert_refused(
-        model_of(corpus_file("lr_tiny.lr")).unwrap().save("a.lr", 1, 0),
-        "there is no field 1",
+        model_of(corpus_file("lr_tiny.lr")).unwrap().save("a.lr", Some("heat"), 0),
+        "there is no field is named 'heat'",
     );
 }

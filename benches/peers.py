@@ -1,0 +1,120 @@
+"""The other routes to the same answers, each set up to be as quick as we know how."""
+
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import lrspline
+import numpy as np
+import vtk
+from scipy.interpolate import NdBSpline
+from vtk.util.numpy_support import numpy_to_vtk, vtk_to_numpy
+
+from ours import Array
+from scenes import SIZE, Scene
+
+
+def least_of_three(work: Callable[[], object]) -> float:
+    def once() -> float:
+        start = time.perf_counter()
+        work()
+        return time.perf_counter() - start
+
+    return min(once() for _ in range(3))
+
+
+def read_grid(path: Path) -> Any:
+    reader = vtk.vtkXMLGenericDataObjectReader()
+    reader.SetFileName(str(path))
+    reader.Update()
+    return reader.GetOutput()
+
+
+def ray_cast(mapper_name: str, resampled: Path, scene: Scene) -> tuple[float, Array]:
+    """The seconds and the pixels of a frame, in half-voxel steps through bytes."""
+    image, scale = read_grid(resampled), 255 / scene.top
+    values = vtk_to_numpy(image.GetPointData().GetArray(0)) * scale
+    image.GetPointData().Initialize()
+    image.GetPointData().SetScalars(numpy_to_vtk(values.round().clip(0, 255).astype("u1"), True))
+    colours, opacities = vtk.vtkColorTransferFunction(), vtk.vtkPiecewiseFunction()
+    for value, *colour in scene.colours:
+        colours.AddRGBPoint(value * scale, *colour)
+    for value, *opacity in scene.opacities:
+        opacities.AddPoint(value * scale, *opacity)
+
+    mapper, volume = getattr(vtk, mapper_name)(), vtk.vtkVolume()
+    mapper.SetInputData(image)
+    mapper.AutoAdjustSampleDistancesOff()
+    mapper.SetSampleDistance(min(image.GetSpacing()) / 2)
+    volume.SetMapper(mapper)
+    volume.GetProperty().SetColor(colours)
+    volume.GetProperty().SetScalarOpacity(opacities)
+    volume.GetProperty().SetScalarOpacityUnitDistance(scene.unit_distance)
+    volume.GetProperty().SetInterpolationTypeToLinear()
+
+    renderer, window = vtk.vtkRenderer(), vtk.vtkRenderWindow()
+    renderer.AddVolume(volume)
+    renderer.GetActiveCamera().SetPosition(scene.eye)
+    renderer.GetActiveCamera().SetFocalPoint(scene.target)
+    renderer.GetActiveCamera().SetViewUp(0, 0, 1)
+    renderer.ResetCameraClippingRange()
+    window.AddRenderer(renderer)
+    window.SetMultiSamples(0)
+    window.SetSize(SIZE)
+    window.Render()
+
+    def frame() -> None:
+        window.Render()
+        window.WaitForCompletion()
+
+    seconds, pixels = least_of_three(frame), vtk.vtkUnsignedCharArray()
+    window.GetPixelData(0, 0, SIZE[0] - 1, SIZE[1] - 1, 1, pixels, 0)
+    window.Finalize()
+    return seconds, vtk_to_numpy(pixels).reshape(SIZE[1], SIZE[0], 3)[::-1].astype(float)
+
+
+def lr_values(path: Path, points: Array) -> tuple[float, Array, int]:
+    """Points a second, the values, and the number of functions."""
+    with path.open("rb") as file:
+        spline = lrspline.LRSplineVolume(file)
+    # The binding underneath, which spares the checks in Python.
+    evaluate, rows = spline.w.point, points.tolist()
+    seconds = least_of_three(lambda: [evaluate(*row) for row in rows])
+    values = np.reshape([evaluate(*row) for row in rows], (len(rows), -1))
+    return len(rows) / seconds, values, len(spline)
+
+
+def tensor_rate(functions: int, components: int) -> float:
+    """Points a second on a quadratic tensor spline of about that size."""
+    count, random = round(functions ** (1 / 3)), np.random.default_rng(1)
+    knots = np.concatenate([[0, 0], np.linspace(0, 1, count - 1), [1, 1]])
+    spline = NdBSpline((knots,) * 3, random.random((count, count, count, components)), 2)
+    points = random.random((500_000, 3))
+    return len(points) / least_of_three(lambda: spline(points))
+
+
+def stream(path: Path, seeds: Array, step: float, length: float) -> tuple[float, Array]:
+    """RK4 steps a second on one thread, and the end of each line."""
+    grid, starts, tracer = read_grid(path), vtk.vtkPolyData(), vtk.vtkStreamTracer()
+    grid.GetPointData().SetActiveVectors(grid.GetPointData().GetArrayName(0))
+    starts.SetPoints(vtk.vtkPoints())
+    starts.GetPoints().SetData(numpy_to_vtk(seeds, True))
+    tracer.SetInputData(grid)
+    tracer.SetSourceData(starts)
+    tracer.SetIntegratorTypeToRungeKutta4()
+    tracer.SetIntegrationStepUnit(tracer.LENGTH_UNIT)
+    tracer.SetInitialIntegrationStep(step)
+    tracer.SetMaximumPropagation(length)
+    tracer.SetMaximumNumberOfSteps(1_000_000)
+    tracer.SetComputeVorticity(False)
+    tracer.SetForceSerialExecution(True)
+
+    def trace() -> None:
+        tracer.Modified()
+        tracer.Update()
+
+    seconds, lines = least_of_three(trace), tracer.GetOutput()
+    last = vtk_to_numpy(lines.GetLines().GetOffsetsArray())[1:] - 1
+    ends = vtk_to_numpy(lines.GetLines().GetConnectivityArray())[last]
+    return lines.GetNumberOfPoints() / seconds, vtk_to_numpy(lines.GetPoints().GetData())[ends]

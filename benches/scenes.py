@@ -1,0 +1,81 @@
+"""What is drawn, probed and traced: the corpus's stand-ins, or else the bundled samples."""
+
+import json
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+import ours
+from ours import ROOT, SCRATCH, Array
+
+CORPUS = Path(os.environ["LRVIS_CORPUS"]) if "LRVIS_CORPUS" in os.environ else None
+KNOT: list[object] = [ROOT / "samples/knot.lr.gz"]
+SWIRL: list[object] = [ROOT / "samples/swirl.lr.gz", "--as=field"]
+SCAN: list[object] = [CORPUS / "standin_scan.g2.gz"] if CORPUS else KNOT
+WIND: list[object] = [CORPUS / "standin_wind.g2.gz"] if CORPUS else SWIRL
+FILES: dict[str, list[object]] = (
+    {"scan": SCAN, "wind": WIND, "bed": [CORPUS / "standin_bed.g2"]}
+    if CORPUS
+    else {"knot": KNOT, "swirl": SWIRL}
+)
+SIZE = (1280, 720)
+
+
+def bounds(file: list[object]) -> Array:
+    corners = ours.info(*file)["bounds"]
+    return np.array([corners["low"], corners["high"]])
+
+
+@dataclass(frozen=True)
+class Scene:
+    """A picture of a scalar whose values run from 0 to `top`."""
+
+    eye: tuple[float, float, float]
+    target: tuple[float, float, float]
+    top: float
+    unit_distance: float
+
+    @property
+    def colours(self) -> list[list[float]]:
+        return [[0, 0.1, 0.2, 0.9], [self.top * 128 / 255, 0.9, 0.9, 0.9], [self.top, 0.8, 0, 0.1]]
+
+    @property
+    def opacities(self) -> list[list[float]]:
+        return [[0, 0, 0.5, 0], [self.top * 60 / 255, 0, 0.5, 0], [self.top, 0.5, 0.5, 0]]
+
+    def arguments(self) -> list[object]:
+        preset = {"RGBPoints": sum(self.colours, []), "Points": sum(self.opacities, [])}
+        (SCRATCH / "transfer.json").write_text(json.dumps([{"ColorSpace": "RGB", **preset}]))
+        return [
+            "--eye={},{},{}".format(*self.eye),
+            "--target={},{},{}".format(*self.target),
+            f"--transfer={SCRATCH / 'transfer.json'}",
+            f"--unit-distance={self.unit_distance}",
+            "--background=0,0,0",
+        ]
+
+
+SPEED_SCAN = Scene((300, 200, 130), (0, -18, 10), 255, 8)
+SCENE = SPEED_SCAN if CORPUS else Scene((12, 8, 9), (0, 0, 0), 1, 0.3)
+
+
+def seeds() -> Array:
+    """88 on a plane upstream of the obstacles of the wind."""
+    low, high = bounds(WIND)
+    grid = np.meshgrid([0.025], np.linspace(0.33, 0.67, 11), np.linspace(0.08, 0.52, 8))
+    points: Array = low + (high - low) * np.reshape(grid, (3, -1)).T
+    return points
+
+
+def generated(spans: int) -> Path:
+    """A wavy ball in the box of the scan, as a quadratic spline of `spans` cubed elements."""
+    knots = np.concatenate([[-100, -100], np.linspace(-100, 100, spans + 1), [100, 100]])
+    z, y, x = np.meshgrid(*[(knots[1:-2] + knots[2:-1]) / 2] * 3, indexing="ij", sparse=True)
+    waves = 170 + 70 * np.sin(x / 5) * np.sin(y / 6) * np.sin(z / 7)
+    values = waves / (1 + np.exp((np.sqrt(x * x + y * y + z * z) - 78) / 2))
+    axis = f"{spans + 2} 3\n{' '.join(map(repr, knots.tolist()))}\n"
+    path = SCRATCH / f"generated-{spans}.g2"
+    path.write_text("700 1 0 0\n1 0\n" + 3 * axis + "\n".join(map(str, values.round(3).flat)))
+    return path

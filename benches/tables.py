@@ -1,0 +1,208 @@
+"""Measures the tables of docs/performance.md, and writes each between its markers there."""
+
+import re
+import sys
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import numpy as np
+
+import methods
+import ours
+import peers
+import scenes
+from ours import ROOT, SCRATCH, Array
+from scenes import FILES, SCAN, SCENE, WIND
+
+# The first row is the head.
+Rows = Iterator[list[str]]
+DEVICES = {"CPU": "--device=cpu", "Vulkan": "--device=gpu"}
+ONE_THREAD = ["--device=cpu", "--threads=1"]
+POINTS = 1e6
+
+
+def ms(seconds: float) -> str:
+    return f"{1e3 * seconds:,.0f} ms"
+
+
+def times(ratio: float) -> str:
+    return f"**{ratio:,.{1 if ratio < 20 else 0}f}x**"
+
+
+def miss(picture: Array, reference: Array) -> str:
+    return f"{np.abs(picture - reference).mean():.3f}"
+
+
+def frames() -> Rows:
+    yield ["back end", "time", "error", "peer", "time", "error", "lrvis is faster by"]
+    scene = [*SCAN, *SCENE.arguments()]
+    reference = ours.picture(*scene, "--quality=10", "--no-skipping")
+    grid = ours.converted(*SCAN, "--dimensions=197,233,189", name="scan.vti")
+    mappers = ["vtkFixedPointVolumeRayCastMapper", "vtkGPUVolumeRayCastMapper"]
+    for (name, device), mapper in zip(DEVICES.items(), mappers, strict=True):
+        theirs, picture = peers.ray_cast(mapper, grid, SCENE)
+        own, error = ours.seconds(*scene, device), miss(ours.picture(*scene, device), reference)
+        yield [
+            name,
+            ms(own),
+            error,
+            mapper,
+            ms(theirs),
+            miss(picture, reference),
+            times(theirs / own),
+        ]
+
+
+def paper() -> Rows:
+    yield [
+        "file",
+        "back end",
+        "default",
+        "error",
+        "paper's",
+        "error",
+        "faster by",
+        "paper's, one tree",
+    ]
+    for name, file in FILES.items():
+        reference = ours.picture(*file, "--quality=10", "--no-skipping")
+        for back_end, device in DEVICES.items():
+            found = ours.bench(*file, device, work="frame,paper")
+            tree = ours.seconds(*file, device, "--lookup=tree", work="paper")
+            by_paper = ours.picture(*file, device, "--sampling=element-size", "--no-skipping")
+            own = [ms(found["frame"]), miss(ours.picture(*file, device), reference)]
+            theirs = [ms(found["paper"]), miss(by_paper, reference)]
+            ratios = [
+                times(found["paper"] / found["frame"]),
+                f"{tree / found['paper']:.1f}x slower",
+            ]
+            yield [name, back_end, *own, *theirs, *ratios]
+
+
+def points() -> Rows:
+    yield ["file", "lrvis", "lrspline", "faster by", "difference", "NdBSpline", "faster by"]
+    for name, file in FILES.items():
+        low, high = scenes.bounds(file)
+        where = np.random.default_rng(1).uniform(low, high, (5000, 3))
+        lr, values, functions = peers.lr_values(ours.converted(*file, name="a.lr"), where)
+        tensor = peers.tensor_rate(functions, values.shape[1])
+        own = POINTS / ours.seconds(*file, *ONE_THREAD, work="points")
+        apart = np.abs(ours.values(*file, points=where) - values).max() / np.abs(values).max()
+        rates = [f"{rate / 1e6:.3g} M/s" for rate in (own, lr, tensor)]
+        yield [name, *rates[:2], times(own / lr), f"{apart:.0e}", rates[2], times(own / tensor)]
+
+
+def line_job() -> tuple[list[object], float, float, float]:
+    """Lines of a thousand steps: the arguments, the length, and the step in space and time."""
+    seeds, diagonal = scenes.seeds(), float(np.linalg.norm(np.diff(scenes.bounds(WIND), axis=0)))
+    length = diagonal / 2
+    step = length / 1000 / float(np.linalg.norm(ours.values(*WIND, points=seeds), axis=1).mean())
+    job = [*WIND, "--seeds", ours.table_of(seeds), f"--max-length={length}"]
+    return job, length, length / 1000, step
+
+
+def lines() -> Rows:
+    yield ["route", "steps a second", "median error", "lrvis is faster by"]
+    job, length, distance, step = line_job()
+    exact = np.array([line[-1, 1:4] for line in ours.lines(*job, "--tolerance=1e-12")])
+
+    def error(ends: Array) -> str:
+        return f"{np.median(np.linalg.norm(ends - exact[: len(ends)], axis=1)) / length:.0e}"
+
+    job += ["--method=rk4", f"--step={step}", *ONE_THREAD]
+    traced = ours.lines(*job)
+    own = sum(line[-1, 0] for line in traced) / step / ours.seconds(*job, work="lines")
+    yield ["lrvis", f"{own:,.0f}", error(np.array([line[-1, 1:4] for line in traced])), ""]
+    for name, file, count in [("image data", "wind.vti", 88), ("Bezier cells", "wind.vtu", 8)]:
+        grid = ours.converted(*WIND, name=file)
+        rate, ends = peers.stream(grid, scenes.seeds()[:count], distance, length)
+        yield [f"vtkStreamTracer on {name}", f"{rate:,.0f}", error(ends), times(own / rate)]
+
+
+def first_pixel(*scene: object) -> tuple[float, float]:
+    command = [ours.LRVIS, "render", *scene, "--size=1x1", "-o", SCRATCH / "pixel.png"]
+    return min(ours.whole_process(*command) for _ in range(3))
+
+
+def loading() -> Rows:
+    yield ["route", "time", "peak memory", "lrspline takes"]
+    plain = ours.converted(*SCAN, name="scan.lr")
+    load = f"import lrspline, os; lrspline.LRSplineVolume(open('{plain}', 'rb')); os._exit(0)"
+    theirs, memory = ours.whole_process(sys.executable, "-c", load)
+    yield ["lrspline, only reading the `.lr`", ms(theirs), f"{memory:,.0f} MB", ""]
+    for name, file in [("the same `.lr`", [plain]), ("the original file", SCAN)]:
+        own, memory = first_pixel(*file, *SCENE.arguments(), "--device=cpu")
+        yield [f"lrvis, {name} to a first pixel", ms(own), f"{memory:,.0f} MB", times(theirs / own)]
+
+
+def start() -> Rows:
+    yield ["back end", "open the device", "upload and compile", "edit the transfer function"]
+    for name, device in DEVICES.items():
+        found = ours.bench(*SCAN, *SCENE.arguments(), device, "--size=8x8", work="frame")
+        edit = f"{1e3 * found['edit_transfer']:.1f} ms"
+        yield [name, ms(found["open_device"]), ms(found["prepare"]), edit]
+
+
+def threads() -> Rows:
+    yield ["work", "one thread", "two threads", "faster by"]
+    jobs = {
+        "frame": [*SCAN, *SCENE.arguments()],
+        "points": SCAN,
+        "lines": [*WIND, "--seed-count=2000"],
+    }
+    for work, job in jobs.items():
+        one, two = (ours.seconds(*job, "--device=cpu", f"--threads={n}", work=work) for n in (1, 2))
+        yield [work, ms(one), ms(two), f"**{one / two:.2f}x**"]
+
+
+def size() -> Rows:
+    yield ["elements", "to a first pixel", "peak memory", *(f"frame, {name}" for name in DEVICES)]
+    found = []
+    for spans in (65, 140):
+        scene = [scenes.generated(spans), *scenes.SPEED_SCAN.arguments()]
+        load, memory = first_pixel(*scene, "--device=cpu")
+        drawn = [ours.seconds(*scene, device) for device in DEVICES.values()]
+        found.append(np.array([spans**3, load, memory, *drawn]))
+        yield [f"{spans**3:,}", ms(load), f"{memory:,.0f} MB", *map(ms, drawn)]
+    yield [times(ratio) for ratio in found[1] / found[0]]
+
+
+def curved() -> Rows:
+    yield ["back end", "on the pipe", "on its parameter box", "the pipe takes"]
+    heat, pipe = ROOT / "samples/pipe_heat.lr.gz", f"--geometry={ROOT / 'samples/pipe.g2'}"
+    for name, device in DEVICES.items():
+        bent, plain = ours.seconds(heat, pipe, device), ours.seconds(heat, device)
+        yield [name, ms(bent), ms(plain), times(bent / plain)]
+
+
+def cycles() -> Rows:
+    yield ["sample", "cycles", "multiply-adds of the spline alone"]
+    (clock, *_) = re.findall(r"cpu MHz\s*: ([\d.]+)", Path("/proc/cpuinfo").read_text())
+    low, high = scenes.bounds(SCAN)
+    # Parallel rays along z, all within the box, each of 4000 steps.
+    x, y, _ = (low + high) / 2
+    camera = [f"--eye={x},{y},{2 * high[2] - low[2]}", "--up=0,1,0", "--size=256x256"]
+    camera += [f"--parallel-scale={min(high - low) / 8}", f"--step-length={(high - low)[2] / 4000}"]
+    every = ["--sampling=uniform", "--supersampling=1", "--no-skipping"]
+    ray = ours.seconds(*SCAN, *camera, *every, *ONE_THREAD) / (256 * 256 * 4000)
+    yield ["on a ray, classified and composited", f"{ray * 1e6 * float(clock):.1f}", "6"]
+    point = ours.seconds(*SCAN, *ONE_THREAD, work="points") / POINTS
+    yield ["at a random point, in f64", f"{point * 1e6 * float(clock):.0f}", "39"]
+
+
+MEASURES = [frames, paper, points, lines, loading, start, threads, size, curved, cycles]
+TABLES: dict[str, Callable[[], Rows]] = {measure.__name__: measure for measure in MEASURES}
+
+
+def write(name: str) -> None:
+    head, *rows = TABLES[name]()
+    table = "".join(f"| {' | '.join(row)} |\n" for row in [head, ["---"] * len(head), *rows])
+    print(table, flush=True)
+    page, marker = ROOT / "docs/performance.md", f"<!-- {name} -->\n"
+    before, _, after = page.read_text().split(marker)
+    page.write_text(marker.join([before, table, after]))
+
+
+if __name__ == "__main__":
+    for wanted in sys.argv[1:] or [*TABLES, "methods"]:
+        methods.plot() if wanted == "methods" else write(wanted)

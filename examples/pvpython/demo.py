@@ -18,14 +18,13 @@ display = pv.Show(knot, view)
 display.LookupTable.ApplyPreset("Inferno (matplotlib)", True)
 display.LookupTable.RescaleTransferFunction(0, 0.9)
 # Each point is a value, its opacity, a midpoint and a sharpness: a faint glow round a dense core.
-opacities = [(0.02, 0), (0.3, 0.1), (0.55, 0.15), (0.62, 1), (1, 1)]
+opacities = [(0.01, 0), (0.2, 0.05), (0.6, 0.15), (0.9, 0.9)]
 display.ScalarOpacityFunction.Points = [x for point in opacities for x in (*point, 0.5, 0)]
-display.ScalarOpacityUnitDistance = 0.15
-display.LRLighting = 1
-display.SetScalarBarVisibility(view, True)
+display.ScalarOpacityUnitDistance = 0.12
+
 
 pv.Render(view)
-view.CameraPosition = [1.5, -4.5, 13]
+view.CameraPosition = [0.8, -2, 14]
 view.CameraFocalPoint = [0, -0.4, 0]
 view.CameraViewUp = [0, 1, 0]
 pv.SaveScreenshot(picture, view)

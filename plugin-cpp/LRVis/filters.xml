@@ -96,7 +96,7 @@
         <Documentation>Ends a line at this speed; 0 takes a small part of the greatest speed.</Documentation>
       </DoubleVectorProperty>
 
-      <InputProperty name="TrimSurface" command="SetTrimConnection" port_index="2" null_on_empty="1"
+      <InputProperty name="TrimSurface" command="SetInputConnection" port_index="2" null_on_empty="1"
                      panel_widget="input_selector" panel_visibility="advanced">
         <ProxyGroupDomain name="groups">
           <Group name="sources"/>
@@ -180,7 +180,7 @@
       <Documentation short_help="Trace streamlines through a spline's vector field.">
         Traces streamlines through the spline itself, from seeds on a line or in a ball.
       </Documentation>
-      <InputProperty name="Source" label="Seed Type" command="SetSourceConnection" port_index="1"
+      <InputProperty name="Source" label="Seed Type" command="SetInputConnection" port_index="1"
                      panel_visibility="default">
         <ProxyGroupDomain name="groups">
           <Group name="sources"/>
@@ -205,7 +205,7 @@
       <Documentation short_help="Trace streamlines from the points of a data set.">
         Traces streamlines through the spline itself, from the points of any data set.
       </Documentation>
-      <InputProperty name="Source" label="Seed Source" command="SetSourceConnection" port_index="1">
+      <InputProperty name="Source" label="Seed Source" command="SetInputConnection" port_index="1">
         <ProxyGroupDomain name="groups">
           <Group name="sources"/>
           <Group name="filters"/>

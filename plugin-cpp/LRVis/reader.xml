@@ -38,7 +38,8 @@
       </IntVectorProperty>
 
       <StringVectorProperty name="FieldsInfo" command="GetFieldSelection" information_only="1"
-                            si_class="vtkSIDataArraySelectionProperty" panel_visibility="never"/>
+                            si_class="vtkSIDataArraySelectionProperty"
+                            number_of_elements_per_command="2" panel_visibility="never"/>
       <StringVectorProperty name="Fields" command="GetFieldSelection"
                             si_class="vtkSIDataArraySelectionProperty"
                             information_property="FieldsInfo" element_types="2 0"
@@ -82,7 +83,19 @@
       </PropertyGroup>
 
       <Hints>
-        <ReaderFactory extensions="g2 lr bb gz hdf5 h5 xml" file_description="Spline Volumes"/>
+        <ReaderFactory extensions="g2 lr bb gz hdf5 h5" file_description="Spline Volumes"/>
+        <RepresentationType view="RenderView" type="LR Volume"/>
+      </Hints>
+    </SourceProxy>
+
+    <!-- OpenDataFile tries readers in the order of their names, and CityGML's takes any .xml file. -->
+    <SourceProxy name="BSplineXMLReader" label="LR Spline XML Reader" class="vtkLRSplineReader"
+                 base_proxygroup="sources" base_proxyname="LRSplineReader">
+      <Documentation short_help="Read G+Smo spline volumes.">
+        The LR Spline Reader, for G+Smo's XML files.
+      </Documentation>
+      <Hints>
+        <ReaderFactory extensions="xml" file_description="G+Smo Spline Volumes"/>
         <RepresentationType view="RenderView" type="LR Volume"/>
       </Hints>
     </SourceProxy>

@@ -255,7 +255,7 @@
         <Documentation>The color of element edges.</Documentation>
       </DoubleVectorProperty>
 
-      <InputProperty name="TrimSurface" command="SetTrimConnection" port_index="1"
+      <InputProperty name="TrimSurface" command="SetInputConnection" port_index="1"
                      null_on_empty="1" panel_widget="input_selector">
         <ProxyGroupDomain name="groups">
           <Group name="sources"/>

@@ -28,7 +28,8 @@ Shot ShotOf(vtkRenderer* renderer, vtkMatrix4x4* placement, int width, int heigh
   std::copy_n(model, 12, view.model_transform);
 
   // Tiles and parallel compositing change the projection matrix, but not the view angle.
-  const auto& p = camera->GetProjectionTransformMatrix(renderer)->Element;
+  const auto& p =
+      camera->GetProjectionTransformMatrix(renderer->GetTiledAspectRatio(), -1.0, 1.0)->Element;
   view.pixel_aspect = p[1][1] / p[0][0] * height / width;
   if (p[3][2] != 0.0) {
     view.fov = vtkMath::DegreesFromRadians(2.0 * std::atan(1.0 / p[1][1]));

@@ -93,6 +93,8 @@ bool Execute(vtkAlgorithm* algorithm, const std::function<void()>& work) {
     finished = true;
   });
   lrv_set_progress_callback(nullptr, nullptr);
+  // Not every release of VTK takes the request back before the next run.
+  algorithm->SetAbortExecute(0);
   if (!failure.empty()) {
     vtkErrorWithObjectMacro(algorithm, << failure);
   }

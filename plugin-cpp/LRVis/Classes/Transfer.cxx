@@ -3,6 +3,7 @@
 #include <vtkColorTransferFunction.h>
 #include <vtkPiecewiseFunction.h>
 
+#include <algorithm>
 #include <cmath>
 #include <optional>
 
@@ -11,7 +12,7 @@
 namespace lr {
 namespace {
 
-constexpr int kTableSize = 256;
+constexpr int kTableSize = 2048;
 const std::vector<double> kOpaque = {0.0, 1.0, 0.5, 0.0};
 
 // The colour space, if the library blends exactly as this function does.
@@ -51,14 +52,18 @@ std::vector<double> ColourNodes(vtkColorTransferFunction* colours) {
 
 std::vector<double> ColourTable(vtkColorTransferFunction* colours, bool logarithmic) {
   const double low = colours->GetRange()[0], high = colours->GetRange()[1];
-  double table[3 * kTableSize];
-  colours->GetTable(low, high, kTableSize, table);
-  std::vector<double> points;
+  std::vector<double> table(3 * kTableSize);
+  colours->GetTable(low, high, kTableSize, table.data());
+  // Beyond its ends VTK takes the end points, which its blend may miss.
+  const std::vector<double> nodes = ColourNodes(colours);
+  std::vector<double> points(nodes.begin(), nodes.begin() + 4);
   for (int index = 0; index < kTableSize; ++index) {
     const double part = index / (kTableSize - 1.0);
-    points.push_back(logarithmic ? low * std::pow(high / low, part) : low + part * (high - low));
-    points.insert(points.end(), table + 3 * index, table + 3 * index + 3);
+    const double value = logarithmic ? low * std::pow(high / low, part) : low + part * (high - low);
+    points.push_back(std::min(value, high));
+    points.insert(points.end(), &table[3 * index], &table[3 * index] + 3);
   }
+  points.insert(points.end(), nodes.end() - 4, nodes.end());
   return points;
 }
 
@@ -74,9 +79,14 @@ std::vector<double> OpacityNodes(vtkPiecewiseFunction* opacities) {
 
 const lrv_transfer* Transfer::Of(vtkColorTransferFunction* colours,
                                  vtkPiecewiseFunction* opacities) {
+  const std::pair times(colours->GetMTime(), opacities ? opacities->GetMTime() : 0);
+  if (times == this->Times) {
+    return this->Handle.get();
+  }
   const bool logarithmic = colours->GetScale() == VTK_CTF_LOG10 && colours->GetRange()[0] > 0.0;
   const std::optional<int> space = SpaceOf(colours);
-  std::vector<double> points = space ? ColourNodes(colours) : ColourTable(colours, logarithmic);
+  std::vector<double> points =
+      space || colours->GetSize() == 0 ? ColourNodes(colours) : ColourTable(colours, logarithmic);
   // Two points at one value make a step.
   if (!points.empty() && colours->GetUseBelowRangeColor()) {
     const double* below = colours->GetBelowRangeColor();
@@ -86,8 +96,10 @@ const lrv_transfer* Transfer::Of(vtkColorTransferFunction* colours,
     const double* above = colours->GetAboveRangeColor();
     points.insert(points.end(), {points[points.size() - 4], above[0], above[1], above[2]});
   }
-  return this->Through({points, opacities ? OpacityNodes(opacities) : kOpaque,
-                        space.value_or(LRV_COLOURS_RGB), logarithmic});
+  this->Through({points, opacities ? OpacityNodes(opacities) : kOpaque,
+                 space.value_or(LRV_COLOURS_RGB), logarithmic});
+  this->Times = times;
+  return this->Handle.get();
 }
 
 const lrv_transfer* Transfer::Solid(const double colour[3]) {
@@ -100,6 +112,7 @@ const lrv_transfer* Transfer::Through(const Points& points) {
     this->Handle = Make(lrv_transfer_free, lrv_transfer_create, colours.size() / 4, colours.data(),
                         opacities.size() / 4, opacities.data(), space, logarithmic);
     this->Current = points;
+    this->Times = {};
   }
   return this->Handle.get();
 }

@@ -4,6 +4,7 @@
 #define LRVisTransfer_h
 
 #include <lrvis.h>
+#include <vtkType.h>
 
 #include <memory>
 #include <tuple>
@@ -30,6 +31,8 @@ class Transfer {
   const lrv_transfer* Through(const Points& points);
 
   Points Current;
+  // When the maps that gave those points last changed.
+  std::pair<vtkMTimeType, vtkMTimeType> Times;
   std::shared_ptr<lrv_transfer> Handle;
 };
 

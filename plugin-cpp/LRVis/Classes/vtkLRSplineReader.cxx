@@ -14,6 +14,7 @@
 
 #include <numeric>
 #include <tuple>
+#include <vtksys/RegularExpression.hxx>
 
 #include "Arrays.h"
 #include "Spline.h"
@@ -142,7 +143,11 @@ vtkLRSplineReader::vtkLRSplineReader() : Current(new State) { this->SetNumberOfI
 vtkLRSplineReader::~vtkLRSplineReader() = default;
 
 int vtkLRSplineReader::CanReadFile(const char* path) {
-  return path != nullptr;  // SNIFF
+  // A broken file with an extension of our own is taken too, so that its user learns the cause.
+
+  return path &&
+         (vtksys::RegularExpression("\\.(g2|lr|bb)(\\.gz)?$").find(path) ||
+          lr::Attempt([&] { lr::Make(lrv_model_free, lrv_model_open, path, nullptr); }).empty());
 }
 
 void vtkLRSplineReader::AddFileName(const char* path) {
@@ -213,10 +218,6 @@ void vtkLRSplineReader::ListFields() {
   if (this->FileNames.size() > 1) {
     current.Times.resize(this->FileNames.size());
     std::iota(current.Times.begin(), current.Times.end(), 0.0);
-  } else if (std::adjacent_find(current.Times.begin(), current.Times.end(),
-                                std::greater_equal<>()) != current.Times.end()) {
-    // ParaView needs times that increase, which those of eigenmodes or load cases may not.
-    std::iota(current.Times.begin(), current.Times.end(), 0.0);
   }
 }
 
@@ -226,7 +227,7 @@ int vtkLRSplineReader::RequestInformation(vtkInformation*, vtkInformationVector*
   output->Set(CAN_HANDLE_PIECE_REQUEST(), 1);
   output->Remove(Pipeline::TIME_STEPS());
   output->Remove(Pipeline::TIME_RANGE());
-  this->AbortExecute = 0;
+
   this->Current->Failed = !lr::Execute(this, [&] { this->ListFields(); });
   const std::vector<double>& times = this->Current->Times;
   if (!this->Current->Failed && times.size() > 1) {

@@ -24,8 +24,6 @@ class LRVISCLASSES_EXPORT vtkLRStreamTracer : public vtkPolyDataAlgorithm {
   static vtkLRStreamTracer* New();
   vtkTypeMacro(vtkLRStreamTracer, vtkPolyDataAlgorithm);
 
-  void SetSourceConnection(vtkAlgorithmOutput* seeds) { this->SetInputConnection(1, seeds); }
-  void SetTrimConnection(vtkAlgorithmOutput* surface) { this->SetInputConnection(2, surface); }
   vtkSetStdStringFromCharMacro(TrimFile);
   vtkSetMacro(TrimOutside, int);
 

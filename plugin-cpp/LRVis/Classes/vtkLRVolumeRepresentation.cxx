@@ -128,10 +128,6 @@ void vtkLRVolumeRepresentation::AddClipPlane(double x, double y, double z, doubl
   this->ClipPlanes.insert(this->ClipPlanes.end(), {x, y, z, nx, ny, nz});
 }
 
-void vtkLRVolumeRepresentation::SetTrimConnection(vtkAlgorithmOutput* surface) {
-  this->SetInputConnection(1, surface);
-}
-
 int vtkLRVolumeRepresentation::RequestData(vtkInformation* request, vtkInformationVector** inputs,
                                            vtkInformationVector* outputs) {
   this->Piece = vtkSmartPointer<vtkPolyData>::New();

@@ -11,7 +11,7 @@
 
 class vtkPiecewiseFunction;
 
-// representations.xml describes the properties.
+// Port 1 takes a trim surface. representations.xml describes the properties.
 class LRVISCLASSES_EXPORT vtkLRVolumeRepresentation : public vtkLRRepresentation {
  public:
   static vtkLRVolumeRepresentation* New();
@@ -44,7 +44,6 @@ class LRVISCLASSES_EXPORT vtkLRVolumeRepresentation : public vtkLRRepresentation
   vtkSetMacro(EdgeWidth, double);
   vtkSetVector3Macro(EdgeColor, double);
 
-  void SetTrimConnection(vtkAlgorithmOutput* surface);
   vtkSetStdStringFromCharMacro(TrimFile);
   vtkSetMacro(TrimOutside, int);
 

@@ -1,0 +1,98 @@
+"""Pictures and numbers that must not depend on where ParaView runs.
+
+Usage: pvbatch everywhere.py OUT.npz, or pvpython everywhere.py OUT.npz PORT with a server there.
+"""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+from paraview import simple as pv
+
+sys.path.insert(0, str(Path(__file__).resolve().parent))
+import scenes  # noqa: E402
+from scenes import RESULTS, Case, fetch, picture  # noqa: E402
+
+
+def volume_pictures(view):
+    case = Case("picture-plain")
+    reader = case.read()
+    display = case.show(view, reader)
+    yield "plain", picture(view)
+    yield "cell count", reader.GetDataInformation().GetNumberOfCells()
+    view.CameraPosition = [-2, 3, -1.5]
+    yield "from behind", picture(view)
+    view.CameraPosition, view.CameraViewAngle = [0.9, 0.5, 0.6], 80
+    yield "from within", picture(view)
+    case.aim(view)
+    view.CameraParallelProjection, view.CameraParallelScale = 1, 0.9
+    yield "parallel projection", picture(view)
+    view.CameraParallelProjection = 0
+
+    ball = pv.Sphere(Center=[0.75, 0.6, 0.5], Radius=0.45)
+    pv.Show(ball, view, Interpolation="Flat")
+    yield "with a ball", picture(view)
+    pv.Hide(ball, view)
+    display.LRTrimSurface = ball
+    yield "trimmed", picture(view)
+    display.LRTrimSurface = None
+    pv.SetProperties(display, Orientation=[0, 0, 180], Position=[1.5, 1.2, 0])
+    yield "turned", picture(view)
+    pv.SetProperties(display, LRBoundary=1, LREdgeWidth=1, LRClipPlanes=[0.75, 0.6, 0.5, -1, 1, 1])
+    yield "boundary", picture(view)
+    pv.Hide(reader, view)
+
+    case = Case("picture-curved")
+    reader = case.read()
+    case.show(view, reader)
+    yield "curved", picture(view)
+    pv.Hide(reader, view)
+
+
+def flow_results(view):
+    reader = scenes.read(RESULTS / "transient.hdf5")
+    tracer = pv.LRStreamTracer(Input=reader, SeedType="Line")
+    pv.SetProperties(tracer.SeedType, Point1=[0.5, 0.2, 0.1], Point2=[0.5, 0.9, 0.9], Resolution=4)
+    lines = fetch(tracer)
+    yield "line points", scenes.points_of(lines)
+    yield "line seeds", scenes.cell_array(lines, "SeedIds")
+
+    probe = pv.LRProbe(Input=reader, DestinationMesh=pv.Sphere(Center=[1, 0.75, 0.5], Radius=0.3))
+    error = pv.Calculator(Input=probe, Function='abs("Flow-2/T" - coordsX - 2*coordsY)')
+    error.UpdatePipeline()
+    yield "probe error", error.PointData["Result"].GetRange()
+    image = pv.LRResampleToImage(Input=reader, SamplingDimensions=[9, 7, 4])
+    image.UpdatePipeline()
+    yield "image", [*image.GetDataInformation().GetBounds(), *image.PointData["Flow-2/T"].GetRange()]
+
+    display = pv.Show(reader, view, ScalarOpacityUnitDistance=1)
+    pv.ColorBy(display, ("POINTS", "Flow-2/T"))
+    display.LookupTable.RescaleTransferFunction(0, 6)
+    display.ScalarOpacityFunction.RescaleTransferFunction(0, 6)
+    view.CameraPosition, view.CameraFocalPoint = [3, -4, 4], [1, 1, 0.5]
+    yield "patches", picture(view)
+    display.LRDisplacement, display.LRDisplacementFactor = "Flow-1/u", 0.3
+    yield "deformed", picture(view)
+    pv.Hide(reader, view)
+    tubes = pv.Show(tracer, view, Representation="LR Tubes", LRTubeRadius=0.05)
+    pv.ColorBy(tubes, ("POINTS", "Flow-2/T"))
+    yield "tubes", picture(view)
+
+
+def results():
+    view = scenes.new_view()
+    return dict([*volume_pictures(view), *flow_results(view)])
+
+
+def cells_per_rank():
+    reader = Case("picture-plain").read()
+    reader.UpdatePipeline()
+    ranks = range(pv.servermanager.ActiveConnection.GetNumberOfDataPartitions())
+    return [reader.SMProxy.GetRankDataInformation(rank).GetNumberOfCells() for rank in ranks]
+
+
+if __name__ == "__main__":
+    if sys.argv[2:]:
+        pv.Connect("127.0.0.1", int(sys.argv[2]))
+    scenes.load_plugin()
+    np.savez(sys.argv[1], **results(), **{"cells per rank": cells_per_rank()})

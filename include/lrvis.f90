@@ -40,6 +40,9 @@ module lrvis
   public :: lrv_bytes_get, lrv_bytes_get_c
   public :: lrv_bytes_free, lrv_bytes_free_c
   public :: lrv_model_piece, lrv_model_piece_c
+  public :: lrv_model_save, lrv_model_save_c
+  public :: lrv_file_format, lrv_file_format_c
+  public :: lrv_model_check, lrv_model_check_c
   public :: lrv_basis_tensor, lrv_basis_tensor_c
   public :: lrv_basis_lr, lrv_basis_lr_c
   public :: lrv_basis_bezier, lrv_basis_bezier_c
@@ -250,6 +253,15 @@ module lrvis
     integer(c_int64_t) :: components = 0
     integer(c_int32_t) :: is_geometry = 0
     integer(c_int32_t) :: per_element = 0
+  end type
+
+  type, bind(c), public :: lrv_check_info
+    integer(c_int64_t) :: size = 0
+    real(c_double) :: unity_error = 0
+    real(c_double) :: greatest_jump = 0
+    integer(c_int64_t) :: jumping_elements = 0
+    integer(c_int64_t) :: inverted_elements = 0
+    integer(c_int64_t) :: left_handed_patches = 0
   end type
 
   type, bind(c), public :: lrv_basis_info
@@ -577,6 +589,31 @@ module lrvis
       integer(c_int64_t), value :: index
       integer(c_int64_t), value :: count
       type(c_ptr), value :: piece
+      integer(c_int32_t) :: outcome
+    end function
+    function lrv_model_save_c(model, name, step, path) result(outcome) bind(c, &
+        name='lrv_model_save')
+      import
+      type(c_ptr), value :: model
+      character(kind=c_char), intent(in) :: name(*)
+      integer(c_int64_t), value :: step
+      character(kind=c_char), intent(in) :: path(*)
+      integer(c_int32_t) :: outcome
+    end function
+    function lrv_file_format_c(path, format) result(outcome) bind(c, name='lrv_file_format')
+      import
+      character(kind=c_char), intent(in) :: path(*)
+      type(c_ptr), value :: format
+      integer(c_int32_t) :: outcome
+    end function
+    function lrv_model_check_c(model, name, step, info, size) result(outcome) bind(c, &
+        name='lrv_model_check')
+      import
+      type(c_ptr), value :: model
+      character(kind=c_char), intent(in) :: name(*)
+      integer(c_int64_t), value :: step
+      type(c_ptr), value :: info
+      integer(c_int64_t), value :: size
       integer(c_int32_t) :: outcome
     end function
     function lrv_basis_tensor_c(degree, knot_counts, u_knots, v_knots, w_knots, &
@@ -1477,6 +1514,41 @@ contains
     integer(c_int32_t) :: outcome
     outcome = lrv_model_piece_c(model%pointer, int(index, c_int64_t), int(count, c_int64_t), &
         address(piece))
+  end function
+
+  ! Writes the field `name` at one step as a `.g2` or `.lr` file, by the extension, which `.gz`
+  ! may follow. A spline that the format cannot hold gives `LRV_ERROR_UNSUPPORTED`;
+  ! `lrv_cells_save` takes any.
+  function lrv_model_save(model, name, step, path) result(outcome)
+    type(lrv_model), intent(in) :: model
+    character(len=*), intent(in) :: name
+    integer(c_int32_t), intent(in) :: step
+    character(len=*), intent(in) :: path
+    integer(c_int32_t) :: outcome
+    outcome = lrv_model_save_c(model%pointer, terminated(name), int(step, c_int64_t), &
+        terminated(path))
+  end function
+
+  ! Tells from a look at its start whether a file is one of ours: if not,
+  ! `LRV_ERROR_UNSUPPORTED`. `format` gets a name as in `lrv_model_info`, which stays valid.
+  function lrv_file_format(path, format) result(outcome)
+    character(len=*), intent(in) :: path
+    character(len=:), allocatable, intent(inout) :: format
+    type(c_ptr), target :: c_format
+    integer(c_int32_t) :: outcome
+    outcome = lrv_file_format_c(terminated(path), c_loc(c_format))
+    if (outcome == LRV_OK) format = lrv_string(c_format)
+  end function
+
+  ! Checks the field `name`, and its geometry, at one step. `size` is `sizeof(*info)`.
+  function lrv_model_check(model, name, step, info) result(outcome)
+    type(lrv_model), intent(in) :: model
+    character(len=*), intent(in) :: name
+    integer(c_int32_t), intent(in) :: step
+    type(lrv_check_info), intent(inout), target :: info
+    integer(c_int32_t) :: outcome
+    outcome = lrv_model_check_c(model%pointer, terminated(name), int(step, c_int64_t), &
+        address(info), int(c_sizeof(info), c_int64_t))
   end function
 
   ! LR or hierarchical B-splines. For each function in turn, `knots` holds its local knots along

@@ -165,6 +165,12 @@ struct View : detail::Options<lrv_view, lrv_view_init> {
 
 inline int32_t version() { return lrv_version(); }
 
+inline std::string_view file_format(const std::string& path) {
+  const char* format = nullptr;
+  check(lrv_file_format(path.c_str(), &format));
+  return format;
+}
+
 inline void set_thread_limit(int32_t threads) { check(lrv_set_thread_limit(threads)); }
 
 // The callback gets one message at a time, on any thread, and must not call lrvis. What it throws
@@ -342,8 +348,14 @@ struct Model : detail::Handle<lrv_model, lrv_model_free> {
     for (const std::string& name : names) texts.push_back(name.c_str());
     return detail::make<Bytes>(lrv_model_pack, get(), names.size(), texts.data(), step);
   }
+  void save(const std::string& path, const std::string& name = "", int64_t step = 0) const {
+    lrvis::check(lrv_model_save(get(), name.c_str(), step, path.c_str()));
+  }
+  lrv_check_info check(const std::string& name = "", int64_t step = 0) const {
+    return detail::info<lrv_check_info>(lrv_model_check, get(), name.c_str(), step);
+  }
   void reuse_lookups(const Model& earlier) const {
-    check(lrv_model_reuse_lookups(get(), earlier.get()));
+    lrvis::check(lrv_model_reuse_lookups(get(), earlier.get()));
   }
 };
 

@@ -62,7 +62,8 @@ install_missing() {
 build() {
   local generator=(-G Ninja)
   [[ -e build/CMakeCache.txt ]] && generator=()
-  cmake -S . -B build "${generator[@]}" -DLRVIS_PARAVIEW=ON --log-level=WARNING "$@" &&
+  cmake -S . -B build "${generator[@]}" -DLRVIS_PARAVIEW=ON -Wno-deprecated --log-level=WARNING \
+    "$@" &&
     cmake --build build --parallel "$(getconf _NPROCESSORS_ONLN)" &&
     plugin=$(find "$PWD/build" -name LRVis.so -not -path '*/_CPack_Packages/*' -print -quit) &&
     [[ $plugin ]]

@@ -12,7 +12,7 @@ WARNINGS = "-Wall -Wextra -Wpedantic -Werror"
 
 def run(*command, cwd=None, timeout=300, **variables):
     """The output of a command that must succeed, with nothing of the checkout to lean on."""
-    hidden = ("LD_LIBRARY_PATH", "PV_PLUGIN_PATH", "LRVIS_LOG")
+    hidden = ("LD_LIBRARY_PATH", "PV_PLUGIN_PATH", "LRVIS_LOG", "XDG_RUNTIME_DIR")
     inherited = {name: value for name, value in os.environ.items() if name not in hidden}
     result = subprocess.run(
         list(map(str, command)),

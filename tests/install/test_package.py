@@ -74,7 +74,7 @@ def test_installed_plugin(prefix, tmp_path):
     plugin = find(prefix, "LRVis.so")
     assert f"liblrvis.so.0 => {prefix}" in run("ldd", plugin)
     run("pvpython", ROOT / "examples" / "pvpython" / "demo.py", plugin, tmp_path / "demo.png")
-    # The background and any annotation are grey; the volume is not.
+    # The colour bar alone would not fill this much with strong colour.
     assert (np.ptp(pictures.read(tmp_path / "demo.png"), axis=2) > 60).mean() > 0.03
 
 

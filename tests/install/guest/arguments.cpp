@@ -173,6 +173,9 @@ void Fixture::models() {
   ARGUMENTS(lrv_model_get_info, model, out, sizeof(lrv_model_info));
   ARGUMENTS(lrv_model_get_entry, model, 0, out, sizeof(lrv_field_entry));
   ARGUMENTS(lrv_model_load_field, model, null, 0, out);
+  ARGUMENTS(lrv_model_save, model, null, 0, "flow.lr");
+  ARGUMENTS(lrv_file_format, "flow.lr", out);
+  ARGUMENTS(lrv_model_check, model, null, 0, out, sizeof(lrv_check_info));
   ARGUMENTS(lrv_model_piece, model, 0, Any{1}, out);
   expect_refusal("no pieces", [&] { return lrv_model_piece(model, 0, 0, out); });
   const char* name = "flow";

@@ -57,6 +57,9 @@ void test_queries(const Device& device, const Model& model) {
   EXPECT(near(field.deformed(geometry, 0.5).bounds()[3], 1.5));
   const Model copy = Model::from_bytes(model.pack({"ramp"}).view(), "copy");
   EXPECT(near(copy.piece(0, 1).load_field("ramp").range()[1], 6));
+  model.save("ramp.g2", "ramp");
+  EXPECT(file_format("ramp.g2") == "g2" && near(Model::open("ramp.g2").load_field().range()[1], 6));
+  EXPECT(model.check().unity_error < 1e-12 && model.check().inverted_elements == 0);
 
   const Samples found = device.probe_positions(geometry, {{0.1, 0.2, 0.3}, {2, 0, 0}}, true);
   EXPECT(found.values.size() == 6 && near(found.values[2], 0.3) && std::isnan(found.values[3]));

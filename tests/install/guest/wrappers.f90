@@ -32,7 +32,7 @@ program wrappers
   call test_bases()
   call test_layout()
   call test_sections_and_shapes()
-  call test_pack()
+  call test_pack_and_save()
   call test_callback()
   call lrv_device_free(device)
   if (c_associated(device%pointer)) error stop 'a freed handle is not null'
@@ -156,12 +156,13 @@ contains
                         'field is null')
   end subroutine
 
-  subroutine test_pack()
+  subroutine test_pack_and_save()
     type(lrv_spline) :: spline
     type(lrv_model) :: model, copy
     type(lrv_bytes) :: bytes
     type(lrv_field) :: field
     integer(c_int8_t), pointer :: data(:)
+    character(len=:), allocatable :: format
     call lrv_check(lrv_spline_create(tensor(), 1, matmul([1, 2, 3], corners), spline))
     call lrv_check(lrv_model_with_field(lrv_model(), 'ramp', [spline], model))
     call lrv_check(lrv_model_pack(model, 0, bytes, names=['ramp  ']))
@@ -170,6 +171,13 @@ contains
     call lrv_check(lrv_model_load_field(copy, 'ramp', 0, field))
     call expect_ramp(field)
     call lrv_check(lrv_model_pack(model, 0, bytes))
+
+    call lrv_check(lrv_model_save(model, 'ramp', 0, 'ramp.lr'))
+    call lrv_check(lrv_file_format('ramp.lr', format))
+    if (format /= 'lr') error stop 'wrong format'
+    call lrv_check(lrv_model_open('ramp.lr', copy))
+    call lrv_check(lrv_model_load_field(copy, '', 0, field))
+    call expect_ramp(field)
   end subroutine
 
   subroutine test_callback()

@@ -22,7 +22,7 @@ display.SetScalarBarVisibility(view, True)
 
 pv.Render(view)
 view.GetActiveCamera().Elevation(-35)
-view.GetActiveCamera().Zoom(1.3)
+view.GetActiveCamera().Zoom(1.1)
 pv.SaveScreenshot(picture, view)
 
 x0, x1, y0, y1, _, _ = pipe.GetDataInformation().GetBounds()

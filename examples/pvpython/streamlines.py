@@ -14,7 +14,7 @@ swirl = pv.LRSplineReader(FileName=str(samples / "swirl.lr.gz"), ReadAs="Field")
 lines = pv.LRStreamTracer(Input=swirl, SeedType="Point Cloud")
 lines.SeedType.Center = [0, 0, 0.8]
 lines.SeedType.Radius = 0.3
-lines.SeedType.NumberOfPoints = 30
+lines.SeedType.NumberOfPoints = 12
 
 view = pv.CreateRenderView(ViewSize=[640, 480])
 pv.Show(swirl, view, Representation="Outline")

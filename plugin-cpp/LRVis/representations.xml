@@ -56,12 +56,12 @@
       </DoubleVectorProperty>
       <StringVectorProperty name="DeviceInUse" command="GetDeviceInUse" information_only="1"
                             number_of_elements="1" default_values="">
-        <Documentation>What drew the last frame on this machine.</Documentation>
+        <Documentation>What drew the last frame.</Documentation>
       </StringVectorProperty>
       <StringVectorProperty name="TransportInUse" command="GetTransportInUse" information_only="1"
                             number_of_elements="1" default_values="">
         <Documentation>
-          How the last frame that this machine drew reached ParaView: Shared or Copy.
+          How the last frame reached ParaView: Shared or Copy.
         </Documentation>
       </StringVectorProperty>
     </RepresentationProxy>
@@ -176,7 +176,9 @@
           Up to 16 values of the color array at which to draw exact, lit isosurfaces.
         </Documentation>
         <Hints>
-          <ShowLabel/>
+          <ShowComponentLabels>
+            <ComponentLabel component="0" label="value"/>
+          </ShowComponentLabels>
           <WidgetHeight number_of_rows="3"/>
         </Hints>
       </DoubleVectorProperty>
@@ -189,7 +191,9 @@
           opaque.
         </Documentation>
         <Hints>
-          <ShowLabel/>
+          <ShowComponentLabels>
+            <ComponentLabel component="0" label="opacity"/>
+          </ShowComponentLabels>
           <WidgetHeight number_of_rows="3"/>
         </Hints>
       </DoubleVectorProperty>
@@ -201,7 +205,6 @@
           Up to 16 exact, opaque slices, each given by a point and a normal.
         </Documentation>
         <Hints>
-          <ShowLabel/>
           <ShowComponentLabels>
             <ComponentLabel component="0" label="x"/>
             <ComponentLabel component="1" label="y"/>
@@ -222,7 +225,6 @@
           points to.
         </Documentation>
         <Hints>
-          <ShowLabel/>
           <ShowComponentLabels>
             <ComponentLabel component="0" label="x"/>
             <ComponentLabel component="1" label="y"/>

@@ -19,6 +19,8 @@ def volume_pictures(view):
     reader = case.read()
     display = case.show(view, reader)
     yield "plain", picture(view)
+    display.SMProxy.UpdatePropertyInformation()
+    yield "transport", np.array(display.LRTransportInUse)
     yield "cell count", reader.GetDataInformation().GetNumberOfCells()
     view.CameraPosition = [-2, 3, -1.5]
     yield "from behind", picture(view)
@@ -63,7 +65,10 @@ def flow_results(view):
     yield "probe error", error.PointData["Result"].GetRange()
     image = pv.LRResampleToImage(Input=reader, SamplingDimensions=[9, 7, 4])
     image.UpdatePipeline()
-    yield "image", [*image.GetDataInformation().GetBounds(), *image.PointData["Flow-2/T"].GetRange()]
+    yield (
+        "image",
+        [*image.GetDataInformation().GetBounds(), *image.PointData["Flow-2/T"].GetRange()],
+    )
 
     display = pv.Show(reader, view, ScalarOpacityUnitDistance=1)
     pv.ColorBy(display, ("POINTS", "Flow-2/T"))

@@ -7,10 +7,11 @@ import unittest
 from pathlib import Path
 
 import numpy as np
-import scenes
 from paraview import simple as pv
 from paraview.modules.vtkPVVTKExtensionsCore import vtkPVLogger
 from vtkmodules.vtkCommonCore import vtkLogger, vtkOutputWindow, vtkStringOutputWindow
+
+import scenes
 
 scenes.load_plugin()
 vtkLogger.SetStderrVerbosity(vtkLogger.VERBOSITY_OFF)
@@ -65,7 +66,7 @@ class PluginTest(unittest.TestCase):
         for group in ("lookup_tables", "piecewise_functions", "transfer_2d_functions", "layouts"):
             for (name, _), proxy in manager.GetProxiesInGroup(group).items():
                 manager.UnRegisterProxy(group, name, proxy)
-        pv.GetAnimationScene().AnimationTime = 0
+        pv.GetAnimationScene().GoToFirst()
 
     def messages(self):
         """The errors and warnings since the last call."""

@@ -3,14 +3,15 @@
 import gzip
 
 import numpy as np
-import scenes
 from paraview import simple as pv
 from paraview import smstate
-from scenes import RESULTS, SAMPLES, Case, fetch, new_view, picture, write_ramp
-from support import PluginTest, count, library_log
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonCore import vtkUnsignedCharArray
 from vtkmodules.vtkRenderingCore import vtkWindowToImageFilter
+
+import scenes
+from scenes import RESULTS, SAMPLES, Case, fetch, new_view, picture, write_ramp
+from support import PluginTest, count, library_log
 
 FIXTURES = scenes.ROOT / "tests/paraview/fixtures"
 
@@ -113,7 +114,9 @@ class Views(PlainCase):
 
     def test_parallel_projection(self):
         self.view.CameraParallelProjection, self.view.CameraParallelScale = 1, 0.9
-        self.assert_matches(picture(self.view), self.drawn_by_program(self.case, "--parallel-scale=0.9"))
+        self.assert_matches(
+            picture(self.view), self.drawn_by_program(self.case, "--parallel-scale=0.9")
+        )
 
     def test_the_transform_of_the_display(self):
         # A quarter turn about z and twice the size, with the camera moved likewise.
@@ -137,6 +140,16 @@ class Views(PlainCase):
             pixels = vtk_to_numpy(tiles.GetOutput().GetPointData().GetScalars())
             self.assert_matches(pixels.reshape(48, 64, 3)[::-1].astype(float), expected)
             self.assert_matches(picture(self.view, ImageResolution=[64, 48]), expected)
+
+    def test_stereo_sees_what_a_surface_shows(self):
+        self.display.LRBoundary = 1
+        mono = picture(self.view).max(axis=2) > 0
+        self.view.EyeAngle = 30
+        ours = picture(self.view, StereoMode="Left Eye Only").max(axis=2) > 0
+        self.display.Representation = "Surface"
+        stock = picture(self.view, StereoMode="Left Eye Only").max(axis=2) > 0
+        self.assertGreater(np.mean(ours != mono), 0.03)
+        self.assertLess(np.mean(ours != stock), 0.003)
 
     def test_a_translucent_neighbour_shows_through(self):
         wall = pv.Plane(Origin=[-30, -30, -1], Point1=[30, -30, -1], Point2=[-30, 30, -1])
@@ -190,7 +203,7 @@ class Animation(PluginTest):
         self.addCleanup(setattr, settings, "CacheGeometryForAnimation", 0)
         for cache in (0, 1, 1):
             # ParaView files what it shows when the cache is switched on under time 0.
-            scene.AnimationTime = 0
+            scene.GoToFirst()
             pv.Render(view)
             settings.CacheGeometryForAnimation = cache
             pv.SaveAnimation(str(self.scratch / "frame.png"), view, FrameWindow=[0, 2])
@@ -220,11 +233,23 @@ class Downstream(PlainCase):
         calculator = pv.Calculator(Input=self.reader, Function="2*field")
         display = pv.Show(calculator, self.view)
         display.Representation = "LR Volume"
-        self.assertEqual(picture(self.view).max(), 0)
-        self.assertIn("'Result' is not a field", self.messages())
+        solid = picture(self.view)
+        self.assertEqual(np.ptp(solid, axis=2).max(), 0)
+        self.assertGreater(solid.max(), 100)
+        self.assertEqual(self.messages().count("'Result' is not a field"), 1)
         pv.ColorBy(display, ("POINTS", "field"))
         self.case.show(self.view, calculator)
         self.assert_plain()
+
+    def test_new_filters_start_as_surfaces_where_displays_are_inherited(self):
+        controller = pv.servermanager.vtkSMParaViewPipelineControllerWithRendering
+        controller.SetInheritRepresentationProperties(True)
+        self.addCleanup(controller.SetInheritRepresentationProperties, False)
+        line = pv.Line()
+        pv.Show(line, self.view, Representation="LR Tubes")
+        for source in (pv.Clip(Input=self.reader, Crinkleclip=1), pv.Tube(Input=line)):
+            self.assertEqual(pv.Show(source, self.view).Representation, "Surface")
+        picture(self.view)
 
 
 class Saving(PlainCase):
@@ -253,6 +278,8 @@ class Saving(PlainCase):
         return picture(view, ImageResolution=[64, 48])
 
     def test_state_files(self):
+        pv.Hide(self.reader, self.view)
+        self.display = self.case.show(self.view, pv.AppendLocationAttributes(Input=self.reader))
         self.display.LRTrimSurface = pv.Sphere(Center=[0.75, 0.6, 0.5], Radius=0.6)
         self.display.LRSlices, self.display.LRInterior = [0.75, 0.6, 0.5, 0, 0, 1], "Shown"
         expected = picture(self.view)
@@ -267,7 +294,9 @@ class Saving(PlainCase):
         self.assert_matches(self.load_state(state), Case("picture-trim").expected())
         tracer = fetch(pv.FindSource("lines"))
         np.testing.assert_allclose([line[-1, 0] for line in scenes.polylines(tracer)], [0.75] * 3)
-        self.assertAlmostEqual(scenes.point_array(fetch(pv.FindSource("probe")), "Flow-2/T")[0], 1.5)
+        self.assertAlmostEqual(
+            scenes.point_array(fetch(pv.FindSource("probe")), "Flow-2/T")[0], 1.5
+        )
         self.assertEqual(fetch(pv.FindSource("image")).GetDimensions(), (3, 4, 5))
 
 
@@ -281,6 +310,14 @@ class Panel(PluginTest):
         self.assertEqual(list(display.ColorArrayName), ["POINTS", "knot"])
         np.testing.assert_allclose(display.LookupTable.RGBPoints[::4][::2], [0, 1], atol=0.3)
         self.assertGreater(picture(view).max(), 100)
+
+    def test_scripts_of_other_data_do_not_come_to_need_the_plugin(self):
+        view = new_view()
+        sphere = pv.Sphere()
+        for source in (sphere, pv.Clip(Input=sphere)):
+            pv.Show(source, view)
+        pv.Render(view)
+        self.assertNotIn(".LR", smstate.get_state())
 
     def test_properties_have_help_and_read_well_in_a_trace(self):
         view = new_view()

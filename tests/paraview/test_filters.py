@@ -1,8 +1,9 @@
 """LRStreamTracer, LR Tubes, LRProbe and LRResampleToImage."""
 
 import numpy as np
-import scenes
 from paraview import simple as pv
+
+import scenes
 from scenes import RESULTS, Case, cell_array, fetch, point_array, points_of, polylines, read
 from support import PluginTest, count, library_log
 
@@ -113,7 +114,9 @@ class Tubes(PluginTest):
         expected = scenes.picture(view)
         self.assert_differs(expected, case.expected())
         # Ours have a highlight and smooth outlines.
-        self.assertLess(np.abs(ours - expected).mean(), 0.3 * np.abs(expected - case.expected()).mean())
+        self.assertLess(
+            np.abs(ours - expected).mean(), 0.3 * np.abs(expected - case.expected()).mean()
+        )
 
 
 class Sampling(PluginTest):
@@ -133,7 +136,9 @@ class Sampling(PluginTest):
     def test_probe_keeps_the_kind_of_its_mesh(self):
         reader = read(RESULTS / "transient.hdf5")
         image = pv.Wavelet(WholeExtent=[0, 1, 0, 1, 0, 1])
-        self.assertEqual(fetch(pv.LRProbe(Input=reader, DestinationMesh=image)).GetDimensions(), (2, 2, 2))
+        self.assertEqual(
+            fetch(pv.LRProbe(Input=reader, DestinationMesh=image)).GetDimensions(), (2, 2, 2)
+        )
         group = pv.GroupDatasets(Input=[image, pv.Sphere()])
         probe = pv.LRProbe(Input=reader, DestinationMesh=group, ComputeGradients=0)
         self.assertEqual(fetch(probe).GetNumberOfBlocks(), 2)
@@ -153,6 +158,12 @@ class Sampling(PluginTest):
             np.testing.assert_array_equal(point_array(image, "vtkValidPointMask"), inside)
             expected = np.where(inside, points @ [1, 2, 1], np.nan)
             np.testing.assert_allclose(point_array(image, "Flow-2/T"), expected, atol=1e-11)
+
+    def test_impossible_dimensions_are_refused(self):
+        reader = read(RESULTS / "transient.hdf5")
+        for dimensions in ([0, 5, 5], [2**30] * 3):
+            pv.LRResampleToImage(Input=reader, SamplingDimensions=dimensions).UpdatePipeline()
+            self.assertIn("Sampling Dimensions", self.messages())
 
     def test_filters_use_the_spline_that_the_reader_loaded(self):
         reader = read(RESULTS / "transient.hdf5")

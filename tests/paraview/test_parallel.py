@@ -5,8 +5,9 @@ import shlex
 import subprocess
 import unittest
 
-import everywhere
 import numpy as np
+
+import everywhere
 from scenes import Case
 from support import PluginTest
 
@@ -55,7 +56,10 @@ class Parallel(PluginTest):
             self.assert_matches(found[name], Case(f"picture-{name}").expected())
         for name, value in found.items():
             with self.subTest(name):
-                if value.ndim == 3:
+                if name == "from within":
+                    # Every pixel is blended from all ranks here, each time cut down to 8 bits.
+                    self.assertLessEqual(np.abs(value - self.serial[name]).max(), ranks)
+                elif value.ndim == 3:
                     self.assert_matches(value, self.serial[name])
                 elif name == "image":
                     np.testing.assert_allclose(value, self.serial[name], atol=1e-12)

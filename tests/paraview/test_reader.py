@@ -5,12 +5,24 @@ import shutil
 from pathlib import Path
 
 import numpy as np
-import scenes
 from paraview import simple as pv
-from scenes import CORPUS, RESULTS, SAMPLES, cell_array, fetch, point_array, points_of, read, resident_megabytes, write_ramp
-from support import PluginTest, count, library_log
 from vtkmodules.vtkCommonCore import reference
 from vtkmodules.vtkCommonDataModel import VTK_BEZIER_HEXAHEDRON, VTK_HEXAHEDRON
+
+import scenes
+from scenes import (
+    CORPUS,
+    RESULTS,
+    SAMPLES,
+    cell_array,
+    fetch,
+    point_array,
+    points_of,
+    read,
+    resident_megabytes,
+    write_ramp,
+)
+from support import PluginTest, count, library_log
 
 
 def evaluate(grid, index, local, values):
@@ -52,7 +64,9 @@ class Cells(PluginTest):
             with self.subTest(file):
                 converted = self.scratch / f"{file}.vtu"
                 self.lrvis("convert", CORPUS / file, "--as", "field", "-o", converted)
-                self.assert_reference_values(fetch(pv.OpenDataFile(str(converted))), Path(file).stem)
+                self.assert_reference_values(
+                    fetch(pv.OpenDataFile(str(converted))), Path(file).stem
+                )
 
     def test_rational_cells_have_the_shape_of_the_geometry(self):
         grid = fetch(read(CORPUS / "splipy_torus_sphere.g2"))
@@ -84,9 +98,9 @@ class Cells(PluginTest):
 
 class Files(PluginTest):
     def test_each_extension_opens(self):
-        shutil.copy(RESULTS / "adaptive.hdf5", self.scratch / "adaptive.h5")
+        shutil.copy(RESULTS / "transient.hdf5", self.scratch / "flow.h5")
         files = ["g2lr_tiny.g2", "lr_tiny.lr", "bezier_vector.bb", "gismo_thb.xml"]
-        others = [SAMPLES / "pipe_heat.lr.gz", RESULTS / "modes.hdf5", self.scratch / "adaptive.h5"]
+        others = [SAMPLES / "pipe_heat.lr.gz", RESULTS / "modes.hdf5", self.scratch / "flow.h5"]
         for path in [CORPUS / file for file in files] + others:
             with self.subTest(path.name):
                 reader = pv.OpenDataFile(str(path))

@@ -3,8 +3,9 @@
 import json
 
 import numpy as np
-import scenes
 from paraview import simple as pv
+
+import scenes
 from scenes import RESULTS, SAMPLES, Case, new_view, picture, write_ramp
 from support import PluginTest, count, library_log
 
@@ -112,9 +113,11 @@ class Options(PluginTest):
 
     def test_options_that_change_the_picture(self):
         options = {
-            "--iso 0.3:0.5,0.6:1": dict(LRIsosurfaceValues=[0.3, 0.6], LRIsosurfaceOpacities=[0.5, 1]),
+            "--iso 0.3:0.5,0.6:1": dict(
+                LRIsosurfaceValues=[0.3, 0.6], LRIsosurfaceOpacities=[0.5, 1]
+            ),
             "--iso 0.6 --volume": dict(LRIsosurfaceValues=[0.6], LRInterior="Shown"),
-            f"--slice {PLANE_TEXT} --edges": dict(LRSlices=PLANE, LREdgeWidth=1),
+            f"--slice {PLANE_TEXT} --edges": dict(LRSlices=PLANE + [0] * 6, LREdgeWidth=1),
             f"--clip {PLANE_TEXT} --boundary --edges --edge-colour 1,0,0": dict(
                 LRClipPlanes=PLANE, LRBoundary=1, LREdgeWidth=1, LREdgeColor=[1, 0, 0]
             ),
@@ -186,7 +189,10 @@ class Options(PluginTest):
             "--field Flow-1/u": ("POINTS", "Flow-1/u", "Magnitude"),
             "--field Flow-1/u --component 2": ("POINTS", "Flow-1/u", "Z"),
             "--field Flow-1/mark": ("CELLS", "Flow-1/mark"),
-            "--field Flow-2/T --displacement Flow-1/u --displacement-factor 0.3": ("POINTS", "Flow-2/T"),
+            "--field Flow-2/T --displacement Flow-1/u --displacement-factor 0.3": (
+                "POINTS",
+                "Flow-2/T",
+            ),
         }
         for words, colouring in choices.items():
             with self.subTest(words):

@@ -38,6 +38,8 @@ class Log {
     }
   }
 
+  void AllowRepeat() { this->Last.clear(); }
+
  private:
   static void Add(void* user, int32_t level, const char* message) {
     if (level > LRV_LOG_WARNING) {
@@ -53,6 +55,11 @@ class Log {
   std::vector<std::string> Waiting;
   std::string Last;
 };
+
+Log& TheLog() {
+  static Log log;
+  return log;
+}
 
 int32_t ShowProgress(void* user, double fraction) {
   auto* algorithm = static_cast<vtkAlgorithm*>(user);
@@ -72,12 +79,14 @@ std::shared_ptr<lrv_device> SharedDevice(int kind) {
 }
 
 std::string Attempt(const std::function<void()>& work) {
-  static Log log;
+  Log& log = TheLog();
   std::string failure;
   try {
     work();
   } catch (const Error& error) {
     failure = error.Status == LRV_ERROR_CANCELLED ? "" : error.what();
+  } catch (const std::bad_alloc&) {
+    failure = "There is not enough memory.";
   } catch (const std::exception& error) {
     failure = error.what();
   }
@@ -87,6 +96,7 @@ std::string Attempt(const std::function<void()>& work) {
 
 bool Execute(vtkAlgorithm* algorithm, const std::function<void()>& work) {
   bool finished = false;
+  TheLog().AllowRepeat();
   lrv_set_progress_callback(ShowProgress, algorithm);
   const std::string failure = Attempt([&] {
     work();

@@ -10,6 +10,13 @@
 #include "Arrays.h"
 #include "Source.h"
 
+namespace {
+
+// Keeps the sizes of arrays from overflowing.
+constexpr double kMostPoints = 1e12;
+
+}  // namespace
+
 vtkStandardNewMacro(vtkLRResampleToImage);
 
 vtkLRResampleToImage::vtkLRResampleToImage() : Source(new lr::Source) {}
@@ -34,6 +41,12 @@ int vtkLRResampleToImage::RequestInformation(vtkInformation*, vtkInformationVect
 }
 
 void vtkLRResampleToImage::Resample(int extent[6], vtkImageData* image) {
+  const int* counts = this->SamplingDimensions;
+  if (*std::min_element(counts, counts + 3) < 1 ||
+      1.0 * counts[0] * counts[1] * counts[2] > kMostPoints) {
+    throw lr::Error(
+        "The Sampling Dimensions must each be at least 1, and give at most 1e12 points.");
+  }
   lr::Source& source = *this->Source;
   const std::vector<std::string> names = source.Arrays();
   double bounds[6];
@@ -45,9 +58,6 @@ void vtkLRResampleToImage::Resample(int extent[6], vtkImageData* image) {
   double spacing[3], corners[6];
   int64_t dimensions[3];
   for (int axis = 0; axis < 3; ++axis) {
-    if (this->SamplingDimensions[axis] < 1) {
-      throw lr::Error("Each of the Sampling Dimensions must be at least 1.");
-    }
     const double low = bounds[2 * axis], high = bounds[2 * axis + 1];
     const int steps = this->SamplingDimensions[axis] - 1;
     spacing[axis] = steps > 0 && high != low ? (high - low) / steps : 1.0;

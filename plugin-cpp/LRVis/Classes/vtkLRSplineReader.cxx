@@ -145,9 +145,9 @@ vtkLRSplineReader::~vtkLRSplineReader() = default;
 int vtkLRSplineReader::CanReadFile(const char* path) {
   // A broken file with an extension of our own is taken too, so that its user learns the cause.
 
-  return path &&
-         (vtksys::RegularExpression("\\.(g2|lr|bb)(\\.gz)?$").find(path) ||
-          lr::Attempt([&] { lr::Make(lrv_model_free, lrv_model_open, path, nullptr); }).empty());
+  const char* format = nullptr;
+  return path && (vtksys::RegularExpression("\\.(g2|lr|bb)(\\.gz)?$").find(path) ||
+                  lrv_file_format(path, &format) == LRV_OK);
 }
 
 void vtkLRSplineReader::AddFileName(const char* path) {

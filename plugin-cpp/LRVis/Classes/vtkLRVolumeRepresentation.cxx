@@ -9,6 +9,7 @@
 #include <vtkPiecewiseFunction.h>
 #include <vtkPolyData.h>
 
+#include <array>
 #include <tuple>
 
 #include "Arrays.h"
@@ -23,6 +24,13 @@ constexpr char kTrimArray[] = "LRTrim";
 // The entry of ParaView's array lists that stands for no array.
 constexpr char kNoArray[] = "None";
 
+// A new row of the panel is all zeros, and waits for its normal.
+void AddPlane(std::vector<double>& planes, const std::array<double, 6>& plane) {
+  if (plane[3] != 0.0 || plane[4] != 0.0 || plane[5] != 0.0) {
+    planes.insert(planes.end(), plane.begin(), plane.end());
+  }
+}
+
 }  // namespace
 
 // The library's objects behind the scene, each made again only when what it depends on changes.
@@ -31,11 +39,30 @@ struct vtkLRVolumeRepresentation::State {
   // The field and its displacement as read, the factor, the look-up and its blocks.
   std::tuple<lr::Field, lr::Field, double, int, int> Recipe;
   lr::Field Field;
+  // The array that gives the colours; empty for a solid.
+  std::string Array;
+  std::string RefusedArray;
   lr::Trim Trim;
   const lrv_trim* Mesh = nullptr;
   lr::Transfer Transfer;
   std::vector<double> Isosurfaces;
   bool Ready = false;
+
+  // Like ParaView's own representations, this takes the solid colour for an array that it lacks.
+  void Choose(vtkLRVolumeRepresentation* display) {
+    const std::string chosen = lr::ChosenArray(display);
+    const std::vector<std::string> fields = this->Spline->Arrays();
+    const bool known = chosen.empty() || chosen == lr::kElementSize ||
+                       std::count(fields.begin(), fields.end(), chosen) > 0;
+    if (!known && chosen != this->RefusedArray) {
+      vtkWarningWithObjectMacro(
+          display, "The array '" << chosen
+                                 << "' is not a field of the spline, so LR Volume cannot color by "
+                                    "it. Choose a field, or show the data as Surface.");
+    }
+    this->Array = known ? chosen : "";
+    this->RefusedArray = known ? "" : chosen;
+  }
 
   void Derive(const decltype(Recipe)& recipe) {
     if (recipe == this->Recipe) {
@@ -77,15 +104,14 @@ struct vtkLRVolumeRepresentation::State {
     scene.edge_width = display.EdgeWidth;
     std::copy_n(display.EdgeColor, 3, scene.edge_colour);
 
-    const std::string array = lr::ChosenArray(&display);
-    if (array.empty() || !display.Colours) {
+    if (this->Array.empty() || !display.Colours) {
       scene.transfer = this->Transfer.Solid(display.DiffuseColor);
       scene.boundary = display.Boundary || scene.slice_count == 0;
       scene.volume = 0;
       return scene;
     }
     scene.transfer = this->Transfer.Of(display.Colours, display.Opacities);
-    scene.scalar = array == lr::kElementSize
+    scene.scalar = this->Array == lr::kElementSize
                        ? LRV_SCALAR_ELEMENT_SIZE
                        : display.ChosenComponent(lr::Describe(this->Field).components);
 
@@ -120,12 +146,12 @@ void vtkLRVolumeRepresentation::SetScalarOpacity(vtkPiecewiseFunction* opacities
 
 void vtkLRVolumeRepresentation::AddSlice(double x, double y, double z, double nx, double ny,
                                          double nz) {
-  this->Slices.insert(this->Slices.end(), {x, y, z, nx, ny, nz});
+  AddPlane(this->Slices, {x, y, z, nx, ny, nz});
 }
 
 void vtkLRVolumeRepresentation::AddClipPlane(double x, double y, double z, double nx, double ny,
                                              double nz) {
-  this->ClipPlanes.insert(this->ClipPlanes.end(), {x, y, z, nx, ny, nz});
+  AddPlane(this->ClipPlanes, {x, y, z, nx, ny, nz});
 }
 
 int vtkLRVolumeRepresentation::RequestData(vtkInformation* request, vtkInformationVector** inputs,
@@ -165,8 +191,8 @@ vtkBoundingBox vtkLRVolumeRepresentation::Prepare(vtkDataObject* piece) {
       current.Recipe = {};
       return;
     }
-    const std::string chosen = lr::ChosenArray(this),
-                      array = chosen == lr::kElementSize ? "" : chosen;
+    current.Choose(this);
+    const std::string array = current.Array == lr::kElementSize ? "" : current.Array;
     current.Derive({deformed ? current.Spline->Whole(array) : current.Spline->Share(array),
                     deformed ? current.Spline->Whole(this->Displacement) : nullptr,
                     deformed ? this->DisplacementFactor : 0.0, this->Lookup, this->Blocks});

@@ -1,10 +1,13 @@
 #include "vtkSMLRDisplayProxy.h"
 
+#include <vtkClientServerStream.h>
 #include <vtkObjectFactory.h>
 #include <vtkPVArrayInformation.h>
+#include <vtkPVSession.h>
 #include <vtkSMPVRepresentationProxy.h>
 #include <vtkSMProperty.h>
 #include <vtkSMPropertyHelper.h>
+#include <vtkSMSessionProxyManager.h>
 
 #include "vtkLRRepresentation.h"
 
@@ -23,8 +26,28 @@ void vtkSMLRDisplayProxy::CreateVTKObjects() {
   if (vtkSMProperty* opacities = this->GetProperty("ScalarOpacityFunction")) {
     opacities->AddObserver(vtkCommand::ModifiedEvent, this, &vtkSMLRDisplayProxy::ClearBackground);
   }
+  if (vtkSMProperty* type = this->GetTrueParentProxy()->GetProperty("Representation")) {
+    type->AddObserver(vtkCommand::ModifiedEvent, this, &vtkSMLRDisplayProxy::RefuseInheritance);
+  }
   if (auto* display = vtkLRRepresentation::SafeDownCast(this->GetClientSideObject())) {
     display->AddObserver(vtkLRRepresentation::DrawnEvent, this, &vtkSMLRDisplayProxy::ShowLink);
+  }
+}
+
+// ParaView would ask the client, which draws nothing when there is a server.
+void vtkSMLRDisplayProxy::UpdatePropertyInformation() {
+  // While a state file loads, this comes before the objects exist.
+  if (!this->ObjectsCreated || !this->GetClientSideObject()) {
+    return;
+  }
+  for (const std::string name : {"DeviceInUse", "TransportInUse"}) {
+    vtkClientServerStream call;
+    call << vtkClientServerStream::Invoke << VTKOBJECT(this) << "Get" + name
+         << vtkClientServerStream::End;
+    this->ExecuteStream(call, false, vtkPVSession::RENDER_SERVER_ROOT);
+    const char* text = "";
+    this->GetLastResult(vtkPVSession::RENDER_SERVER_ROOT).GetArgument(0, 0, &text);
+    vtkSMPropertyHelper(this, name.c_str()).Set(text);
   }
 }
 
@@ -57,5 +80,20 @@ void vtkSMLRDisplayProxy::ClearBackground() {
     const double points[] = {0.0, 0.0, 0.5, 0.0, start, 0.0, 0.5, 0.0, 1.0, 1.0, 0.5, 0.0};
     vtkSMPropertyHelper(ramp, "Points").Set(points, 12);
     ramp->UpdateVTKObjects();
+  }
+}
+
+// A new filter's display starts as a copy of its input's. But the output of Clip has no spline, and
+// that of Tube no lines, so they start as surfaces.
+void vtkSMLRDisplayProxy::RefuseInheritance() {
+  vtkSMProxy* display = this->GetTrueParentProxy();
+  vtkSMSessionProxyManager* manager = display->GetSessionProxyManager();
+  vtkSMPropertyHelper type(display, "Representation");
+  vtkSMProxy* producer = vtkSMPropertyHelper(display, "Input").GetAsProxy();
+  const bool isNew =
+      !manager->GetInLoadXMLState() && !manager->GetProxyName("representations", display);
+  if (isNew && producer && producer->GetProperty("Input") &&
+      std::string(type.GetAsString()).rfind("LR ", 0) == 0) {
+    type.Set("Surface");
   }
 }

@@ -12,6 +12,9 @@ class LRVISCLASSES_EXPORT vtkSMLRDisplayProxy : public vtkSMRepresentationProxy 
   static vtkSMLRDisplayProxy* New();
   vtkTypeMacro(vtkSMLRDisplayProxy, vtkSMRepresentationProxy);
 
+  using vtkSMRepresentationProxy::UpdatePropertyInformation;
+  void UpdatePropertyInformation() override;
+
  protected:
   vtkSMLRDisplayProxy() = default;
 
@@ -20,6 +23,7 @@ class LRVISCLASSES_EXPORT vtkSMLRDisplayProxy : public vtkSMRepresentationProxy 
  private:
   void ShowLink();
   void ClearBackground();
+  void RefuseInheritance();
 };
 
 #endif

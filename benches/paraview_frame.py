@@ -1,0 +1,57 @@
+"""Times a frame inside ParaView against the same frame from the library.
+
+Usage: pvpython benches/paraview_frame.py LRVis.so PATH_OF_lrvis [cpu] [gpu]
+"""
+
+import sys
+import time
+from pathlib import Path
+
+from paraview import simple as pv
+
+sys.path.insert(0, str(Path(__file__).resolve().parent))
+import ours  # noqa: E402
+from scenes import SCAN, SCENE, SIZE  # noqa: E402
+
+ROUNDS = 4
+
+
+def quickest_frame(view: object) -> float:
+    times = []
+    for _ in range(3):
+        start = time.perf_counter()
+        pv.Render(view)
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def main() -> None:
+    plugin, program, *devices = sys.argv[1:]
+    ours.LRVIS = Path(program).resolve()
+    pv.LoadPlugin(plugin, ns=vars(pv))
+    view = pv.CreateRenderView(ViewSize=SIZE, OrientationAxesVisibility=0)
+    pv.Render(view)
+    print(f"An empty view takes {quickest_frame(view):.3f} s.\n")
+
+    display = pv.Show(pv.OpenDataFile(str(SCAN[0])), view)
+    display.LookupTable.ColorSpace = "RGB"
+    display.LookupTable.RGBPoints = sum(SCENE.colours, [])
+    display.ScalarOpacityFunction.Points = sum(SCENE.opacities, [])
+    display.ScalarOpacityUnitDistance = SCENE.unit_distance
+    view.CameraPosition, view.CameraFocalPoint = SCENE.eye, SCENE.target
+    view.CameraViewUp = [0, 0, 1]
+
+    print("| device | transport | library | ParaView | more |\n|---|---|---|---|---|")
+    for device in devices or ["cpu"]:
+        display.LRDevice = device.upper()
+        arguments = [*SCAN, *SCENE.arguments(), "--size={}x{}".format(*SIZE), f"--device={device}"]
+        # They take turns, so that both meet the same load on the machine.
+        rounds = [(ours.seconds(*arguments), quickest_frame(view)) for _ in range(ROUNDS)]
+        library, inside = map(min, zip(*rounds, strict=True))
+        print(
+            f"| {display.LRDeviceInUse} | {display.LRTransportInUse} | {library:.3f} s "
+            f"| {inside:.3f} s | {inside / library - 1:.0%} |"
+        )
+
+
+main()

@@ -143,12 +143,13 @@ class Views(PlainCase):
 
     def test_stereo_sees_what_a_surface_shows(self):
         self.display.LRBoundary = 1
-        mono = picture(self.view).max(axis=2) > 0
         self.view.EyeAngle = 30
-        ours = picture(self.view, StereoMode="Left Eye Only").max(axis=2) > 0
+        # Red is what the left eye sees, and blue the right; but not in ParaView's first such frame.
+        picture(self.view, StereoMode="Red-Blue")
+        ours = picture(self.view, StereoMode="Red-Blue") > 0
         self.display.Representation = "Surface"
-        stock = picture(self.view, StereoMode="Left Eye Only").max(axis=2) > 0
-        self.assertGreater(np.mean(ours != mono), 0.03)
+        stock = picture(self.view, StereoMode="Red-Blue") > 0
+        self.assertGreater(np.mean(ours[:, :, 0] != ours[:, :, 2]), 0.03)
         self.assertLess(np.mean(ours != stock), 0.003)
 
     def test_a_translucent_neighbour_shows_through(self):

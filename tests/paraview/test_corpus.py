@@ -4,10 +4,11 @@ import os
 import unittest
 from pathlib import Path
 
-import scenes
 from paraview import simple as pv
-from support import PluginTest
 from vtkmodules.vtkCommonDataModel import VTK_HEXAHEDRON
+
+import scenes
+from support import PluginTest
 
 CORPUS = Path(os.environ.get("LRVIS_CORPUS", ""))
 SUFFIXES = {".g2", ".lr", ".bb", ".gz", ".hdf5", ".xml"}

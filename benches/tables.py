@@ -130,7 +130,8 @@ def loading() -> Rows:
     load = f"import lrspline, os; lrspline.LRSplineVolume(open('{plain}', 'rb')); os._exit(0)"
     theirs, memory = ours.whole_process(sys.executable, "-c", load)
     yield ["lrspline, only reading the `.lr`", ms(theirs), f"{memory:,.0f} MB", ""]
-    for name, file in [("the same `.lr`", [plain]), ("the original file", SCAN)]:
+    files: dict[str, list[object]] = {"the same `.lr`": [plain], "the original file": SCAN}
+    for name, file in files.items():
         own, memory = first_pixel(*file, *SCENE.arguments(), "--device=cpu")
         yield [f"lrvis, {name} to a first pixel", ms(own), f"{memory:,.0f} MB", times(theirs / own)]
 

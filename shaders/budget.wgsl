@@ -15,9 +15,10 @@ struct Flags {
 
 // An estimate of the loop iterations so far.
 var<private> work: i32;
+var<private> allowed_work: i32;
 
 fn has_budget() -> bool {
-    return work < budget.iterations;
+    return work < allowed_work;
 }
 
 // Whether all loops ran as written. If not, the host is told, and nothing may be stored.

@@ -4,6 +4,8 @@
 
 const NOISE = 8.0 * EPSILON;
 
+const DETOUR = vec3f(110.0, 70.0, 90.0) * NOISE;
+
 struct Cursor {
     gradients: mat3x3f,
     fraction: vec3f,
@@ -12,6 +14,7 @@ struct Cursor {
     entry_t: f32,
     entry_facet: u32,
     inside: u32,
+    detours: u32,
 }
 
 var<private> cursor: Cursor;
@@ -22,26 +25,34 @@ fn first_chord() {
     cursor.entry_t = -FAR;
 }
 
+fn needs_entry() -> bool {
+    return chord.end <= ray.t && cursor.inside == 0u;
+}
+
 // Takes one step towards a chord that ends after `ray.t`; the caller's loop repeats it.
-fn next_chord() {
-    enter_patch();
-    if cursor.inside == 0u {
-        ray.t = line.far;
-        return;
-    }
+fn next_chord(site: Patch) {
     let start = cursor.fraction;
     let tangent = line.direction * cursor.gradients;
     let to_boundary = least(slabs(start, safe_recips(tangent), vec3f(-0.002), vec3f(1.002))[1]);
     let least_step = (abs(cursor.t) + 1.0) * NOISE;
+    let steepest = greatest(vec3f(length(cursor.gradients[0]), length(cursor.gradients[1]), length(cursor.gradients[2])));
+    if steepest > 0.003 / NOISE && cursor.step < 30.0 * least_step && cursor.detours < 2u {
+        line.origin += DETOUR;
+        cursor.detours++;
+        cursor.inside = 0u;
+        first_chord();
+        return;
+    }
     let step = max(min(cursor.step, to_boundary), least_step);
     let t = cursor.t + step;
     let predicted = start + step * tangent;
 
-    let mapped = map_fraction(maps_patch(chord.patch_index), predicted);
+    let mapped = map_fraction(site, predicted);
     let miss = line.origin + t * line.direction - mapped.value;
     let gradients = inverse_rows(mapped.jacobian);
     let end = predicted + miss * gradients;
-    let room = (min(0.04 * step, 4.0 * u.tolerance) + NOISE) / (length(miss) + 1e-30);
+    let turns = vec3f(dot(gradients[0], cursor.gradients[0]), dot(gradients[1], cursor.gradients[1]), dot(gradients[2], cursor.gradients[2]));
+    let room = min((min(0.04 * step, 4.0 * u.tolerance) + NOISE) / (length(miss) + 1e-30), select(FAR, 0.3, least(turns) < 0.0));
     cursor.step = step * clamp(0.9 * sqrt(room), 0.2, 16.0);
     if room < 1.0 && step > least_step {
         return;

@@ -26,11 +26,8 @@ fn load_facet(number: u32) -> Facet {
     return Facet(bitcast<vec3f>(low.xyz), bitcast<vec3f>(high.xyz), bitcast<vec3f>(centre.xyz), first.xyz, second.xyz, low.w, high.w, centre.w, first.w);
 }
 
-// Puts the cursor on the next entry, if it is outside and there is one.
+// Puts the cursor on the next entry, if there is one.
 fn enter_patch() {
-    if cursor.inside != 0u {
-        return;
-    }
     let last_t = cursor.entry_t;
     let last_facet = cursor.entry_facet;
     let touching = cursor.t + GAP * u.tolerance;
@@ -82,7 +79,7 @@ fn enter_patch() {
         if hit.enters && hit.t < cursor.entry_t && (last_t < hit.t || (last_t == hit.t && last_facet < number)) {
             let size = element.high - element.low;
             let gradients = inverse_rows(scale_columns(hit.jacobian, 2.0 / size));
-            cursor = Cursor(gradients, saturate(element.low + size * 0.5 * (hit.point + 1.0)), hit.t, 2.0, hit.t, number, 1u);
+            cursor = Cursor(gradients, saturate(element.low + size * 0.5 * (hit.point + 1.0)), hit.t, 2.0, hit.t, number, 1u, cursor.detours);
             normal = gradients * vec3f(vec3u(facet.axis) == vec3u(0u, 1u, 2u));
             chord.patch_index = facet.patch_index;
         }

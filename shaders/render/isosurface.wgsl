@@ -34,7 +34,7 @@ fn set_band(value: f32) {
     ray.band = vec2f(-BAND_LIMIT, BAND_LIMIT);
     work += i32(u.isosurface_count);
     for (var i = 0u; i < u.isosurface_count; i++) {
-        let level = u.levels[i].x;
+        let level = given.levels[i].x;
         ray.band = select(vec2f(ray.band.x, min(ray.band.y, level)), vec2f(level, ray.band.y), level <= value);
     }
 }
@@ -75,7 +75,7 @@ fn draw_isosurface(root: Root) {
     set_band(root.beyond);
     var look = vec4f(0.0);
     for (var i = 0u; i < u.isosurface_count; i++) {
-        look = select(look, u.looks[i], u.levels[i].x == root.level);
+        look = select(look, given.looks[i], given.levels[i].x == root.level);
     }
     if look.a > 0.0 {
         ray.surface = min(ray.surface, crossing.middle_t + root.s * crossing.half_t);

@@ -36,12 +36,18 @@ struct Uniforms {
     trim_outside: u32,
     skipping: u32,
     filled_boundary: u32,
+    column_stride: u32,
+    window_columns: u32,
     slices: array<vec4f, 16>,
     clips: array<vec4f, 22>,
     levels: array<vec4f, 16>,
     looks: array<vec4f, 16>,
     pieces: array<Piece, 16>,
 }
+
+// A copy of `given`, made first thing: under a branch, lavapipe reads a uniform once per lane.
+// Arrays with a varying index are still read from `given`.
+var<private> u: Uniforms;
 
 // What is kept of a ray between dispatches.
 struct Saved {
@@ -56,8 +62,18 @@ const NEW = 0u;
 const PAUSED = 1u;
 const DONE = 2u;
 
-@compute @workgroup_size(TILE_WIDTH, TILE_HEIGHT)
-fn main(@builtin(global_invocation_id) id: vec3u) {
+// Every other bit, from the lowest.
+fn even_bits(index: u32) -> u32 {
+    return (index & 1u) | ((index >> 1u) & 2u) | ((index >> 2u) & 4u) | ((index >> 3u) & 8u);
+}
+
+// A workgroup is a square in Morton order, so that rays which run together are neighbours.
+@compute @workgroup_size(TILE * TILE)
+fn main(@builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) groups: vec3u, @builtin(local_invocation_index) index: u32) {
+    u = given;
+    allowed_work = budget.iterations;
+    let tile = vec2u(group.y * u.column_stride % groups.y, group.x);
+    let id = tile * u32(TILE) + vec2u(even_bits(index), even_bits(index >> 1u));
     let pixel = vec2u(id.x, id.y + u.rows.x);
     let slot = id.y * u.size.x + id.x;
     if pixel.x >= u.size.x || pixel.y >= u.rows.y || stages[slot] == DONE {
@@ -66,12 +82,16 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     let behind = min(pixel, textureDimensions(behind_depth) - 1u);
     let limit = textureLoad(behind_depth, behind, 0).x;
     let place = vec3f(1.0, vec2f(pixel) + 0.5 - 0.5 * vec2f(u.size));
-    start_ray(u.origin * place, u.direction * place, (min(limit, 3e38) - u.depth_at_zero) / u.depth_rate);
+    let tile_of_window = pixel / u32(WINDOW_TILE) * min(u.window_columns, 1u);
+    let window = bitcast<vec2f>(windows(tile_of_window.y * u.window_columns + tile_of_window.x));
+    let far = (min(limit, 3e38) - u.depth_at_zero) / u.depth_rate;
+    start_ray(u.origin * place, u.direction * place, max(u.near, window.x), min(far, window.y));
     if stages[slot] == PAUSED {
         ray = saved[slot].ray;
 #if CURVED
         cursor = saved[slot].cursor;
         chord = saved[slot].chord;
+        line.origin += f32(cursor.detours) * DETOUR;
 #endif
     }
 

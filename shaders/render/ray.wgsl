@@ -82,19 +82,19 @@ fn is_alive() -> bool {
     return ray.t < line.far && is_translucent();
 }
 
-fn start_ray(origin: vec3f, direction: vec3f, far: f32) {
+fn start_ray(origin: vec3f, direction: vec3f, near: f32, far: f32) {
     line = Line(origin, length(direction), direction, 0.0, clamp(far, -FAR, FAR));
-    ray = Progress(vec3f(0.0), 1.0, direction, 0u, vec2f(FAR, -FAR), u.near, -FAR, FAR);
+    ray = Progress(vec3f(0.0), 1.0, direction, 0u, vec2f(FAR, -FAR), near, -FAR, FAR);
     first_chord();
 #if SURFACES
     for (var i = 0u; i < u.clip_count; i++) {
-        let t = plane_crossing(u.clips[i]);
-        if dot(u.clips[i].xyz, line.direction) >= -1e-25 {
+        let t = plane_crossing(given.clips[i]);
+        if dot(given.clips[i].xyz, line.direction) >= -1e-25 {
             line.far = min(line.far, t);
             continue;
         }
         if ray.t < t {
-            enter(t, u.clips[i].xyz);
+            enter(t, given.clips[i].xyz);
         }
         ray.entering = select(ray.entering, 0u, i < u.seam_count && ray.t < t + COINCIDENT);
     }
@@ -102,6 +102,10 @@ fn start_ray(origin: vec3f, direction: vec3f, far: f32) {
 }
 
 #if !CURVED
+fn needs_entry() -> bool {
+    return false;
+}
+
 fn first_chord() {
     let site = values_patch(0u);
     let low = vec3f(-u.anchor.xyz) * site.fraction_per_key;
@@ -132,39 +136,53 @@ fn first_chord() {
 }
 #endif
 
+// A software driver runs both sides of a branch, but not more turns of a loop than it needs. So the
+// search for a patch has a loop of its own, round that of the chords.
 fn cast_ray() {
     while is_alive() && has_budget() {
-        work += 8;
 #if CURVED
-        if chord.end <= ray.t {
-            next_chord();
+        if needs_entry() {
+            enter_patch();
+            ray.t = select(ray.t, line.far, cursor.inside == 0u);
         }
+        let shape = maps_patch(chord.patch_index);
+#endif
+        let site = values_patch(chord.patch_index);
+        loop {
+            work += 8;
+#if CURVED
+            if chord.end <= ray.t && cursor.inside != 0u {
+                next_chord(shape);
+            }
 #endif
 #if TRIM
-        if ray.span_end <= ray.t && is_alive() {
-            next_span();
-        }
+            if ray.span_end <= ray.t && is_alive() {
+                next_span();
+            }
 #else
-        ray.span_end = line.far;
+            ray.span_end = line.far;
 #endif
-        let end = min(min(ray.span_end, chord.end), line.far);
-        if ray.t < end {
-            draw_run(end);
+            let end = min(min(ray.span_end, chord.end), line.far);
+            if ray.t < end {
+                draw_run(site, end);
+            }
+            if !is_alive() || !has_budget() || needs_entry() {
+                break;
+            }
         }
     }
 }
 
-fn draw_run(run_end: f32) {
-    let site = values_patch(chord.patch_index);
+fn draw_run(site: Patch, run_end: f32) {
     var end = run_end;
 #if SURFACES
     var sliced = false;
     var normal = ray.normal;
     for (var i = 0u; i < u.slice_count; i++) {
-        let t = plane_crossing(u.slices[i]);
+        let t = plane_crossing(given.slices[i]);
         if ray.t - 32.0 * EPSILON <= t && t <= end + 32.0 * EPSILON {
             end = min(max(t, ray.t), end);
-            normal = u.slices[i].xyz;
+            normal = given.slices[i].xyz;
             sliced = true;
         }
     }

@@ -24,6 +24,9 @@ struct Uniforms {
     padding: vec2u,
 }
 
+// A copy of `given`; see render/main.wgsl.
+var<private> u: Uniforms;
+
 struct State {
     high: vec4f,
     low: vec4f,
@@ -47,7 +50,7 @@ const STAGNATION = 3u;
 var<private> slopes: array<vec3f, 7>;
 
 fn weighted(row: u32) -> vec3f {
-    let weights = mat2x4f(u.rows[2u * row], u.rows[2u * row + 1u]);
+    let weights = mat2x4f(given.rows[2u * row], given.rows[2u * row + 1u]);
     var sum = vec3f(0.0);
 #unroll i 7
     sum += weights[i / 4][i % 4] * slopes[i];
@@ -60,6 +63,8 @@ fn weighted(row: u32) -> vec3f {
 // so a dispatch can be repeated.
 @compute @workgroup_size(32)
 fn main(@builtin(global_invocation_id) id: vec3u) {
+    u = given;
+    allowed_work = budget.iterations;
     if id.x >= arrayLength(&states) {
         return;
     }

@@ -58,15 +58,18 @@ pub(crate) fn draw_tubes(plan: &TubePlan, frame: &mut Frame, progress: &Progress
 
 /// The first pixel that the capsule may cover, and the one past the last.
 fn rectangle(plan: &TubePlan, segment: &Segment) -> [[u32; 2]; 2] {
-    let reach = DVec3::from([0, 1, 2].map(|row| plan.to_picture.row(row).length())) * plan.radius;
+    let reach =
+        DVec3::from([0, 1, 2].map(|row| plan.projector.to_picture.row(row).length())) * plan.radius;
     let (mut low, mut high, mut in_front) = (DVec2::INFINITY, DVec2::NEG_INFINITY, false);
     for end in segment {
-        let centre =
-            plan.to_picture * (Vec4::from(*end).as_dvec4().truncate() - plan.rays.origin.centre);
+        let centre = plan.projector.to_picture
+            * (Vec4::from(*end).as_dvec4().truncate() - plan.rays.origin.centre);
         in_front |= centre.z + reach.z >= plan.rays.near;
         for side in [-1.0, 1.0] {
             // A corner behind the eye is taken just in front of it, which throws it far off the picture.
-            let w = (plan.divisor.x + plan.divisor.y * (centre.z + side * reach.z)).max(1e-9);
+            let w = (plan.projector.divisor.x
+                + plan.projector.divisor.y * (centre.z + side * reach.z))
+                .max(1e-9);
             (low, high) = (
                 low.min((centre - reach).truncate() / w),
                 high.max((centre + reach).truncate() / w),

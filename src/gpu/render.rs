@@ -4,7 +4,7 @@ use super::pass::Pass;
 use super::targets::Role;
 use super::{Gpu, Targets};
 use crate::limits::MAX_SURFACES;
-use crate::plan::{Channels, FramePlan, Path, Piece, PixelLinear, Plan};
+use crate::plan::{Channels, FramePlan, Path, Piece, PixelLinear, Plan, WINDOW_TILE};
 use crate::runtime::Progress;
 use crate::{Frame, Result, Sampling};
 use bytemuck::Zeroable;
@@ -14,7 +14,7 @@ use glam::{DVec3, DVec4};
 /// editing one rarely needs another shader.
 const PIECE_SLOTS: [usize; 3] = [4, 8, 16];
 /// The size of `Saved` in `shaders/render/main.wgsl` for a straight and for a curved path.
-const SAVED_BYTES: [usize; 2] = [64, 288];
+const SAVED_BYTES: [usize; 2] = [64, 304];
 /// Pixels per dispatch.
 const BAND_PIXELS: usize = 1 << 18;
 
@@ -50,7 +50,9 @@ struct Uniforms {
     trim_outside: u32,
     skipping: u32,
     filled_boundary: u32,
-    padding: [u32; 3],
+    column_stride: u32,
+    window_columns: u32,
+    padding: u32,
     slices: [[f32; 4]; MAX_SURFACES],
     clips: [[f32; 4]; MAX_SURFACES + 6],
     levels: [[f32; 4]; MAX_SURFACES],
@@ -95,6 +97,7 @@ impl Uniforms {
             slice_count: plan.slices.len() as u32,
             clip_count: plan.clips.len() as u32,
             seam_count: plan.seam_count as u32,
+            window_columns: plan.windows.columns as u32,
             skipping: plan.skipping.into(),
             filled_boundary: plan.boundary.into(),
             slices: list(plan.slices.iter().copied()),
@@ -174,8 +177,8 @@ impl Gpu {
         let mut pass = self.pass_for(plan, pieces.len(), curved)?;
 
         let [width, height] = plan.rays.size.map(|side| side as usize);
-        let tile = if self.prefers_buffers { [8, 8] } else { [4, 4] };
-        let rows = (BAND_PIXELS / width / tile[1] * tile[1]).min(height);
+        let tile = if self.prefers_buffers { 8 } else { 16 };
+        let rows = (BAND_PIXELS / width / tile * tile).min(height);
         let saved_bytes = width * rows * SAVED_BYTES[usize::from(curved)];
         let buffers = self.scratch.get((saved_bytes as u64) << 1 | u64::from(curved), || {
             let buffers = RayBuffers {
@@ -184,27 +187,29 @@ impl Gpu {
             };
             self.check().map(|()| buffers)
         })?;
-        pass.define("TILE_WIDTH", tile[0]).define("TILE_HEIGHT", tile[1]);
+        pass.define("TILE", tile)
+            .define("WINDOW_TILE", WINDOW_TILE)
+            .table("windows", &self.table(&plan.windows.spans, 2)?);
         pass.storage("stages: array<u32>", &buffers.stages)
             .storage("saved: array<Saved>", &buffers.saved);
         pass.input_image("behind_colour", &behind.colour)
             .input_image("behind_depth", &behind.depth);
         pass.output_image("colour", &targets.colour).output_image("depth", &targets.depth);
 
-        let uniforms = Uniforms::new(plan, &pieces);
+        // A software driver gives each thread one run of workgroups. Taking columns a prime number
+        // apart spreads the costly ones over all threads.
+        let columns = width.div_ceil(tile);
+        let column_stride = if self.prefers_buffers { 1 } else { 1031 };
+        let uniforms = Uniforms { column_stride, ..Uniforms::new(plan, &pieces) };
         progress.expect(height);
         for top in (0..height).step_by(rows) {
             let (bottom, mut pass) = ((top + rows).min(height), pass.clone());
             pass.uniform(
-                "u: Uniforms",
+                "given: Uniforms",
                 &self.uniform(&Uniforms { rows: [top as u32, bottom as u32], ..uniforms }),
             );
             self.submit(|encoder| encoder.clear_buffer(&buffers.stages, 0, None));
-            self.run_to_end(
-                pass,
-                [width.div_ceil(tile[0]), (bottom - top).div_ceil(tile[1])],
-                progress,
-            )?;
+            self.run_to_end(pass, [(bottom - top).div_ceil(tile), columns], progress)?;
             progress.advance(bottom - top)?;
         }
         Ok(())

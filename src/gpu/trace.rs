@@ -121,7 +121,7 @@ impl Gpu {
             );
             let mut pass = pass.clone();
             pass.uniform(
-                "u: Uniforms",
+                "given: Uniforms",
                 &self.uniform(&Uniforms { capacity: capacity as u32, ..uniforms }),
             );
             pass.storage("states: array<State>", &self.storage_of(&states));

@@ -25,20 +25,22 @@ struct Uniforms {
 
 impl Uniforms {
     fn new(plan: &TubePlan) -> Self {
-        let (rays, row_lengths) =
-            (&plan.rays, DVec3::from([0, 1, 2].map(|row| plan.to_picture.row(row).length())));
-        let t_range =
-            (plan.to_picture * rays.origin.centre).z.abs() + row_lengths.z * (1.0 + plan.radius);
+        let (rays, row_lengths) = (
+            &plan.rays,
+            DVec3::from([0, 1, 2].map(|row| plan.projector.to_picture.row(row).length())),
+        );
+        let t_range = (plan.projector.to_picture * rays.origin.centre).z.abs()
+            + row_lengths.z * (1.0 + plan.radius);
         Self {
             origin: columns(&rays.origin),
             direction: columns(&rays.direction),
-            to_picture: [0, 1, 2].map(|axis| padded(plan.to_picture.col(axis))),
+            to_picture: [0, 1, 2].map(|axis| padded(plan.projector.to_picture.col(axis))),
             reach_and_radius: (row_lengths.extend(1.0) * plan.radius).as_vec4().into(),
             size_and_divisor: [
                 rays.size[0].into(),
                 rays.size[1].into(),
-                plan.divisor.x,
-                plan.divisor.y,
+                plan.projector.divisor.x,
+                plan.projector.divisor.y,
             ]
             .map(|x| x as f32),
             depths: [rays.near, rays.depth_at_zero, rays.depth_rate, t_range].map(|x| x as f32),

@@ -47,7 +47,6 @@ impl GridAxis {
 
 /// Blocks about as small as the smaller elements, within a budget proportional to the mesh.
 pub(super) fn fitted(keys: &Keys, cells: &[Cell]) -> [GridAxis; 3] {
-    let budget = (8 * cells.len()).max((64 * cells.len()).min(1 << 18)).min(MAX_WORDS / 4);
     let mut bits: [u32; 3] = from_fn(|a| {
         let mut widths: Vec<u32> = cells.iter().map(|cell| cell.high[a] - cell.low[a]).collect();
         widths.select_nth_unstable(cells.len() / 8).1.ilog2()
@@ -55,7 +54,11 @@ pub(super) fn fitted(keys: &Keys, cells: &[Cell]) -> [GridAxis; 3] {
     let finest = bits;
     loop {
         let grid = from_fn(|a| GridAxis::of_width(keys.extent[a], bits[a]));
-        if total(&grid) <= budget as u128 {
+        // A fine grid pays if it does away with the trees. Otherwise it only misses the cache more.
+        let is_aligned = bits == finest && keys.regular_spans.iter().all(Option::is_some);
+        if total(&grid)
+            <= (if is_aligned { 16 } else { 2 } * cells.len()).min(MAX_WORDS / 4) as u128
+        {
             return grid;
         }
         let coarsenable = (0..3).filter(|&a| grid[a].count > 1);

@@ -69,6 +69,26 @@ pub(crate) struct Node {
     split: u32,
 }
 
+/// A search under way. Many that go down in step overlap their cache misses.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Search {
+    key: [u32; 3],
+    /// A leaf, or the index of the next node.
+    word: u32,
+}
+
+impl Search {
+    #[inline(always)]
+    pub fn is_done(&self) -> bool {
+        self.word & LEAF != 0
+    }
+
+    #[inline(always)]
+    pub fn element(&self) -> usize {
+        (self.word & INDEX) as usize
+    }
+}
+
 /// A search structure over the elements of one mesh.
 #[derive(Debug)]
 pub(crate) struct Lookup {
@@ -113,20 +133,29 @@ impl Lookup {
     /// The element that holds `key`, which must be less than the extent on each axis.
     #[inline(always)]
     pub fn element_at(&self, key: [u32; 3]) -> usize {
+        let mut search = self.start(key);
+        while !search.is_done() {
+            self.advance(&mut search);
+        }
+        search.element()
+    }
+
+    #[inline(always)]
+    pub fn start(&self, key: [u32; 3]) -> Search {
         if self.kind == LookupKind::Octree {
-            return octree::find(&self.words, key);
+            return Search { key, word: octree::find(&self.words, key) };
         }
         let [u, v, w] = &self.grid;
         let block = (w.block(key[2]) * v.count + v.block(key[1])) * u.count + u.block(key[0]);
-        let mut word = self.words[block as usize];
-        let mut index = word;
-        while word & LEAF == 0 {
-            let node = self.nodes[index as usize];
-            word = node.word;
-            let axis = (word >> AXIS_SHIFT & 3).min(2) as usize;
-            index = (word & INDEX) + u32::from(key[axis] >= node.split);
-        }
-        (word & INDEX) as usize
+        Search { key, word: self.words[block as usize] }
+    }
+
+    /// Goes down one level, without a branch.
+    #[inline(always)]
+    pub fn advance(&self, search: &mut Search) {
+        let Node { word, split } = self.nodes[search.word as usize];
+        let upper = search.key[(word >> AXIS_SHIFT & 3).min(2) as usize] >= split;
+        search.word = (word & (LEAF | INDEX)) + u32::from(upper & (word & LEAF == 0));
     }
 
     /// The element that holds `point`, which must be in the domain. On a face it is the upper one.

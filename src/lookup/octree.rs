@@ -1,7 +1,7 @@
 //! An octree: word 0 is the root, and a word that is no leaf indexes its eight children.
 
 use super::keys::KEY_BITS;
-use super::{INDEX, LEAF, MAX_WORDS};
+use super::{LEAF, MAX_WORDS};
 use crate::Result;
 use crate::spline::Cell;
 use std::array::from_fn;
@@ -45,14 +45,15 @@ fn grow(
     Ok(())
 }
 
+/// The leaf of a key.
 #[inline]
-pub(super) fn find(words: &[u32], [u, v, w]: [u32; 3]) -> usize {
+pub(super) fn find(words: &[u32], [u, v, w]: [u32; 3]) -> u32 {
     let (mut word, mut bit) = (words[0], KEY_BITS);
     while word & LEAF == 0 {
         bit -= 1;
         word = words[(word + (u >> bit & 1) + 2 * (v >> bit & 1) + 4 * (w >> bit & 1)) as usize];
     }
-    (word & INDEX) as usize
+    word
 }
 
 pub(super) fn for_each_leaf(words: &[u32], index: u32, depth: u32, visit: &mut impl FnMut(u32)) {

@@ -84,6 +84,11 @@ impl Shape {
         with_simd!(simd => self.evaluate(simd, patch, fraction))
     }
 
+    /// A box round `span` of the parameters of one element.
+    pub fn hull(&self, patch: usize, element: usize, span: Bounds) -> Bounds {
+        Part::new(&self.map.patches[patch].blocks, patch, element, span).hull()
+    }
+
     /// All patches, cut into parts that bend little.
     pub(super) fn parts(&self) -> impl ParallelIterator<Item = Part> {
         self.map.patches.par_iter().enumerate().flat_map(|(index, Patch { blocks, .. })| {

@@ -6,6 +6,7 @@ mod packed;
 mod ramp;
 mod rays;
 mod tubes;
+mod windows;
 
 pub(crate) use constants::*;
 pub(crate) use defaults::legend;
@@ -13,6 +14,7 @@ pub(crate) use packed::{Channels, HEADER, Normalisation, Packed, Real};
 pub(crate) use ramp::{Piece, Ramp};
 pub(crate) use rays::{PixelLinear, Rays};
 pub(crate) use tubes::{PALETTE_SIZE, Segment, TubePlan};
+pub(crate) use windows::{WINDOW_TILE, Windows};
 
 use crate::model::Layer;
 use crate::{Bounds, Field, Plane, RenderOptions, Result, Sampling, Scene, Trim, View};
@@ -25,6 +27,9 @@ const STEP_TOLERANCE: f64 = 1e-3;
 const CUTOFF: f64 = 2e-3;
 /// Below this width of a pixel, in scene units, f32 cannot place a surface to a tenth of it.
 const LEAST_F32_PIXEL: f64 = 1e-5;
+
+/// Zooming in makes chords no finer than this, or their number would grow without bound.
+const LEAST_CHORD_TOLERANCE: f64 = 1e-6;
 
 /// One frame: tubes first, then the field over and in front of them.
 pub(crate) struct FramePlan<'a> {
@@ -85,6 +90,7 @@ pub(crate) struct Plan {
     /// Whether the picture needs f64.
     pub precise: bool,
     pub ramp: Ramp,
+    pub windows: Windows,
     pub volume: bool,
     pub lighting: bool,
     pub sampling: Sampling,
@@ -123,6 +129,7 @@ impl Plan {
         let has_surface =
             options.boundary || !options.isosurfaces.is_empty() || !options.slices.is_empty();
         let volume = options.volume.unwrap_or(!has_surface && !solid);
+        let boundary = options.boundary || (solid && !has_surface);
         let density = options
             .unit_distance
             .map_or(defaults::DENSITY, |unit| (diagonal / unit).clamp(1e-12, 1e18));
@@ -145,17 +152,14 @@ impl Plan {
             None => {
                 rays.leave_symmetry_planes();
                 let for_integration = if volume { 3e-5 } else { 1e-4 } / options.quality.powi(2);
-                Path::Curved {
-                    tolerance: for_integration
-                        .min(0.04 * pixel / options.quality.min(1.0))
-                        .max(1e-11),
-                }
+                let for_pixels = (0.04 * pixel / options.quality.min(1.0)).max(LEAST_CHORD_TOLERANCE);
+                Path::Curved { tolerance: for_integration.min(for_pixels) }
             }
         };
         let precise = match path {
             Path::Straight { .. } => pixel < LEAST_F32_PIXEL && !options.isosurfaces.is_empty(),
             Path::Curved { .. } => {
-                pixel < LEAST_F32_PIXEL || bounds.size().min_element() < 1e-4 * diagonal
+                pixel < LEAST_F32_PIXEL && boundary || bounds.size().min_element() < 1e-4 * diagonal
             }
         };
 
@@ -187,13 +191,20 @@ impl Plan {
             _ => 0.5f64
                 .powi(Packed::<f32>::orders_of(&layer).into_iter().max().unwrap_or(1) as i32 - 1),
         };
+        let ramp = Ramp::new(&transfer, &normalisation, density, tolerance);
+        let windows = match options.skipping && !(has_surface || solid || options.edge_width > 0.0)
+        {
+            true => Windows::new(&layer, channels, &field.shape, &ramp, &rays)?,
+            false => Windows::open(),
+        };
         let seams = field.region.map_or(Vec::new(), |region| faces(&region));
         Ok(Self {
             field: field.clone(),
             channels,
             path,
             precise,
-            ramp: Ramp::new(&transfer, &normalisation, density, tolerance),
+            ramp,
+            windows,
             volume,
             lighting: options.lighting,
             sampling: options.sampling,
@@ -210,7 +221,7 @@ impl Plan {
             slices: options.slices.iter().map(plane).collect(),
             clips: seams.iter().chain(&options.clips).map(plane).collect(),
             seam_count: seams.len(),
-            boundary: options.boundary || (solid && !has_surface),
+            boundary,
             edge_width: options.edge_width,
             edge_colour: options.edge_colour.into(),
             trim: options.trim.as_ref().map(place),

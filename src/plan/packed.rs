@@ -79,7 +79,7 @@ impl Channels {
         }
     }
 
-    fn hull(self, patch: &Patch, element: usize) -> [f64; 2] {
+    pub(super) fn hull(self, patch: &Patch, element: usize) -> [f64; 2] {
         let block = patch.blocks.block(element);
         match self {
             Self::One(component) => patch.blocks.hull(block, component),

@@ -1,7 +1,7 @@
 //! The ray of each pixel, in a form that stays precise in f32.
 
 use crate::{Bounds, Projection, Result, View};
-use glam::{DVec2, DVec3};
+use glam::{DMat3, DVec2, DVec3};
 
 /// A vector that is linear in the pixel: `centre + x * right + y * down`, where `x` and `y` are
 /// measured from the middle of the picture.
@@ -33,6 +33,25 @@ pub(crate) struct Rays {
     /// The depth from the eye is `depth_at_zero + t * depth_rate`.
     pub depth_at_zero: f64,
     pub depth_rate: f64,
+}
+
+/// The inverse of [`Rays`].
+#[derive(Clone, Copy)]
+pub(crate) struct Projector {
+    centre: DVec3,
+    /// Takes an offset from the middle ray's origin to `(x * w, y * w, t)` of the ray through it,
+    /// where `w = divisor.x + divisor.y * t`.
+    pub to_picture: DMat3,
+    pub divisor: DVec2,
+}
+
+impl Projector {
+    /// The pixel of `point`, from the middle of the picture, and its `t`. One behind the eye is taken
+    /// just in front of it, which throws it far off the picture.
+    pub fn project(&self, point: DVec3) -> DVec3 {
+        let seen = self.to_picture * (point - self.centre);
+        (seen.truncate() / (self.divisor.x + self.divisor.y * seen.z).max(1e-30)).extend(seen.z)
+    }
 }
 
 impl Rays {
@@ -73,6 +92,16 @@ impl Rays {
         direction.centre += to_model.transform_vector3(forward).normalize();
         let near = ((view.near.max(0.0) - depth_at_zero) / depth_rate).max(-1e15);
         Ok(Self { size: view.size, anchor, origin, direction, near, depth_at_zero, depth_rate })
+    }
+
+    pub fn projector(&self) -> Projector {
+        let Self { origin, direction, .. } = *self;
+        let (spread, divisor) = match direction.right.length() {
+            0.0 => (origin, DVec2::X),
+            growth => (direction, DVec2::new(origin.right.length() / growth, 1.0)),
+        };
+        let to_picture = DMat3::from_cols(spread.right, spread.down, direction.centre).inverse();
+        Projector { centre: origin.centre, to_picture, divisor }
     }
 
     /// The width of a pixel where `t` is 0.

@@ -1,8 +1,8 @@
 //! Tubes as capsules, with what it takes to bound them on the picture.
 
-use super::Rays;
+use super::rays::{Projector, Rays};
 use crate::{Result, TransferFunction, TubeOptions, Tubes, View};
-use glam::{DMat3, DVec2, DVec3};
+use glam::DVec3;
 use std::hash::BuildHasher;
 use std::sync::Arc;
 
@@ -19,10 +19,7 @@ pub(crate) struct TubePlan<'a> {
     /// Stands for the scale of the colours, which is part of the segments.
     pub key: u64,
     transfer: TransferFunction,
-    /// Takes an offset from the middle ray's origin to `(x * w, y * w, t)` of the ray through it,
-    /// where `w = divisor.x + divisor.y * t`.
-    pub to_picture: DMat3,
-    pub divisor: DVec2,
+    pub projector: Projector,
 }
 
 impl<'a> TubePlan<'a> {
@@ -38,11 +35,6 @@ impl<'a> TubePlan<'a> {
         let colour = |i: usize| {
             transfer.at(transfer.value_at(i as f64 / (PALETTE_SIZE - 1) as f64)).map(|c| c as f32)
         };
-        let (origin, direction) = (rays.origin, rays.direction);
-        let (spread, divisor) = match direction.right.length() {
-            0.0 => (origin, DVec2::X),
-            growth => (direction, DVec2::new(origin.right.length() / growth, 1.0)),
-        };
         Ok(Self {
             tubes,
             rays,
@@ -51,8 +43,7 @@ impl<'a> TubePlan<'a> {
             key: rustc_hash::FxBuildHasher
                 .hash_one((transfer.range().map(f64::to_bits), transfer.is_logarithmic())),
             transfer,
-            to_picture: DMat3::from_cols(spread.right, spread.down, direction.centre).inverse(),
-            divisor,
+            projector: rays.projector(),
         })
     }
 

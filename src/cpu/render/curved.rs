@@ -22,6 +22,8 @@ pub(super) struct Cursor<V: Lanes> {
     /// The `t` and the facet of the last entry into a patch; entries are taken in this order.
     pub entry: [V; 2],
     pub normal: Vec3<V>,
+    /// How often the ray was moved aside.
+    detours: V,
 }
 
 impl<V: Lanes> Cursor<V> {
@@ -36,6 +38,7 @@ impl<V: Lanes> Cursor<V> {
             step: zero,
             entry: [before; 2],
             normal: none,
+            detours: zero,
         }
     }
 }
@@ -87,7 +90,7 @@ impl<'a, V: Lanes> Caster<'a, V> {
         &self,
         geometry: &Geometry<V::Real>,
         lanes: V::Mask,
-        ray: &Ray<V>,
+        ray: &mut Ray<V>,
         cursor: &mut Cursor<V>,
         chord: &mut Chord<V>,
     ) {
@@ -106,8 +109,23 @@ impl<'a, V: Lanes> Caster<'a, V> {
         let end = predicted + gradients.dots(miss);
         // A chord strays a quarter as far as the tangent. The limit on the angle slows it near an axis.
         let allowed = (step * 0.04).min(zero + 4.0 * self.tolerance()) + noise;
-        let room = allowed / (miss.length() + 1e-30);
-        let accepted = lanes & ((zero + 1.0).le(room) | step.le(least_step));
+        let (mut room, before) = (allowed / (miss.length() + 1e-30), cursor.gradients);
+        // Beyond an axis the polynomials go on smoothly, but mirrored. The ray must go round it.
+        room.set(
+            each!(gradients, before => gradients.dot(before)).least().is_negative(),
+            room.min(zero + 0.3),
+        );
+        // Within rounding of an axis it cannot. It is moved aside, and finds its way here anew.
+        let steepest = each!(before => before.length()).greatest();
+        let stuck = lanes & (zero + 0.003 / noise).lt(steepest) & cursor.step.lt(least_step * 30.0) & cursor.detours.lt(zero + 2.0);
+        if stuck.any() {
+            ray.origin.set(stuck, ray.origin + zero.stored([110.0, 70.0, 90.0]) * (zero + noise));
+            cursor.detours.set(stuck, cursor.detours + 1.0);
+            cursor.t.set(stuck, zero - FAR);
+            cursor.entry[0].set(stuck, zero - FAR);
+            cursor.inside = cursor.inside & !stuck;
+        }
+        let accepted = lanes & !stuck & ((zero + 1.0).le(room) | step.le(least_step));
         cursor.step.set(lanes, step * (room.sqrt() * 0.9).clamp(0.2, 16.0));
 
         // The ray has left only if the end is out by more than rounding, so it will be seen to return.
@@ -121,7 +139,6 @@ impl<'a, V: Lanes> Caster<'a, V> {
         let exit =
             cursor.t + start.slabs(direction.safe_recip(), low, high).1.least().max(zero).min(step);
 
-        let before = cursor.gradients;
         chord.origin.set(accepted, start.along(direction, -cursor.t));
         chord.direction.set(accepted, direction);
         chord.start.set(accepted, cursor.t);

@@ -95,6 +95,10 @@ fn draw<V: Lanes>(zero: V, tables: &Tables<V::Real>, band: Band) {
     let down = zero.per_lane(|lane| ((lane / packet_width) as f32).into());
     for left in (0..width).step_by(packet_width) {
         for top in (0..rows).step_by(packet_height) {
+            let [first, last] = tables.plan.windows.at(left, band.top + top);
+            if first > last {
+                continue;
+            }
             let pixel = |lane: usize| {
                 let (x, y) = (left + lane % packet_width, top + lane / packet_width);
                 (x < width && y < rows).then_some(y * width + x)
@@ -108,8 +112,8 @@ fn draw<V: Lanes>(zero: V, tables: &Tables<V::Real>, band: Band) {
             let mut ray = Ray::new(
                 at_pixel(&rays.origin, x, y),
                 at_pixel(&rays.direction, x, y),
-                zero.rounded(rays.near),
-                far,
+                zero.rounded(rays.near).max(zero + first),
+                far.min(zero + last),
             );
             if !caster.cast(&mut ray) {
                 continue;

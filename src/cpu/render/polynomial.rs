@@ -18,6 +18,19 @@ macro_rules! specialised {
     };
 }
 
+/// A loop whose first turns are written out. The compiler finds its body too long to do that, and
+/// would keep the arrays that it indexes in memory.
+macro_rules! unrolled {
+    ($index:ident in $count:expr => $body:block) => {
+        unrolled!(@first $index, $count, $body, 0 1 2);
+        for $index in 3..$count $body
+    };
+    (@first $index:ident, $count:expr, $body:block, $($turn:literal)+) => {$(
+        let $index: usize = $turn;
+        if $index < $count $body
+    )+};
+}
+
 /// Coefficients of a block's polynomial along a line.
 #[inline(always)]
 pub(super) fn term_count(orders: [usize; 3]) -> usize {
@@ -157,7 +170,8 @@ fn along_line<V: Lanes>(
     let (coefficients, out) = (&coefficients[..nu * nv * nw], &mut out[..term_count(orders)]);
     let (mut row, mut layer) = ([zero; MAX_ORDER], [zero; 2 * MAX_ORDER]);
     let layer_length = nu + nv - 1;
-    for k in 0..nw {
+    let mut all = [zero; 3 * MAX_ORDER];
+    unrolled!(k in nw => {
         for j in 0..nv {
             let last = nu * nv * nw - 1 - (k * nv + j) * nu;
             row[0] = coefficients[last];
@@ -169,11 +183,12 @@ fn along_line<V: Lanes>(
                 _ => horner_step(&mut layer, nu + j - 1, middle.y, half.y, &row[..nu]),
             }
         }
-        match k {
-            0 => out[..layer_length].copy_from_slice(&layer[..layer_length]),
-            _ => horner_step(out, layer_length + k - 1, middle.z, half.z, &layer[..layer_length]),
+        match k.checked_sub(1) {
+            None => all[..layer_length].copy_from_slice(&layer[..layer_length]),
+            Some(done) => horner_step(&mut all, layer_length + done, middle.z, half.z, &layer[..layer_length]),
         }
-    }
+    });
+    out.copy_from_slice(&all[..out.len()]);
 }
 
 /// [`along_line`], and bounds on the size of the result and of its first two derivatives.

@@ -1,0 +1,148 @@
+//! Per tile of the picture, the stretch of its rays outside which the volume is clear.
+//!
+//! Clusters of elements on which the transfer function shows are projected onto the tiles. Rays then
+//! start and end at them, which costs nothing per element, unlike a search for empty space.
+
+use super::{Channels, Normalisation, Ramp, Rays};
+use crate::model::{Layer, Patch, Shape};
+use crate::spline::overlay;
+use crate::{Bounds, Result};
+use glam::{DVec2, DVec3};
+use rayon::prelude::*;
+use std::ops::Range;
+
+/// The side of a tile in pixels: a multiple of that of a packet of rays.
+pub(crate) const WINDOW_TILE: usize = 8;
+/// Elements are split into up to twice this many clusters.
+const CLUSTERS: usize = 2048;
+/// With more patches than this, projecting them would cost more than it saves.
+const MAX_PATCHES: usize = 32_768;
+
+/// Elements that lie close together.
+#[derive(Clone, Copy)]
+struct Cluster {
+    /// In space.
+    bounds: Bounds,
+    range: [f64; 2],
+}
+
+pub(crate) struct Windows {
+    /// Tiles per row; 0 if one window stands for all.
+    pub columns: usize,
+    /// The first and the last `t`, row by row.
+    pub spans: Vec<[f32; 2]>,
+}
+
+impl Windows {
+    pub fn open() -> Self {
+        Self { columns: 0, spans: vec![[-1e18, 1e18]] }
+    }
+
+    pub fn new(
+        layer: &Layer,
+        channels: Channels,
+        shape: &Shape,
+        ramp: &Ramp,
+        rays: &Rays,
+    ) -> Result<Self> {
+        if layer.patches.len() > MAX_PATCHES {
+            return Ok(Self::open());
+        }
+        let clusters = layer
+            .cache
+            .get(shape.id << 16 | channels.key(), || clusters(layer, channels, shape))?;
+        let (normalisation, projector) = (Normalisation::of(layer, channels)?, rays.projector());
+        let [columns, rows] = rays.size.map(|side| (side as usize).div_ceil(WINDOW_TILE));
+        let (mut spans, size) =
+            (vec![[1e18f32, -1e18]; columns * rows], DVec2::from(rays.size.map(f64::from)));
+        for Cluster { bounds, range } in clusters.iter() {
+            let [least, greatest] = range.map(|value| normalisation.apply(value) as f32);
+            if !ramp.shows(least, greatest) {
+                continue;
+            }
+            // The margins cover the rounding of f32 rays.
+            let placed = |corner: DVec3| (corner - rays.anchor) / shape.bounds.diagonal();
+            let corners = Bounds::new(placed(bounds.min()), placed(bounds.max()))
+                .padded(DVec3::splat(1e-5))
+                .corners();
+            let seen = Bounds::around(corners.map(|corner| projector.project(corner)));
+            if seen.high[2] < rays.near {
+                continue;
+            }
+            let tile = |pixel: DVec3| {
+                ((pixel.truncate() + 0.5 * size).clamp(DVec2::ZERO, size) / WINDOW_TILE as f64)
+                    .to_array()
+            };
+            let ([left, top], [right, bottom]) = (
+                tile(seen.min()).map(|at| at as usize),
+                tile(seen.max()).map(|at| at.ceil() as usize),
+            );
+            let (first, last) = ((seen.low[2] as f32).next_down(), (seen.high[2] as f32).next_up());
+            for row in spans[top * columns..bottom * columns].chunks_exact_mut(columns) {
+                row[left..right]
+                    .iter_mut()
+                    .for_each(|span| *span = [span[0].min(first), span[1].max(last)]);
+            }
+        }
+        Ok(Self { columns, spans })
+    }
+
+    #[inline(always)]
+    pub fn at(&self, x: usize, y: usize) -> [f32; 2] {
+        self.spans
+            [if self.columns == 0 { 0 } else { y / WINDOW_TILE * self.columns + x / WINDOW_TILE }]
+    }
+}
+
+fn clusters(layer: &Layer, channels: Channels, shape: &Shape) -> Result<Vec<Cluster>> {
+    let elements: usize = layer.patches.iter().map(|patch| patch.blocks.mesh.len()).sum();
+    let of_patch = |(index, patch): (usize, &Patch)| {
+        let (mesh, parents) = match shape.affine[index] {
+            Some(_) => overlay(&[&patch.blocks.mesh]),
+            None => overlay(&[&patch.blocks.mesh, &shape.map.patches[index].blocks.mesh]),
+        }?;
+        let cluster = |run: Range<usize>| {
+            let hulls =
+                run.clone().map(|element| channels.hull(patch, parents[0][element] as usize));
+            let bounds = match &shape.affine[index] {
+                Some(map) => {
+                    let span =
+                        run.map(|element| mesh.element(element)).fold(Bounds::EMPTY, Bounds::union);
+                    Bounds::around(
+                        span.corners()
+                            .map(|corner| map.transform_point3(mesh.domain().fraction(corner))),
+                    )
+                }
+                None => run
+                    .map(|element| {
+                        shape.hull(index, parents[1][element] as usize, mesh.element(element))
+                    })
+                    .fold(Bounds::EMPTY, Bounds::union),
+            };
+            Cluster {
+                bounds,
+                range: hulls.fold([f64::INFINITY, f64::NEG_INFINITY], |a, b| {
+                    [a[0].min(b[0]), a[1].max(b[1])]
+                }),
+            }
+        };
+        Ok(runs(0..mesh.len(), elements.div_ceil(CLUSTERS)).into_par_iter().map(cluster).collect())
+    };
+    Ok(layer
+        .patches
+        .par_iter()
+        .enumerate()
+        .map(of_patch)
+        .collect::<Result<Vec<Vec<_>>>>()?
+        .concat())
+}
+
+/// Each half of a mesh's list is compact, and so on down.
+fn runs(all: Range<usize>, longest: usize) -> Vec<Range<usize>> {
+    let middle = all.start + all.len() / 2;
+    if all.len() <= longest {
+        vec![all]
+    } else {
+        [runs(all.start..middle, longest), runs(middle..all.end, longest)].concat()
+    }
+}

@@ -25,6 +25,10 @@ fn first_chord() {
     cursor.entry_t = -FAR;
 }
 
+fn longest_column(m: mat3x3f) -> f32 {
+    return greatest(vec3f(length(m[0]), length(m[1]), length(m[2])));
+}
+
 fn needs_entry() -> bool {
     return chord.end <= ray.t && cursor.inside == 0u;
 }
@@ -35,14 +39,6 @@ fn next_chord(site: Patch) {
     let tangent = line.direction * cursor.gradients;
     let to_boundary = least(slabs(start, safe_recips(tangent), vec3f(-0.002), vec3f(1.002))[1]);
     let least_step = (abs(cursor.t) + 1.0) * NOISE;
-    let steepest = greatest(vec3f(length(cursor.gradients[0]), length(cursor.gradients[1]), length(cursor.gradients[2])));
-    if steepest > 0.003 / NOISE && cursor.step < 30.0 * least_step && cursor.detours < 2u {
-        line.origin += DETOUR;
-        cursor.detours++;
-        cursor.inside = 0u;
-        first_chord();
-        return;
-    }
     let step = max(min(cursor.step, to_boundary), least_step);
     let t = cursor.t + step;
     let predicted = start + step * tangent;
@@ -53,8 +49,18 @@ fn next_chord(site: Patch) {
     let end = predicted + miss * gradients;
     let turns = vec3f(dot(gradients[0], cursor.gradients[0]), dot(gradients[1], cursor.gradients[1]), dot(gradients[2], cursor.gradients[2]));
     let room = min((min(0.04 * step, 4.0 * u.tolerance) + NOISE) / (length(miss) + 1e-30), select(FAR, 0.3, least(turns) < 0.0));
+    let fits = room >= 1.0 || step <= least_step;
+    let steepest = longest_column(gradients);
+    let closes_in = fits && steepest > 2.0 * longest_column(cursor.gradients);
+    if steepest > 0.003 / NOISE && (closes_in || cursor.step < 30.0 * least_step) && cursor.detours < 2u {
+        line.origin += DETOUR;
+        cursor.detours++;
+        cursor.inside = 0u;
+        first_chord();
+        return;
+    }
     cursor.step = step * clamp(0.9 * sqrt(room), 0.2, 16.0);
-    if room < 1.0 && step > least_step {
+    if !fits {
         return;
     }
 
@@ -62,7 +68,7 @@ fn next_chord(site: Patch) {
     let leaves = !(greatest(abs(end - clamped)) <= 8.0 * NOISE);
     let per_t = 1.0 / (t - cursor.t);
     let direction = (select(clamped, end, leaves) - start) * per_t;
-    let exit = cursor.t + clamp(least(slabs(start, safe_recips(direction), vec3f(0.0), vec3f(1.0))[1]), 0.0, step);
+    let exit = cursor.t + clamp(least(slabs(start, safe_recips(direction), vec3f(0.0), vec3f(1.0))[1]), least_step, step);
     let rates = (gradients - cursor.gradients) * per_t;
     chord = Chord(start - cursor.t * direction, cursor.t, direction, select(t, exit, leaves), cursor.gradients, rates, chord.patch_index);
     cursor.t = chord.end;

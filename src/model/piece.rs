@@ -2,6 +2,7 @@
 
 use super::{Layer, Model, PatchSplines, Shape};
 use crate::runtime::{self, Progress};
+use crate::spline::Mesh;
 use crate::{Bounds, LookupKind, Result, Spline};
 use glam::DVec3;
 
@@ -23,10 +24,8 @@ impl Model {
         let region = runtime::run(|progress| {
             let patches = self.load(self.field_index(None)?, 0)?;
             let mut points = element_points(&patches, LEAST_POINTS * count, progress)?;
-            // Without a geometry, a cut at a knot splits few elements.
-            let knots =
-                patches[0].geometry.is_none().then(|| &patches[0].parts[0].basis.mesh.knots);
-            Ok(region_of(&mut points, knots, index, count))
+            let mesh = patches[0].geometry.is_none().then(|| &*patches[0].parts[0].basis.mesh);
+            Ok(region_of(&mut points, mesh, index, count))
         })?;
         Ok(Self { region: Some(region), loaded: Default::default(), ..self.successor() })
     }
@@ -61,10 +60,10 @@ fn element_points(
     Ok(points)
 }
 
-/// Halves space, and the pieces, until one piece is left.
+/// Halves space, and the pieces, until one piece is left. `mesh` is given if its parameters are space.
 fn region_of(
     mut points: &mut [DVec3],
-    knots: Option<&[Vec<f64>; 3]>,
+    mesh: Option<&Mesh>,
     mut index: usize,
     mut count: usize,
 ) -> Bounds {
@@ -73,16 +72,11 @@ fn region_of(
         let (axis, lower) =
             (Bounds::around(points.iter().copied()).size().max_position(), count / 2);
         points.sort_unstable_by(|a, b| a[axis].total_cmp(&b[axis]));
-        let (even, slack) = (points.len() * lower / count, points.len() / (8 * count));
+        let (even, slack) = (points.len() * lower / count, points.len() / (4 * count));
         let [least, middle, greatest] =
             [even - slack, even, even + slack].map(|at| points[at][axis]);
-        let near = knots
-            .into_iter()
-            .flat_map(|knots| &knots[axis])
-            .filter(|&&knot| least < knot && knot < greatest);
-        let cut = near
-            .copied()
-            .min_by(|a, b| (a - middle).abs().total_cmp(&(b - middle).abs()))
+        let cut = mesh
+            .and_then(|mesh| cleanest_knot(mesh, &region, axis, [least, middle, greatest]))
             .unwrap_or(middle);
         let below = points.partition_point(|point| point[axis] < cut).clamp(1, points.len() - 1);
         if index < lower {
@@ -93,6 +87,27 @@ fn region_of(
         }
     }
     region
+}
+
+/// The knot between `least` and `greatest` that splits fewest elements of `region`, and is nearest `middle`.
+fn cleanest_knot(
+    mesh: &Mesh,
+    region: &Bounds,
+    axis: usize,
+    [least, middle, greatest]: [f64; 3],
+) -> Option<f64> {
+    let mut changes = vec![0i64; mesh.knots[axis].len()];
+    for element in (0..mesh.len()).filter(|&element| mesh.element(element).overlaps(region)) {
+        changes[mesh.cells[element].low[axis] as usize + 1] += 1;
+        changes[mesh.cells[element].high[axis] as usize] -= 1;
+    }
+    let split = changes.iter().scan(0, |split, change| {
+        *split += change;
+        Some(*split)
+    });
+    let near = split.zip(&mesh.knots[axis]).filter(|&(_, &knot)| least < knot && knot < greatest);
+    near.min_by_key(|&(split, knot)| (split, (knot - middle).abs().to_bits()))
+        .map(|(_, &knot)| knot)
 }
 
 /// The patches that reach `region`, each cut to the box of parameters that does.

@@ -152,7 +152,8 @@ impl Plan {
             None => {
                 rays.leave_symmetry_planes();
                 let for_integration = if volume { 3e-5 } else { 1e-4 } / options.quality.powi(2);
-                let for_pixels = (0.04 * pixel / options.quality.min(1.0)).max(LEAST_CHORD_TOLERANCE);
+                let for_pixels =
+                    (0.04 * pixel / options.quality.min(1.0)).max(LEAST_CHORD_TOLERANCE);
                 Path::Curved { tolerance: for_integration.min(for_pixels) }
             }
         };

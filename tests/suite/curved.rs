@@ -68,7 +68,9 @@ fn no_ray_is_lost_within_rounding_of_the_axis_or_the_centre() {
     for target in [DVec3::ZERO, dvec3(0.0, 0.0, 0.5)] {
         let mut view = view(target + EYE, target, Projection::Parallel { scale: 2e-4 });
         view.camera.up = [0.13, 0.2, 1.0];
-        assert_lengths(&ramp_on(vec![ball()]), &haze(1.0), &view, 2e-3, |ray| common_length(&[ray.in_round(1.0, DVec3::ONE)]));
+        assert_lengths(&ramp_on(vec![ball()]), &haze(1.0), &view, 2e-3, |ray| {
+            common_length(&[ray.in_round(1.0, DVec3::ONE)])
+        });
     }
 }
 

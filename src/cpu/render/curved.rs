@@ -116,8 +116,13 @@ impl<'a, V: Lanes> Caster<'a, V> {
             room.min(zero + 0.3),
         );
         // Within rounding of an axis it cannot. It is moved aside, and finds its way here anew.
-        let steepest = each!(before => before.length()).greatest();
-        let stuck = lanes & (zero + 0.003 / noise).lt(steepest) & cursor.step.lt(least_step * 30.0) & cursor.detours.lt(zero + 2.0);
+        let steepest = each!(gradients => gradients.length()).greatest();
+        let fits = (zero + 1.0).le(room) | step.le(least_step);
+        let closes_in = fits & (each!(before => before.length()).greatest() * 2.0).lt(steepest);
+        let stuck = lanes
+            & (zero + 0.003 / noise).lt(steepest)
+            & (closes_in | cursor.step.lt(least_step * 30.0))
+            & cursor.detours.lt(zero + 2.0);
         if stuck.any() {
             ray.origin.set(stuck, ray.origin + zero.stored([110.0, 70.0, 90.0]) * (zero + noise));
             cursor.detours.set(stuck, cursor.detours + 1.0);
@@ -125,7 +130,7 @@ impl<'a, V: Lanes> Caster<'a, V> {
             cursor.entry[0].set(stuck, zero - FAR);
             cursor.inside = cursor.inside & !stuck;
         }
-        let accepted = lanes & !stuck & ((zero + 1.0).le(room) | step.le(least_step));
+        let accepted = lanes & fits & !stuck;
         cursor.step.set(lanes, step * (room.sqrt() * 0.9).clamp(0.2, 16.0));
 
         // The ray has left only if the end is out by more than rounding, so it will be seen to return.
@@ -136,8 +141,9 @@ impl<'a, V: Lanes> Caster<'a, V> {
         direction.set(leaves, end - start);
         let per_t = (t - cursor.t).recip();
         let direction = direction * per_t;
-        let exit =
-            cursor.t + start.slabs(direction.safe_recip(), low, high).1.least().max(zero).min(step);
+        // A chord has some length even where the ray only grazes, so that the boundary is drawn.
+        let inside = start.slabs(direction.safe_recip(), low, high).1.least();
+        let exit = cursor.t + inside.max(least_step).min(step);
 
         chord.origin.set(accepted, start.along(direction, -cursor.t));
         chord.direction.set(accepted, direction);

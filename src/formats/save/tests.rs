@@ -98,6 +98,6 @@ fn what_a_format_cannot_hold_is_refused() {
     }
     assert_refused(
         model_of(corpus_file("lr_tiny.lr")).unwrap().save("a.lr", Some("heat"), 0),
-        "there is no field is named 'heat'",
+        "no field is named 'heat'",
     );
 }

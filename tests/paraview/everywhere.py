@@ -21,7 +21,9 @@ def volume_pictures(view):
     yield "plain", picture(view)
     display.SMProxy.UpdatePropertyInformation()
     yield "transport", np.array(display.LRTransportInUse)
-    yield "cell count", reader.GetDataInformation().GetNumberOfCells()
+    cells = pv.IntegrateVariables(Input=scenes.read(case.folder / "field.lr", CellType="Linear"))
+    cells.UpdatePipeline()
+    yield "volume of the cells", cells.CellData["Volume"].GetRange()
     view.CameraPosition = [-2, 3, -1.5]
     yield "from behind", picture(view)
     view.CameraPosition, view.CameraViewAngle = [0.9, 0.5, 0.6], 80
@@ -40,7 +42,8 @@ def volume_pictures(view):
     display.LRTrimSurface = None
     pv.SetProperties(display, Orientation=[0, 0, 180], Position=[1.5, 1.2, 0])
     yield "turned", picture(view)
-    pv.SetProperties(display, LRBoundary=1, LREdgeWidth=1, LRClipPlanes=[0.75, 0.6, 0.5, -1, 1, 1])
+    # Without element edges, among which a cut through an element would show.
+    pv.SetProperties(display, LRBoundary=1, LRClipPlanes=[0.75, 0.6, 0.5, -1, 1, 1])
     yield "boundary", picture(view)
     pv.Hide(reader, view)
 

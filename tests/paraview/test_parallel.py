@@ -61,7 +61,7 @@ class Parallel(PluginTest):
                     self.assertLessEqual(np.abs(value - self.serial[name]).max(), ranks)
                 elif value.ndim == 3:
                     self.assert_matches(value, self.serial[name])
-                elif name == "image":
+                elif name in ("image", "volume of the cells"):
                     np.testing.assert_allclose(value, self.serial[name], atol=1e-12)
                 else:
                     np.testing.assert_array_equal(value, self.serial[name])

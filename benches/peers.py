@@ -107,7 +107,9 @@ def stream(path: Path, seeds: Array, step: float, length: float) -> tuple[float,
     tracer.SetInitialIntegrationStep(step)
     tracer.SetMaximumPropagation(length)
     tracer.SetMaximumNumberOfSteps(1_000_000)
-    tracer.SetComputeVorticity(False)
+    tracer.SetComputeVorticity(True)
+    if grid.IsA("vtkUnstructuredGrid"):
+        tracer.SetInterpolatorTypeToCellLocator()
     tracer.SetForceSerialExecution(True)
 
     def trace() -> None:

@@ -201,7 +201,7 @@ def write(name: str) -> None:
     print(table, flush=True)
     page, marker = ROOT / "docs/performance.md", f"<!-- {name} -->\n"
     before, _, after = page.read_text().split(marker)
-    page.write_text(marker.join([before, table, after]))
+    page.write_text(marker.join([before, f"\n{table}\n", after]))
 
 
 if __name__ == "__main__":

@@ -187,7 +187,7 @@ fn draw_run(site: Patch, run_end: f32) {
         }
     }
     work += i32(u.slice_count);
-    if ray.entering != 0u {
+    if ray.entering != 0u && (u.filled_boundary != 0u || u.slice_count == 0u) {
         draw_surface(site, ray.normal, u.filled_boundary != 0u, true);
     }
     ray.entering = 0u;

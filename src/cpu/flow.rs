@@ -1,8 +1,9 @@
 //! A velocity field as a solver sees it. Twin: `shaders/trace/flow.wgsl`.
 
 use crate::Bounds;
-use crate::model::Site;
+use crate::model::{Patch, Site};
 use crate::plan::{LONGEST_SIDE, SLOWEST_SHARE};
+use crate::spline::Blocks;
 use crate::trace::TracePlan;
 use fearless_simd::Simd;
 use glam::{DMat3, DVec3};
@@ -16,86 +17,123 @@ pub(super) struct Sample {
     pub speed: f64,
     site: Site,
     element: usize,
+    bounds: Bounds,
 }
 
 /// It remembers where it was, as the next point is nearly always in the same element.
 pub(super) struct Flow<'a> {
     plan: &'a TracePlan<'a>,
     factor: f64,
-    near: Option<(DVec3, Site)>,
-    /// Patch, element and its box.
-    element: (usize, usize, Bounds),
+    /// From the field's value to the solver's velocity.
+    from_value: DMat3,
+    /// The last position that was inside, and what was found there.
+    position: Option<DVec3>,
+    site: Site,
+    element: Element<'a>,
+    value: DVec3,
     /// Patch, element and a bound on its speed.
     fastest: (usize, usize, f64),
-    /// For a box: its parameters, and their fractions per solver unit.
-    domain: Bounds,
+    /// For a box: fractions of its parameters per solver unit.
     fractions: DVec3,
-    from_space: DMat3,
+}
+
+#[derive(Clone, Copy)]
+struct Element<'a> {
+    blocks: &'a Blocks,
+    patch: usize,
+    number: usize,
+    /// In fractions of the parameter box, and one over its size.
+    bounds: Bounds,
+    rates: DVec3,
+}
+
+impl<'a> Element<'a> {
+    #[inline(never)]
+    fn at(plan: &'a TracePlan<'a>, patch: usize, fraction: DVec3) -> Self {
+        let Patch { blocks, lookup } = &plan.field.values.patches[patch];
+        let domain = blocks.mesh.domain();
+        let number = lookup.find(domain.at(fraction));
+        let own = blocks.mesh.element(number);
+        let bounds = Bounds::new(domain.fraction(own.min()), domain.fraction(own.max()));
+        Self { blocks, patch, number, bounds, rates: bounds.size().recip() }
+    }
 }
 
 impl<'a> Flow<'a> {
     pub fn new(plan: &'a TracePlan<'a>, sign: f64) -> Self {
-        let patch = &plan.field.values.patches[0];
-        let fractions = patch.lookup.keys.fraction_per_key * f64::from(1 << 30);
+        let fractions =
+            plan.field.values.patches[0].lookup.keys.fraction_per_key * f64::from(1 << 30);
+        let (from_space, factor) = (
+            DMat3::from_diagonal(fractions) * plan.to_space.matrix3.inverse(),
+            sign / plan.speed_unit,
+        );
         Self {
             plan,
-            factor: sign / plan.speed_unit,
-            near: None,
-            element: (0, 0, Bounds::EMPTY),
+            factor,
+            from_value: plan.from_velocity * factor,
+            position: None,
+            site: Site { patch: 0, fraction: DVec3::ZERO, from_space },
+            element: Element::at(plan, 0, DVec3::ZERO),
+            value: DVec3::ZERO,
             fastest: (usize::MAX, 0, 0.0),
-            domain: patch.blocks.mesh.domain(),
             fractions,
-            from_space: DMat3::from_diagonal(fractions) * plan.to_space.matrix3.inverse(),
         }
     }
 
-    /// `None` outside the domain.
+    /// In the solver's units, and the way that the line goes; `None` outside the domain.
     #[inline(always)]
-    pub fn sample<S: Simd>(&mut self, simd: S, position: DVec3) -> Option<Sample> {
-        let (site, domain) = if self.plan.is_box {
-            let fraction = position * self.fractions;
+    pub fn velocity<S: Simd>(&mut self, simd: S, position: DVec3) -> Option<DVec3> {
+        let mut fraction = position * self.fractions;
+        if !self.plan.is_box {
+            let position = self.plan.to_space.transform_point3(position);
+            self.site = self.plan.locator.locate(
+                simd,
+                position,
+                self.position.map(|last| (last, self.site)).as_ref(),
+            )?;
+            (self.position, fraction) = (Some(position), self.site.fraction);
+        }
+        if !(self.element.patch == self.site.patch && self.element.bounds.holds(fraction)) {
             if !(fraction - 0.5).abs().cmple(DVec3::splat(0.5 + 1e-9)).all() {
                 return None;
             }
-            (Site { patch: 0, fraction, from_space: self.from_space }, self.domain)
-        } else {
-            let position = self.plan.to_space.transform_point3(position);
-            let site = self.plan.locator.locate(simd, position, self.near.as_ref())?;
-            self.near = Some((position, site));
-            (site, self.plan.field.values.patches[site.patch].blocks.mesh.domain())
-        };
-        let (patch, point) = (
-            &self.plan.field.values.patches[site.patch],
-            domain.min() + site.fraction * domain.size(),
-        );
-        let (known, _, bounds) = &self.element;
-        if !(*known == site.patch
-            && point.cmpge(bounds.min()).all() & point.cmplt(bounds.max()).all())
-        {
-            let element = patch.lookup.find(point);
-            self.element = (site.patch, element, patch.blocks.mesh.element(element));
+            self.element = Element::at(self.plan, self.site.patch, fraction);
         }
-        let (mut jets, (_, element, bounds)) = ([[0.0; 4]; 4], self.element);
-        patch.blocks.evaluate_within::<S, false>(simd, element, &bounds, point, &mut jets);
-        let flow = DVec3::new(jets[0][0], jets[1][0], jets[2][0]) * self.factor;
-        Some(Sample {
-            velocity: self.plan.from_velocity * flow,
+        let (mut jets, Element { blocks, number, bounds, rates, .. }) =
+            ([[0.0; 4]; 4], self.element);
+        blocks.evaluate_local::<S, false>(
+            simd,
+            number,
+            (fraction - bounds.min()) * rates,
+            rates,
+            &mut jets,
+        );
+        (self.site.fraction, self.value) =
+            (fraction, DVec3::new(jets[0][0], jets[1][0], jets[2][0]));
+        Some(self.from_value * self.value)
+    }
+
+    /// All that is known of the last position whose velocity was asked for.
+    #[inline(always)]
+    pub fn sample(&self) -> Sample {
+        let (flow, Element { number, bounds, .. }) = (self.value * self.factor, self.element);
+        Sample {
+            velocity: self.from_value * self.value,
             flow,
             speed: flow.length(),
-            site,
-            element,
-        })
+            site: self.site,
+            element: number,
+            bounds,
+        }
     }
 
     /// The element of `sample` in fractions, and their gradients by scene units.
     #[inline(always)]
     fn element_of(&self, sample: &Sample) -> (Bounds, DMat3) {
-        let mesh = &self.plan.field.values.patches[sample.site.patch].blocks.mesh;
-        let (bounds, domain) = (mesh.element(sample.element), mesh.domain());
         let gradients = sample.site.from_space * (self.plan.time_unit * self.plan.speed_unit);
         // Where the map is degenerate, any regular one serves to size a step.
         let gradients = if gradients.x_axis.x.is_nan() { DMat3::IDENTITY } else { gradients };
-        (Bounds::new(domain.fraction(bounds.min()), domain.fraction(bounds.max())), gradients)
+        (sample.bounds, gradients)
     }
 
     /// The time that the tangent takes to a face of the element, and to cross all of it.

@@ -2,10 +2,11 @@
 //!
 //! Everything here must be inlined into a function that was compiled for the SIMD level.
 
+pub(super) use super::vectors::{Triple, Vec3, each};
 use crate::plan::Real;
 use fearless_simd::{Simd, prelude::*};
-use glam::{DMat3, DVec3};
-use std::ops::{Add, BitAnd, BitOr, BitXor, Div, Mul, Neg, Not, Sub};
+use glam::DVec3;
+use std::ops::{Add, BitAnd, BitOr, BitXor, Div, Mul, Neg, Not, Shr, Sub};
 
 /// A truth value per lane.
 pub(super) trait Mask:
@@ -25,6 +26,14 @@ pub(super) trait Mask:
     }
 }
 
+/// A key or a word of a look-up per lane.
+pub(super) trait Words:
+    Copy + Add<Output = Self> + Mul<u32, Output = Self> + Shr<u32, Output = Self>
+{
+}
+
+impl<T: Copy + Add<Output = T> + Mul<u32, Output = T> + Shr<u32, Output = T>> Words for T {}
+
 /// A number per lane. Methods that make a new value take `self` only as proof of the SIMD level.
 pub(super) trait Lanes:
     Copy
@@ -39,6 +48,7 @@ pub(super) trait Lanes:
 {
     type Real: Real;
     type Mask: Mask;
+    type Words: Words;
     const COUNT: usize;
 
     fn splat(self, value: Self::Real) -> Self;
@@ -59,6 +69,12 @@ pub(super) trait Lanes:
     fn or_else(self, mask: Self::Mask, other: Self) -> Self;
     /// `(1 - self)` to the power `thickness`, for `self` below one.
     fn transparency(self, thickness: Self) -> Self;
+    /// Rounded down, plus `anchor`, and kept below `extent`.
+    fn to_keys(self, anchor: i32, extent: u32) -> Self::Words;
+    fn word(words: &Self::Words, index: usize) -> u32;
+    fn words_equal(words: Self::Words, word: u32) -> Self::Mask;
+    /// The entries of `table`.
+    fn look_up(table: &[u32], indices: Self::Words) -> Self::Words;
     /// Runs `work` as a function of its own, compiled for the SIMD level.
     fn outlined<R>(self, work: impl FnOnce() -> R) -> R;
 
@@ -206,6 +222,7 @@ impl Mask for bool {
 impl<S: Simd> Lanes for Packet<S> {
     type Real = f32;
     type Mask = PacketMask<S>;
+    type Words = S::u32s;
     const COUNT: usize = S::f32s::LEN;
 
     #[inline(always)]
@@ -294,6 +311,29 @@ impl<S: Simd> Lanes for Packet<S> {
         Self((fraction + (whole << 23)).bitcast())
     }
 
+    #[inline(always)]
+    fn to_keys(self, anchor: i32, extent: u32) -> S::u32s {
+        let near = self.clamp(-anchor as f32 - 256.0, (extent as i32 - anchor) as f32 + 256.0);
+        let keys = near.0.floor().to_int::<S::i32s>() + anchor;
+        keys.max(0).min(extent as i32 - 1).bitcast()
+    }
+    #[inline(always)]
+    fn word(words: &S::u32s, index: usize) -> u32 {
+        words.as_slice()[index % Self::COUNT]
+    }
+    #[inline(always)]
+    fn words_equal(words: S::u32s, word: u32) -> PacketMask<S> {
+        PacketMask(words.simd_eq(word))
+    }
+    #[inline(always)]
+    fn look_up(table: &[u32], indices: S::u32s) -> S::u32s {
+        S::u32s::from_fn(
+            indices.token(),
+            #[inline(always)]
+            |lane| table[indices.as_slice()[lane] as usize],
+        )
+    }
+
     #[inline(never)]
     fn outlined<R>(self, work: impl FnOnce() -> R) -> R {
         self.0.token().vectorize(work)
@@ -303,6 +343,7 @@ impl<S: Simd> Lanes for Packet<S> {
 impl Lanes for Double {
     type Real = f64;
     type Mask = bool;
+    type Words = u32;
     const COUNT: usize = 1;
 
     fn splat(self, value: f64) -> Self {
@@ -351,168 +392,19 @@ impl Lanes for Double {
     fn transparency(self, thickness: Self) -> Self {
         Self((1.0 - self.0).powf(thickness.0))
     }
+    fn to_keys(self, anchor: i32, extent: u32) -> u32 {
+        ((self.0 + f64::from(anchor)) as u32).min(extent - 1)
+    }
+    fn word(words: &u32, _: usize) -> u32 {
+        *words
+    }
+    fn words_equal(words: u32, word: u32) -> bool {
+        words == word
+    }
+    fn look_up(table: &[u32], indices: u32) -> u32 {
+        table[indices as usize]
+    }
     fn outlined<R>(self, work: impl FnOnce() -> R) -> R {
         work()
-    }
-}
-
-/// A vector per lane.
-#[derive(Clone, Copy)]
-pub(super) struct Vec3<V> {
-    pub x: V,
-    pub y: V,
-    pub z: V,
-}
-
-/// Applies an expression to each coordinate of the named vectors, or columns of the named matrices.
-/// A closure might not be inlined, and would then lose the SIMD level.
-macro_rules! each {
-    ($($name:ident),+ => $body:expr) => {
-        $crate::cpu::lanes::Vec3 {
-            x: { $(let $name = $name.x;)+ $body },
-            y: { $(let $name = $name.y;)+ $body },
-            z: { $(let $name = $name.z;)+ $body },
-        }
-    };
-}
-pub(super) use each;
-
-impl<V: Copy> Vec3<V> {
-    #[inline(always)]
-    pub fn new(x: V, y: V, z: V) -> Self {
-        Self { x, y, z }
-    }
-
-    #[inline(always)]
-    pub fn all(value: V) -> Self {
-        Self::new(value, value, value)
-    }
-
-    #[inline(always)]
-    pub fn to_array(self) -> [V; 3] {
-        [self.x, self.y, self.z]
-    }
-}
-
-impl<V: Lanes> Vec3<V> {
-    #[inline(always)]
-    pub fn dot(self, other: Self) -> V {
-        self.x.mul_add(other.x, self.y.mul_add(other.y, self.z * other.z))
-    }
-
-    #[inline(always)]
-    pub fn cross(self, o: Self) -> Self {
-        Self::new(
-            self.y * o.z - self.z * o.y,
-            self.z * o.x - self.x * o.z,
-            self.x * o.y - self.y * o.x,
-        )
-    }
-
-    #[inline(always)]
-    pub fn length(self) -> V {
-        self.dot(self).sqrt()
-    }
-
-    #[inline(always)]
-    pub fn least(self) -> V {
-        self.x.min(self.y).min(self.z)
-    }
-
-    #[inline(always)]
-    pub fn greatest(self) -> V {
-        self.x.max(self.y).max(self.z)
-    }
-
-    /// `self + t * direction`.
-    #[inline(always)]
-    pub fn along(self, direction: Self, t: V) -> Self {
-        let start = self;
-        each!(start, direction => direction.mul_add(t, start))
-    }
-
-    /// Finite even for zero, so that a slab test never multiplies zero by infinity.
-    #[inline(always)]
-    pub fn safe_recip(self) -> Self {
-        let v = self;
-        each!(v => v.or_else(v.constant(1e-25).lt(v.abs()), v.constant(1e-25)).recip())
-    }
-
-    #[inline(always)]
-    pub fn set(&mut self, mask: V::Mask, value: Self) {
-        let old = *self;
-        *self = each!(value, old => value.or_else(mask, old));
-    }
-
-    /// Where a line, given by its origin and the reciprocal of its direction, enters and leaves the
-    /// slab between `low` and `high` on each axis.
-    #[inline(always)]
-    pub fn slabs(self, inverse: Self, low: Self, high: Self) -> (Self, Self) {
-        let (a, b) = ((low - self) * inverse, (high - self) * inverse);
-        (each!(a, b => a.min(b)), each!(a, b => a.max(b)))
-    }
-}
-
-macro_rules! vector_operators {
-    ($($trait:ident $method:ident),*) => {$(
-        impl<V: Lanes> $trait for Vec3<V> {
-            type Output = Self;
-            #[inline(always)]
-            fn $method(self, other: Self) -> Self {
-                let own = self;
-                each!(own, other => own.$method(other))
-            }
-        }
-    )*};
-}
-vector_operators!(Add add, Sub sub, Mul mul);
-
-impl<V: Lanes> Mul<V> for Vec3<V> {
-    type Output = Self;
-    #[inline(always)]
-    fn mul(self, factor: V) -> Self {
-        self * Self::all(factor)
-    }
-}
-
-/// Three vectors: the columns of a Jacobian, or the rows of its inverse.
-pub(super) type Triple<V> = Vec3<Vec3<V>>;
-
-impl<V: Lanes> Triple<V> {
-    #[inline(always)]
-    pub fn rows_of(zero: V, matrix: &DMat3) -> Self {
-        Self::new(
-            zero.vector(matrix.row(0)),
-            zero.vector(matrix.row(1)),
-            zero.vector(matrix.row(2)),
-        )
-    }
-
-    /// The dot product of each with `vector`.
-    #[inline(always)]
-    pub fn dots(self, vector: Vec3<V>) -> Vec3<V> {
-        let rows = self;
-        each!(rows => rows.dot(vector))
-    }
-
-    /// Their sum, weighted by `weights`.
-    #[inline(always)]
-    pub fn blend(self, weights: Vec3<V>) -> Vec3<V> {
-        (self.x * weights.x).along(self.y, weights.y).along(self.z, weights.z)
-    }
-
-    /// The rows of the inverse of the matrix with these columns.
-    #[inline(always)]
-    pub fn inverse(self) -> Self {
-        let rows = Self::new(self.y.cross(self.z), self.z.cross(self.x), self.x.cross(self.y));
-        let factor = Vec3::all(rows.x.dot(self.x)).safe_recip().x;
-        each!(rows => rows * factor)
-    }
-
-    #[inline(always)]
-    pub fn set_each(&mut self, mask: V::Mask, value: Self) {
-        self.x.set(mask, value.x);
-        self.y.set(mask, value.y);
-        self.z.set(mask, value.z);
     }
 }

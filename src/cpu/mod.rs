@@ -6,6 +6,7 @@ mod probe;
 mod render;
 mod trace;
 mod tubes;
+mod vectors;
 
 pub(crate) use probe::probe;
 pub(crate) use trace::trace;

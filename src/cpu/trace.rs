@@ -37,9 +37,12 @@ fn follow<S: Simd>(
     let (mut flow, mut position, mut time) =
         (Flow::new(plan, line.sign), plan.in_solver_units(line.seed), 0.0);
     let mut slopes = [DVec3::ZERO; MAX_STAGES];
-    let Some(mut here) = flow.sample(simd, position) else { return Ok(Ending::Boundary) };
+    if flow.velocity(simd, position).is_none() {
+        return Ok(Ending::Boundary);
+    }
     let mut proposed = f64::INFINITY;
     loop {
+        let here = flow.sample();
         line.push(Step { position, velocity: here.velocity, time });
         if let Some(ending) = line.ending {
             return Ok(ending);
@@ -62,11 +65,11 @@ fn follow<S: Simd>(
             let (mut end, mut there) = (position, None);
             for (stage, row) in rows.iter().enumerate() {
                 end = position + step * weighted(row, &slopes);
-                there = flow.sample(simd, end);
-                let Some(sample) = &there else { break };
-                slopes[stage + 1] = sample.velocity;
+                there = flow.velocity(simd, end);
+                let Some(velocity) = there else { break };
+                slopes[stage + 1] = velocity;
             }
-            let Some(there) = there else {
+            if there.is_none() {
                 if step * pace <= f64::from(BOUNDARY_STEP) {
                     return Ok(Ending::Boundary);
                 }
@@ -78,7 +81,7 @@ fn follow<S: Simd>(
                     0.5 * step
                 };
                 continue;
-            };
+            }
             if plan.controls_error {
                 let error =
                     step * weighted(&error_weights[..=rows.len()], &slopes).abs().max_element();
@@ -95,7 +98,7 @@ fn follow<S: Simd>(
             if reached == time {
                 return Ok(Ending::Stagnation);
             }
-            (position, time, here) = (end, reached, there);
+            (position, time) = (end, reached);
             break;
         }
     }

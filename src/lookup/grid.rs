@@ -5,6 +5,7 @@ use super::{Keys, MAX_WORDS};
 use crate::Result;
 use crate::spline::{AXES, Cell};
 use std::array::from_fn;
+use std::ops::{Mul, Shr};
 
 const MAX_BLOCKS_PER_AXIS: u32 = 512;
 
@@ -34,7 +35,7 @@ impl GridAxis {
     }
 
     #[inline(always)]
-    pub fn block(&self, key: u32) -> u32 {
+    pub fn block<K: Mul<u32, Output = K> + Shr<u32, Output = K>>(&self, key: K) -> K {
         ((key >> self.drop_bits) * self.factor) >> self.shift
     }
 

@@ -16,6 +16,7 @@ pub(crate) use keys::Keys;
 use crate::Result;
 use crate::spline::{AXES, Mesh};
 use glam::DVec3;
+use std::ops::{Add, Mul, Shr};
 use std::sync::Arc;
 
 /// The top bit of a word marks a leaf, whose other bits are the element.
@@ -145,9 +146,23 @@ impl Lookup {
         if self.kind == LookupKind::Octree {
             return Search { key, word: octree::find(&self.words, key) };
         }
+        Search { key, word: self.words[self.block(key) as usize] }
+    }
+
+    /// The block of one key, or of a SIMD vector of keys.
+    #[inline(always)]
+    pub fn block<K>(&self, [x, y, z]: [K; 3]) -> K
+    where
+        K: Add<Output = K> + Mul<u32, Output = K> + Shr<u32, Output = K>,
+    {
         let [u, v, w] = &self.grid;
-        let block = (w.block(key[2]) * v.count + v.block(key[1])) * u.count + u.block(key[0]);
-        Search { key, word: self.words[block as usize] }
+        (w.block(z) * v.count + v.block(y)) * u.count + u.block(x)
+    }
+
+    /// The element of a block's word, if the block meets only one.
+    #[inline(always)]
+    pub fn leaf(word: u32) -> Option<usize> {
+        (word & LEAF != 0).then_some((word & INDEX) as usize)
     }
 
     /// Goes down one level, without a branch.

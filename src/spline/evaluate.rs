@@ -5,7 +5,6 @@
 
 use super::Blocks;
 use super::bernstein::{MAX_ORDER, Row};
-use crate::Bounds;
 use fearless_simd::{Simd, f64x4, prelude::*};
 use glam::DVec3;
 
@@ -23,32 +22,37 @@ impl Blocks {
         point: DVec3,
         out: &mut [Jet],
     ) {
-        self.evaluate_within::<S, DERIVATIVES>(
+        let bounds = self.mesh.element(element);
+        let rates = bounds.size().recip();
+        self.evaluate_local::<S, DERIVATIVES>(
             simd,
             element,
-            &self.mesh.element(element),
-            point,
+            (point - bounds.min()) * rates,
+            rates,
             out,
         );
     }
 
-    /// [`Self::evaluate`] for a caller that has the element's `bounds` at hand.
+    /// [`Self::evaluate`] at the fraction `local` of the element, which changes at `rates`.
     #[inline(always)]
-    pub fn evaluate_within<S: Simd, const DERIVATIVES: bool>(
+    pub fn evaluate_local<S: Simd, const DERIVATIVES: bool>(
         &self,
         simd: S,
         element: usize,
-        bounds: &Bounds,
-        point: DVec3,
+        local: DVec3,
+        rates: DVec3,
         out: &mut [Jet],
     ) {
-        let rates = bounds.size().recip();
-        let local = (point - bounds.min()) * rates;
         let block = &self.coefficients[element * self.stride()..];
         match (self.orders, self.channels()) {
             ([3, 3, 3], 1) => contract::<S, DERIVATIVES>(simd, [3; 3], 1, block, local, rates, out),
-            ([3, 3, 3], 3) => contract::<S, DERIVATIVES>(simd, [3; 3], 3, block, local, rates, out),
             ([4, 4, 4], 1) => contract::<S, DERIVATIVES>(simd, [4; 3], 1, block, local, rates, out),
+            ([3, 3, 3], 3) => {
+                contract_vector::<S, DERIVATIVES>(simd, [3; 3], 3, block, local, rates, out)
+            }
+            (orders, channels @ 3..=4) => {
+                contract_vector::<S, DERIVATIVES>(simd, orders, channels, block, local, rates, out)
+            }
             (orders, channels) => {
                 contract::<S, DERIVATIVES>(simd, orders, channels, block, local, rates, out)
             }
@@ -132,5 +136,52 @@ fn contract<S: Simd, const DERIVATIVES: bool>(
             }
             (i, channel) = if channel + 1 == channels { (i + 1, 0) } else { (i, channel + 1) };
         }
+    }
+}
+
+/// [`contract`] with a lane per channel, for velocities and geometries: nothing is left to sum up.
+#[inline(always)]
+fn contract_vector<S: Simd, const DERIVATIVES: bool>(
+    simd: S,
+    orders: [usize; 3],
+    channels: usize,
+    block: &[f64],
+    local: DVec3,
+    rates: DVec3,
+    out: &mut [Jet],
+) {
+    let (u, du) = basis(orders[0], local.x, rates.x);
+    let (v, dv) = basis(orders[1], local.y, rates.y);
+    let (w, dw) = basis(orders[2], local.z, rates.z);
+    let block = &block[..channels * orders[0] * orders[1] * orders[2] + Blocks::PADDING];
+    let zero = f64x4::splat(simd, 0.0);
+    let mut jet = [zero; 4];
+    for k in 0..orders[2] {
+        let mut layer = [zero; 3];
+        for j in 0..orders[1] {
+            let (mut row, mut along_u) = (zero, zero);
+            for i in 0..orders[0] {
+                let at = ((k * orders[1] + j) * orders[0] + i) * channels;
+                let point = f64x4::from_slice(simd, &block[at..at + 4]);
+                (row, along_u) = (point.mul_add(u[i], row), point.mul_add(du[i], along_u));
+            }
+            layer = [
+                row.mul_add(v[j], layer[0]),
+                along_u.mul_add(v[j], layer[1]),
+                row.mul_add(dv[j], layer[2]),
+            ];
+        }
+        jet = [
+            layer[0].mul_add(w[k], jet[0]),
+            layer[1].mul_add(w[k], jet[1]),
+            layer[2].mul_add(w[k], jet[2]),
+            layer[0].mul_add(dw[k], jet[3]),
+        ];
+    }
+    for (channel, out) in out[..channels].iter_mut().enumerate() {
+        *out = match DERIVATIVES {
+            true => [jet[0][channel], jet[1][channel], jet[2][channel], jet[3][channel]],
+            false => [jet[0][channel], 0.0, 0.0, 0.0],
+        };
     }
 }

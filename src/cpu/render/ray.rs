@@ -281,7 +281,7 @@ impl<'a, V: Lanes> Caster<'a, V> {
             sliced = sliced | hit;
         }
         let entering = lanes & ray.entering;
-        if entering.any() && (plan.boundary || plan.edge_width > 0.0) {
+        if entering.any() && (plan.boundary || plan.edge_width > 0.0 && plan.slices.is_empty()) {
             self.draw_surface(entering, ray.normal, plan.boundary, true, ray, chord);
         }
         ray.entering = ray.entering & !lanes;

@@ -5,7 +5,7 @@
 
 use super::ray::{Caster, Chord};
 use crate::cpu::lanes::{Lanes, Mask, Vec3, each};
-use crate::lookup::Keys;
+use crate::lookup::{Keys, Lookup};
 use crate::plan::{HEADER, Real};
 
 /// The corners of an element per lane, in fractions of the parameter box from the anchor.
@@ -74,7 +74,7 @@ impl<'a, V: Lanes> Caster<'a, V> {
         // beyond it, and always has some way to go in its element.
         let (origin, direction) = (chord.origin, chord.direction);
         let point = each!(origin, direction => {
-            let push = (origin.abs() + (t * direction).abs()) * (3.0 * V::Real::EPSILON) + 1e-15;
+            let push = (origin.abs() + (t * direction).abs()) * (4.0 * V::Real::EPSILON) + 1e-15;
             direction.mul_add(t, origin) + (-push).or_else(direction.is_negative(), push)
         });
         let (mut corners, mut lanes) =
@@ -82,39 +82,51 @@ impl<'a, V: Lanes> Caster<'a, V> {
         let mut range = [f32::INFINITY.into(), f32::NEG_INFINITY.into()];
         self.wanted.clear();
         while pending.any() {
-            let (leader, mut members, mut patch) = (pending.first(), pending, 0);
-            if plan.layer.patches.len() > 1 {
-                let number = chord.patch.lane(leader);
-                (members, patch) =
-                    (members & chord.patch.eq(zero.splat(number)), number.into() as usize);
-            }
-            let lookup = &plan.layer.patches[patch].lookup;
-            let key = lookup
-                .keys
-                .at_fraction(each!(point => point.lane(leader).into()).to_array(), self.anchor);
-            let record = values.record(patch, lookup.element_at(key));
-            let (Corners { low, high }, coefficients) = self.unpack(record, &lookup.keys);
-            let within = each!(point, low, high => low.le(point) & point.lt(high));
-            let members = members & within.x & within.y & within.z | zero.mask(1 << leader);
-            pending = pending & !members;
-            corners.low.set(members, low);
-            corners.high.set(members, high);
+            let patch = chord.patch.lane(pending.first());
+            let mut on_patch =
+                pending & (chord.patch.eq(zero.splat(patch)) | zero.mask(1 << pending.first()));
+            pending = pending & !on_patch;
+            // The words of all lanes are read at once, so that no cache miss waits for another.
+            let (patch, lookup) =
+                (patch.into() as usize, &plan.layer.patches[patch.into() as usize].lookup);
+            let (extent, anchor) = (Vec3::of(lookup.keys.extent), Vec3::of(self.anchor));
+            let keys = each!(point, extent, anchor => (point * zero.rounded(extent.into())).to_keys(anchor, extent));
+            let words = V::look_up(&lookup.words, lookup.block(keys.to_array()));
+            while on_patch.any() {
+                let leader = on_patch.first();
+                let (word, mut members) = (V::word(&words, leader), zero.mask(1 << leader));
+                let element = Lookup::leaf(word);
+                let key =
+                    [V::word(&keys.x, leader), V::word(&keys.y, leader), V::word(&keys.z, leader)];
+                let record =
+                    values.record(patch, element.unwrap_or_else(|| lookup.element_at(key)));
+                let (Corners { low, high }, coefficients) = self.unpack(record, &lookup.keys);
+                if element.is_some() {
+                    members = on_patch & V::words_equal(words, word);
+                } else {
+                    let within = each!(point, low, high => low.le(point) & point.lt(high));
+                    members = members | on_patch & within.x & within.y & within.z;
+                }
+                on_patch = on_patch & !members;
+                corners.low.set(members, low);
+                corners.high.set(members, high);
 
-            let (least, greatest) = (record[3], record[7]);
-            let mut wanted =
-                all || plan.volume && plan.ramp.shows(least.into() as f32, greatest.into() as f32);
-            if let Some([below, above]) = band {
-                wanted |= (members
-                    & (zero.splat(least).lt(below) | above.lt(zero.splat(greatest))))
-                .any();
-            }
-            if wanted {
-                lanes = lanes | members;
-                range = [
-                    if least < range[0] { least } else { range[0] },
-                    if greatest > range[1] { greatest } else { range[1] },
-                ];
-                self.wanted.push((coefficients, members));
+                let (least, greatest) = (record[3], record[7]);
+                let mut wanted = all
+                    || plan.volume && plan.ramp.shows(least.into() as f32, greatest.into() as f32);
+                if let Some([below, above]) = band {
+                    wanted |= (members
+                        & (zero.splat(least).lt(below) | above.lt(zero.splat(greatest))))
+                    .any();
+                }
+                if wanted {
+                    lanes = lanes | members;
+                    range = [
+                        if least < range[0] { least } else { range[0] },
+                        if greatest > range[1] { greatest } else { range[1] },
+                    ];
+                    self.wanted.push((coefficients, members));
+                }
             }
         }
         Visit { corners, lanes, range }

@@ -1,0 +1,171 @@
+//! Vectors and matrices with a value per lane.
+
+use super::lanes::Lanes;
+use glam::DMat3;
+use std::ops::{Add, Mul, Sub};
+
+/// A vector per lane.
+#[derive(Clone, Copy)]
+pub(super) struct Vec3<V> {
+    pub x: V,
+    pub y: V,
+    pub z: V,
+}
+
+/// Applies an expression to each coordinate of the named vectors, or columns of the named matrices.
+/// A closure might not be inlined, and would then lose the SIMD level.
+macro_rules! each {
+    ($($name:ident),+ => $body:expr) => {
+        $crate::cpu::vectors::Vec3 {
+            x: { $(let $name = $name.x;)+ $body },
+            y: { $(let $name = $name.y;)+ $body },
+            z: { $(let $name = $name.z;)+ $body },
+        }
+    };
+}
+pub(super) use each;
+
+impl<V: Copy> Vec3<V> {
+    #[inline(always)]
+    pub fn new(x: V, y: V, z: V) -> Self {
+        Self { x, y, z }
+    }
+
+    #[inline(always)]
+    pub fn of([x, y, z]: [V; 3]) -> Self {
+        Self { x, y, z }
+    }
+
+    #[inline(always)]
+    pub fn all(value: V) -> Self {
+        Self::new(value, value, value)
+    }
+
+    #[inline(always)]
+    pub fn to_array(self) -> [V; 3] {
+        [self.x, self.y, self.z]
+    }
+}
+
+impl<V: Lanes> Vec3<V> {
+    #[inline(always)]
+    pub fn dot(self, other: Self) -> V {
+        self.x.mul_add(other.x, self.y.mul_add(other.y, self.z * other.z))
+    }
+
+    #[inline(always)]
+    pub fn cross(self, o: Self) -> Self {
+        Self::new(
+            self.y * o.z - self.z * o.y,
+            self.z * o.x - self.x * o.z,
+            self.x * o.y - self.y * o.x,
+        )
+    }
+
+    #[inline(always)]
+    pub fn length(self) -> V {
+        self.dot(self).sqrt()
+    }
+
+    #[inline(always)]
+    pub fn least(self) -> V {
+        self.x.min(self.y).min(self.z)
+    }
+
+    #[inline(always)]
+    pub fn greatest(self) -> V {
+        self.x.max(self.y).max(self.z)
+    }
+
+    /// `self + t * direction`.
+    #[inline(always)]
+    pub fn along(self, direction: Self, t: V) -> Self {
+        let start = self;
+        each!(start, direction => direction.mul_add(t, start))
+    }
+
+    /// Finite even for zero, so that a slab test never multiplies zero by infinity.
+    #[inline(always)]
+    pub fn safe_recip(self) -> Self {
+        let v = self;
+        each!(v => v.or_else(v.constant(1e-25).lt(v.abs()), v.constant(1e-25)).recip())
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, mask: V::Mask, value: Self) {
+        let old = *self;
+        *self = each!(value, old => value.or_else(mask, old));
+    }
+
+    /// Where a line, given by its origin and the reciprocal of its direction, enters and leaves the
+    /// slab between `low` and `high` on each axis.
+    #[inline(always)]
+    pub fn slabs(self, inverse: Self, low: Self, high: Self) -> (Self, Self) {
+        let (a, b) = ((low - self) * inverse, (high - self) * inverse);
+        (each!(a, b => a.min(b)), each!(a, b => a.max(b)))
+    }
+}
+
+macro_rules! vector_operators {
+    ($($trait:ident $method:ident),*) => {$(
+        impl<V: Lanes> $trait for Vec3<V> {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                let own = self;
+                each!(own, other => own.$method(other))
+            }
+        }
+    )*};
+}
+vector_operators!(Add add, Sub sub, Mul mul);
+
+impl<V: Lanes> Mul<V> for Vec3<V> {
+    type Output = Self;
+    #[inline(always)]
+    fn mul(self, factor: V) -> Self {
+        self * Self::all(factor)
+    }
+}
+
+/// Three vectors: the columns of a Jacobian, or the rows of its inverse.
+pub(super) type Triple<V> = Vec3<Vec3<V>>;
+
+impl<V: Lanes> Triple<V> {
+    #[inline(always)]
+    pub fn rows_of(zero: V, matrix: &DMat3) -> Self {
+        Self::new(
+            zero.vector(matrix.row(0)),
+            zero.vector(matrix.row(1)),
+            zero.vector(matrix.row(2)),
+        )
+    }
+
+    /// The dot product of each with `vector`.
+    #[inline(always)]
+    pub fn dots(self, vector: Vec3<V>) -> Vec3<V> {
+        let rows = self;
+        each!(rows => rows.dot(vector))
+    }
+
+    /// Their sum, weighted by `weights`.
+    #[inline(always)]
+    pub fn blend(self, weights: Vec3<V>) -> Vec3<V> {
+        (self.x * weights.x).along(self.y, weights.y).along(self.z, weights.z)
+    }
+
+    /// The rows of the inverse of the matrix with these columns.
+    #[inline(always)]
+    pub fn inverse(self) -> Self {
+        let rows = Self::new(self.y.cross(self.z), self.z.cross(self.x), self.x.cross(self.y));
+        let factor = Vec3::all(rows.x.dot(self.x)).safe_recip().x;
+        each!(rows => rows * factor)
+    }
+
+    #[inline(always)]
+    pub fn set_each(&mut self, mask: V::Mask, value: Self) {
+        self.x.set(mask, value.x);
+        self.y.set(mask, value.y);
+        self.z.set(mask, value.z);
+    }
+}

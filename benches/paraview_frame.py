@@ -1,6 +1,6 @@
 """Times a frame inside ParaView against the same frame from the library.
 
-Usage: pvpython benches/paraview_frame.py LRVis.so PATH_OF_lrvis [cpu] [gpu]
+Usage: pvpython benches/paraview_frame.py LRVis.so [cpu] [gpu]
 """
 
 import sys
@@ -26,12 +26,10 @@ def quickest_frame(view: object) -> float:
 
 
 def main() -> None:
-    plugin, program, *devices = sys.argv[1:]
-    ours.LRVIS = Path(program).resolve()
+    plugin, *devices = sys.argv[1:]
     pv.LoadPlugin(plugin, ns=vars(pv))
     view = pv.CreateRenderView(ViewSize=SIZE, OrientationAxesVisibility=0)
     pv.Render(view)
-    print(f"An empty view takes {quickest_frame(view):.3f} s.\n")
 
     display = pv.Show(pv.OpenDataFile(str(SCAN[0])), view)
     display.LookupTable.ColorSpace = "RGB"
@@ -41,17 +39,15 @@ def main() -> None:
     view.CameraPosition, view.CameraFocalPoint = SCENE.eye, SCENE.target
     view.CameraViewUp = [0, 0, 1]
 
-    print("| device | transport | library | ParaView | more |\n|---|---|---|---|---|")
     for device in devices or ["cpu"]:
         display.LRDevice = device.upper()
         arguments = [*SCAN, *SCENE.arguments(), "--size={}x{}".format(*SIZE), f"--device={device}"]
         # They take turns, so that both meet the same load on the machine.
         rounds = [(ours.seconds(*arguments), quickest_frame(view)) for _ in range(ROUNDS)]
         library, inside = map(min, zip(*rounds, strict=True))
-        print(
-            f"| {display.LRDeviceInUse} | {display.LRTransportInUse} | {library:.3f} s "
-            f"| {inside:.3f} s | {inside / library - 1:.0%} |"
-        )
+        times = [f"{1e3 * seconds:,.0f} ms" for seconds in (library, inside)]
+        more = f"**{inside / library - 1:.0%}**"
+        print(display.LRDeviceInUse, display.LRTransportInUse, *times, more, sep="\t")
 
 
 main()

@@ -1,6 +1,8 @@
 """Measures the tables of docs/performance.md, and writes each between its markers there."""
 
+import os
 import re
+import subprocess
 import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -191,7 +193,15 @@ def cycles() -> Rows:
     yield ["at a random point, in f64", f"{point * 1e6 * float(clock):.0f}", "39"]
 
 
-MEASURES = [frames, paper, points, lines, loading, start, threads, size, curved, cycles]
+def paraview() -> Rows:
+    yield ["back end", "images are", "library", "ParaView", "more"]
+    script, plugin = ROOT / "benches/paraview_frame.py", os.environ["LRVIS_PLUGIN"]
+    command = ["pvpython", str(script), plugin, "cpu", "gpu"]
+    rows = subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
+    yield from (row.split("\t") for row in rows.splitlines())
+
+
+MEASURES = [frames, paraview, paper, points, lines, loading, start, threads, size, curved, cycles]
 TABLES: dict[str, Callable[[], Rows]] = {measure.__name__: measure for measure in MEASURES}
 
 

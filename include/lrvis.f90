@@ -91,6 +91,7 @@ module lrvis
   public :: lrv_tubes_create, lrv_tubes_create_c
   public :: lrv_tubes_free, lrv_tubes_free_c
   public :: lrv_scene_init, lrv_scene_init_c
+  public :: lrv_scene_get_bounds, lrv_scene_get_bounds_c
   public :: lrv_trim_open, lrv_trim_open_c
   public :: lrv_trim_create, lrv_trim_create_c
   public :: lrv_trim_free, lrv_trim_free_c
@@ -997,6 +998,13 @@ module lrvis
       import
       type(c_ptr), value :: scene
       integer(c_int64_t), value :: size
+      integer(c_int32_t) :: outcome
+    end function
+    function lrv_scene_get_bounds_c(scene, bounds) result(outcome) bind(c, &
+        name='lrv_scene_get_bounds')
+      import
+      type(c_ptr), value :: scene
+      type(c_ptr), value :: bounds
       integer(c_int32_t) :: outcome
     end function
     function lrv_trim_open_c(path, trim) result(outcome) bind(c, name='lrv_trim_open')
@@ -2067,6 +2075,17 @@ contains
     type(lrv_scene), intent(inout), target :: scene
     integer(c_int32_t) :: outcome
     outcome = lrv_scene_init_c(address(scene), int(c_sizeof(scene), c_int64_t))
+  end function
+
+  ! Writes `bounds[6]`, the lower corner and then the upper of a box round all that a scene
+  ! draws, for `lrv_view_frame`. It leaves out where a volume is clear.
+  function lrv_scene_get_bounds(scene, bounds) result(outcome)
+    type(lrv_scene), intent(in), target :: scene
+    real(c_double), intent(inout), contiguous, target :: bounds(:)
+    integer(c_int32_t) :: outcome
+    outcome = LRV_ERROR_ARGUMENT
+    if (.not. fits('bounds', bounds, [integer(c_int64_t) :: 6])) return
+    outcome = lrv_scene_get_bounds_c(address(scene), address(bounds))
   end function
 
   ! Reads a closed mesh from an ASCII or binary STL file. Free `trim` with `lrv_trim_free`.

@@ -1044,6 +1044,11 @@ void lrv_tubes_free(struct lrv_tubes *tubes);
 // Sets the defaults. `size` is `sizeof(*scene)`.
 lrv_status lrv_scene_init(struct lrv_scene *scene, int64_t size);
 
+// Writes `bounds[6]`, the lower corner and then the upper of a box round all that a scene draws, for
+// `lrv_view_frame`. It leaves out where a volume is clear.
+lrv_status lrv_scene_get_bounds(const struct lrv_scene *scene,
+                                double *bounds);
+
 // Reads a closed mesh from an ASCII or binary STL file. Free `*trim` with `lrv_trim_free`.
 lrv_status lrv_trim_open(const char *path, struct lrv_trim **trim);
 

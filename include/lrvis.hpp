@@ -155,8 +155,15 @@ using GlOptions = detail::Options<lrv_gl_options, lrv_gl_options_init>;
 using Layout = detail::Options<lrv_layout, lrv_layout_init>;
 using LoadOptions = detail::Options<lrv_load_options, lrv_load_options_init>;
 using PictureOptions = detail::Options<lrv_picture_options, lrv_picture_options_init>;
-using Scene = detail::Options<lrv_scene, lrv_scene_init>;
 using TraceOptions = detail::Options<lrv_trace_options, lrv_trace_options_init>;
+
+struct Scene : detail::Options<lrv_scene, lrv_scene_init> {
+  Box bounds() const {
+    Box box;
+    check(lrv_scene_get_bounds(this, box.data()));
+    return box;
+  }
+};
 
 struct View : detail::Options<lrv_view, lrv_view_init> {
   void frame(const Box& bounds) { check(lrv_view_frame(this, bounds.data())); }

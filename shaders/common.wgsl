@@ -59,6 +59,10 @@ fn inverse_rows(m: mat3x3f) -> mat3x3f {
     return rows * safe_recip(dot(rows[0], m[0]));
 }
 
+fn column_lengths(m: mat3x3f) -> vec3f {
+    return vec3f(length(m[0]), length(m[1]), length(m[2]));
+}
+
 fn scale_columns(m: mat3x3f, factors: vec3f) -> mat3x3f {
     return mat3x3f(m[0] * factors.x, m[1] * factors.y, m[2] * factors.z);
 }

@@ -1,4 +1,24 @@
 //! lrvis draws and queries spline volumes as they are, without tessellating or resampling them.
+//!
+//! A [`Model`] comes from a file or from [`Spline`]s, and gives a [`Field`] per name and time step. A
+//! [`Device`] probes, draws and traces fields.
+//!
+//! ```
+//! use lrvis::*;
+//!
+//! let field = Model::open("samples/knot.lr.gz", &LoadOptions::default())?.field(None, 0)?;
+//! let device = Device::new(DeviceKind::Auto)?;
+//!
+//! let on_the_knot = Points::Positions(&[[0.0, -1.0, 0.0]]);
+//! assert!(device.probe(&field, on_the_knot, ProbeOptions::default())?.values[0] > 0.9);
+//!
+//! let (options, size) = (RenderOptions::default(), [320, 240]);
+//! let scene = Scene::of_field(&field, &options);
+//! let camera = Camera::framing(&scene.bounds()?, size, [0.0, 0.0, 1.0], Projection::default());
+//! let picture = device.render(&scene, &View::new(camera, size))?.to_picture(Some([1.0; 3]));
+//! assert!(picture.pixels.iter().any(|pixel| pixel[2] < 128));
+//! # Ok::<(), Error>(())
+//! ```
 
 #[macro_use]
 mod error;

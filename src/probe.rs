@@ -138,6 +138,7 @@ pub(crate) struct Resolver<'a> {
     points: Points<'a>,
     /// Present if positions need the inverse of a geometry map.
     locator: Option<Locator<'a>>,
+    is_single: bool,
 }
 
 impl<'a> Resolver<'a> {
@@ -153,7 +154,12 @@ impl<'a> Resolver<'a> {
             }
             _ => (points, None),
         };
-        Ok(Self { field, points, locator })
+        Ok(Self { field, points, locator, is_single: false })
+    }
+
+    /// The same for a back end in f32, whose gradients are left NaN where it would get them wrong.
+    pub fn in_single_precision(&self) -> Result<Self> {
+        Ok(Self { is_single: true, ..Self::new(self.field, self.points)? })
     }
 
     /// Whether gradients need the matrices of [`Self::resolve`].
@@ -190,7 +196,8 @@ impl<'a> Resolver<'a> {
         Some(query)
     }
 
-    /// Where the map has no inverse, takes the gradient a little towards the middle of the patch.
+    /// Takes in f64 the gradients that a back end has left NaN: just beside the point if the map has
+    /// no inverse there.
     pub fn mend_gradients(&self, samples: &mut Samples) -> Result<()> {
         let (Some(locator), components) = (&self.locator, self.field.components()) else {
             return Ok(());
@@ -204,12 +211,11 @@ impl<'a> Resolver<'a> {
             rows.filter(|((gradient, value), _)| gradient[0].is_nan() && !value[0].is_nan())
         {
             let Some(site) = locator.locate_one(point.into()) else { continue };
-            let beside = [self
-                .field
-                .shape
-                .evaluate_one(site.patch, site.fraction.lerp(DVec3::splat(0.47), 1e-4))
-                .0
-                .into()];
+            let beside = [if site.from_space.is_nan() {
+                self.field.shape.beside(&site, 1e-4).into()
+            } else {
+                point
+            }];
             let mut found =
                 Samples::new(1, components, ProbeOptions { gradients: true, locations: false })?;
             crate::cpu::probe(
@@ -226,6 +232,12 @@ impl<'a> Resolver<'a> {
     fn at_site(&self, site: Site, chain: &mut DMat3) -> Query {
         let domain = self.field.values.patches[site.patch].blocks.mesh.domain();
         *chain = site.from_space.transpose() * DMat3::from_diagonal(domain.size());
+        if self.is_single
+            && self.field.shape.affine[site.patch].is_none()
+            && site.is_nearly_singular()
+        {
+            *chain = DMat3::NAN;
+        }
         Query { patch: site.patch, parameters: domain.at(site.fraction) }
     }
 

@@ -4,8 +4,6 @@
 
 const NOISE = 8.0 * EPSILON;
 
-const DETOUR = vec3f(110.0, 70.0, 90.0) * NOISE;
-
 struct Cursor {
     gradients: mat3x3f,
     fraction: vec3f,
@@ -25,8 +23,9 @@ fn first_chord() {
     cursor.entry_t = -FAR;
 }
 
-fn longest_column(m: mat3x3f) -> f32 {
-    return greatest(vec3f(length(m[0]), length(m[1]), length(m[2])));
+// How far a ray has been moved after so many detours.
+fn detour(count: u32) -> vec3f {
+    return f32(count) * (vec3f(200.0, 50.0, 150.0) + f32(count) * vec3f(-90.0, 20.0, -60.0)) * NOISE;
 }
 
 fn needs_entry() -> bool {
@@ -48,12 +47,13 @@ fn next_chord(site: Patch) {
     let gradients = inverse_rows(mapped.jacobian);
     let end = predicted + miss * gradients;
     let turns = vec3f(dot(gradients[0], cursor.gradients[0]), dot(gradients[1], cursor.gradients[1]), dot(gradients[2], cursor.gradients[2]));
-    let room = min((min(0.04 * step, 4.0 * u.tolerance) + NOISE) / (length(miss) + 1e-30), select(FAR, 0.3, least(turns) < 0.0));
+    let steepest = greatest(column_lengths(gradients));
+    let allowed = least(vec3f(0.04 * step, 0.02 / steepest, 4.0 * u.tolerance)) + NOISE;
+    let room = min(allowed / (length(miss) + 1e-30), select(FAR, 0.3, least(turns) < 0.0));
     let fits = room >= 1.0 || step <= least_step;
-    let steepest = longest_column(gradients);
-    let closes_in = fits && steepest > 2.0 * longest_column(cursor.gradients);
+    let closes_in = fits && steepest > 2.0 * greatest(column_lengths(cursor.gradients));
     if steepest > 0.003 / NOISE && (closes_in || cursor.step < 30.0 * least_step) && cursor.detours < 2u {
-        line.origin += DETOUR;
+        line.origin += detour(cursor.detours + 1u) - detour(cursor.detours);
         cursor.detours++;
         cursor.inside = 0u;
         first_chord();
@@ -65,7 +65,7 @@ fn next_chord(site: Patch) {
     }
 
     let clamped = saturate(end);
-    let leaves = !(greatest(abs(end - clamped)) <= 8.0 * NOISE);
+    let leaves = !(greatest(abs(end - clamped) - 0.5 * NOISE * column_lengths(gradients)) <= 8.0 * NOISE);
     let per_t = 1.0 / (t - cursor.t);
     let direction = (select(clamped, end, leaves) - start) * per_t;
     let exit = cursor.t + clamp(least(slabs(start, safe_recips(direction), vec3f(0.0), vec3f(1.0))[1]), least_step, step);

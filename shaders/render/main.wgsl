@@ -91,7 +91,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) groups: ve
 #if CURVED
         cursor = saved[slot].cursor;
         chord = saved[slot].chord;
-        line.origin += f32(cursor.detours) * DETOUR;
+        line.origin += detour(cursor.detours);
 #endif
     }
 

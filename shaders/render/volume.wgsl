@@ -47,7 +47,7 @@ fn integrate(start: f32, stop: f32) -> f32 {
     var step_length = u.step;
 #if ELEMENT_STEPS
     let gradients = gradients_at(crossing.middle_t);
-    step_length *= least(2.0 / (crossing.rates * vec3f(length(gradients[0]), length(gradients[1]), length(gradients[2]))));
+    step_length *= least(2.0 / (crossing.rates * column_lengths(gradients)));
 #endif
     let full_step = max(step_length / half_length, LEAST_STEP);
     let share = 1.0 / f32(u.supersampling);

@@ -40,7 +40,7 @@ fn sample(position: mat2x4f, sign: f32) -> Sample {
     let rates = flow * gradients;
     let ahead = 0.5 * size * (1.0 - select(local[0], -local[0], rates < vec3f(0.0)));
     let slowness = 1.0 / (abs(rates) + 1e-25);
-    let steepness = vec3f(length(gradients[0]), length(gradients[1]), length(gradients[2]));
+    let steepness = column_lengths(gradients);
     let times = vec3f(
         least(max(ahead, vec3f(u.least_gap)) * slowness),
         max(least(size * slowness), 1e-6 / (speed + 1e-25)),

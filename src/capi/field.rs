@@ -36,7 +36,7 @@ pub(super) fn bounds_of(corners: In<f64>) -> Result<Bounds> {
     Ok(Bounds { low: corners[0], high: corners[1] })
 }
 
-fn corners_of(Bounds { low: [a, b, c], high: [x, y, z] }: Bounds) -> [f64; 6] {
+pub(super) fn corners_of(Bounds { low: [a, b, c], high: [x, y, z] }: Bounds) -> [f64; 6] {
     [a, b, c, x, y, z]
 }
 

@@ -1,7 +1,7 @@
 //! What a picture shows.
 
 use super::ffi::{In, Out, choose, entry, guard, natural, read_sized, sized, write_sized};
-use super::field::{LRV_SCALAR_MAGNITUDE, lrv_field, scalar_of};
+use super::field::{LRV_SCALAR_MAGNITUDE, corners_of, lrv_field, scalar_of};
 use super::library::lrv_status;
 use super::lines::lrv_tubes;
 use super::transfer::lrv_transfer;
@@ -196,6 +196,16 @@ pub(super) fn with_scene<T>(
 #[unsafe(no_mangle)]
 pub extern "C" fn lrv_scene_init(scene: Out<lrv_scene>, size: i64) -> lrv_status {
     guard(|| write_sized(scene, size, Default::default()))
+}
+
+/// Writes `bounds[6]`, the lower corner and then the upper of a box round all that a scene draws, for
+/// `lrv_view_frame`. It leaves out where a volume is clear.
+#[unsafe(no_mangle)]
+pub extern "C" fn lrv_scene_get_bounds(scene: In<lrv_scene>, bounds: Out<f64>) -> lrv_status {
+    guard(|| {
+        bounds.require("bounds")?;
+        with_scene(scene, |scene| scene.bounds()).map(|found| bounds.fill(corners_of(found)))
+    })
 }
 
 /// Reads a closed mesh from an ASCII or binary STL file. Free `*trim` with `lrv_trim_free`.

@@ -86,7 +86,7 @@ impl<'a> Flow<'a> {
         let mut fraction = position * self.fractions;
         if !self.plan.is_box {
             let position = self.plan.to_space.transform_point3(position);
-            self.site = self.plan.locator.locate(
+            self.site = self.plan.lenient.locate(
                 simd,
                 position,
                 self.position.map(|last| (last, self.site)).as_ref(),

@@ -35,6 +35,7 @@ impl Gpu {
         progress: &Progress,
     ) -> Result<()> {
         let (tables, components) = (self.values(&field.values, Channels::All)?, field.components());
+        let resolver = &resolver.in_single_precision()?;
         let keys = |query: &Query| &field.values.patches[query.patch].lookup.keys;
         let mut runs = samples.runs(components, RUN);
         progress.expect(runs.len());

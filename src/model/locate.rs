@@ -48,7 +48,20 @@ enum Search {
     Hulls(Arc<Bvh<Seed>>),
 }
 
+impl Site {
+    /// Whether the map is so near to singular here that f32 cannot work with it.
+    pub fn is_nearly_singular(&self) -> bool {
+        let steepness = DVec3::from([0, 1, 2].map(|axis| self.from_space.row(axis).length()));
+        steepness.is_nan() || steepness.max_element() > 3e3 * steepness.min_element()
+    }
+}
+
 impl Shape {
+    /// The position a little way from `site` towards the middle of its patch, where the map is regular.
+    pub fn beside(&self, site: &Site, share: f64) -> DVec3 {
+        self.evaluate_one(site.patch, site.fraction.lerp(DVec3::splat(0.47), share)).0
+    }
+
     /// A hierarchy over the hulls of the parts, in scene units.
     pub fn seeds(&self) -> Result<Arc<Bvh<Seed>>> {
         self.cache.get(0, || {
@@ -87,6 +100,11 @@ impl Shape {
 }
 
 impl Locator<'_> {
+    /// The same, but taking positions as inside that are up to `slack` diagonals out of a curved shape.
+    pub fn with_slack(self, slack: f64) -> Self {
+        Self { tolerance: self.tolerance.max(slack * self.shape.bounds.diagonal()), ..self }
+    }
+
     /// The site of `position`, or `None` outside. `near` is a site close by with its position, from
     /// which the search is much shorter.
     #[inline(always)]

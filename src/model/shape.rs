@@ -49,6 +49,12 @@ impl Shape {
             let domain = patch.blocks.mesh.domain();
             Blocks::trilinear(&domain, domain.corners()).map(Arc::new)
         };
+        let domains = || values.patches.iter().map(|patch| patch.blocks.mesh.domain());
+        if domains().zip(domains().skip(1)).any(|(a, b)| a.overlaps(&b)) {
+            log::warn!(
+                "the parameter boxes of the patches overlap, so a position may show any of them; give a geometry to place them"
+            );
+        }
         let blocks = values.patches.iter().map(identity).collect::<Result<_>>()?;
         let map = Arc::new(Layer::new(blocks, LookupKind::Forest, &[])?);
         Ok(Self { is_parameter_box: true, ..Self::new(map)? })

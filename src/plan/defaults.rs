@@ -1,8 +1,9 @@
 //! What is drawn when the user says nothing.
 
+use super::{Channels, Normalisation, Ramp};
 use crate::model::Layer;
 use crate::{
-    ColourPoint, ColourSpace, Field, OpacityPoint, RenderOptions, Result, Scalar, Scene,
+    Bounds, ColourPoint, ColourSpace, Field, OpacityPoint, RenderOptions, Result, Scalar, Scene,
     TransferFunction, runtime,
 };
 
@@ -17,6 +18,37 @@ pub(super) fn is_plain_solid(field: &Field, options: &RenderOptions) -> bool {
         && unspecific
         && options.isosurfaces.is_empty()
         && options.volume != Some(true)
+}
+
+/// Whether nothing is drawn where the transfer function is clear.
+pub(super) fn is_volume_alone(field: &Field, options: &RenderOptions) -> bool {
+    !(options.has_surface() || options.edge_width > 0.0 || is_plain_solid(field, options))
+}
+
+impl Scene<'_> {
+    /// A box round all that is drawn, to aim a camera at. It leaves out where a volume is clear.
+    pub fn bounds(&self) -> Result<Bounds> {
+        let mut all = self.tubes.map_or(Bounds::EMPTY, |(tubes, _)| tubes.bounds);
+        if let Some((field, options)) = self.field {
+            let shown = runtime::run(|_| {
+                let (layer, component) = field.select(options.scalar)?;
+                let channels = component.map_or(Channels::All, Channels::One);
+                let ramp = Ramp::new(
+                    &transfer(field, options)?,
+                    &Normalisation::of(&layer, channels)?,
+                    DENSITY,
+                    1e-3,
+                );
+                if is_volume_alone(field, options) {
+                    super::windows::shown(&layer, channels, &field.shape, &ramp)
+                } else {
+                    Ok(Vec::new())
+                }
+            })?;
+            all = all.union(shown.into_iter().reduce(Bounds::union).unwrap_or(field.bounds()));
+        }
+        Ok(if all == Bounds::EMPTY { Bounds::UNIT } else { all })
+    }
 }
 
 /// The transfer function that is in force.

@@ -16,7 +16,7 @@ pub(crate) use rays::{PixelLinear, Rays};
 pub(crate) use tubes::{PALETTE_SIZE, Segment, TubePlan};
 pub(crate) use windows::{WINDOW_TILE, Windows};
 
-use crate::model::Layer;
+use crate::model::{Layer, Shape};
 use crate::{Bounds, Field, Plane, RenderOptions, Result, Sampling, Scene, Trim, View};
 use glam::{DMat3, DVec3, DVec4};
 use std::sync::Arc;
@@ -126,8 +126,7 @@ impl Plan {
 
         let solid = defaults::is_plain_solid(field, options);
         let transfer = defaults::transfer(field, options)?;
-        let has_surface =
-            options.boundary || !options.isosurfaces.is_empty() || !options.slices.is_empty();
+        let has_surface = options.has_surface();
         let volume = options.volume.unwrap_or(!has_surface && !solid);
         let boundary = options.boundary || (solid && !has_surface);
         let density = options
@@ -151,6 +150,7 @@ impl Plan {
             }
             None => {
                 rays.leave_symmetry_planes();
+                rays.origin.centre += off_singularity(&field.shape, view)? / diagonal;
                 let for_integration = if volume { 3e-5 } else { 1e-4 } / options.quality.powi(2);
                 let for_pixels =
                     (0.04 * pixel / options.quality.min(1.0)).max(LEAST_CHORD_TOLERANCE);
@@ -193,8 +193,7 @@ impl Plan {
                 .powi(Packed::<f32>::orders_of(&layer).into_iter().max().unwrap_or(1) as i32 - 1),
         };
         let ramp = Ramp::new(&transfer, &normalisation, density, tolerance);
-        let windows = match options.skipping && !(has_surface || solid || options.edge_width > 0.0)
-        {
+        let windows = match options.skipping && defaults::is_volume_alone(field, options) {
             true => Windows::new(&layer, channels, &field.shape, &ramp, &rays)?,
             false => Windows::open(),
         };
@@ -230,6 +229,17 @@ impl Plan {
             rays,
         })
     }
+}
+
+/// How far to move an eye that is on an axis or a collapsed edge, where all its rays would be lost.
+fn off_singularity(shape: &Shape, view: &View) -> Result<DVec3> {
+    let eye = view.model_to_world().inverse().transform_point3(view.camera.eye.into());
+    if !shape.bounds.padded(1e-6 * shape.bounds.size()).holds(eye) {
+        return Ok(DVec3::ZERO);
+    }
+    let site =
+        shape.locator()?.with_slack(1e-6).locate_one(eye).filter(|site| site.is_nearly_singular());
+    Ok(site.map_or(DVec3::ZERO, |site| shape.beside(&site, 2e-3) - eye))
 }
 
 /// The finite faces of a box, with their normals outwards.

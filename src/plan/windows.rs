@@ -13,7 +13,7 @@ use std::ops::Range;
 
 /// The side of a tile in pixels: a multiple of that of a packet of rays.
 pub(crate) const WINDOW_TILE: usize = 8;
-/// Elements are split into up to twice this many clusters.
+/// A cluster has at most one over this of the elements, and of the volume.
 const CLUSTERS: usize = 2048;
 /// With more patches than this, projecting them would cost more than it saves.
 const MAX_PATCHES: usize = 32_768;
@@ -48,18 +48,11 @@ impl Windows {
         if layer.patches.len() > MAX_PATCHES {
             return Ok(Self::open());
         }
-        let clusters = layer
-            .cache
-            .get(shape.id << 16 | channels.key(), || clusters(layer, channels, shape))?;
-        let (normalisation, projector) = (Normalisation::of(layer, channels)?, rays.projector());
+        let projector = rays.projector();
         let [columns, rows] = rays.size.map(|side| (side as usize).div_ceil(WINDOW_TILE));
         let (mut spans, size) =
             (vec![[1e18f32, -1e18]; columns * rows], DVec2::from(rays.size.map(f64::from)));
-        for Cluster { bounds, range } in clusters.iter() {
-            let [least, greatest] = range.map(|value| normalisation.apply(value) as f32);
-            if !ramp.shows(least, greatest) {
-                continue;
-            }
+        for bounds in shown(layer, channels, shape, ramp)? {
             // The margins cover the rounding of f32 rays.
             let placed = |corner: DVec3| (corner - rays.anchor) / shape.bounds.diagonal();
             let corners = Bounds::new(placed(bounds.min()), placed(bounds.max()))
@@ -94,6 +87,25 @@ impl Windows {
     }
 }
 
+/// Boxes in space round all elements on which the transfer function shows.
+pub(super) fn shown(
+    layer: &Layer,
+    channels: Channels,
+    shape: &Shape,
+    ramp: &Ramp,
+) -> Result<Vec<Bounds>> {
+    let all =
+        layer.cache.get(shape.id << 16 | channels.key(), || clusters(layer, channels, shape))?;
+    let normalisation = Normalisation::of(layer, channels)?;
+    let shows = |cluster: &&Cluster| {
+        ramp.shows(
+            normalisation.apply(cluster.range[0]) as f32,
+            normalisation.apply(cluster.range[1]) as f32,
+        )
+    };
+    Ok(all.iter().filter(shows).map(|cluster| cluster.bounds).collect())
+}
+
 fn clusters(layer: &Layer, channels: Channels, shape: &Shape) -> Result<Vec<Cluster>> {
     let elements: usize = layer.patches.iter().map(|patch| patch.blocks.mesh.len()).sum();
     let of_patch = |(index, patch): (usize, &Patch)| {
@@ -126,7 +138,14 @@ fn clusters(layer: &Layer, channels: Channels, shape: &Shape) -> Result<Vec<Clus
                 }),
             }
         };
-        Ok(runs(0..mesh.len(), elements.div_ceil(CLUSTERS)).into_par_iter().map(cluster).collect())
+        let share = |element: usize| {
+            (mesh.element(element).size() / mesh.domain().size()).element_product()
+        };
+        let is_small = |run: Range<usize>| {
+            run.len() <= elements.div_ceil(CLUSTERS)
+                && run.map(share).sum::<f64>() <= layer.patches.len() as f64 / CLUSTERS as f64
+        };
+        Ok(runs(0..mesh.len(), &is_small).into_par_iter().map(cluster).collect())
     };
     Ok(layer
         .patches
@@ -138,11 +157,10 @@ fn clusters(layer: &Layer, channels: Channels, shape: &Shape) -> Result<Vec<Clus
 }
 
 /// Each half of a mesh's list is compact, and so on down.
-fn runs(all: Range<usize>, longest: usize) -> Vec<Range<usize>> {
-    let middle = all.start + all.len() / 2;
-    if all.len() <= longest {
-        vec![all]
-    } else {
-        [runs(all.start..middle, longest), runs(middle..all.end, longest)].concat()
+fn runs(all: Range<usize>, is_small: &impl Fn(Range<usize>) -> bool) -> Vec<Range<usize>> {
+    if all.len() == 1 || is_small(all.clone()) {
+        return vec![all];
     }
+    let middle = all.start + all.len() / 2;
+    [runs(all.start..middle, is_small), runs(middle..all.end, is_small)].concat()
 }

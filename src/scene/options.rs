@@ -100,6 +100,10 @@ impl Default for RenderOptions {
 }
 
 impl RenderOptions {
+    pub(crate) fn has_surface(&self) -> bool {
+        self.boundary || !self.isosurfaces.is_empty() || !self.slices.is_empty()
+    }
+
     pub(crate) fn check(&self) -> Result<()> {
         for (name, length) in [("unit distance", self.unit_distance), ("step", self.step)] {
             let length = length.unwrap_or(1.0);

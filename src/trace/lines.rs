@@ -2,6 +2,7 @@
 
 use super::{Direction, LineBuilder, TracePlan};
 use crate::{DataArray, Device, DeviceKind, Points, ProbeOptions, Result};
+use rayon::prelude::*;
 use std::ops::Range;
 
 /// Points per probe, which bounds the memory besides the result.
@@ -118,9 +119,21 @@ impl Lines {
         self.velocities.try_reserve_exact(count)?;
         self.vorticities.try_reserve_exact(count)?;
         self.speeds.try_reserve_exact(count)?;
-        for points in self.points.chunks(BATCH).map(Points::Positions) {
-            let samples =
-                cpu.probe(plan.field, points, ProbeOptions { gradients: true, locations: false })?;
+        let options = ProbeOptions { gradients: true, locations: false };
+        for batch in self.points.chunks_mut(BATCH) {
+            let mut samples = cpu.probe(plan.field, Points::Positions(batch), options)?;
+            if samples.values.iter().any(|value| value.is_nan()) {
+                // A line that runs along a curved wall is put back on it.
+                let strays = batch
+                    .par_iter_mut()
+                    .zip(samples.values.par_chunks(3))
+                    .filter(|(_, value)| value[0].is_nan());
+                strays.for_each(|(point, _)| {
+                    *point = plan.lenient.nearest_on_boundary((*point).into()).into()
+                });
+                samples = cpu.probe(plan.field, Points::Positions(batch), options)?;
+            }
+            let points = Points::Positions(batch);
             let velocities = samples.values.as_chunks::<3>().0;
             self.velocities.extend(velocities);
             self.speeds
@@ -137,7 +150,7 @@ impl Lines {
         Ok(())
     }
 
-    /// Where a line grazes a curved wall, a point between two steps may lie just beyond it.
+    /// Where a line grazes a curved wall, a point between two steps may lie further beyond it than the solver does.
     fn drop_points_outside(&mut self) {
         fn keep<T>(items: &mut Vec<T>, inside: &[bool], width: usize) {
             let mut flags = inside.iter().flat_map(|&flag| std::iter::repeat_n(flag, width));

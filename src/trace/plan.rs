@@ -10,12 +10,17 @@ use glam::{DAffine3, DMat3, DVec3};
 /// Diagonals after which a line ends if nothing else would end it.
 const DEFAULT_LENGTH: f64 = 5.0;
 
+/// How many diagonals a solver may stray through a curved wall; more than f32 does by rounding.
+const WALL_SLACK: f64 = 1e-6;
+
 /// The solvers' positions are of order one: keys over 2^30 in a box, else scene units. Their time is
 /// such that the field's greatest speed covers a diagonal in one unit.
 pub(crate) struct TracePlan<'a> {
     pub field: &'a Field,
     pub options: &'a TraceOptions,
     pub locator: Locator<'a>,
+    /// For the solver, whose stages along a curved wall fall just outside it.
+    pub lenient: Locator<'a>,
     pub tableau: &'static Tableau,
     pub is_box: bool,
     pub to_space: DAffine3,
@@ -64,6 +69,7 @@ impl<'a> TracePlan<'a> {
             field,
             options,
             locator: field.shape.locator()?,
+            lenient: field.shape.locator()?.with_slack(WALL_SLACK),
             tableau,
             is_box: single_box.is_some(),
             to_space,

@@ -41,6 +41,7 @@ fn a_ball_is_probed_on_its_axis_poles_and_surface() {
     points.extend_from_within(..200);
     points[..200].iter_mut().for_each(|point| *point = DVec3::from(*point).normalize().into());
     points.extend([-1.0, -0.3, 0.0, 0.7, 1.0, 1.00001].map(|z| [0.0, 0.0, z]));
+    points.extend([1e-9, 1e-7, 1e-5].map(|x| [x, x, 0.3]));
     assert_probes(&ramp_on(vec![ball()]), &points, |point| point.length() < 1.0 + 1e-12);
 }
 
@@ -71,6 +72,23 @@ fn no_ray_is_lost_within_rounding_of_the_axis_or_the_centre() {
         assert_lengths(&ramp_on(vec![ball()]), &haze(1.0), &view, 2e-3, |ray| {
             common_length(&[ray.in_round(1.0, DVec3::ONE)])
         });
+    }
+}
+
+#[test]
+fn the_eye_may_be_on_the_axis_or_in_the_centre() {
+    for (eye, target) in [
+        (DVec3::ZERO, EYE),
+        (dvec3(0.0, 0.0, 0.5), EYE),
+        (dvec3(0.0, 0.0, 0.5), dvec3(0.01, 0.0, -1.0)),
+    ] {
+        assert_lengths(
+            &ramp_on(vec![ball()]),
+            &haze(1.0),
+            &perspective(eye, target, 80.0),
+            2e-3,
+            |ray| common_length(&[ray.in_round(1.0, DVec3::ONE)]),
+        );
     }
 }
 

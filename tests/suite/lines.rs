@@ -163,6 +163,23 @@ fn lines_cross_patches_and_carry_exact_attributes() {
 }
 
 #[test]
+fn a_line_runs_along_a_curved_wall() {
+    let flow = model_on(vec![pipe([0.0, 1.0])], helix(0.0)).field(None, 0).unwrap();
+    for device in devices() {
+        let lines = device.trace(&flow, &[[0.6, 0.8, 0.3]], &until(7.0)).unwrap();
+        assert_eq!((lines.endings[0], lines.times.last()), (Ending::Time, Some(&7.0)));
+        assert!(
+            lines.times.len() < 20_000
+                && lines.times.windows(2).all(|pair| pair[1] - pair[0] < 0.1),
+            "{device:?}"
+        );
+        let turned =
+            DVec3::from(*lines.points.last().unwrap()).truncate().angle_to(glam::dvec2(0.6, 0.8));
+        assert!((turned + 7.0 - TAU).abs() < 1e-4);
+    }
+}
+
+#[test]
 fn long_steps_still_give_smooth_lines_and_many_are_not_cut_short() {
     let flow = field(1, &[CUBE], helix(0.0));
     for device in devices() {

@@ -162,6 +162,18 @@ fn all_look_ups_give_the_same_picture() {
 }
 
 #[test]
+fn the_bounds_of_a_scene_leave_out_what_is_clear() {
+    let (slope, mut options) = (field(1, &grid(&CUBE, [4, 1, 1]), |p| [p.x]), haze(1.0));
+    options.transfer = Some(greys([-1.0, 1.0], &[(0.6, 0.0), (1.0, 1.0)]));
+    assert_eq!(
+        Scene::of_field(&slope, &options).bounds().unwrap(),
+        Bounds { low: [0.5, -1.0, -1.0], ..CUBE }
+    );
+    options.boundary = true;
+    assert_eq!(Scene::of_field(&slope, &options).bounds().unwrap(), CUBE);
+}
+
+#[test]
 fn rays_end_at_the_depth_of_the_host() {
     let (slab, options, view) =
         (field(1, &[CUBE], |_| [0.0]), haze(1.0), perspective(EYE, DVec3::ZERO, 40.0));

@@ -95,13 +95,14 @@ impl Arguments {
         let (device, open) = timed(|| self.input.device())?;
         let mut look = self.look.options(&field)?;
         look.trim = self.trimming.load()?;
-        let (view, mut speck) =
-            (self.framing.view(&field.bounds()), self.framing.view(&field.bounds()));
+        let (view, frame) =
+            timed(|| self.framing.view(&Scene::of_field(&field, &look), &field.bounds()))?;
+        let mut speck = view;
         speck.size = [1, 1];
         let draw = |look: &RenderOptions| {
             timed(|| device.render(&Scene::of_field(&field, look), &speck)).map(|(_, time)| time)
         };
-        let (prepare, mut edited) = (draw(&look)?, look.clone());
+        let (prepare, mut edited) = (frame + draw(&look)?, look.clone());
         let transfer =
             look.transfer.clone().map_or_else(|| field.default_transfer(look.scalar), Ok)?;
         edited.transfer = Some(

@@ -30,6 +30,11 @@ pub fn not_negative(text: &str) -> Result<f64, String> {
         .ok_or(format!("'{text}' is not zero or a positive number"))
 }
 
+pub fn range(text: &str) -> Result<[f64; 2], String> {
+    let [low, high] = numbers(text)?;
+    (low <= high).then_some([low, high]).ok_or("the lower end comes first".into())
+}
+
 pub fn angle(text: &str) -> Result<f64, String> {
     positive(text).ok().filter(|&x| x < 180.0).ok_or("expected degrees between 0 and 180".into())
 }

@@ -10,7 +10,7 @@ pub struct Framing {
     /// Width and height in pixels.
     #[arg(long, value_name = "WxH", default_value = "1280x720", value_parser = parse::counts::<2>)]
     size: [u32; 2],
-    /// The position of the eye [default: one that frames the field].
+    /// The position of the eye [default: one that frames what is drawn].
     #[arg(long, value_name = "X,Y,Z", value_parser = parse::numbers::<3>, allow_hyphen_values = true)]
     eye: Option<[f64; 3]>,
     /// The point in the middle of the picture [default: the centre of the field].
@@ -43,22 +43,25 @@ pub struct Framing {
 }
 
 impl Framing {
-    fn camera(&self, bounds: &Bounds) -> Camera {
+    /// Without an eye or a target it frames what `scene` shows; with one, the other is that of `domain`.
+    fn camera(&self, scene: &Scene, domain: &Bounds) -> Result<Camera> {
+        let is_free = self.eye.is_none() && self.target.is_none() && scene.tubes.is_none();
+        let bounds = &if is_free { scene.bounds()? } else { *domain };
         let projection = match self.parallel_scale.or(self.parallel.then_some(1.0)) {
             Some(scale) => Projection::Parallel { scale },
             None => Projection::Perspective { fov: self.fov },
         };
         let framed = Camera::framing(bounds, self.size, self.up, projection);
-        Camera {
+        Ok(Camera {
             eye: self.eye.unwrap_or(framed.eye),
             target: self.target.unwrap_or(framed.target),
             projection: if self.parallel_scale.is_some() { projection } else { framed.projection },
             ..framed
-        }
+        })
     }
 
-    pub fn view(&self, bounds: &Bounds) -> View {
-        View::new(self.camera(bounds), self.size)
+    pub fn view(&self, scene: &Scene, domain: &Bounds) -> Result<View> {
+        Ok(View::new(self.camera(scene, domain)?, self.size))
     }
 
     pub fn save(
@@ -68,7 +71,7 @@ impl Framing {
         bounds: &Bounds,
         output: &Path,
     ) -> Result<()> {
-        let (camera, frames) = (self.camera(bounds), self.frames.unwrap_or(1));
+        let (camera, frames) = (self.camera(scene, bounds)?, self.frames.unwrap_or(1));
         let background =
             (!self.transparent).then_some(self.background.unwrap_or(Picture::DEFAULT_BACKGROUND));
         for frame in 0..frames {

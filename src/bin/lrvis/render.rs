@@ -45,7 +45,7 @@ pub struct Look {
     #[arg(long, alias = "color-map", value_name = "NAME", value_parser = COLOUR_MAPS)]
     colour_map: Option<String>,
     /// Stretch the transfer function over this range.
-    #[arg(long, value_name = "LOW,HIGH", value_parser = parse::numbers::<2>, allow_hyphen_values = true)]
+    #[arg(long, value_name = "LOW,HIGH", value_parser = parse::range, allow_hyphen_values = true)]
     range: Option<[f64; 2]>,
     /// Spread the transfer function over its range on a logarithmic scale.
     #[arg(long)]

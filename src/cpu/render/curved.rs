@@ -107,8 +107,11 @@ impl<'a, V: Lanes> Caster<'a, V> {
         let (position, jacobian) = self.map(geometry, lanes, chord.patch, predicted);
         let (miss, gradients) = (ray.origin.along(ray.direction, t) - position, jacobian.inverse());
         let end = predicted + gradients.dots(miss);
-        // A chord strays a quarter as far as the tangent. The limit on the angle slows it near an axis.
-        let allowed = (step * 0.04).min(zero + 4.0 * self.tolerance()) + noise;
+        // A chord strays a quarter as far as the tangent. The limits on the angle and on the miss in
+        // parameters slow it near an axis.
+        let steepest = each!(gradients => gradients.length()).greatest();
+        let allowed =
+            (step * 0.04).min(steepest.recip() * 0.02).min(zero + 4.0 * self.tolerance()) + noise;
         let (mut room, before) = (allowed / (miss.length() + 1e-30), cursor.gradients);
         // Beyond an axis the polynomials go on smoothly, but mirrored. The ray must go round it.
         room.set(
@@ -116,7 +119,6 @@ impl<'a, V: Lanes> Caster<'a, V> {
             room.min(zero + 0.3),
         );
         // Within rounding of an axis it cannot. It is moved aside, and finds its way here anew.
-        let steepest = each!(gradients => gradients.length()).greatest();
         let fits = (zero + 1.0).le(room) | step.le(least_step);
         let closes_in = fits & (each!(before => before.length()).greatest() * 2.0).lt(steepest);
         let stuck = lanes
@@ -124,7 +126,11 @@ impl<'a, V: Lanes> Caster<'a, V> {
             & (closes_in | cursor.step.lt(least_step * 30.0))
             & cursor.detours.lt(zero + 2.0);
         if stuck.any() {
-            ray.origin.set(stuck, ray.origin + zero.stored([110.0, 70.0, 90.0]) * (zero + noise));
+            // The second detour goes another way, in case the first was in the plane of ray and axis.
+            let aside = zero
+                .stored([110.0, 70.0, 90.0])
+                .along(zero.stored([-180.0, 40.0, -120.0]), cursor.detours);
+            ray.origin.set(stuck, ray.origin.along(aside, zero + noise));
             cursor.detours.set(stuck, cursor.detours + 1.0);
             cursor.t.set(stuck, zero - FAR);
             cursor.entry[0].set(stuck, zero - FAR);
@@ -136,7 +142,9 @@ impl<'a, V: Lanes> Caster<'a, V> {
         // The ray has left only if the end is out by more than rounding, so it will be seen to return.
         let clamped = each!(end => end.clamp(0.0, 1.0));
         let excess = end - clamped;
-        let leaves = !each!(excess => excess.abs()).greatest().le(zero + 8.0 * noise);
+        let leaves = !each!(excess, gradients => excess.abs() - gradients.length() * (0.5 * noise))
+            .greatest()
+            .le(zero + 8.0 * noise);
         let mut direction = clamped - start;
         direction.set(leaves, end - start);
         let per_t = (t - cursor.t).recip();

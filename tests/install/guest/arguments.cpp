@@ -238,6 +238,7 @@ void Fixture::pictures(const char* mesh) {
   ARGUMENTS(lrv_picture_options_init, out, sizeof options);
   view.frame({0, 0, 0, 1, 1, 1});
   lrv_view moved = view;
+  ARGUMENTS(lrv_scene_get_bounds, &scene, out);
   ARGUMENTS(lrv_view_frame, &moved, cube);
   ARGUMENTS(lrv_view_orbit, &moved, 0.1);
   ARGUMENTS(lrv_render, device, &scene, &view, null, optional_out, null);

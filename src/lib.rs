@@ -37,6 +37,7 @@ mod gl;
 mod gpu;
 pub mod limits;
 mod lookup;
+mod memory;
 mod model;
 mod plan;
 mod probe;
@@ -44,6 +45,8 @@ mod runtime;
 mod scene;
 mod spline;
 mod trace;
+
+use memory::try_zeroed;
 
 pub use bounds::Bounds;
 pub use device::{Device, DeviceKind};
@@ -82,12 +85,4 @@ fn join_if<A: Send, B: Send>(
     b: impl FnOnce() -> B + Send,
 ) -> (A, B) {
     if parallel { rayon::join(a, b) } else { (a(), b()) }
-}
-
-/// A large zeroed buffer, or an error where a plain `vec!` would abort the host.
-fn try_zeroed<T: bytemuck::Zeroable>(length: usize, purpose: &str) -> Result<Vec<T>> {
-    bytemuck::allocation::try_zeroed_vec(length).map_err(|()| {
-        let megabytes = length.saturating_mul(size_of::<T>()) >> 20;
-        error!(Limit, "out of memory: {purpose} would take {megabytes} MB")
-    })
 }

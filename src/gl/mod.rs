@@ -1,6 +1,7 @@
 //! Drawing into a host's OpenGL framebuffer, behind and in front of what is already there.
 #![allow(unsafe_code)]
 
+mod covered;
 mod external;
 mod image;
 mod passes;
@@ -10,6 +11,7 @@ mod state;
 use crate::gpu::Gpu;
 use crate::plan::FramePlan;
 use crate::{Device, DeviceKind, Projection, Result, Scene, View};
+use covered::Covered;
 use external::{MemoryObjects, SemaphoreObjects};
 use glow::HasContext;
 use image::Image;
@@ -125,20 +127,23 @@ impl GlHost {
         }
         self.shares = shared.is_some();
         let [colour, depth] = shared.map_or(self.copies.each_ref(), |((), images)| images);
+        let mut window = passes::WHOLE;
         if !self.shares {
             let frame =
                 device.draw(&plan, host_depth(passes, gl, &target, range, view).as_deref())?;
-            colour.upload(gl, view.size, frame.colour.as_flattened());
+            let Some(covered) = Covered::of(&frame) else { return Ok(()) };
+            colour.upload(gl, covered.size(), covered.crop(&frame.colour).as_flattened());
             if plan.has_surfaces() {
-                depth.upload(gl, view.size, &frame.depth);
+                depth.upload(gl, covered.size(), &covered.crop(&frame.depth));
             }
+            window = covered.window();
         }
-        passes.composite(gl, &target, colour, plan.has_surfaces().then_some(depth), range);
+        passes.composite(gl, &target, colour, plan.has_surfaces().then_some(depth), window, range);
         Ok(())
     }
 }
 
-/// The depth from the eye of what the target holds, at the pixels of `view`.
+/// The depth from the eye of what the target holds, at the pixels of `view`; `None` if it is empty.
 fn host_depth(
     passes: &Passes,
     gl: &glow::Context,
@@ -146,17 +151,19 @@ fn host_depth(
     range: DepthRange,
     view: &View,
 ) -> Option<Vec<f32>> {
-    passes.read_depth(gl, target).map(|stored| {
-        let ([width, height], [.., columns, rows]) =
-            (view.size.map(|n| n as usize), target.viewport.map(|n| n as usize));
-        let row = |y: usize| {
-            &stored[(rows - 1 - (2 * y + 1) * rows / (2 * height)) * columns..][..columns]
-        };
-        let row = |y: usize| {
-            (0..width).map(move |x| range.depth(row(y)[(2 * x + 1) * columns / (2 * width)]))
-        };
-        (0..height).flat_map(row).collect::<Vec<f32>>()
-    })
+    passes.read_depth(gl, target).filter(|stored| stored.iter().any(|&depth| depth < 1.0)).map(
+        |stored| {
+            let ([width, height], [.., columns, rows]) =
+                (view.size.map(|n| n as usize), target.viewport.map(|n| n as usize));
+            let row = |y: usize| {
+                &stored[(rows - 1 - (2 * y + 1) * rows / (2 * height)) * columns..][..columns]
+            };
+            let row = |y: usize| {
+                (0..width).map(move |x| range.depth(row(y)[(2 * x + 1) * columns / (2 * width)]))
+            };
+            (0..height).flat_map(row).collect::<Vec<f32>>()
+        },
+    )
 }
 
 /// The device that OpenGL draws on, with shared images; or else any device of `kind`.

@@ -9,12 +9,13 @@ use crate::Result;
 use glow::HasContext;
 
 /// Our images have their top row first, so `place` runs downwards.
-const VERTEX: &str = "out vec2 place;
+/// `window` is the left, top, right and bottom of the image, as fractions of the viewport.
+const VERTEX: &str = "uniform vec4 window; out vec2 place;
     void main() {
-        vec2 corner = vec2(gl_VertexID & 1, gl_VertexID >> 1) * 2.0;
-        place = vec2(corner.x, 1.0 - corner.y);
-        gl_Position = vec4(2.0 * corner - 1.0, 0.0, 1.0);
+        place = vec2(gl_VertexID & 1, gl_VertexID >> 1);
+        gl_Position = vec4((2.0 * mix(window.xy, window.zw, place) - 1.0) * vec2(1.0, -1.0), 0.0, 1.0);
     }";
+pub(super) const WHOLE: [f32; 4] = [0.0, 0.0, 1.0, 1.0];
 const FRAGMENT: &str =
     "uniform sampler2D image; uniform vec4 range; in vec2 place; out vec4 result;";
 const PUT_COLOUR: &str = "void main() { result = texture(image, place); }";
@@ -205,7 +206,7 @@ impl Passes {
             self.draw_into(gl, glow::COLOR_ATTACHMENT0, image);
             gl.viewport(0, 0, size[0] as i32, size[1] as i32);
             gl.color_mask(true, true, true, true);
-            self.cover(gl, self.take_depth, &self.host_depth, range);
+            self.cover(gl, self.take_depth, &self.host_depth, WHOLE, range);
             gl.framebuffer_texture_2d(
                 glow::DRAW_FRAMEBUFFER,
                 glow::COLOR_ATTACHMENT0,
@@ -223,6 +224,7 @@ impl Passes {
         target: &Target,
         colour: &Image,
         depth: Option<&Image>,
+        window: [f32; 4],
         range: DepthRange,
     ) {
         let [x, y, width, height] = target.viewport;
@@ -236,19 +238,26 @@ impl Passes {
             gl.enable(glow::BLEND);
             gl.blend_equation(glow::FUNC_ADD);
             gl.blend_func(glow::ONE, glow::ONE_MINUS_SRC_ALPHA);
-            self.cover(gl, self.put_colour, colour, range);
+            self.cover(gl, self.put_colour, colour, window, range);
             if let Some(depth) = depth {
                 gl.color_mask(false, false, false, false);
                 gl.enable(glow::DEPTH_TEST);
                 gl.depth_func(glow::LESS);
                 gl.depth_mask(true);
-                self.cover(gl, self.put_depth, depth, range);
+                self.cover(gl, self.put_depth, depth, window, range);
             }
         }
     }
 
-    /// Runs `program` on every pixel of the viewport.
-    fn cover(&self, gl: &glow::Context, program: glow::Program, image: &Image, range: DepthRange) {
+    /// Runs `program` on every pixel of `window`.
+    fn cover(
+        &self,
+        gl: &glow::Context,
+        program: glow::Program,
+        image: &Image,
+        window: [f32; 4],
+        range: DepthRange,
+    ) {
         image.bind(gl);
         unsafe {
             gl.use_program(Some(program));
@@ -256,8 +265,9 @@ impl Passes {
                 gl.get_uniform_location(program, "range").as_ref(),
                 &range.coefficients().map(|x| x as f32),
             );
+            gl.uniform_4_f32_slice(gl.get_uniform_location(program, "window").as_ref(), &window);
             gl.bind_vertex_array(Some(self.vertices));
-            gl.draw_arrays(glow::TRIANGLES, 0, 3);
+            gl.draw_arrays(glow::TRIANGLE_STRIP, 0, 4);
         }
     }
 }

@@ -15,3 +15,6 @@ mod tubes;
 pub(crate) use context::Gpu;
 pub(crate) use share::{Identity, Memory, Semaphores, SharedImages};
 pub(crate) use targets::Targets;
+
+#[cfg(test)]
+mod tests;

@@ -1,6 +1,7 @@
 //! Finished streamlines.
 
 use super::{Direction, LineBuilder, TracePlan};
+use crate::memory::try_reserve;
 use crate::{DataArray, Device, DeviceKind, Points, ProbeOptions, Result};
 use rayon::prelude::*;
 use std::ops::Range;
@@ -94,8 +95,8 @@ impl Lines {
     /// Appends the lines of `halves`, which holds one or two per seed.
     pub(crate) fn extend(&mut self, plan: &TracePlan, halves: Vec<LineBuilder>) -> Result<()> {
         let count = halves.iter().map(|half| half.points.len()).sum();
-        self.points.try_reserve(count)?;
-        self.times.try_reserve(count)?;
+        try_reserve(&mut self.points, count)?;
+        try_reserve(&mut self.times, count)?;
         for half in halves {
             let both = plan.options.direction == Direction::Both;
             let (ending, mut points) = (half.ending.unwrap_or(Ending::SeedOutside), half.points);
@@ -116,9 +117,9 @@ impl Lines {
     /// Evaluates the fields at all points, in f64 whichever back end traced them.
     pub(crate) fn add_attributes(&mut self, plan: &TracePlan) -> Result<()> {
         let (cpu, count) = (Device::new(DeviceKind::Cpu)?, self.points.len());
-        self.velocities.try_reserve_exact(count)?;
-        self.vorticities.try_reserve_exact(count)?;
-        self.speeds.try_reserve_exact(count)?;
+        try_reserve(&mut self.velocities, count)?;
+        try_reserve(&mut self.vorticities, count)?;
+        try_reserve(&mut self.speeds, count)?;
         let options = ProbeOptions { gradients: true, locations: false };
         for batch in self.points.chunks_mut(BATCH) {
             let mut samples = cpu.probe(plan.field, Points::Positions(batch), options)?;

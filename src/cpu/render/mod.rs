@@ -74,7 +74,7 @@ struct Band<'a> {
 fn for_each_band(frame: &mut Frame, progress: &Progress, draw: impl Fn(Band) + Sync) -> Result<()> {
     // In a tall band, packets find their elements in the cache; but each thread needs several bands.
     let rows = PACKET_ROWS
-        * (frame.size[1] as usize / (12 * PACKET_ROWS * rayon::current_num_threads())).clamp(1, 6);
+        * (frame.size[1] as usize / (12 * PACKET_ROWS * rayon::current_num_threads())).clamp(1, 4);
     let pixels = rows * frame.size[0] as usize;
     let bands = frame.colour.par_chunks_mut(pixels).zip(frame.depth.par_chunks_mut(pixels));
     progress.expect(bands.len());

@@ -32,7 +32,7 @@ def times(ratio: float) -> str:
 
 
 def miss(picture: Array, reference: Array) -> str:
-    return f"{np.abs(picture - reference).mean():.3f}"
+    return f"{np.abs(picture - reference).mean():.4f}"
 
 
 def frames() -> Rows:

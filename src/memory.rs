@@ -1,4 +1,4 @@
-//! Large buffers.
+//! Large buffers, and hints on how they will be read.
 
 use crate::Result;
 
@@ -19,6 +19,19 @@ pub(crate) fn try_reserve<T>(buffer: &mut Vec<T>, more: usize) -> Result<()> {
     buffer.try_reserve(more)?;
     prefer_huge_pages(buffer.spare_capacity_mut());
     Ok(())
+}
+
+/// Starts to bring `items` into the cache, without waiting for them.
+#[allow(unsafe_code)]
+#[inline(always)]
+pub(crate) fn prefetch<T>(items: &[T]) {
+    #[cfg(target_arch = "x86_64")]
+    for line in 0..size_of_val(items).div_ceil(64) + 1 {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        let offset = (64 * line).min(size_of_val(items).saturating_sub(1));
+        // SAFETY: a prefetch has no effect that a program can see, whatever the address.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(items.as_ptr().cast::<i8>().wrapping_add(offset)) };
+    }
 }
 
 /// With small pages, first touches and scattered reads take much of the time of a load or a probe.

@@ -52,8 +52,8 @@ impl<'a> Element<'a> {
     fn at(plan: &'a TracePlan<'a>, patch: usize, fraction: DVec3) -> Self {
         let Patch { blocks, lookup } = &plan.field.values.patches[patch];
         let domain = blocks.mesh.domain();
-        let number = lookup.find(domain.at(fraction));
-        let own = blocks.mesh.element(number);
+        let point = domain.at(fraction);
+        let (number, own) = lookup.confirm(lookup.guess(point), point);
         let bounds = Bounds::new(domain.fraction(own.min()), domain.fraction(own.max()));
         Self { blocks, patch, number, bounds, rates: bounds.size().recip() }
     }

@@ -1,6 +1,7 @@
 //! Values and gradients at points, in f64.
 
 use crate::lookup::Search;
+use crate::memory::prefetch;
 use crate::model::Patch;
 use crate::probe::{Query, Resolver, Rows};
 use crate::spline::Jet;
@@ -12,7 +13,9 @@ use rayon::prelude::*;
 /// Points per task. Fewer than this are probed on the caller's thread.
 const RUN: usize = 2048;
 /// Points that pass each stage together, so that their cache misses overlap.
-const BATCH: usize = 64;
+const BATCH: usize = 128;
+/// How many points ahead an element is fetched from memory.
+const AHEAD: usize = 6;
 
 pub(crate) fn probe(field: &Field, resolver: &Resolver, samples: &mut Samples) -> Result<()> {
     let fill = |rows: &mut Rows| {
@@ -54,26 +57,23 @@ fn fill<S: Simd, const GRADIENTS: bool>(
                 .map(|query| (query, Search::default()));
         }
         find_elements(patches, queries);
-        // One load per cache line stands in for a prefetch, which safe Rust lacks.
-        let mut touched = 0;
-        for (query, search) in queries.iter().flatten() {
-            let blocks = &patches[query.patch].blocks;
-            touched ^= u64::from(blocks.mesh.cells[search.element()].low[0]);
-            touched = blocks
-                .block(search.element())
-                .iter()
-                .step_by(8)
-                .fold(touched, |all, c| all ^ c.to_bits());
-        }
-        std::hint::black_box(touched);
+        queries.iter().take(AHEAD).for_each(|slot| prefetch_element(patches, slot));
         for (i, slot) in queries.iter().enumerate() {
+            prefetch_element(patches, queries.get(i + AHEAD).unwrap_or(&None));
             let Some((query, search)) = slot else {
                 rows.set_outside(first + i);
                 continue;
             };
-            let patch = &patches[query.patch];
-            let element = patch.lookup.confirm(search.element(), query.parameters);
-            patch.blocks.evaluate::<S, GRADIENTS>(simd, element, query.parameters, &mut jets);
+            let (Patch { blocks, lookup }, point) = (&patches[query.patch], query.parameters);
+            let (element, bounds) = lookup.confirm(search.element(), point);
+            let rates = bounds.size().recip();
+            blocks.evaluate_local::<S, GRADIENTS>(
+                simd,
+                element,
+                (point - bounds.min()) * rates,
+                rates,
+                &mut jets,
+            );
             let chain = resolver.needs_chain_rule().then_some(&chains[i]);
             for (component, jet) in jets[..components].iter().enumerate() {
                 rows.set(first + i, component, *jet, chain);
@@ -82,22 +82,32 @@ fn fill<S: Simd, const GRADIENTS: bool>(
     }
 }
 
+#[inline(always)]
+fn prefetch_element(patches: &[Patch], slot: &Option<(Query, Search)>) {
+    if let Some((query, search)) = slot {
+        let (blocks, element) = (&patches[query.patch].blocks, search.element());
+        prefetch(&blocks.mesh.cells[element..=element]);
+        prefetch(blocks.block(element));
+    }
+}
+
 /// Takes all searches down a level at a time, so that none waits on a branch of another.
 #[inline(always)]
 fn find_elements(patches: &[Patch], queries: &mut [Option<(Query, Search)>]) {
-    let (mut open, mut count) = ([0; BATCH], 0);
-    for (i, slot) in queries.iter_mut().enumerate() {
-        if let Some((query, search)) = slot {
-            let lookup = &patches[query.patch].lookup;
-            *search = lookup.start(lookup.keys.nearest(query.parameters));
-            (open[count], count) = (i, count + usize::from(!search.is_done()));
-        }
+    for (query, search) in queries.iter_mut().flatten() {
+        let lookup = &patches[query.patch].lookup;
+        *search = lookup.start(lookup.keys.nearest(query.parameters));
     }
+    let (mut open, mut count): ([usize; BATCH], _) = (std::array::from_fn(|i| i), queries.len());
     while count > 0 {
+        // In a loop of its own: a load may have to wait until the address of each earlier store is known.
         for place in 0..std::mem::take(&mut count) {
-            if let Some((query, search)) = &mut queries[open[place]] {
+            let goes_on = queries[open[place]].is_some_and(|(_, search)| !search.is_done());
+            (open[count], count) = (open[place], count + usize::from(goes_on));
+        }
+        for &index in &open[..count] {
+            if let Some((query, search)) = &mut queries[index] {
                 patches[query.patch].lookup.advance(search);
-                (open[count], count) = (open[place], count + usize::from(!search.is_done()));
             }
         }
     }

@@ -13,8 +13,8 @@ pub(crate) use bvh::Bvh;
 pub(crate) use grid::GridAxis;
 pub(crate) use keys::Keys;
 
-use crate::Result;
 use crate::spline::{AXES, Mesh};
+use crate::{Bounds, Result};
 use glam::DVec3;
 use std::ops::{Add, Mul, Shr};
 use std::sync::Arc;
@@ -176,7 +176,7 @@ impl Lookup {
     /// The element that holds `point`, which must be in the domain. On a face it is the upper one.
     #[inline(always)]
     pub fn find(&self, point: DVec3) -> usize {
-        self.confirm(self.guess(point), point)
+        self.confirm(self.guess(point), point).0
     }
 
     /// The element of `point`, or a neighbour if the point is within a key of a face.
@@ -185,13 +185,15 @@ impl Lookup {
         self.element_at(self.keys.nearest(point))
     }
 
-    /// Settles in f64 what [`Self::guess`] found.
+    /// Settles in f64 what [`Self::guess`] found, and gives that element's box.
     #[inline(always)]
-    pub fn confirm(&self, element: usize, point: DVec3) -> usize {
-        if self.mesh.element(element).holds(point) {
-            return element;
+    pub fn confirm(&self, guess: usize, point: DVec3) -> (usize, Bounds) {
+        let bounds = self.mesh.element(guess);
+        if bounds.holds(point) {
+            return (guess, bounds);
         }
-        self.element_at(self.keys.of_span_holding(&self.mesh, point))
+        let element = self.element_at(self.keys.of_span_holding(&self.mesh, point));
+        (element, self.mesh.element(element))
     }
 
     /// Calls `visit` with the depth of every leaf.

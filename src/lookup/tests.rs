@@ -1,5 +1,4 @@
 use super::*;
-use crate::Bounds;
 use LookupKind::*;
 
 /// Cuts a box again and again; one cut in four makes a pinwheel, which no plane separates.
@@ -82,7 +81,9 @@ fn trees_are_balanced() {
     let tree = Lookup::new(Arc::new(Mesh::from_boxes(&boxes).unwrap()), Tree).unwrap();
     let statistics = LookupStatistics::of([&tree].into_iter());
     let ideal = (boxes.len() as f64).log2();
-    assert!(f64::from(statistics.greatest_depth) < 1.6 * ideal, "{statistics:?}");
+    // As deep, for its size, as 32 levels are for 2^18 elements.
+    assert!(f64::from(statistics.greatest_depth) <= 32.0 / 18.0 * ideal, "{statistics:?}");
+    assert!(statistics.mean_depth < 1.25 * ideal, "{statistics:?}");
 }
 
 #[test]

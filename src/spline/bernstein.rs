@@ -106,15 +106,28 @@ pub(crate) fn convert(
 ) {
     let mut stride = channels;
     for Conversion { inputs, rows } in conversions {
-        scratch.clear();
-        for line in block.chunks_exact(stride * inputs) {
-            for row in rows {
-                let dot =
-                    |at: usize| (0..*inputs).map(|i| row[i] * line[i * stride + at]).sum::<f64>();
-                scratch.extend((0..stride).map(dot));
-            }
+        scratch.resize(block.len() / inputs * rows.len(), 0.0);
+        match (inputs, rows.len(), stride) {
+            (3, 3, 1) => apply(3, &rows[..3], 1, block, scratch),
+            (3, 3, 3) => apply(3, &rows[..3], 3, block, scratch),
+            (3, 3, 9) => apply(3, &rows[..3], 9, block, scratch),
+            _ => apply(*inputs, rows, stride, block, scratch),
         }
         std::mem::swap(block, scratch);
         stride *= rows.len();
+    }
+}
+
+/// Converts along one axis. Inlined so that constant sizes unroll.
+#[inline(always)]
+fn apply(inputs: usize, rows: &[Row], stride: usize, block: &[f64], out: &mut [f64]) {
+    for (line, out) in
+        block.chunks_exact(stride * inputs).zip(out.chunks_exact_mut(stride * rows.len()))
+    {
+        for (row, out) in rows.iter().zip(out.chunks_exact_mut(stride)) {
+            for at in 0..stride {
+                out[at] = (0..inputs).map(|i| row[i] * line[i * stride + at]).sum();
+            }
+        }
     }
 }

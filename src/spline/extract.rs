@@ -118,8 +118,12 @@ impl Job<'_> {
     /// Those of `supports` that reach the elements from `first` on, whose blocks are `out`.
     fn reaching(&self, first: usize, out: &[f64], supports: &[Support]) -> Vec<Support> {
         let hull = Cell::hull(self.mesh.cells[first..][..out.len() / self.stride].iter().copied());
-        let mut kept = Vec::with_capacity(supports.len());
-        kept.extend(supports.iter().filter(|support| support.cell.overlaps(&hull)));
+        // Without a branch, which would be taken at random.
+        let (mut kept, mut count) = (supports.to_vec(), 0);
+        for support in supports {
+            (kept[count], count) = (*support, count + usize::from(support.cell.overlaps(&hull)));
+        }
+        kept.truncate(count);
         kept
     }
 

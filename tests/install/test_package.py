@@ -122,4 +122,6 @@ def test_fetch_content(git_url, tmp_path):
 def test_cargo_install(git_url, tmp_path):
     options = ["--locked", "--root", tmp_path, "--target-dir", ROOT / "target"]
     run("cargo", "install", "--git", git_url, *options, "lrvis", cwd=ROOT, timeout=1800)
+    # Cargo moves the program out of the target folder, where the user may look for it next.
+    shutil.copy(tmp_path / "bin" / "lrvis", ROOT / "target" / "release")
     assert_draws(tmp_path / "bin" / "lrvis", tmp_path)

@@ -31,8 +31,10 @@ def read_grid(path: Path) -> Any:
     return reader.GetOutput()
 
 
-def ray_cast(mapper_name: str, resampled: Path, scene: Scene) -> tuple[float, Array]:
-    """The seconds and the pixels of a frame, in half-voxel steps through bytes."""
+def ray_caster(
+    mapper_name: str, resampled: Path, scene: Scene
+) -> tuple[Callable[[], float], Callable[[], Array]]:
+    """One function times a frame, in half-voxel steps through bytes; the other gives its pixels."""
     image, scale = read_grid(resampled), 255 / scene.top
     values = vtk_to_numpy(image.GetPointData().GetArray(0)) * scale
     image.GetPointData().Initialize()
@@ -68,10 +70,13 @@ def ray_cast(mapper_name: str, resampled: Path, scene: Scene) -> tuple[float, Ar
         window.Render()
         window.WaitForCompletion()
 
-    seconds, pixels = least_of_three(frame), vtk.vtkUnsignedCharArray()
-    window.GetPixelData(0, 0, SIZE[0] - 1, SIZE[1] - 1, 1, pixels, 0)
-    window.Finalize()
-    return seconds, vtk_to_numpy(pixels).reshape(SIZE[1], SIZE[0], 3)[::-1].astype(float)
+    def pixels() -> Array:
+        found = vtk.vtkUnsignedCharArray()
+        window.GetPixelData(0, 0, SIZE[0] - 1, SIZE[1] - 1, 1, found, 0)
+        window.Finalize()
+        return np.array(vtk_to_numpy(found).reshape(SIZE[1], SIZE[0], 3)[::-1], dtype=float)
+
+    return lambda: least_of_three(frame), pixels
 
 
 def lr_values(path: Path, points: Array) -> tuple[float, Array, int]:

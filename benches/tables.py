@@ -5,6 +5,7 @@ import re
 import subprocess
 import sys
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -31,6 +32,13 @@ def times(ratio: float) -> str:
     return f"**{ratio:,.{1 if ratio < 20 else 0}f}x**"
 
 
+def in_turn(*timers: Callable[[], float]) -> list[float]:
+    """The least time of each. They take turns, so that all meet the same load."""
+    return [
+        min(found) for found in zip(*([timer() for timer in timers] for _ in range(4)), strict=True)
+    ]
+
+
 def miss(picture: Array, reference: Array) -> str:
     return f"{np.abs(picture - reference).mean():.4f}"
 
@@ -42,8 +50,9 @@ def frames() -> Rows:
     grid = ours.converted(*SCAN, "--dimensions=197,233,189", name="scan.vti")
     mappers = ["vtkFixedPointVolumeRayCastMapper", "vtkGPUVolumeRayCastMapper"]
     for (name, device), mapper in zip(DEVICES.items(), mappers, strict=True):
-        theirs, picture = peers.ray_cast(mapper, grid, SCENE)
-        own, error = ours.seconds(*scene, device), miss(ours.picture(*scene, device), reference)
+        frame, pixels = peers.ray_caster(mapper, grid, SCENE)
+        own, theirs = in_turn(partial(ours.seconds, *scene, device), frame)
+        picture, error = pixels(), miss(ours.picture(*scene, device), reference)
         yield [
             name,
             ms(own),
@@ -154,7 +163,8 @@ def threads() -> Rows:
         "lines": [*WIND, "--seed-count=2000"],
     }
     for work, job in jobs.items():
-        one, two = (ours.seconds(*job, "--device=cpu", f"--threads={n}", work=work) for n in (1, 2))
+        timer = partial(ours.seconds, *job, "--device=cpu", work=work)
+        one, two = in_turn(partial(timer, "--threads=1"), partial(timer, "--threads=2"))
         yield [work, ms(one), ms(two), f"**{one / two:.2f}x**"]
 
 
@@ -174,7 +184,8 @@ def curved() -> Rows:
     yield ["back end", "on the pipe", "on its parameter box", "the pipe takes"]
     heat, pipe = ROOT / "samples/pipe_heat.lr.gz", f"--geometry={ROOT / 'samples/pipe.g2'}"
     for name, device in DEVICES.items():
-        bent, plain = ours.seconds(heat, pipe, device), ours.seconds(heat, device)
+        timer = partial(ours.seconds, heat, device)
+        bent, plain = in_turn(partial(timer, pipe), timer)
         yield [name, ms(bent), ms(plain), times(bent / plain)]
 
 

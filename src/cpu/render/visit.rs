@@ -6,6 +6,7 @@
 use super::ray::{Caster, Chord};
 use crate::cpu::lanes::{Lanes, Mask, Vec3, each};
 use crate::lookup::{Keys, Lookup};
+use crate::memory::prefetch;
 use crate::plan::{HEADER, Real};
 
 /// The corners of an element per lane, in fractions of the parameter box from the anchor.
@@ -82,16 +83,24 @@ impl<'a, V: Lanes> Caster<'a, V> {
         let mut range = [f32::INFINITY.into(), f32::NEG_INFINITY.into()];
         self.wanted.clear();
         while pending.any() {
-            let patch = chord.patch.lane(pending.first());
-            let mut on_patch =
-                pending & (chord.patch.eq(zero.splat(patch)) | zero.mask(1 << pending.first()));
+            let (mut patch, mut on_patch) = (0, pending);
+            if plan.layer.patches.len() > 1 {
+                let number = chord.patch.lane(pending.first());
+                on_patch = pending
+                    & (chord.patch.eq(zero.splat(number)) | zero.mask(1 << pending.first()));
+                patch = number.into() as usize;
+            }
             pending = pending & !on_patch;
             // The words of all lanes are read at once, so that no cache miss waits for another.
-            let (patch, lookup) =
-                (patch.into() as usize, &plan.layer.patches[patch.into() as usize].lookup);
+            let lookup = &plan.layer.patches[patch].lookup;
             let (extent, anchor) = (Vec3::of(lookup.keys.extent), Vec3::of(self.anchor));
             let keys = each!(point, extent, anchor => (point * zero.rounded(extent.into())).to_keys(anchor, extent));
             let words = V::look_up(&lookup.words, lookup.block(keys.to_array()));
+            // Between them, lanes this far apart are in most of the elements.
+            for lane in [0, V::COUNT / 5, V::COUNT * 3 / 4, V::COUNT - 1] {
+                let element = Lookup::leaf(V::word(&words, lane)).unwrap_or(0);
+                prefetch(&values.record(patch, element)[..HEADER]);
+            }
             while on_patch.any() {
                 let leader = on_patch.first();
                 let (word, mut members) = (V::word(&words, leader), zero.mask(1 << leader));
@@ -120,6 +129,7 @@ impl<'a, V: Lanes> Caster<'a, V> {
                     .any();
                 }
                 if wanted {
+                    prefetch(&coefficients[coefficients.len() / 2..][..1]);
                     lanes = lanes | members;
                     range = [
                         if least < range[0] { least } else { range[0] },

@@ -73,7 +73,7 @@ def paper() -> Rows:
         "paper's",
         "error",
         "faster by",
-        "paper's, one tree",
+        "paper's, one tree over forest",
     ]
     for name, file in FILES.items():
         reference = ours.picture(*file, "--quality=10", "--no-skipping")
@@ -85,7 +85,7 @@ def paper() -> Rows:
             theirs = [ms(found["paper"]), miss(by_paper, reference)]
             ratios = [
                 times(found["paper"] / found["frame"]),
-                f"{tree / found['paper']:.1f}x slower",
+                f"{tree / found['paper']:.1f}x",
             ]
             yield [name, back_end, *own, *theirs, *ratios]
 

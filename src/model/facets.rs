@@ -12,7 +12,7 @@ use std::sync::Arc;
 const FLATNESS: f64 = 0.1;
 
 /// Part of a face of a patch. It only guides the search: a hit is found on the spline itself.
-/// Positions are in scene units. Matches `load_facet` in `shaders/entry.wgsl`.
+/// Positions are in scene units. Matches `load_facet` in `shaders/render/entry.wgsl`.
 #[derive(Clone, Copy, Debug, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
 pub(crate) struct Facet {

@@ -13,7 +13,7 @@ const BOUNDARY_TOLERANCE: f64 = 1e-10;
 const MAX_ITERATIONS: usize = 40;
 
 /// Where Newton's method starts for positions within one hull, and how far it may step.
-/// Both are fractions of the parameter box. Matches `shaders/locate.wgsl`.
+/// Both are fractions of the parameter box. Matches `shaders/trace/locate.wgsl`.
 #[derive(Clone, Copy, Debug, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
 pub(crate) struct Seed {

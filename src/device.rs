@@ -140,7 +140,7 @@ impl Device {
         let plan = &TracePlan::new(field, options)?;
         let trace_with = |solve: &(dyn Fn(&mut [LineBuilder]) -> Result<()> + Sync),
                           progress: &Progress| {
-            let mut lines = Lines::empty(plan);
+            let mut finished = Vec::new();
             progress.expect(seeds.len() * plan.signs().len());
             for batch in seeds.chunks(SEED_BATCH) {
                 let halves = batch.par_iter().flat_map_iter(|&seed| {
@@ -148,9 +148,9 @@ impl Device {
                 });
                 let mut halves: Vec<_> = halves.collect();
                 solve(&mut halves)?;
-                lines.extend(plan, halves)?;
+                finished.extend(halves.into_iter().map(LineBuilder::into_half));
             }
-            lines.add_attributes(plan).map(|()| lines)
+            Lines::new(plan, finished)
         };
         match self.on_gpu(|gpu, progress| {
             trace_with(&|lines| gpu.trace(plan, lines, progress), progress)

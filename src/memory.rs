@@ -14,23 +14,16 @@ pub(crate) fn try_zeroed<T: bytemuck::Zeroable>(length: usize, purpose: &str) ->
     Ok(buffer)
 }
 
-/// Makes room for `more` items, or fails likewise.
-pub(crate) fn try_reserve<T>(buffer: &mut Vec<T>, more: usize) -> Result<()> {
-    buffer.try_reserve(more)?;
-    prefer_huge_pages(buffer.spare_capacity_mut());
-    Ok(())
-}
-
-/// Starts to bring `items` into the cache, without waiting for them.
+/// Starts to bring `count` of `items` from `first` on into the cache, without waiting for them.
 #[allow(unsafe_code)]
 #[inline(always)]
-pub(crate) fn prefetch<T>(items: &[T]) {
+pub(crate) fn prefetch<T>(items: &[T], first: usize, count: usize) {
     #[cfg(target_arch = "x86_64")]
-    for line in 0..size_of_val(items).div_ceil(64) + 1 {
+    for line in 0..(count * size_of::<T>()).div_ceil(64) + 1 {
         use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        let offset = (64 * line).min(size_of_val(items).saturating_sub(1));
+        let start = items.as_ptr().wrapping_add(first).cast::<i8>();
         // SAFETY: a prefetch has no effect that a program can see, whatever the address.
-        unsafe { _mm_prefetch::<_MM_HINT_T0>(items.as_ptr().cast::<i8>().wrapping_add(offset)) };
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(start.wrapping_add(64 * line)) };
     }
 }
 

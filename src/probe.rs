@@ -3,6 +3,7 @@
 //! Positions are always turned into parameters here, in f64. A back end evaluates the field.
 
 use crate::model::{Locator, Site};
+use crate::spline::Jet;
 use crate::{Field, Result};
 use fearless_simd::Simd;
 use glam::{DMat3, DVec3};
@@ -119,15 +120,20 @@ impl Rows<'_> {
         }
     }
 
-    /// Stores a value and its derivatives by the parameters.
+    /// Stores the value of each component.
     #[inline(always)]
-    pub fn set(&mut self, row: usize, component: usize, jet: [f64; 4], chain: Option<&DMat3>) {
-        let at = row * self.components + component;
-        self.values[at] = jet[0];
-        if self.wants_gradients() {
-            let gradient = DVec3::new(jet[1], jet[2], jet[3]);
-            let gradient = chain.map_or(gradient, |chain| *chain * gradient);
-            gradient.write_to_slice(&mut self.gradients[3 * at..]);
+    pub fn set_values(&mut self, row: usize, jets: &[Jet]) {
+        let values = &mut self.values[row * jets.len()..][..jets.len()];
+        values.iter_mut().zip(jets).for_each(|(value, jet)| *value = jet[0]);
+    }
+
+    /// Stores the gradient of each component, given its derivatives by the parameters.
+    #[inline(always)]
+    pub fn set_gradients(&mut self, row: usize, jets: &[Jet], chain: Option<&DMat3>) {
+        let gradients = &mut self.gradients.as_chunks_mut().0[row * jets.len()..][..jets.len()];
+        for (out, &[_, du, dv, dw]) in gradients.iter_mut().zip(jets) {
+            let gradient = DVec3::new(du, dv, dw);
+            *out = chain.map_or(gradient, |chain| *chain * gradient).into();
         }
     }
 }
@@ -165,6 +171,23 @@ impl<'a> Resolver<'a> {
     /// Whether gradients need the matrices of [`Self::resolve`].
     pub fn needs_chain_rule(&self) -> bool {
         self.locator.is_some()
+    }
+
+    /// The patch and the points of `rows`, if those are parameters of one patch as they stand and no
+    /// locations are wanted. Some may be outside it.
+    pub fn as_given(&self, rows: &Rows) -> Option<(usize, &'a [[f64; 3]])> {
+        let range = rows.first..rows.first + rows.count;
+        let patch = match self.points {
+            _ if self.locator.is_some() || !rows.locations.is_empty() => return None,
+            Points::Positions(_) => 0,
+            Points::Parameters(_, None) => self.field.patch_index(0)?,
+            Points::Parameters(_, Some(numbers)) => {
+                let first = numbers[rows.first];
+                let others = numbers[range.clone()].iter().fold(0, |any, n| any | (n ^ first));
+                self.field.patch_index(first).filter(|_| others == 0)?
+            }
+        };
+        Some((patch, &self.points.coordinates()[range]))
     }
 
     /// The query for `row`, whose location it notes. If the chain rule is needed, it sets `chain`

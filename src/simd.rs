@@ -1,4 +1,4 @@
-//! The choice of SIMD instructions at run time.
+//! The choice of SIMD instructions at run time, and sets of lanes.
 
 use std::sync::LazyLock;
 
@@ -6,6 +6,16 @@ use std::sync::LazyLock;
 pub(crate) static MAX_BITS: LazyLock<u32> = LazyLock::new(|| {
     std::env::var("LRVIS_SIMD_BITS").ok().and_then(|bits| bits.parse().ok()).unwrap_or(512)
 });
+
+/// The positions of the bits that are set, from the lowest.
+#[inline(always)]
+pub(crate) fn members(mut set: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lowest = (set != 0).then_some(set.trailing_zeros() as usize);
+        set &= set.wrapping_sub(1);
+        lowest
+    })
+}
 
 /// Runs `$body` compiled for the best instructions of this processor, with `$simd` as their token.
 /// What it calls must be `#[inline(always)]` to benefit. Unlike `fearless_simd::dispatch!` it makes

@@ -1,17 +1,33 @@
 //! A velocity field as a solver sees it. Twin: `shaders/trace/flow.wgsl`.
 
 use crate::Bounds;
-use crate::model::{Patch, Site};
+use crate::lookup::Lookup;
+use crate::model::Site;
 use crate::plan::{LONGEST_SIDE, SLOWEST_SHARE};
-use crate::spline::Blocks;
+use crate::simd::members;
+use crate::spline::Spots;
 use crate::trace::TracePlan;
-use fearless_simd::Simd;
+use fearless_simd::{Simd, f64x8, prelude::*};
 use glam::{DMat3, DVec3};
+
+/// Lines that are followed together.
+pub(super) const LANES: usize = 8;
+
+/// A vector per line, axis by axis.
+pub(super) type Triple<S> = [f64x8<S>; 3];
+
+#[inline(always)]
+pub(super) fn lane_of<S: Simd>([x, y, z]: &Triple<S>, lane: usize) -> DVec3 {
+    DVec3::new(x[lane], y[lane], z[lane])
+}
+
+#[inline(always)]
+pub(super) fn set_lane<S: Simd>([x, y, z]: &mut Triple<S>, lane: usize, vector: DVec3) {
+    [x[lane], y[lane], z[lane]] = vector.into();
+}
 
 #[derive(Clone, Copy)]
 pub(super) struct Sample {
-    /// In the solver's units, and the way that the line goes.
-    pub velocity: DVec3,
     /// The velocity in space over the speed unit, and its length.
     flow: DVec3,
     pub speed: f64,
@@ -20,110 +36,194 @@ pub(super) struct Sample {
     bounds: Bounds,
 }
 
-/// It remembers where it was, as the next point is nearly always in the same element.
-pub(super) struct Flow<'a> {
-    plan: &'a TracePlan<'a>,
-    factor: f64,
-    /// From the field's value to the solver's velocity.
-    from_value: DMat3,
-    /// The last position that was inside, and what was found there.
-    position: Option<DVec3>,
-    site: Site,
-    element: Element<'a>,
-    value: DVec3,
-    /// Patch, element and a bound on its speed.
-    fastest: (usize, usize, f64),
-    /// For a box: fractions of its parameters per solver unit.
-    fractions: DVec3,
-}
-
 #[derive(Clone, Copy)]
-struct Element<'a> {
-    blocks: &'a Blocks,
-    patch: usize,
-    number: usize,
+struct Element {
+    number: u32,
     /// In fractions of the parameter box, and one over its size.
     bounds: Bounds,
     rates: DVec3,
 }
 
-impl<'a> Element<'a> {
-    #[inline(never)]
-    fn at(plan: &'a TracePlan<'a>, patch: usize, fraction: DVec3) -> Self {
-        let Patch { blocks, lookup } = &plan.field.values.patches[patch];
-        let domain = blocks.mesh.domain();
+impl Element {
+    const NONE: Self = Self { number: 0, bounds: Bounds::EMPTY, rates: DVec3::ZERO };
+
+    #[inline(always)]
+    fn at(lookup: &Lookup, fraction: DVec3) -> Self {
+        let domain = lookup.mesh.domain();
         let point = domain.at(fraction);
         let (number, own) = lookup.confirm(lookup.guess(point), point);
         let bounds = Bounds::new(domain.fraction(own.min()), domain.fraction(own.max()));
-        Self { blocks, patch, number, bounds, rates: bounds.size().recip() }
+        Self { number: number as u32, bounds, rates: bounds.size().recip() }
     }
 }
 
-impl<'a> Flow<'a> {
-    pub fn new(plan: &'a TracePlan<'a>, sign: f64) -> Self {
+/// The field along [`LANES`] lines. It remembers where each was, as its next point is nearly always
+/// in the same element.
+pub(super) struct Flow<'a, S: Simd> {
+    simd: S,
+    plan: &'a TracePlan<'a>,
+    /// For a box: fractions of its parameters per solver unit.
+    fractions: DVec3,
+    /// From the field's value to the flow: the sign of time over the speed unit.
+    factors: f64x8<S>,
+    /// Per line the last position that was inside, if the shape is no box, and its site.
+    trails: [(Option<DVec3>, Site); LANES],
+    /// The last two elements of each: the stages of a step go back and forth over a face.
+    elements: [[Element; 2]; LANES],
+    /// Patch, element and a bound on its speed.
+    fastest: [(usize, usize, f64); LANES],
+    /// The last point and the corners of its element, in fractions of the parameter box.
+    fraction: Triple<S>,
+    low: Triple<S>,
+    high: Triple<S>,
+    spots: Spots<LANES>,
+    flow: Triple<S>,
+}
+
+impl<'a, S: Simd> Flow<'a, S> {
+    #[inline(always)]
+    pub fn new(simd: S, plan: &'a TracePlan<'a>) -> Self {
         let fractions =
             plan.field.values.patches[0].lookup.keys.fraction_per_key * f64::from(1 << 30);
-        let (from_space, factor) = (
-            DMat3::from_diagonal(fractions) * plan.to_space.matrix3.inverse(),
-            sign / plan.speed_unit,
-        );
+        let from_space = DMat3::from_diagonal(fractions) * plan.to_space.matrix3.inverse();
+        let zero = f64x8::splat(simd, 0.0);
         Self {
-            plan,
-            factor,
-            from_value: plan.from_velocity * factor,
-            position: None,
-            site: Site { patch: 0, fraction: DVec3::ZERO, from_space },
-            element: Element::at(plan, 0, DVec3::ZERO),
-            value: DVec3::ZERO,
-            fastest: (usize::MAX, 0, 0.0),
-            fractions,
-        }
-    }
-
-    /// In the solver's units, and the way that the line goes; `None` outside the domain.
-    #[inline(always)]
-    pub fn velocity<S: Simd>(&mut self, simd: S, position: DVec3) -> Option<DVec3> {
-        let mut fraction = position * self.fractions;
-        if !self.plan.is_box {
-            let position = self.plan.to_space.transform_point3(position);
-            self.site = self.plan.lenient.locate(
-                simd,
-                position,
-                self.position.map(|last| (last, self.site)).as_ref(),
-            )?;
-            (self.position, fraction) = (Some(position), self.site.fraction);
-        }
-        if !(self.element.patch == self.site.patch && self.element.bounds.holds(fraction)) {
-            if !(fraction - 0.5).abs().cmple(DVec3::splat(0.5 + 1e-9)).all() {
-                return None;
-            }
-            self.element = Element::at(self.plan, self.site.patch, fraction);
-        }
-        let (mut jets, Element { blocks, number, bounds, rates, .. }) =
-            ([[0.0; 4]; 4], self.element);
-        blocks.evaluate_local::<S, false>(
             simd,
-            number,
-            (fraction - bounds.min()) * rates,
-            rates,
-            &mut jets,
-        );
-        (self.site.fraction, self.value) =
-            (fraction, DVec3::new(jets[0][0], jets[1][0], jets[2][0]));
-        Some(self.from_value * self.value)
+            plan,
+            fractions,
+            factors: zero,
+            trails: [(None, Site { patch: 0, fraction: DVec3::ZERO, from_space }); LANES],
+            elements: [[Element::NONE; 2]; LANES],
+            fastest: [(usize::MAX, 0, 0.0); LANES],
+            fraction: [zero; 3],
+            low: [zero; 3],
+            high: [zero; 3],
+            spots: Spots::ZERO,
+            flow: [zero; 3],
+        }
     }
 
-    /// All that is known of the last position whose velocity was asked for.
+    /// Gives `lane` to a new line, whose time has `sign`.
     #[inline(always)]
-    pub fn sample(&self) -> Sample {
-        let (flow, Element { number, bounds, .. }) = (self.value * self.factor, self.element);
+    pub fn restart(&mut self, lane: usize, sign: f64) {
+        (self.factors[lane], self.trails[lane].0) = (sign / self.plan.speed_unit, None);
+        self.forget_elements(lane);
+    }
+
+    #[inline(always)]
+    fn forget_elements(&mut self, lane: usize) {
+        (self.elements[lane], self.high[0][lane]) = ([Element::NONE; 2], f64::NEG_INFINITY);
+    }
+
+    /// In the solver's units, and the way that each line goes. Those of the set `lanes` whose
+    /// position is outside the domain are taken out of it.
+    #[inline(always)]
+    pub fn velocities(&mut self, positions: &Triple<S>, lanes: &mut u64) -> Triple<S> {
+        let (simd, plan) = (self.simd, self.plan);
+        if plan.is_box {
+            for axis in 0..3 {
+                self.fraction[axis] = positions[axis] * self.fractions[axis];
+            }
+        } else {
+            for lane in members(*lanes) {
+                *lanes ^= u64::from(!self.locate(lane, lane_of(positions, lane))) << lane;
+            }
+        }
+        let mut held = u64::MAX;
+        for axis in 0..3 {
+            let fraction = self.fraction[axis];
+            held &= fraction.simd_ge(self.low[axis]).to_bitmask()
+                & fraction.simd_lt(self.high[axis]).to_bitmask();
+        }
+        for lane in members(*lanes & !held) {
+            *lanes ^= u64::from(!self.find_element(lane)) << lane;
+        }
+        for axis in 0..3 {
+            let rates = f64x8::from_slice(simd, &self.spots.rates[axis]);
+            self.spots.local[axis] = ((self.fraction[axis] - self.low[axis]) * rates).into();
+        }
+
+        let (mut values, mut pending) = ([[0.0; LANES]; 3], *lanes);
+        while let Some(leader) = members(pending).next() {
+            let (patch, mut on_patch) = (self.trails[leader].1.patch, pending);
+            for lane in members(if plan.is_box { 0 } else { pending }) {
+                on_patch ^= u64::from(self.trails[lane].1.patch != patch) << lane;
+            }
+            pending ^= on_patch;
+            plan.field.values.patches[patch].blocks.evaluate_each::<S, false, LANES>(
+                simd,
+                &self.spots,
+                on_patch,
+                &mut [[0.0; 4]; 4],
+                #[inline(always)]
+                |lane, jets| {
+                    for (values, jet) in values.iter_mut().zip(jets) {
+                        values[lane % LANES] = jet[0];
+                    }
+                },
+            );
+        }
+        for axis in 0..3 {
+            self.flow[axis] = f64x8::from_slice(simd, &values[axis]) * self.factors;
+        }
+        let (mut velocities, [x, y, z]) = (self.flow, self.flow);
+        for axis in 0..3 {
+            let row = plan.from_velocity.row(axis);
+            velocities[axis] = x.mul_add(row.x, y.mul_add(row.y, z * row.z));
+        }
+        velocities
+    }
+
+    /// Finds the site of `position` in a shape that is no box, if it has one.
+    #[inline(always)]
+    fn locate(&mut self, lane: usize, position: DVec3) -> bool {
+        let (position, (last, site)) =
+            (self.plan.to_space.transform_point3(position), self.trails[lane]);
+        let near = last.map(|last| (last, site));
+        let Some(found) = self.plan.lenient.locate(self.simd, position, near.as_ref()) else {
+            return false;
+        };
+        if found.patch != site.patch {
+            self.forget_elements(lane);
+        }
+        self.trails[lane] = (Some(position), found);
+        set_lane(&mut self.fraction, lane, found.fraction);
+        true
+    }
+
+    /// Looks up the element of `lane`, unless its point is outside.
+    #[inline(always)]
+    fn find_element(&mut self, lane: usize) -> bool {
+        let fraction = lane_of(&self.fraction, lane);
+        let [last, mut element] = self.elements[lane];
+        if !element.bounds.holds(fraction) {
+            if !(fraction - 0.5).abs().cmple(DVec3::splat(0.5 + 1e-9)).all() {
+                return false;
+            }
+            let patch = &self.plan.field.values.patches[self.trails[lane].1.patch];
+            element = Element::at(&patch.lookup, fraction);
+            patch.blocks.prefetch(element.number as usize);
+        }
+        self.elements[lane] = [element, last];
+        set_lane(&mut self.low, lane, element.bounds.min());
+        set_lane(&mut self.high, lane, element.bounds.max());
+        self.spots.elements[lane] = element.number;
+        for axis in 0..3 {
+            self.spots.rates[axis][lane] = element.rates[axis];
+        }
+        true
+    }
+
+    /// All that is known of the last position of `lane`, which must have been inside.
+    #[inline(always)]
+    pub fn sample(&self, lane: usize) -> Sample {
+        let flow = lane_of(&self.flow, lane);
         Sample {
-            velocity: self.from_value * self.value,
             flow,
             speed: flow.length(),
-            site: self.site,
-            element: number,
-            bounds,
+            site: Site { fraction: lane_of(&self.fraction, lane), ..self.trails[lane].1 },
+            element: self.spots.elements[lane] as usize,
+            bounds: self.elements[lane][0].bounds,
         }
     }
 
@@ -155,14 +255,16 @@ impl<'a> Flow<'a> {
     /// The time to pass the element's shortest side. The speed counts as no less than a share of the
     /// element's greatest, which keeps steps stable where the flow comes to rest.
     #[inline(always)]
-    pub fn element_time(&mut self, sample: &Sample) -> f64 {
-        if (self.fastest.0, self.fastest.1) != (sample.site.patch, sample.element) {
+    pub fn element_time(&mut self, lane: usize, sample: &Sample) -> f64 {
+        let mut fastest = self.fastest[lane];
+        if (fastest.0, fastest.1) != (sample.site.patch, sample.element) {
             let blocks = &self.plan.field.values.patches[sample.site.patch].blocks;
-            self.fastest = (
+            fastest = (
                 sample.site.patch,
                 sample.element,
                 blocks.greatest_magnitude(blocks.block(sample.element)) / self.plan.speed_unit,
             );
+            self.fastest[lane] = fastest;
         }
         let (bounds, gradients) = self.element_of(sample);
         let steepness = DVec3::new(
@@ -171,6 +273,6 @@ impl<'a> Flow<'a> {
             gradients.row(2).length(),
         );
         let side = (bounds.size() / steepness).min_element().clamp(1e-9, LONGEST_SIDE.into());
-        side / sample.speed.max(f64::from(SLOWEST_SHARE) * self.fastest.2)
+        side / sample.speed.max(f64::from(SLOWEST_SHARE) * fastest.2)
     }
 }

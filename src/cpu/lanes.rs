@@ -73,6 +73,10 @@ pub(super) trait Lanes:
     fn to_keys(self, anchor: i32, extent: u32) -> Self::Words;
     fn word(words: &Self::Words, index: usize) -> u32;
     fn words_equal(words: Self::Words, word: u32) -> Self::Mask;
+    /// The lanes from `low` up to, but without, `high`.
+    fn keys_within(keys: Self::Words, low: i32, high: i32) -> Self::Mask;
+    /// Keys as [`Real::from_key`] holds them, less `anchor`, as numbers.
+    fn keys_from(self, anchor: i32) -> Self;
     /// The entries of `table`.
     fn look_up(table: &[u32], indices: Self::Words) -> Self::Words;
     /// Runs `work` as a function of its own, compiled for the SIMD level.
@@ -326,6 +330,15 @@ impl<S: Simd> Lanes for Packet<S> {
         PacketMask(words.simd_eq(word))
     }
     #[inline(always)]
+    fn keys_within(keys: S::u32s, low: i32, high: i32) -> PacketMask<S> {
+        let keys: S::i32s = keys.bitcast();
+        PacketMask(keys.simd_ge(low) & keys.simd_lt(high))
+    }
+    #[inline(always)]
+    fn keys_from(self, anchor: i32) -> Self {
+        Self((self.0.bitcast::<S::i32s>() - anchor).to_float())
+    }
+    #[inline(always)]
     fn look_up(table: &[u32], indices: S::u32s) -> S::u32s {
         S::u32s::from_fn(
             indices.token(),
@@ -400,6 +413,12 @@ impl Lanes for Double {
     }
     fn words_equal(words: u32, word: u32) -> bool {
         words == word
+    }
+    fn keys_within(keys: u32, low: i32, high: i32) -> bool {
+        (low..high).contains(&(keys as i32))
+    }
+    fn keys_from(self, anchor: i32) -> Self {
+        Self(self.0 - f64::from(anchor))
     }
     fn look_up(table: &[u32], indices: u32) -> u32 {
         table[indices as usize]

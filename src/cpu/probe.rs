@@ -1,21 +1,19 @@
 //! Values and gradients at points, in f64.
 
-use crate::lookup::Search;
-use crate::memory::prefetch;
+use crate::lookup::BATCH;
 use crate::model::Patch;
-use crate::probe::{Query, Resolver, Rows};
-use crate::spline::Jet;
+use crate::probe::{Resolver, Rows};
+use crate::simd::members;
+use crate::spline::Spots;
 use crate::{Field, Result, Samples, runtime};
 use fearless_simd::Simd;
 use glam::DMat3;
 use rayon::prelude::*;
+use std::borrow::Cow;
+use std::ops::Range;
 
 /// Points per task. Fewer than this are probed on the caller's thread.
 const RUN: usize = 2048;
-/// Points that pass each stage together, so that their cache misses overlap.
-const BATCH: usize = 128;
-/// How many points ahead an element is fetched from memory.
-const AHEAD: usize = 6;
 
 pub(crate) fn probe(field: &Field, resolver: &Resolver, samples: &mut Samples) -> Result<()> {
     let fill = |rows: &mut Rows| {
@@ -45,70 +43,78 @@ fn fill<S: Simd, const GRADIENTS: bool>(
     resolver: &Resolver,
     rows: &mut Rows,
 ) {
-    let (patches, components) = (&field.values.patches, field.components());
-    let mut jets: Vec<Jet> = vec![[0.0; 4]; components + 1];
-    let mut queries: [Option<(Query, Search)>; BATCH] = [None; BATCH];
-    let mut chains = [DMat3::IDENTITY; BATCH];
-    for first in (0..rows.count).step_by(BATCH) {
-        let queries = &mut queries[..BATCH.min(rows.count - first)];
-        for (i, slot) in queries.iter_mut().enumerate() {
-            *slot = resolver
-                .resolve(simd, rows, first + i, &mut chains[i])
-                .map(|query| (query, Search::default()));
-        }
-        find_elements(patches, queries);
-        queries.iter().take(AHEAD).for_each(|slot| prefetch_element(patches, slot));
-        for (i, slot) in queries.iter().enumerate() {
-            prefetch_element(patches, queries.get(i + AHEAD).unwrap_or(&None));
-            let Some((query, search)) = slot else {
-                rows.set_outside(first + i);
-                continue;
-            };
-            let (Patch { blocks, lookup }, point) = (&patches[query.patch], query.parameters);
-            let (element, bounds) = lookup.confirm(search.element(), point);
-            let rates = bounds.size().recip();
-            blocks.evaluate_local::<S, GRADIENTS>(
+    let Sorted { patches, points, order, chains } = match resolver.as_given(rows) {
+        Some((patch, points)) => Sorted {
+            patches: vec![(patch, 0..points.len())],
+            points: points.into(),
+            order: Vec::new(),
+            chains: Vec::new(),
+        },
+        None => Sorted::new(resolver, rows),
+    };
+    let row_of = |point: usize| order.get(point).copied().unwrap_or(point);
+    let (mut spots, mut jets) = (Spots::ZERO, vec![[0.0; 4]; field.components() + 1]);
+    for (patch, range) in patches {
+        let Patch { blocks, lookup } = &field.values.patches[patch];
+        for (batch, first) in points[range.clone()].chunks(BATCH).zip(range.step_by(BATCH)) {
+            let inside =
+                lookup.find_all(simd, batch, &mut spots, |element| blocks.prefetch(element));
+            blocks.evaluate_each::<S, GRADIENTS, BATCH>(
                 simd,
-                element,
-                (point - bounds.min()) * rates,
-                rates,
+                &spots,
+                inside,
                 &mut jets,
+                #[inline(always)]
+                |index, jets| {
+                    let row = row_of(first + index);
+                    rows.set_values(row, jets);
+                    if GRADIENTS {
+                        rows.set_gradients(row, jets, chains.get(row));
+                    }
+                },
             );
-            let chain = resolver.needs_chain_rule().then_some(&chains[i]);
-            for (component, jet) in jets[..components].iter().enumerate() {
-                rows.set(first + i, component, *jet, chain);
+            for index in members(!inside).take_while(|&index| index < batch.len()) {
+                rows.set_outside(row_of(first + index));
             }
         }
     }
 }
 
-#[inline(always)]
-fn prefetch_element(patches: &[Patch], slot: &Option<(Query, Search)>) {
-    if let Some((query, search)) = slot {
-        let (blocks, element) = (&patches[query.patch].blocks, search.element());
-        prefetch(&blocks.mesh.cells[element..=element]);
-        prefetch(blocks.block(element));
-    }
+/// The parameters of a run of points, patch by patch.
+struct Sorted<'a> {
+    /// Each patch with its part of `points`.
+    patches: Vec<(usize, Range<usize>)>,
+    points: Cow<'a, [[f64; 3]]>,
+    /// The row of each point; empty if they are in order.
+    order: Vec<usize>,
+    /// Per row the matrix of the chain rule; empty if none is needed.
+    chains: Vec<DMat3>,
 }
 
-/// Takes all searches down a level at a time, so that none waits on a branch of another.
-#[inline(always)]
-fn find_elements(patches: &[Patch], queries: &mut [Option<(Query, Search)>]) {
-    for (query, search) in queries.iter_mut().flatten() {
-        let lookup = &patches[query.patch].lookup;
-        *search = lookup.start(lookup.keys.nearest(query.parameters));
-    }
-    let (mut open, mut count): ([usize; BATCH], _) = (std::array::from_fn(|i| i), queries.len());
-    while count > 0 {
-        // In a loop of its own: a load may have to wait until the address of each earlier store is known.
-        for place in 0..std::mem::take(&mut count) {
-            let goes_on = queries[open[place]].is_some_and(|(_, search)| !search.is_done());
-            (open[count], count) = (open[place], count + usize::from(goes_on));
-        }
-        for &index in &open[..count] {
-            if let Some((query, search)) = &mut queries[index] {
-                patches[query.patch].lookup.advance(search);
+impl Sorted<'_> {
+    /// Rows that are on no patch are filled here.
+    fn new(resolver: &Resolver, rows: &mut Rows) -> Self {
+        let keeps_chains = resolver.needs_chain_rule() && rows.wants_gradients();
+        let (mut queries, mut chains) = (Vec::with_capacity(rows.count), Vec::new());
+        with_simd!(simd => for row in 0..rows.count {
+            let mut chain = DMat3::IDENTITY;
+            match resolver.resolve(simd, rows, row, &mut chain) {
+                Some(query) => queries.push((query, row)),
+                None => rows.set_outside(row),
             }
+            chains.extend(keeps_chains.then_some(chain));
+        });
+        queries.sort_by_key(|(query, _)| query.patch);
+        let mut end = 0;
+        let patches = queries.chunk_by(|a, b| a.0.patch == b.0.patch).map(|same| {
+            end += same.len();
+            (same[0].0.patch, end - same.len()..end)
+        });
+        Self {
+            patches: patches.collect(),
+            points: queries.iter().map(|(query, _)| query.parameters.into()).collect(),
+            order: queries.iter().map(|&(_, row)| row).collect(),
+            chains,
         }
     }
 }

@@ -1,113 +1,206 @@
-//! Solver steps in f64, a line per task. Twin: `shaders/trace/main.wgsl`.
+//! Solver steps in f64, a line per SIMD lane. Twin: `shaders/trace/main.wgsl`.
+//!
+//! In a turn all lines of a packet try a step together, and then each decides on its own whether to
+//! take it. A line that ends hands its lane to the next, and no line's result depends on the others.
 
-use super::flow::{Flow, Sample};
+use super::flow::{Flow, LANES, Sample, Triple, lane_of, set_lane};
 use crate::plan::{BOUNDARY_STEP, FACE_OVERSHOOT};
 use crate::runtime::Progress;
 use crate::trace::{LineBuilder, MAX_STAGES, Step, TracePlan};
 use crate::{Ending, Result};
-use fearless_simd::Simd;
+use fearless_simd::{Simd, f64x8, prelude::*};
 use glam::DVec3;
+use parking_lot::Mutex;
 use rayon::prelude::*;
 
 /// Below this length a step is taken whatever its error, as it must be to get over a jump.
 const LEAST_LENGTH: f64 = 1e-10;
+/// Turns between two looks at whether the caller has cancelled.
+const TURNS_PER_CHECK: usize = 1024;
+
+type Queue<'q, 'a> = Mutex<std::slice::IterMut<'q, LineBuilder<'a>>>;
 
 pub(crate) fn trace(
     plan: &TracePlan,
     lines: &mut [LineBuilder],
     progress: &Progress,
 ) -> Result<()> {
-    lines.par_iter_mut().with_max_len(16).try_for_each(|line| {
-        if line.ending.is_none() {
-            let ending = with_simd!(simd => follow(simd, plan, line, progress))?;
-            line.finish(ending);
-        }
-        progress.advance(1)
-    })
+    let threads = rayon::current_num_threads().min(lines.len()).max(1);
+    // With few lines, full packets would leave threads idle.
+    let width = lines.len().div_ceil(threads).min(LANES);
+    let queue = &Mutex::new(lines.iter_mut());
+    (0..threads)
+        .into_par_iter()
+        .with_max_len(1)
+        .try_for_each(|_| with_simd!(simd => follow(simd, plan, width, queue, progress)))
 }
 
+/// A line under way.
+struct Solver<'q, 'a> {
+    line: &'q mut LineBuilder<'a>,
+    /// What was found where it is. A new line first tries a step of zero to find that.
+    here: Option<Sample>,
+    time: f64,
+    /// The step to try, and the longest that error control allows.
+    step: f64,
+    proposed: f64,
+    /// The greatest component of the velocity here.
+    pace: f64,
+}
+
+/// Follows lines from `queue`, `width` at a time, until none is left.
 #[inline(always)]
 fn follow<S: Simd>(
     simd: S,
     plan: &TracePlan,
-    line: &mut LineBuilder,
+    width: usize,
+    queue: &Queue,
     progress: &Progress,
-) -> Result<Ending> {
+) -> Result<()> {
     let (rows, error_weights) = (plan.tableau.rows, plan.tableau.error_weights());
-    let (mut flow, mut position, mut time) =
-        (Flow::new(plan, line.sign), plan.in_solver_units(line.seed), 0.0);
-    let mut slopes = [DVec3::ZERO; MAX_STAGES];
-    if flow.velocity(simd, position).is_none() {
-        return Ok(Ending::Boundary);
-    }
-    let mut proposed = f64::INFINITY;
-    loop {
-        let here = flow.sample();
-        line.push(Step { position, velocity: here.velocity, time });
-        if let Some(ending) = line.ending {
-            return Ok(ending);
-        }
-        if time >= plan.max_time {
-            return Ok(Ending::Time);
-        }
-        if here.speed <= plan.min_speed {
-            return Ok(Ending::Stagnation);
-        }
-        if line.points.len().is_multiple_of(4096) {
-            progress.advance(0)?;
-        }
-        slopes[0] = here.velocity;
-        let (mut step, pace) =
-            (first_try(plan, &mut flow, &here).min(proposed), here.velocity.abs().max_element());
-        let mut to_face = None;
-        loop {
-            step = step.min(plan.max_time - time);
-            let (mut end, mut there) = (position, None);
-            for (stage, row) in rows.iter().enumerate() {
-                end = position + step * weighted(row, &slopes);
-                there = flow.velocity(simd, end);
-                let Some(velocity) = there else { break };
-                slopes[stage + 1] = velocity;
-            }
-            if there.is_none() {
-                if step * pace <= f64::from(BOUNDARY_STEP) {
-                    return Ok(Ending::Boundary);
-                }
-                // Stop just short of the element's face, which may be the boundary.
-                let to_face = *to_face.get_or_insert_with(|| flow.times_in_element(&here)[0]);
-                step = if 0.98 * to_face < 0.99 * step && to_face * pace > 1e-7 {
-                    0.98 * to_face
-                } else {
-                    0.5 * step
-                };
-                continue;
-            }
-            if plan.controls_error {
-                let error =
-                    step * weighted(&error_weights[..=rows.len()], &slopes).abs().max_element();
-                let room = plan.options.tolerance / error.max(1e-300);
-                let factor = (0.85 * room.powf(1.0 / f64::from(plan.tableau.order))).max(0.1);
-                if room < 1.0 && step * pace > LEAST_LENGTH {
-                    step *= factor;
-                    proposed = step;
+    let (zero, mut flow) = (f64x8::splat(simd, 0.0), Flow::new(simd, plan));
+    let (mut positions, mut steps, mut slopes) = ([zero; 3], zero, [[zero; 3]; MAX_STAGES]);
+    let mut solvers: [Option<Solver>; LANES] = Default::default();
+    let mut lines_are_left = true;
+    for turn in 0usize.. {
+        let mut lanes = 0;
+        for (lane, slot) in solvers[..width].iter_mut().enumerate() {
+            while slot.is_none() && lines_are_left {
+                let next = queue.lock().next();
+                lines_are_left = next.is_some();
+                let Some(line) = next else { break };
+                if line.ending.is_some() {
+                    progress.advance(1)?;
                     continue;
                 }
-                proposed = (step * factor).min(5.0 * proposed).max(LEAST_LENGTH / pace);
+                flow.restart(lane, line.sign);
+                set_lane(&mut positions, lane, plan.in_solver_units(line.seed));
+                set_lane(&mut slopes[0], lane, DVec3::ZERO);
+                *slot = Some(Solver::new(line));
             }
-            let reached = if step >= plan.max_time - time { plan.max_time } else { time + step };
-            if reached == time {
-                return Ok(Ending::Stagnation);
+            if let Some(solver) = slot {
+                (steps[lane], lanes) = (solver.step, lanes | 1 << lane);
             }
-            (position, time) = (end, reached);
+        }
+        if lanes == 0 {
             break;
         }
+        if turn.is_multiple_of(TURNS_PER_CHECK) {
+            progress.advance(0)?;
+        }
+
+        let mut ends = positions;
+        for (stage, row) in rows.iter().enumerate() {
+            let sum = weighted(zero, row, &slopes);
+            for axis in 0..3 {
+                ends[axis] = sum[axis].mul_add(steps, positions[axis]);
+            }
+            slopes[stage + 1] = flow.velocities(&ends, &mut lanes);
+        }
+        let mut errors = zero;
+        if plan.controls_error {
+            let [x, y, z] = weighted(zero, &error_weights[..=rows.len()], &slopes);
+            errors = steps * x.abs().max(y.abs()).max(z.abs());
+        }
+
+        for (lane, slot) in solvers.iter_mut().enumerate() {
+            let Some(solver) = slot else { continue };
+            let ending = if lanes >> lane & 1 == 0 {
+                solver.shorten(&flow)
+            } else {
+                let (end, velocity) = (lane_of(&ends, lane), lane_of(&slopes[rows.len()], lane));
+                if !solver.accepts(plan, errors[lane]) {
+                    continue;
+                }
+                set_lane(&mut positions, lane, end);
+                set_lane(&mut slopes[0], lane, velocity);
+                solver.arrive(plan, &mut flow, lane, end, velocity)
+            };
+            if let Some(ending) = ending {
+                solver.line.finish(ending);
+                *slot = None;
+                progress.advance(1)?;
+            }
+        }
+    }
+    Ok(())
+}
+
+impl<'q, 'a> Solver<'q, 'a> {
+    fn new(line: &'q mut LineBuilder<'a>) -> Self {
+        Self { line, here: None, time: 0.0, step: 0.0, proposed: f64::INFINITY, pace: 0.0 }
+    }
+
+    /// After a step that left the domain: a shorter one, or the end.
+    #[inline(always)]
+    fn shorten<S: Simd>(&mut self, flow: &Flow<S>) -> Option<Ending> {
+        let is_long = self.step * self.pace > f64::from(BOUNDARY_STEP);
+        let Some(here) = self.here.as_ref().filter(|_| is_long) else {
+            return Some(Ending::Boundary);
+        };
+        // Stop just short of the element's face, which may be the boundary.
+        let to_face = flow.times_in_element(here)[0];
+        self.step = if 0.98 * to_face < 0.99 * self.step && to_face * self.pace > 1e-7 {
+            0.98 * to_face
+        } else {
+            0.5 * self.step
+        };
+        None
+    }
+
+    /// Whether the step stands with `error`. If not, it is shortened.
+    #[inline(always)]
+    fn accepts(&mut self, plan: &TracePlan, error: f64) -> bool {
+        if !plan.controls_error || self.here.is_none() {
+            return true;
+        }
+        let room = plan.options.tolerance / error.max(1e-300);
+        let factor = (0.85 * room.powf(1.0 / f64::from(plan.tableau.order))).max(0.1);
+        if room < 1.0 && self.step * self.pace > LEAST_LENGTH {
+            self.step *= factor;
+            self.proposed = self.step;
+            return false;
+        }
+        self.proposed = (self.step * factor).min(5.0 * self.proposed).max(LEAST_LENGTH / self.pace);
+        true
+    }
+
+    /// Takes the step, and chooses the next unless the line ends at `position`.
+    #[inline(always)]
+    fn arrive<S: Simd>(
+        &mut self,
+        plan: &TracePlan,
+        flow: &mut Flow<S>,
+        lane: usize,
+        position: DVec3,
+        velocity: DVec3,
+    ) -> Option<Ending> {
+        let is_last = self.step >= plan.max_time - self.time;
+        let time = if is_last { plan.max_time } else { self.time + self.step };
+        if time == self.time && self.here.is_some() {
+            return Some(Ending::Stagnation);
+        }
+        let here = self.here.insert(flow.sample(lane));
+        self.line.push(Step { position, velocity, time });
+        if self.line.ending.is_some() {
+            return self.line.ending;
+        }
+        if time >= plan.max_time {
+            return Some(Ending::Time);
+        }
+        if here.speed <= plan.min_speed {
+            return Some(Ending::Stagnation);
+        }
+        self.step = first_try(plan, flow, lane, here).min(self.proposed).min(plan.max_time - time);
+        (self.time, self.pace) = (time, velocity.abs().max_element());
+        None
     }
 }
 
 /// The step from the options and the element. Ending it just past the face keeps it from jumping
 /// over small elements, and keeps the field smooth within it.
 #[inline(always)]
-fn first_try(plan: &TracePlan, flow: &mut Flow, here: &Sample) -> f64 {
+fn first_try<S: Simd>(plan: &TracePlan, flow: &mut Flow<S>, lane: usize, here: &Sample) -> f64 {
     if plan.fixed_step > 0.0 {
         return plan.fixed_step;
     }
@@ -116,15 +209,17 @@ fn first_try(plan: &TracePlan, flow: &mut Flow, here: &Sample) -> f64 {
     if plan.controls_error {
         past_face
     } else {
-        past_face.min(plan.element_factor * flow.element_time(here))
+        past_face.min(plan.element_factor * flow.element_time(lane, here))
     }
 }
 
 #[inline(always)]
-fn weighted(weights: &[f64], slopes: &[DVec3]) -> DVec3 {
-    let mut sum = DVec3::ZERO;
-    for (weight, slope) in weights.iter().zip(slopes) {
-        sum += *weight * *slope;
+fn weighted<S: Simd>(zero: f64x8<S>, weights: &[f64], slopes: &[Triple<S>]) -> Triple<S> {
+    let mut sum = [zero; 3];
+    for (&weight, slope) in weights.iter().zip(slopes) {
+        for axis in 0..3 {
+            sum[axis] = slope[axis].mul_add(weight, sum[axis]);
+        }
     }
     sum
 }

@@ -63,6 +63,7 @@ impl Gpu {
             let jets: Vec<[f32; 4]> = self.read(&jets)?;
             let results = resolved.par_chunks(RUN).zip(jets.par_chunks(RUN * components));
             batch.par_iter_mut().zip(results).for_each(|(rows, (resolved, jets))| {
+                let mut scaled = Vec::with_capacity(components);
                 for (row, (point, jets)) in resolved.iter().zip(jets.chunks(components)).enumerate()
                 {
                     let Some((query, chain)) = point else {
@@ -70,14 +71,14 @@ impl Gpu {
                         continue;
                     };
                     let rates = keys(query).per_parameter;
-                    for (component, jet) in jets.iter().enumerate() {
+                    scaled.clear();
+                    scaled.extend(jets.iter().map(|jet| {
                         let [du, dv, dw, value] = jet.map(|x| f64::from(x) * tables.scale);
-                        rows.set(
-                            row,
-                            component,
-                            [value, du * rates.x, dv * rates.y, dw * rates.z],
-                            Some(chain),
-                        );
+                        [value, du * rates.x, dv * rates.y, dw * rates.z]
+                    }));
+                    rows.set_values(row, &scaled);
+                    if rows.wants_gradients() {
+                        rows.set_gradients(row, &scaled, Some(chain));
                     }
                 }
             });

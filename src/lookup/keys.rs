@@ -19,10 +19,10 @@ pub(crate) struct Keys {
     /// Per axis the number of spans of the coarsest regular grid that has all knots on it.
     pub regular_spans: [Option<u32>; 3],
     pub fraction_per_key: DVec3,
-    origin: DVec3,
-    end: DVec3,
+    pub(super) origin: DVec3,
+    pub(super) end: DVec3,
     /// How far outside a point may be, because of the digits with which the domain was stored.
-    slack: DVec3,
+    pub(super) slack: DVec3,
     pub per_parameter: DVec3,
     of_knot: [Vec<u32>; 3],
 }

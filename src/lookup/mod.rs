@@ -3,12 +3,14 @@
 //! All four search integer [`Keys`]. The forest is the general case: a tree is a forest of one
 //! block, and a texture is a forest whose blocks need no tree.
 
+mod batch;
 mod bvh;
 mod forest;
 mod grid;
 mod keys;
 mod octree;
 
+pub(crate) use batch::BATCH;
 pub(crate) use bvh::Bvh;
 pub(crate) use grid::GridAxis;
 pub(crate) use keys::Keys;
@@ -70,23 +72,12 @@ pub(crate) struct Node {
     split: u32,
 }
 
-/// A search under way. Many that go down in step overlap their cache misses.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Search {
-    key: [u32; 3],
-    /// A leaf, or the index of the next node.
-    word: u32,
-}
-
-impl Search {
+impl Node {
+    /// The leaf that this is, or the index of the child that holds a key. It takes no branch.
     #[inline(always)]
-    pub fn is_done(&self) -> bool {
-        self.word & LEAF != 0
-    }
-
-    #[inline(always)]
-    pub fn element(&self) -> usize {
-        (self.word & INDEX) as usize
+    fn next(self, key: impl FnOnce(usize) -> u32) -> u32 {
+        let upper = key((self.word >> AXIS_SHIFT & 3).min(2) as usize) >= self.split;
+        (self.word & (LEAF | INDEX)) + u32::from(upper & (self.word & LEAF == 0))
     }
 }
 
@@ -134,19 +125,14 @@ impl Lookup {
     /// The element that holds `key`, which must be less than the extent on each axis.
     #[inline(always)]
     pub fn element_at(&self, key: [u32; 3]) -> usize {
-        let mut search = self.start(key);
-        while !search.is_done() {
-            self.advance(&mut search);
+        let mut word = match self.kind {
+            LookupKind::Octree => octree::find(&self.words, key),
+            _ => self.words[self.block(key) as usize],
+        };
+        while word & LEAF == 0 {
+            word = self.nodes[word as usize].next(|axis| key[axis]);
         }
-        search.element()
-    }
-
-    #[inline(always)]
-    pub fn start(&self, key: [u32; 3]) -> Search {
-        if self.kind == LookupKind::Octree {
-            return Search { key, word: octree::find(&self.words, key) };
-        }
-        Search { key, word: self.words[self.block(key) as usize] }
+        (word & INDEX) as usize
     }
 
     /// The block of one key, or of a SIMD vector of keys.
@@ -163,14 +149,6 @@ impl Lookup {
     #[inline(always)]
     pub fn leaf(word: u32) -> Option<usize> {
         (word & LEAF != 0).then_some((word & INDEX) as usize)
-    }
-
-    /// Goes down one level, without a branch.
-    #[inline(always)]
-    pub fn advance(&self, search: &mut Search) {
-        let Node { word, split } = self.nodes[search.word as usize];
-        let upper = search.key[(word >> AXIS_SHIFT & 3).min(2) as usize] >= split;
-        search.word = (word & (LEAF | INDEX)) + u32::from(upper & (word & LEAF == 0));
     }
 
     /// The element that holds `point`, which must be in the domain. On a face it is the upper one.

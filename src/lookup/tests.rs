@@ -31,7 +31,7 @@ fn assert_agrees_with_linear_search(
 ) {
     let mesh = Arc::new(Mesh::from_boxes(boxes).unwrap());
     let lookup = Lookup::new(mesh.clone(), kind).unwrap();
-    let top = mesh.domain().max();
+    let (top, mut points) = (mesh.domain().max(), Vec::new());
     for bounds in boxes {
         let inside = bounds.at(DVec3::new(random.f64(), random.f64(), random.f64()));
         for point in [inside, bounds.min(), bounds.max(), bounds.max().map(f64::next_down)] {
@@ -40,6 +40,28 @@ fn assert_agrees_with_linear_search(
             };
             let found = mesh.given_index[lookup.find(point)] as usize;
             assert_eq!(Some(found), boxes.iter().position(holds), "{kind:?} at {point}");
+            points.push(point.to_array());
+        }
+    }
+    let odd = [top.map(f64::next_up), 2.0 * top + 1.0, top.with_y(f64::NAN), DVec3::NEG_INFINITY];
+    points.extend(odd.map(|point| point.to_array()));
+    random.shuffle(&mut points);
+    for batch in points.chunks(BATCH).chain(points.chunks(random.usize(1..BATCH))) {
+        assert_agrees_with_single_searches(&lookup, batch);
+    }
+}
+
+fn assert_agrees_with_single_searches(lookup: &Lookup, batch: &[[f64; 3]]) {
+    let mut spots = crate::spline::Spots::ZERO;
+    let inside = with_simd!(simd => lookup.find_all(simd, batch, &mut spots, |_| ()));
+    for index in 0..BATCH {
+        let admitted = batch.get(index).and_then(|&point| lookup.keys.admit(point.into()));
+        assert_eq!(inside >> index & 1 == 1, admitted.is_some(), "{:?}", batch.get(index));
+        if let Some(point) = admitted {
+            let element = lookup.find(point);
+            assert_eq!(spots.elements[index] as usize, element, "at {point}");
+            let local = DVec3::from(spots.local.map(|axis| axis[index]));
+            assert!(local.abs_diff_eq(lookup.mesh.element(element).fraction(point), 1e-15));
         }
     }
 }

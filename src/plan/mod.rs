@@ -10,7 +10,7 @@ mod windows;
 
 pub(crate) use constants::*;
 pub(crate) use defaults::legend;
-pub(crate) use packed::{Channels, HEADER, Normalisation, Packed, Real};
+pub(crate) use packed::{Channels, HEADER, Normalisation, Packed, Real, channel_size};
 pub(crate) use ramp::{Piece, Ramp};
 pub(crate) use rays::{PixelLinear, Rays};
 pub(crate) use tubes::{PALETTE_SIZE, Segment, TubePlan};

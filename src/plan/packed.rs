@@ -5,6 +5,7 @@
 //! keep their precision on tiny elements.
 
 use crate::Result;
+use crate::memory::prefetch;
 use crate::model::{Layer, Patch, Shape};
 use crate::spline::bernstein::{Conversion, convert};
 use rayon::prelude::*;
@@ -283,11 +284,37 @@ impl<R: Real> Packed<R> {
 
     /// Numbers per channel.
     pub fn channel_size(&self) -> usize {
-        self.orders.iter().product::<usize>().next_multiple_of(4)
+        channel_size(self.orders)
     }
 
     #[inline(always)]
-    pub fn record(&self, patch: usize, element: usize) -> &[R] {
-        &self.numbers[(self.first_element[patch] + element) * self.stride..][..self.stride]
+    pub fn records(&self, patch: usize) -> Records<'_, R> {
+        let stride = self.stride.max(HEADER);
+        Records { numbers: &self.numbers[self.first_element[patch] * stride..], stride }
+    }
+}
+
+#[inline(always)]
+pub(crate) fn channel_size([nu, nv, nw]: [usize; 3]) -> usize {
+    (nu * nv * nw).next_multiple_of(4)
+}
+
+/// The records from the first of one patch on.
+#[derive(Clone, Copy)]
+pub(crate) struct Records<'a, R> {
+    numbers: &'a [R],
+    stride: usize,
+}
+
+impl<'a, R> Records<'a, R> {
+    #[inline(always)]
+    pub fn get(self, element: usize) -> &'a [R] {
+        &self.numbers[element * self.stride..][..self.stride]
+    }
+
+    /// Starts to fetch a record, or the first part of a long one.
+    #[inline(always)]
+    pub fn prefetch(self, element: usize) {
+        prefetch(self.numbers, element * self.stride, 128 / size_of::<R>());
     }
 }

@@ -28,12 +28,19 @@ impl Blocks {
     }
 
     /// Numbers per element.
+    #[inline(always)]
     pub fn stride(&self) -> usize {
         self.orders.iter().product::<usize>() * self.channels()
     }
 
     pub fn block(&self, element: usize) -> &[f64] {
         &self.coefficients[element * self.stride()..][..self.stride()]
+    }
+
+    /// Starts to fetch a block from memory; the processor sees the rest of a long one coming.
+    #[inline(always)]
+    pub fn prefetch(&self, element: usize) {
+        crate::memory::prefetch(&self.coefficients, element * self.stride(), self.stride().min(96));
     }
 
     /// The block of `element` on `part` of its box, raised to `orders`.

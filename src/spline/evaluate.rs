@@ -5,11 +5,31 @@
 
 use super::Blocks;
 use super::bernstein::{MAX_ORDER, Row};
+use crate::simd::members;
 use fearless_simd::{Simd, f64x4, prelude::*};
 use glam::DVec3;
 
 /// A value, then its derivatives along u, v and w.
 pub(crate) type Jet = [f64; 4];
+
+/// Points of one patch, axis by axis, so that SIMD can work across them.
+pub(crate) struct Spots<const N: usize> {
+    pub elements: [u32; N],
+    /// The fraction of the element, and the rate at which it changes with the parameter.
+    pub local: [[f64; N]; 3],
+    pub rates: [[f64; N]; 3],
+}
+
+impl<const N: usize> Spots<N> {
+    pub const ZERO: Self = Self { elements: [0; N], local: [[0.0; N]; 3], rates: [[0.0; N]; 3] };
+}
+
+#[derive(Clone, Copy)]
+struct Layout {
+    orders: [usize; 3],
+    components: usize,
+    rational: bool,
+}
 
 impl Blocks {
     /// Evaluates the polynomial of `element` at `point`, which may lie outside it. `out` has room
@@ -24,38 +44,71 @@ impl Blocks {
     ) {
         let bounds = self.mesh.element(element);
         let rates = bounds.size().recip();
-        self.evaluate_local::<S, DERIVATIVES>(
-            simd,
-            element,
-            (point - bounds.min()) * rates,
-            rates,
-            out,
-        );
+        let spots = Spots {
+            elements: [element as u32],
+            local: ((point - bounds.min()) * rates).to_array().map(|at| [at]),
+            rates: rates.to_array().map(|rate| [rate]),
+        };
+        self.evaluate_each::<S, DERIVATIVES, 1>(simd, &spots, 1, out, |_, _| ());
     }
 
-    /// [`Self::evaluate`] at the fraction `local` of the element, which changes at `rates`.
+    /// [`Self::evaluate`] at the `spots` whose bits are set in `chosen`. `take` gets the index and
+    /// the jets of each.
     #[inline(always)]
-    pub fn evaluate_local<S: Simd, const DERIVATIVES: bool>(
+    pub fn evaluate_each<S: Simd, const DERIVATIVES: bool, const N: usize>(
         &self,
         simd: S,
-        element: usize,
-        local: DVec3,
-        rates: DVec3,
+        spots: &Spots<N>,
+        chosen: u64,
+        out: &mut [Jet],
+        mut take: impl FnMut(usize, &[Jet]),
+    ) {
+        // Common sizes are made constants, so that the loops unroll.
+        macro_rules! run {
+            ($orders:expr, $components:expr, $rational:expr) => {{
+                let layout =
+                    Layout { orders: $orders, components: $components, rational: $rational };
+                let coefficients = &self.coefficients[..];
+                for index in members(chosen) {
+                    layout.evaluate::<S, DERIVATIVES, N>(simd, coefficients, spots, index % N, out);
+                    take(index, &out[..layout.components]);
+                }
+            }};
+        }
+        match (self.orders, self.components, self.rational) {
+            ([3, 3, 3], 1, false) => run!([3; 3], 1, false),
+            ([4, 4, 4], 1, false) => run!([4; 3], 1, false),
+            ([3, 3, 3], 3, false) => run!([3; 3], 3, false),
+            ([4, 4, 4], 3, false) => run!([4; 3], 3, false),
+            (orders, components, rational) => run!(orders, components, rational),
+        }
+    }
+
+    /// The values of [`Self::evaluate`] outside of a SIMD loop.
+    pub fn evaluate_one(&self, element: usize, point: DVec3, out: &mut [Jet]) {
+        with_simd!(simd => self.evaluate::<_, false>(simd, element, point, out));
+    }
+}
+
+impl Layout {
+    #[inline(always)]
+    fn evaluate<S: Simd, const DERIVATIVES: bool, const N: usize>(
+        self,
+        simd: S,
+        coefficients: &[f64],
+        spots: &Spots<N>,
+        index: usize,
         out: &mut [Jet],
     ) {
-        let block = &self.coefficients[element * self.stride()..];
-        match (self.orders, self.channels()) {
-            ([3, 3, 3], 1) => contract::<S, DERIVATIVES>(simd, [3; 3], 1, block, local, rates, out),
-            ([4, 4, 4], 1) => contract::<S, DERIVATIVES>(simd, [4; 3], 1, block, local, rates, out),
-            ([3, 3, 3], 3) => {
-                contract_vector::<S, DERIVATIVES>(simd, [3; 3], 3, block, local, rates, out)
-            }
-            (orders, channels @ 3..=4) => {
-                contract_vector::<S, DERIVATIVES>(simd, orders, channels, block, local, rates, out)
-            }
-            (orders, channels) => {
-                contract::<S, DERIVATIVES>(simd, orders, channels, block, local, rates, out)
-            }
+        let (orders, channels) = (self.orders, self.components + usize::from(self.rational));
+        let stride = orders[0] * orders[1] * orders[2] * channels;
+        let block = &coefficients[spots.elements[index] as usize * stride..];
+        let at = |[u, v, w]: &[[f64; N]; 3]| DVec3::new(u[index], v[index], w[index]);
+        let (local, rates) = (at(&spots.local), at(&spots.rates));
+        if let 3..=4 = channels {
+            contract_vector::<S, DERIVATIVES>(simd, orders, channels, block, local, rates, out);
+        } else {
+            contract::<S, DERIVATIVES>(simd, orders, channels, block, local, rates, out);
         }
         if self.rational {
             let weight = out[self.components];
@@ -67,11 +120,6 @@ impl Blocks {
             }
         }
     }
-
-    /// The values of [`Self::evaluate`] outside of a SIMD loop.
-    pub fn evaluate_one(&self, element: usize, point: DVec3, out: &mut [Jet]) {
-        with_simd!(simd => self.evaluate::<_, false>(simd, element, point, out));
-    }
 }
 
 /// The Bernstein polynomials of `order` at `t`, and their derivatives times `rate`.
@@ -80,7 +128,8 @@ fn basis(order: usize, t: f64, rate: f64) -> (Row, Row) {
     let (mut values, mut slopes) = ([0.0; MAX_ORDER], [0.0; MAX_ORDER]);
     values[0] = 1.0;
     for degree in 1..order {
-        let (mut carried, mut previous) = (0.0, 0.0);
+        // Adding -0 changes nothing, so the compiler may leave it out; adding 0 turns -0 into 0.
+        let (mut carried, mut previous) = (-0.0, -0.0);
         for i in 0..degree {
             let lower = values[i];
             slopes[i] = (previous - lower) * (degree as f64 * rate);
@@ -92,7 +141,6 @@ fn basis(order: usize, t: f64, rate: f64) -> (Row, Row) {
     (values, slopes)
 }
 
-/// Inlined so that constant sizes unroll.
 #[inline(always)]
 fn contract<S: Simd, const DERIVATIVES: bool>(
     simd: S,
@@ -109,8 +157,8 @@ fn contract<S: Simd, const DERIVATIVES: bool>(
     let row = orders[0] * channels;
     let block = &block[..row * orders[1] * orders[2] + Blocks::PADDING];
     let out = &mut out[..channels];
-    out.fill([0.0; 4]);
-    let zero = f64x4::splat(simd, 0.0);
+    out.fill([-0.0; 4]);
+    let zero = f64x4::splat(simd, -0.0);
     let (mut i, mut channel) = (0, 0);
     for chunk in 0..row.div_ceil(4) {
         let (mut value, mut along_v, mut along_w) = (zero, zero, zero);
@@ -154,7 +202,7 @@ fn contract_vector<S: Simd, const DERIVATIVES: bool>(
     let (v, dv) = basis(orders[1], local.y, rates.y);
     let (w, dw) = basis(orders[2], local.z, rates.z);
     let block = &block[..channels * orders[0] * orders[1] * orders[2] + Blocks::PADDING];
-    let zero = f64x4::splat(simd, 0.0);
+    let zero = f64x4::splat(simd, -0.0);
     let mut jet = [zero; 4];
     for k in 0..orders[2] {
         let mut layer = [zero; 3];

@@ -16,7 +16,7 @@ pub(crate) use basis::{BSplines, Functions, tidy_knot_vector};
 pub use basis::{Basis, Spline};
 pub(crate) use blocks::Blocks;
 pub(crate) use combine::{for_each_overlap, overlay};
-pub(crate) use evaluate::Jet;
+pub(crate) use evaluate::{Jet, Spots};
 pub(crate) use mesh::{Cell, Mesh};
 pub use operators::Extraction;
 

@@ -19,13 +19,19 @@ pub(crate) struct Step {
     pub time: f64,
 }
 
+/// A line from its seed to one end.
+pub(crate) struct Half {
+    /// Positions in space, each with its time.
+    pub points: Vec<DVec4>,
+    pub ending: Ending,
+}
+
 pub(crate) struct LineBuilder<'a> {
     plan: &'a TracePlan<'a>,
     /// The sign of time.
     pub sign: f64,
     pub seed: DVec3,
-    /// Positions in space, each with its time.
-    pub points: Vec<DVec4>,
+    points: Vec<DVec4>,
     /// `None` while the line goes on.
     pub ending: Option<Ending>,
     /// The last step, with position and velocity in space.
@@ -57,7 +63,7 @@ impl<'a> LineBuilder<'a> {
     }
 
     /// Takes the next step; the first is the seed itself.
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, step: Step) {
         let to_space = &self.plan.to_space;
         let (position, velocity) =
@@ -66,47 +72,68 @@ impl<'a> LineBuilder<'a> {
         let Some(from) = self.last.replace(to).filter(|from| from.time < to.time) else { return };
         let chord = to.position - from.position;
         // Most steps are short and straight, which takes no root or angle to see.
+        let squared = chord.length_squared();
         let is_straight = |v: DVec3| {
-            v.dot(chord).max(0.0).powi(2)
-                >= (1.0 - 0.25 * MAX_TURN * MAX_TURN) * v.length_squared() * chord.length_squared()
+            let along = v.dot(chord);
+            along * along.abs() >= (1.0 - 0.25 * MAX_TURN * MAX_TURN) * squared * v.length_squared()
         };
-        let length = chord.length() / self.diagonal;
-        if length > MAX_SPACING
-            || !(is_straight(from.velocity) && is_straight(to.velocity)) && length > 1e-9
+        if squared > (MAX_SPACING * self.diagonal).powi(2)
+            || !(is_straight(from.velocity) && is_straight(to.velocity))
         {
-            let turn = |v: DVec3| v.cross(chord).length().atan2(v.dot(chord));
+            self.smooth(&from, &to);
+        }
+        self.append(to.position.extend(to.time));
+    }
+
+    /// Appends points between two steps.
+    #[inline(never)]
+    fn smooth(&mut self, from: &Step, to: &Step) {
+        let chord = to.position - from.position;
+        let turn = |v: DVec3| v.cross(chord).length().atan2(v.dot(chord));
+        let length = chord.length() / self.diagonal;
+        if length > 1e-9 {
             let parts = ((turn(from.velocity) + turn(to.velocity)) / MAX_TURN)
                 .max(length / MAX_SPACING)
                 .ceil()
                 .min(128.0);
             (1..parts as usize)
-                .for_each(|part| self.append(hermite(&from, &to, part as f64 / parts)));
+                .for_each(|part| self.append(hermite(from, to, part as f64 / parts)));
         }
-        self.append(to.position.extend(to.time));
     }
 
-    /// `point` has the solver's time. It is cut back to the trim mesh or the greatest length.
-    #[inline]
+    /// `point` has the solver's time.
+    #[inline(always)]
     fn append(&mut self, point: DVec4) {
         let (None, Some(&last)) = (self.ending, self.points.last()) else { return };
         let point = point.with_w(point.w * self.plan.time_unit * self.sign);
-        let step = (point - last).truncate();
-        let (length, left, mut share) = (step.length(), self.plan.max_length - self.length, 1.0);
+        let length = (point - last).truncate().length();
+        if length < self.plan.max_length - self.length && self.plan.options.trim.is_none() {
+            self.points.push(point);
+        } else {
+            self.append_cut(last, point, length);
+        }
+        self.length += length;
+        if self.points.len() >= self.plan.options.max_points {
+            self.ending.get_or_insert(Ending::Points);
+        }
+    }
+
+    /// Appends `point`, cut back to the trim mesh or the greatest length.
+    #[inline(never)]
+    fn append_cut(&mut self, last: DVec4, point: DVec4, length: f64) {
+        let (left, mut share) = (self.plan.max_length - self.length, 1.0);
         if length >= left {
             (share, self.ending) = (left / length.max(f64::MIN_POSITIVE), Some(Ending::Length));
         }
         if let Some(trim) = &self.plan.options.trim {
             // A little further, so that a crossing exactly at a point is not lost between two segments.
-            trim.mesh.for_each_crossing(last.truncate(), step, share + 1e-9, |t| {
+            let (from, step) = (last.truncate(), (point - last).truncate());
+            trim.mesh.for_each_crossing(from, step, share + 1e-9, |t| {
                 (share, self.ending) = (share.min(t), Some(Ending::Trim))
             });
         }
-        self.length += length;
         if share > 0.0 {
             self.points.push(if share < 1.0 { last.lerp(point, share) } else { point });
-        }
-        if self.ending.is_none() && self.points.len() >= self.plan.options.max_points {
-            self.ending = Some(Ending::Points);
         }
     }
 
@@ -122,6 +149,11 @@ impl<'a> LineBuilder<'a> {
         }
         self.ending.get_or_insert(ending);
         self.points.shrink_to_fit();
+    }
+
+    /// The line, once it has ended.
+    pub fn into_half(self) -> Half {
+        Half { points: self.points, ending: self.ending.unwrap_or(Ending::SeedOutside) }
     }
 
     /// The solver has stopped within rounding of the boundary; this finds it in f64.

@@ -1,13 +1,12 @@
 //! Finished streamlines.
 
-use super::{Direction, LineBuilder, TracePlan};
-use crate::memory::try_reserve;
+use super::{Half, TracePlan};
 use crate::{DataArray, Device, DeviceKind, Points, ProbeOptions, Result};
 use rayon::prelude::*;
 use std::ops::Range;
 
-/// Points per probe, which bounds the memory besides the result.
-const BATCH: usize = 1 << 16;
+/// Points per probe: so few that their gradients stay in the cache.
+const BATCH: usize = 256;
 
 /// Why a line ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -78,75 +77,86 @@ impl Lines {
         self.offsets.windows(2).map(|pair| pair[0]..pair[1])
     }
 
-    pub(crate) fn empty(plan: &TracePlan) -> Self {
-        let arrays = plan
-            .options
-            .fields
-            .iter()
-            .map(|field| DataArray::new(field.name(), field.components(), Vec::new()));
-        Self {
-            name: plan.field.name().into(),
-            offsets: vec![0],
-            arrays: arrays.collect(),
-            ..Self::default()
+    /// The lines of `halves`, which holds one or two per seed.
+    pub(crate) fn new(plan: &TracePlan, halves: Vec<Half>) -> Result<Self> {
+        let mut lines = Self { name: plan.field.name().into(), ..Self::default() };
+        lines.join(plan, halves)?;
+        lines.add_attributes(plan)?;
+        if lines.speeds.iter().any(|speed| speed.is_nan()) {
+            lines.drop_points_outside();
         }
+        Ok(lines)
     }
 
-    /// Appends the lines of `halves`, which holds one or two per seed.
-    pub(crate) fn extend(&mut self, plan: &TracePlan, halves: Vec<LineBuilder>) -> Result<()> {
-        let count = halves.iter().map(|half| half.points.len()).sum();
-        try_reserve(&mut self.points, count)?;
-        try_reserve(&mut self.times, count)?;
-        for half in halves {
-            let both = plan.options.direction == Direction::Both;
-            let (ending, mut points) = (half.ending.unwrap_or(Ending::SeedOutside), half.points);
-            if both && half.sign < 0.0 {
-                points.reverse();
-                points.pop();
-                self.backward_endings.push(ending);
+    fn join(&mut self, plan: &TracePlan, mut halves: Vec<Half>) -> Result<()> {
+        // The backward half of a line that goes both ways is turned round, and leaves out the seed.
+        let leads = |index: usize| plan.signs().len() == 2 && index.is_multiple_of(2);
+        let (mut count, mut lengths) = (0, Vec::with_capacity(halves.len()));
+        self.offsets.push(0);
+        for (index, half) in halves.iter().enumerate() {
+            lengths.push(half.points.len().saturating_sub(leads(index).into()));
+            count += lengths[index];
+            if leads(index) {
+                self.backward_endings.push(half.ending);
             } else {
-                self.endings.push(ending);
-                self.offsets.push(self.points.len() + points.len());
+                self.endings.push(half.ending);
+                self.offsets.push(count);
             }
-            self.points.extend(points.iter().map(|point| point.truncate().to_array()));
-            self.times.extend(points.iter().map(|point| point.w));
         }
+        (self.points, self.times) = (per_point(count)?, per_point(count)?);
+        let (mut points, mut times) = (&mut self.points[..], &mut self.times[..]);
+        let parts: Vec<_> = (lengths.into_iter())
+            .filter_map(|length| points.split_off_mut(..length).zip(times.split_off_mut(..length)))
+            .collect();
+        halves.par_iter_mut().zip(parts).enumerate().for_each(
+            |(index, (half, (points, times)))| {
+                if leads(index) {
+                    half.points.reverse();
+                }
+                for ((point, time), given) in points.iter_mut().zip(times).zip(&half.points) {
+                    (*point, *time) = (given.truncate().into(), given.w);
+                }
+            },
+        );
         Ok(())
     }
 
     /// Evaluates the fields at all points, in f64 whichever back end traced them.
-    pub(crate) fn add_attributes(&mut self, plan: &TracePlan) -> Result<()> {
+    fn add_attributes(&mut self, plan: &TracePlan) -> Result<()> {
         let (cpu, count) = (Device::new(DeviceKind::Cpu)?, self.points.len());
-        try_reserve(&mut self.velocities, count)?;
-        try_reserve(&mut self.vorticities, count)?;
-        try_reserve(&mut self.speeds, count)?;
+        (self.velocities, self.vorticities) = (per_point(count)?, per_point(count)?);
+        self.speeds = per_point(count)?;
         let options = ProbeOptions { gradients: true, locations: false };
-        for batch in self.points.chunks_mut(BATCH) {
-            let mut samples = cpu.probe(plan.field, Points::Positions(batch), options)?;
-            if samples.values.iter().any(|value| value.is_nan()) {
+        let batches = (
+            self.points.par_chunks_mut(BATCH),
+            self.velocities.par_chunks_mut(BATCH),
+            self.vorticities.par_chunks_mut(BATCH),
+            self.speeds.par_chunks_mut(BATCH),
+        );
+        batches.into_par_iter().try_for_each(|(points, velocities, vorticities, speeds)| {
+            let mut samples = cpu.probe(plan.field, Points::Positions(points), options)?;
+            if samples.values.iter().fold(false, |any, value| any | value.is_nan()) {
                 // A line that runs along a curved wall is put back on it.
-                let strays = batch
-                    .par_iter_mut()
-                    .zip(samples.values.par_chunks(3))
-                    .filter(|(_, value)| value[0].is_nan());
-                strays.for_each(|(point, _)| {
-                    *point = plan.lenient.nearest_on_boundary((*point).into()).into()
-                });
-                samples = cpu.probe(plan.field, Points::Positions(batch), options)?;
+                for (point, value) in points.iter_mut().zip(samples.values.chunks(3)) {
+                    if value[0].is_nan() {
+                        *point = plan.lenient.nearest_on_boundary((*point).into()).into();
+                    }
+                }
+                samples = cpu.probe(plan.field, Points::Positions(points), options)?;
             }
-            let points = Points::Positions(batch);
-            let velocities = samples.values.as_chunks::<3>().0;
-            self.velocities.extend(velocities);
-            self.speeds
-                .extend(velocities.iter().map(|&velocity| glam::DVec3::from(velocity).length()));
-            let curl = |g: &[f64; 9]| [g[7] - g[5], g[2] - g[6], g[3] - g[1]];
-            self.vorticities.extend(samples.gradients.as_chunks().0.iter().map(curl));
-            for (field, array) in plan.options.fields.iter().zip(&mut self.arrays) {
-                array.values.extend(cpu.probe(field, points, ProbeOptions::default())?.values);
+            velocities.copy_from_slice(samples.values.as_chunks().0);
+            for (speed, &velocity) in speeds.iter_mut().zip(&*velocities) {
+                *speed = glam::DVec3::from(velocity).length();
             }
-        }
-        if self.speeds.iter().any(|speed| speed.is_nan()) {
-            self.drop_points_outside();
+            for (curl, g) in vorticities.iter_mut().zip(samples.gradients.as_chunks::<9>().0) {
+                *curl = [g[7] - g[5], g[2] - g[6], g[3] - g[1]];
+            }
+            Result::<()>::Ok(())
+        })?;
+        for field in &plan.options.fields {
+            let found =
+                cpu.probe(field, Points::Positions(&self.points), ProbeOptions::default())?;
+            self.arrays.push(DataArray::new(field.name(), field.components(), found.values));
         }
         Ok(())
     }
@@ -170,4 +180,8 @@ impl Lines {
         [&mut self.times, &mut self.speeds].into_iter().for_each(|list| keep(list, &inside, 1));
         self.arrays.iter_mut().for_each(|array| keep(&mut array.values, &inside, array.components));
     }
+}
+
+fn per_point<T: bytemuck::Zeroable>(count: usize) -> Result<Vec<T>> {
+    crate::try_zeroed(count, "the streamlines")
 }

@@ -10,7 +10,7 @@ mod options;
 mod plan;
 mod seeds;
 
-pub(crate) use builder::{LineBuilder, Step};
+pub(crate) use builder::{Half, LineBuilder, Step};
 pub use lines::{Ending, Lines};
 pub(crate) use methods::MAX_STAGES;
 pub use methods::Method;

@@ -216,6 +216,26 @@ fn a_hundred_thousand_seeds_keep_their_order() {
 }
 
 #[test]
+fn a_line_does_not_depend_on_the_other_seeds() {
+    let on_box = field(1, &graded(&CUBE, dvec3(0.0, 0.7, 0.1), 4), helix(0.3));
+    let on_patches = model_on(warped_patches([2, 2, 1]), helix(0.3)).field(None, 0).unwrap();
+    // Some are outside, and the others end at all sorts of times.
+    let seeds = Seeds::Sphere([0.0; 3], 1.3, 60).points().unwrap();
+    for (flow, method) in [(on_box, Method::Rk4), (on_patches, Method::Rkf45)] {
+        let mut options = until(3.0);
+        options.method = method;
+        let all = CPU.trace(&flow, &seeds, &options).unwrap();
+        for ending in [Ending::SeedOutside, Ending::Boundary, Ending::Time] {
+            assert!(all.endings.contains(&ending));
+        }
+        for ((range, &ending), &seed) in all.ranges().zip(&all.endings).zip(&seeds) {
+            let alone = CPU.trace(&flow, &[seed], &options).unwrap();
+            assert_eq!((&all.points[range], ending), (&alone.points[..], alone.endings[0]));
+        }
+    }
+}
+
+#[test]
 fn tubes_are_round_and_hide_the_volume_behind_them() {
     let corners = [dvec3(-0.6, 0.0, -0.3), dvec3(0.3, 0.2, 0.0), dvec3(0.2, -0.4, 0.6)];
     let tubes = Tubes::new(corners.map(Into::into).into(), vec![0, 3], vec![1.0; 3]).unwrap();

@@ -176,7 +176,7 @@ impl<'a, V: Lanes> Caster<'a, V> {
         element: usize,
     ) -> (Corners<V>, &'g [V::Real]) {
         let keys = &self.tables.plan.field.shape.map.patches[patch].lookup.keys;
-        self.unpack(geometry.maps.record(patch, element), keys)
+        self.unpack(geometry.maps.records(patch).get(element), keys)
     }
 
     /// The position of `fraction`, and the columns of the Jacobian.

@@ -3,7 +3,7 @@
 use super::ray::Caster;
 use super::walk::Crossing;
 use crate::cpu::lanes::{Lanes, Triple, Vec3};
-use crate::plan::{Channels, Packed};
+use crate::plan::{Channels, Packed, channel_size};
 use crate::spline::bernstein::MAX_ORDER;
 
 /// Calls `$function` with the orders as constants where they are common, so that its loops unroll.
@@ -212,6 +212,21 @@ fn bounded_along_line<V: Lanes>(
 }
 
 #[inline(always)]
+fn restrict_all<V: Lanes>(
+    orders: [usize; 3],
+    block: &[V],
+    crossing: &Crossing<V>,
+    terms: &mut [V],
+    bounds: &mut [[V; 3]],
+) {
+    for (channel, bounds) in bounds.iter_mut().enumerate() {
+        let coefficients = &block[channel * channel_size(orders)..];
+        let terms = &mut terms[channel * term_count(orders)..];
+        *bounds = bounded_along_line(orders, coefficients, crossing.middle, crossing.half, terms);
+    }
+}
+
+#[inline(always)]
 fn horner<V: Lanes>(terms: &[V], s: V) -> V {
     if let &[a, b, c, d, e, f, g] = terms {
         // Triquadratic blocks are the commonest, and Estrin's scheme halves the latency.
@@ -259,14 +274,8 @@ impl<V: Lanes> Caster<'_, V> {
     #[inline(always)]
     pub fn restrict(&mut self, crossing: &Crossing<V>) {
         let values = &*self.tables.values;
-        let terms = self.terms.chunks_exact_mut(term_count(values.orders));
-        for (channel, (terms, bounds)) in terms.zip(&mut self.bounds).enumerate() {
-            let coefficients = &self.block[channel * values.channel_size()..];
-            *bounds = specialised!(
-                values.orders,
-                bounded_along_line(coefficients, crossing.middle, crossing.half, terms)
-            );
-        }
+        let (block, terms, bounds) = (&self.block[..], &mut self.terms[..], &mut self.bounds[..]);
+        specialised!(values.orders, restrict_all(block, crossing, terms, bounds));
     }
 
     #[inline(always)]

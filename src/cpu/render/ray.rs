@@ -52,6 +52,8 @@ pub(super) struct Chord<V> {
 pub(super) struct Caster<'a, V: Lanes> {
     pub zero: V,
     pub tables: &'a Tables<'a, V::Real>,
+    /// Less light than this stops a ray.
+    least_light: V,
     /// The key that chords are relative to.
     pub anchor: [i32; 3],
     /// The coefficients of the elements that the last visit wanted, each with its lanes.
@@ -150,6 +152,7 @@ impl<'a, V: Lanes> Caster<'a, V> {
         Self {
             zero,
             tables,
+            least_light: zero.rounded(tables.plan.cutoff.max(f32::MIN_POSITIVE.into())),
             anchor,
             wanted: Vec::with_capacity(V::COUNT),
             block: vec![zero; channels * tables.values.channel_size()],
@@ -210,8 +213,7 @@ impl<'a, V: Lanes> Caster<'a, V> {
 
     #[inline(always)]
     pub fn is_translucent(&self, ray: &Ray<V>) -> V::Mask {
-        let cutoff = self.zero.rounded(self.tables.plan.cutoff);
-        cutoff.le(ray.light) & self.zero.lt(ray.light)
+        self.least_light.le(ray.light)
     }
 
     /// The one chord through a box, or an empty one to start a curved path with.

@@ -6,7 +6,6 @@
 use super::ray::{Caster, Chord};
 use crate::cpu::lanes::{Lanes, Mask, Vec3, each};
 use crate::lookup::{Keys, Lookup};
-use crate::memory::prefetch;
 use crate::plan::{HEADER, Real};
 
 /// The corners of an element per lane, in fractions of the parameter box from the anchor.
@@ -52,11 +51,10 @@ impl<'a, V: Lanes> Caster<'a, V> {
     /// The corners and the coefficients in a packed record.
     #[inline(always)]
     pub fn unpack<'r>(&self, record: &'r [V::Real], keys: &Keys) -> (Corners<V>, &'r [V::Real]) {
-        let (header, coefficients) = record.split_at(HEADER);
-        let per_key = self.zero.vector(keys.fraction_per_key);
-        let low = self.relative([header[0].key(), header[1].key(), header[2].key()]) * per_key;
-        let high = self.relative([header[4].key(), header[5].key(), header[6].key()]) * per_key;
-        (Corners { low, high }, coefficients)
+        let ((low, high), per_key) = (corner_keys(record), self.zero.vector(keys.fraction_per_key));
+        let low = self.relative(each!(low => low.key()).to_array()) * per_key;
+        let high = self.relative(each!(high => high.key()).to_array()) * per_key;
+        (Corners { low, high }, &record[HEADER..])
     }
 
     /// Finds the elements of `pending` at `t`. An element is wanted if the transfer function shows on
@@ -96,29 +94,30 @@ impl<'a, V: Lanes> Caster<'a, V> {
             let (extent, anchor) = (Vec3::of(lookup.keys.extent), Vec3::of(self.anchor));
             let keys = each!(point, extent, anchor => (point * zero.rounded(extent.into())).to_keys(anchor, extent));
             let words = V::look_up(&lookup.words, lookup.block(keys.to_array()));
+            let (records, seen) = (values.records(patch), on_patch);
             // Between them, lanes this far apart are in most of the elements.
             for lane in [0, V::COUNT / 5, V::COUNT * 3 / 4, V::COUNT - 1] {
-                let element = Lookup::leaf(V::word(&words, lane)).unwrap_or(0);
-                prefetch(&values.record(patch, element)[..HEADER]);
+                records.prefetch(Lookup::leaf(V::word(&words, lane)).unwrap_or(0));
             }
+            // The corners as keys.
+            let (mut low, mut high) = (Vec3::all(zero), Vec3::all(zero));
             while on_patch.any() {
                 let leader = on_patch.first();
-                let (word, mut members) = (V::word(&words, leader), zero.mask(1 << leader));
-                let element = Lookup::leaf(word);
-                let key =
-                    [V::word(&keys.x, leader), V::word(&keys.y, leader), V::word(&keys.z, leader)];
-                let record =
-                    values.record(patch, element.unwrap_or_else(|| lookup.element_at(key)));
-                let (Corners { low, high }, coefficients) = self.unpack(record, &lookup.keys);
-                if element.is_some() {
-                    members = on_patch & V::words_equal(words, word);
+                let word = V::word(&words, leader);
+                let (record, members) = if let Some(element) = Lookup::leaf(word) {
+                    (records.get(element), on_patch & V::words_equal(words, word))
                 } else {
-                    let within = each!(point, low, high => low.le(point) & point.lt(high));
-                    members = members | on_patch & within.x & within.y & within.z;
-                }
+                    let key = each!(keys => V::word(&keys, leader)).to_array();
+                    let record = records.get(lookup.element_at(key));
+                    let (low, high) = corner_keys(record);
+                    let within =
+                        each!(keys, low, high => V::keys_within(keys, low.key(), high.key()));
+                    (record, on_patch & within.x & within.y & within.z | zero.mask(1 << leader))
+                };
                 on_patch = on_patch & !members;
-                corners.low.set(members, low);
-                corners.high.set(members, high);
+                let ((own_low, own_high), coefficients) = (corner_keys(record), &record[HEADER..]);
+                low.set(members, each!(own_low => zero.splat(own_low)));
+                high.set(members, each!(own_high => zero.splat(own_high)));
 
                 let (least, greatest) = (record[3], record[7]);
                 let mut wanted = all
@@ -129,7 +128,6 @@ impl<'a, V: Lanes> Caster<'a, V> {
                     .any();
                 }
                 if wanted {
-                    prefetch(&coefficients[coefficients.len() / 2..][..1]);
                     lanes = lanes | members;
                     range = [
                         if least < range[0] { least } else { range[0] },
@@ -138,6 +136,9 @@ impl<'a, V: Lanes> Caster<'a, V> {
                     self.wanted.push((coefficients, members));
                 }
             }
+            let per_key = zero.vector(lookup.keys.fraction_per_key);
+            corners.low.set(seen, each!(low, anchor => low.keys_from(anchor)) * per_key);
+            corners.high.set(seen, each!(high, anchor => high.keys_from(anchor)) * per_key);
         }
         Visit { corners, lanes, range }
     }
@@ -155,6 +156,12 @@ impl<'a, V: Lanes> Caster<'a, V> {
             _ => blend::<V, 4>(&self.wanted, &mut self.block),
         }
     }
+}
+
+#[inline(always)]
+fn corner_keys<R: Real>(record: &[R]) -> (Vec3<R>, Vec3<R>) {
+    let header = &record[..HEADER];
+    (Vec3::new(header[0], header[1], header[2]), Vec3::new(header[4], header[5], header[6]))
 }
 
 #[inline(always)]

@@ -19,13 +19,17 @@ impl<V: Lanes> Caster<'_, V> {
     #[inline(always)]
     pub fn walk(&mut self, mut lanes: V::Mask, end: V, ray: &mut Ray<V>, chord: &Chord<V>) {
         let (plan, inverse) = (self.tables.plan, chord.direction.safe_recip());
+        lanes = lanes & self.is_translucent(ray);
         loop {
-            lanes = lanes & ray.t.lt(end) & self.is_translucent(ray);
+            lanes = lanes & ray.t.lt(end);
             if !lanes.any() {
                 return;
             }
             let band = if plan.isosurfaces.is_empty() { None } else { Some(ray.band) };
-            let visit = self.visit(lanes, ray.t, chord, band, plan.volume && !plan.skipping);
+            let mut visit = self.visit(lanes, ray.t, chord, band, plan.volume && !plan.skipping);
+            // Only now, so that the visit need not wait for the last crossing to end.
+            lanes = lanes & self.is_translucent(ray);
+            visit.lanes = visit.lanes & lanes;
             let (origin, Corners { low, high }) = (chord.origin, visit.corners);
             let exit = each!(origin, inverse, low, high => (low.or_else(inverse.is_negative(), high) - origin) * inverse).least();
             // A ray can be past its exit only at the end of the parameter box.

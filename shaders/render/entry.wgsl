@@ -14,13 +14,13 @@ struct Facet {
 }
 
 fn facet_part(number: u32, part: u32) -> vec4f {
-    return bitcast<vec4f>(facets_items(6u * number + part));
+    return bitcast<vec4f>(facets_items(7u * number + part));
 }
 
 fn load_facet(number: u32) -> Facet {
-    let low = facets_items(6u * number);
-    let high = facets_items(6u * number + 1u);
-    let centre = facets_items(6u * number + 2u);
+    let low = facets_items(7u * number);
+    let high = facets_items(7u * number + 1u);
+    let centre = facets_items(7u * number + 2u);
     let first = facet_part(number, 4u);
     let second = facet_part(number, 5u);
     return Facet(bitcast<vec3f>(low.xyz), bitcast<vec3f>(high.xyz), bitcast<vec3f>(centre.xyz), first.xyz, second.xyz, low.w, high.w, centre.w, first.w);
@@ -42,24 +42,33 @@ fn enter_patch() {
     var tries = 0;
     var number = 0u;
     loop {
+        // A loop per stage: a software driver would run a branch for the leaves at every node.
         while tries == 0 && index < end {
-            work++;
-            let node = facets_node(index);
-            let ends = slabs(line.origin, inverse, node.low, node.high);
-            let span = vec2f(greatest(ends[0]), least(ends[1]));
-            let near = max(span.x, last_t) <= min(span.y, cursor.entry_t);
-            index = select(node.next, index + 1u, near);
-            if near && node.item_count > 0u {
+            var is_leaf = false;
+            while !is_leaf && index < end {
+                work++;
+                let node = facets_node(index);
+                let ends = slabs(line.origin, inverse, node.low, node.high);
+                let near = max(greatest(ends[0]), last_t) <= min(least(ends[1]), cursor.entry_t);
+                index = select(node.next, index + 1u, near);
                 number = node.first_item;
-                let plane = facet_part(number, 3u);
-                let height = dot(plane.xyz, line.origin - facet_part(number, 2u).xyz);
-                let climb = dot(plane.xyz, line.direction);
-                let slab = (vec2f(-plane.w, plane.w) - height) * safe_recip(climb);
-                starts = vec2f(max(span.x, min(slab.x, slab.y)), min(span.y, max(slab.x, slab.y)));
-                let grazing = climb > -GRAZING * line.speed;
-                tries = select(0, 1 + i32(grazing), starts.x <= starts.y && climb < GRAZING * line.speed);
-                starts = select(vec2f(0.5 * (starts.x + starts.y)), starts, grazing);
+                // Newton's method would only find the last entry again.
+                is_leaf = near && node.item_count > 0u && (number != last_facet || last_t == -FAR);
             }
+            work += 2;
+            // The facet lies in a box along its own axes.
+            let plane = facet_part(number, 3u);
+            let second = facet_part(number, 5u);
+            let axes = mat3x3f(facet_part(number, 4u).xyz, second.xyz, plane.xyz);
+            let reach = vec3f(facet_part(number, 6u).xy, plane.w);
+            let rates = line.direction * axes;
+            let within = slabs((line.origin - facet_part(number, 2u).xyz) * axes, safe_recips(rates), -reach, reach);
+            starts = vec2f(greatest(within[0]), least(within[1]));
+            let tilt = second.w * line.speed;
+            let grazing = rates.z > -tilt;
+            let meets = is_leaf && max(starts.x, last_t) <= min(starts.y, cursor.entry_t) && rates.z < tilt;
+            tries = select(0, 1 + i32(grazing), meets);
+            starts = select(vec2f(0.5 * (starts.x + starts.y)), starts, grazing);
         }
         if tries == 0 {
             if !short || cursor.inside != 0u {

@@ -10,6 +10,10 @@ use std::sync::Arc;
 
 /// The greatest thickness of a facet's hull, relative to its least width.
 const FLATNESS: f64 = 0.1;
+/// The tilt of a facet whose control points give no useful bound, as at a pole.
+const GREATEST_TILT: f64 = 0.5;
+/// Covers the rounding of f32 rays, in scene units.
+const MARGIN: f64 = 2e-6;
 
 /// Part of a face of a patch. It only guides the search: a hit is found on the spline itself.
 /// Positions are in scene units. Matches `load_facet` in `shaders/render/entry.wgsl`.
@@ -32,7 +36,11 @@ pub(crate) struct Facet {
     /// 1 if the tangents of the next two axes have their cross product outwards, else -1.
     pub orientation: f32,
     pub second_dual: [f32; 3],
-    pub padding: f32,
+    /// The sine of the angle to its plane below which a ray may meet it twice, or from behind.
+    pub tilt: f32,
+    /// No point of the facet has a greater offset by either dual.
+    pub reach: [f32; 2],
+    padding: [f32; 2],
 }
 
 impl Shape {
@@ -83,12 +91,14 @@ impl Shape {
         let orientation = outwards * jacobian.determinant().signum();
         let normal = orientation * cross.normalize();
         let centre = points.iter().sum::<DVec3>() / points.len() as f64;
-        let thickness =
-            points.iter().map(|&point| (point - centre).dot(normal).abs()).fold(0.0, f64::max);
+        let reach = |along: DVec3| {
+            let offsets = points.iter().map(|&point| (point - centre).dot(along).abs());
+            (offsets.fold(0.0, f64::max) + MARGIN * along.length()) as f32
+        };
         let [low, high] =
             [part.span.min(), part.span.max()].map(|at| 2.0 * element.fraction(at) - 1.0);
         let duals = DMat3::from_cols(first, second, normal).inverse().transpose();
-        let dual = |i: usize| (duals.col(i) * (high - low)[(axis + 1 + i) % 3]).as_vec3().into();
+        let duals = [0, 1].map(|i| duals.col(i) * (high - low)[(axis + 1 + i) % 3]);
         let facet = Facet {
             low: low.as_vec3().into(),
             patch: part.patch as u32,
@@ -97,11 +107,13 @@ impl Shape {
             centre: centre.as_vec3().into(),
             axis: axis as u32,
             normal: normal.as_vec3().into(),
-            thickness: thickness as f32 + 2e-6,
-            first_dual: dual(0),
+            thickness: reach(normal),
+            first_dual: duals[0].as_vec3().into(),
             orientation: orientation as f32,
-            second_dual: dual(1),
-            padding: 0.0,
+            second_dual: duals[1].as_vec3().into(),
+            tilt: tilt(part, axis, cross.normalize()) as f32,
+            reach: duals.map(reach),
+            padding: [0.0; 2],
         };
         Some((facet, Bounds::around(points)))
     }
@@ -120,6 +132,18 @@ fn corners(face: &Part, axis: usize) -> [DVec3; 4] {
 fn spans(face: &Part, axis: usize) -> [DVec3; 2] {
     let [a, b, c, d] = corners(face, axis);
     [0.5 * ((b - a) + (d - c)), 0.5 * ((c - a) + (d - b))]
+}
+
+/// A bound on the sine of the angle between `normal` and that of the face anywhere.
+fn tilt(face: &Part, axis: usize, normal: DVec3) -> f64 {
+    // Tangents lie in the cone of the edges of the control net; nearly so, if it has weights.
+    let [first, second] = [1, 2].map(|next| face.edges((axis + next) % 3, axis));
+    let sine = |cross: DVec3| match cross.dot(normal) > 0.0 {
+        true => cross.cross(normal).length() / cross.length(),
+        false => 1.0,
+    };
+    let sines = first.iter().flat_map(|a| second.iter().map(|b| sine(a.cross(*b))));
+    (1.25 * sines.fold(0.0, f64::max) + 0.01).min(GREATEST_TILT)
 }
 
 fn is_twisted(face: &Part, axis: usize) -> bool {

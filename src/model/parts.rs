@@ -46,6 +46,15 @@ impl Part {
         self.orders[..axis].iter().product()
     }
 
+    /// The steps from one control point to the next along `axis`, on the lower face across `flat`.
+    pub fn edges(&self, axis: usize, flat: usize) -> Vec<DVec3> {
+        let starts = (0..self.points.len()).filter(|&index| {
+            let at = crate::grid_position(index, self.orders);
+            at[flat] == 0 && at[axis] + 1 < self.orders[axis]
+        });
+        starts.map(|index| self.points[index + self.stride(axis)] - self.points[index]).collect()
+    }
+
     /// Whether the rows of control points along `axis` are far from straight and even.
     pub fn bends_along(&self, axis: usize) -> bool {
         let (last, stride) = (self.orders[axis].max(2) - 1, self.stride(axis));

@@ -19,8 +19,6 @@ shared_constants! {
     OPAQUE = 1.0 - 1e-6;
     /// Beyond all normalised values: the ends of the outermost bands between isosurfaces.
     BAND_LIMIT = 4.0;
-    /// The sine of the angle to a facet below which a ray may meet it twice, or from behind.
-    GRAZING = 0.5;
     /// Patches that are closer along a ray than this many tolerances count as touching.
     GAP = 50.0;
     /// A seam that lies in a face of the domain is within this of it along a ray.

@@ -6,7 +6,7 @@ use super::polynomial::map_at;
 use super::ray::{Caster, Chord, FAR, Ray};
 use crate::cpu::lanes::{Lanes, Mask, Triple, Vec3, each};
 use crate::model::Facet;
-use crate::plan::{GAP, GRAZING, Real};
+use crate::plan::{GAP, Real};
 
 /// A point of a facet: its `t`, its centred coordinates in the element, and the Jacobian by them.
 struct Hit<V> {
@@ -67,7 +67,10 @@ impl<V: Lanes> Caster<'_, V> {
             index = if near.any() { index + 1 } else { node.next as usize };
             for number in node.items().filter(|_| near.any()) {
                 let (facet, number) = (&bvh.items[number], zero + number as f32);
-                let Some((lanes, hit)) = self.meet_facet(geometry, facet, near, [entry, exit], ray)
+                // Newton's method would only find the last entry again.
+                let lanes = near & !(last[1].eq(number) & (zero - FAR).lt(last[0]));
+                let window = [last[0], cursor.entry[0]];
+                let Some((lanes, hit)) = self.meet_facet(geometry, facet, lanes, window, ray)
                 else {
                     continue;
                 };
@@ -89,29 +92,34 @@ impl<V: Lanes> Caster<'_, V> {
         }
     }
 
-    /// The lanes that enter the patch through `facet`, whose hull they are in during `span`.
+    /// The lanes that enter the patch through `facet`, of those that are near it during `window`.
     #[inline(always)]
     fn meet_facet(
         &self,
         geometry: &Geometry<V::Real>,
         facet: &Facet,
         lanes: V::Mask,
-        span: [V; 2],
+        window: [V; 2],
         ray: &Ray<V>,
     ) -> Option<(V::Mask, Hit<V>)> {
-        let zero = self.zero;
-        let (normal, offset) = (zero.stored(facet.normal), ray.origin - zero.stored(facet.centre));
-        let (height, climb) = (normal.dot(offset), normal.dot(ray.direction));
-        let per_height = Vec3::all(climb).safe_recip().x;
-        let (a, b) =
-            ((-height - facet.thickness) * per_height, (-height + facet.thickness) * per_height);
-        let (first, last) = (span[0].max(a.min(b)), span[1].min(a.max(b)));
-        let mut lanes = lanes & first.le(last) & climb.lt(ray.speed * GRAZING);
+        let (zero, offset) = (self.zero, ray.origin - self.zero.stored(facet.centre));
+        // The facet lies in a box along its own axes.
+        let axes = Vec3::new(facet.first_dual, facet.second_dual, facet.normal);
+        let axes = each!(axes => zero.stored(axes));
+        let (rates, reach) = (
+            axes.dots(ray.direction),
+            zero.stored([facet.reach[0], facet.reach[1], facet.thickness]),
+        );
+        let (entries, exits) =
+            axes.dots(offset).slabs(rates.safe_recip(), each!(reach => -reach), reach);
+        let (first, last, climb) = (entries.greatest(), exits.least(), rates.z);
+        let mut lanes =
+            lanes & first.max(window[0]).le(last.min(window[1])) & climb.lt(ray.speed * facet.tilt);
         if !lanes.any() {
             return None;
         }
         // A grazing ray may have two roots, and Newton's method finds the one on the side it starts from.
-        let grazing = (-ray.speed * GRAZING).lt(climb);
+        let grazing = (-ray.speed * facet.tilt).lt(climb);
         let (mut entered, mut hit) =
             (zero.mask(0), Hit { t: zero, point: offset, jacobian: Vec3::all(offset) });
         for start in [first.or_else(grazing, (first + last) * 0.5), last] {

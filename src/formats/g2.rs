@@ -361,6 +361,14 @@ mod tests {
     }
 
     #[test]
+    fn patches_past_the_limit_are_refused() {
+        let Err(error) = read(TENSOR.repeat(crate::limits::MAX_FILE_PATCHES + 1)) else {
+            panic!("it was read");
+        };
+        assert!(error.to_string().contains("patches are past the limit of 100000"), "{error}");
+    }
+
+    #[test]
     fn curves_and_surfaces_are_skipped() {
         let curve = "100 1 0 0 3 0 2 2 0 0 1 1 0 0 0 1 1 1\n";
         let plane = "250 1 0 0\n3\n0 0 0\n0 0 1\n1 0 0\n0\n";

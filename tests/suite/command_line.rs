@@ -123,6 +123,28 @@ fn a_full_disk_and_a_closed_pipe_are_errors() {
 }
 
 #[test]
+fn a_write_that_fails_halfway_leaves_an_older_file_and_no_draft() {
+    for name in ["old.vtu", "old.g2", "old.lr.gz"] {
+        let folder = tempfile::tempdir().unwrap();
+        let old = folder.path().join(name);
+        fs::write(&old, "older").unwrap();
+        let output = std::process::Command::new("sh")
+            .args(["-c", "trap '' XFSZ; ulimit -f 1; exec \"$@\"", "sh"])
+            .args([env!("CARGO_BIN_EXE_lrvis"), "convert"])
+            .args([&repository("samples/knot.lr.gz"), std::path::Path::new("-o"), &old])
+            .output()
+            .unwrap();
+        let message = String::from_utf8(output.stderr).unwrap();
+        assert!(message.contains(name) && message.contains("too large"), "{message}");
+        let files = folder.path().read_dir().unwrap().count();
+        assert_eq!(
+            (output.status.code(), files, fs::read(&old).unwrap()),
+            (Some(1), 1, b"older".to_vec())
+        );
+    }
+}
+
+#[test]
 fn an_interrupt_leaves_an_older_file_and_no_draft() {
     let folder = tempfile::tempdir().unwrap();
     let old = folder.path().join("old.csv");

@@ -32,11 +32,19 @@ pub(super) struct Pass {
     constants: Vec<(String, i32)>,
     declarations: String,
     bindings: Vec<(BindingType, Resource)>,
+    /// Cleared before the first dispatch of a run.
+    zeroed: Vec<wgpu::Buffer>,
 }
 
 impl Pass {
     pub fn new(file: &'static str) -> Self {
-        Self { file, constants: Vec::new(), declarations: String::new(), bindings: Vec::new() }
+        Self {
+            file,
+            constants: Vec::new(),
+            declarations: String::new(),
+            bindings: Vec::new(),
+            zeroed: Vec::new(),
+        }
     }
 
     /// Sets a constant for the directives and for the WGSL.
@@ -90,6 +98,12 @@ impl Pass {
     pub fn storage(&mut self, variable: &str, buffer: &wgpu::Buffer) -> &mut Self {
         let kind = BufferBindingType::Storage { read_only: false };
         self.bind_buffer(format!("var<storage, read_write> {variable};"), kind, buffer)
+    }
+
+    /// [`Self::storage`] that holds zeros at the start of each run.
+    pub fn zeroed_storage(&mut self, variable: &str, buffer: &wgpu::Buffer) -> &mut Self {
+        self.zeroed.push(buffer.clone());
+        self.storage(variable, buffer)
     }
 
     pub fn table(&mut self, name: &str, table: &Table) -> &mut Self {
@@ -240,14 +254,24 @@ impl Gpu {
         };
         for _ in 0..MAX_DISPATCHES {
             self.queue.write_buffer(&budget, 0, bytemuck::bytes_of(&[iterations, 2]));
-            self.submit(|encoder| {
-                encoder.clear_buffer(&flags, 0, None);
+            // One submission, with the read-back: wgpu keeps an encoder for good for each that has
+            // ever been under way at once.
+            let dispatch = |encoder: &mut wgpu::CommandEncoder, staging: &wgpu::Buffer| {
+                for buffer in pass.zeroed.drain(..).chain([flags.clone()]) {
+                    encoder.clear_buffer(&buffer, 0, None);
+                }
                 let mut compute = encoder.begin_compute_pass(&Default::default());
                 compute.set_pipeline(pipeline);
                 compute.set_bind_group(0, &resources, &[]);
                 compute.dispatch_workgroups(groups[0] as u32, groups[1] as u32, 1);
-            });
-            match self.read::<[u32; 2]>(&flags)?[0] {
+                drop(compute);
+                encoder.copy_buffer_to_buffer(&flags, 0, staging, 0, flags.size());
+            };
+            match self.download(
+                flags.size() as usize,
+                dispatch,
+                bytemuck::pod_read_unaligned::<[u32; 2]>,
+            )? {
                 [0, 0] => return Ok(()),
                 [_, 0] => {}
                 _ if iterations > LEAST_BUDGET => iterations /= 3,

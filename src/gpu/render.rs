@@ -190,7 +190,7 @@ impl Gpu {
         pass.define("TILE", tile)
             .define("WINDOW_TILE", WINDOW_TILE)
             .table("windows", &self.table(&plan.windows.spans, 2)?);
-        pass.storage("stages: array<u32>", &buffers.stages)
+        pass.zeroed_storage("stages: array<u32>", &buffers.stages)
             .storage("saved: array<Saved>", &buffers.saved);
         pass.input_image("behind_colour", &behind.colour)
             .input_image("behind_depth", &behind.depth);
@@ -208,7 +208,6 @@ impl Gpu {
                 "given: Uniforms",
                 &self.uniform(&Uniforms { rows: [top as u32, bottom as u32], ..uniforms }),
             );
-            self.submit(|encoder| encoder.clear_buffer(&buffers.stages, 0, None));
             self.run_to_end(pass, [(bottom - top).div_ceil(tile), columns], progress)?;
             progress.advance(bottom - top)?;
         }

@@ -14,6 +14,9 @@ from vtk.util.numpy_support import numpy_to_vtk, vtk_to_numpy
 from ours import Array
 from scenes import SIZE, Scene
 
+# Does the work, and gives its seconds.
+Timer = Callable[[], float]
+
 
 def least_of_three(work: Callable[[], object]) -> float:
     def once() -> float:
@@ -33,7 +36,7 @@ def read_grid(path: Path) -> Any:
 
 def ray_caster(
     mapper_name: str, resampled: Path, scene: Scene
-) -> tuple[Callable[[], float], Callable[[], Array]]:
+) -> tuple[Timer, Callable[[], Array]]:
     """One function times a frame, in half-voxel steps through bytes; the other gives its pixels."""
     image, scale = read_grid(resampled), 255 / scene.top
     values = vtk_to_numpy(image.GetPointData().GetArray(0)) * scale
@@ -79,28 +82,31 @@ def ray_caster(
     return lambda: least_of_three(frame), pixels
 
 
-def lr_values(path: Path, points: Array) -> tuple[float, Array, int]:
-    """Points a second, the values, and the number of functions."""
+def lr_values(path: Path, points: Array) -> tuple[Timer, Array, int]:
+    """A timer for one point, the values, and the number of functions."""
     with path.open("rb") as file:
         spline = lrspline.LRSplineVolume(file)
     # The binding underneath, which spares the checks in Python.
     evaluate, rows = spline.w.point, points.tolist()
-    seconds = least_of_three(lambda: [evaluate(*row) for row in rows])
-    values = np.reshape([evaluate(*row) for row in rows], (len(rows), -1))
-    return len(rows) / seconds, values, len(spline)
+
+    def values() -> list[Any]:
+        return [evaluate(*row) for row in rows]
+
+    found = np.reshape(values(), (len(rows), -1))
+    return lambda: least_of_three(values) / len(rows), found, len(spline)
 
 
-def tensor_rate(functions: int, components: int) -> float:
-    """Points a second on a quadratic tensor spline of about that size."""
+def tensor_timer(functions: int, components: int) -> Timer:
+    """For one point on a quadratic tensor spline of about that size."""
     count, random = round(functions ** (1 / 3)), np.random.default_rng(1)
     knots = np.concatenate([[0, 0], np.linspace(0, 1, count - 1), [1, 1]])
     spline = NdBSpline((knots,) * 3, random.random((count, count, count, components)), 2)
     points = random.random((500_000, 3))
-    return len(points) / least_of_three(lambda: spline(points))
+    return lambda: least_of_three(lambda: spline(points)) / len(points)
 
 
-def stream(path: Path, seeds: Array, step: float, length: float) -> tuple[float, Array]:
-    """RK4 steps a second on one thread, and the end of each line."""
+def stream(path: Path, seeds: Array, step: float, length: float) -> tuple[Timer, Array]:
+    """A timer for one RK4 step on one thread, and the end of each line."""
     grid, starts, tracer = read_grid(path), vtk.vtkPolyData(), vtk.vtkStreamTracer()
     grid.GetPointData().SetActiveVectors(grid.GetPointData().GetArrayName(0))
     starts.SetPoints(vtk.vtkPoints())
@@ -121,7 +127,9 @@ def stream(path: Path, seeds: Array, step: float, length: float) -> tuple[float,
         tracer.Modified()
         tracer.Update()
 
-    seconds, lines = least_of_three(trace), tracer.GetOutput()
+    trace()
+    lines = tracer.GetOutput()
+    steps, points = lines.GetNumberOfPoints(), vtk_to_numpy(lines.GetPoints().GetData())
     last = vtk_to_numpy(lines.GetLines().GetOffsetsArray())[1:] - 1
     ends = vtk_to_numpy(lines.GetLines().GetConnectivityArray())[last]
-    return lines.GetNumberOfPoints() / seconds, vtk_to_numpy(lines.GetPoints().GetData())[ends]
+    return lambda: least_of_three(trace) / steps, points[ends]

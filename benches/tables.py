@@ -32,7 +32,7 @@ def times(ratio: float) -> str:
     return f"**{ratio:,.{1 if ratio < 20 else 0}f}x**"
 
 
-def in_turn(*timers: Callable[[], float]) -> list[float]:
+def in_turn(*timers: peers.Timer) -> list[float]:
     """The least time of each. They take turns, so that all meet the same load."""
     return [
         min(found) for found in zip(*([timer() for timer in timers] for _ in range(4)), strict=True)
@@ -95,9 +95,10 @@ def points() -> Rows:
     for name, file in FILES.items():
         low, high = scenes.bounds(file)
         where = np.random.default_rng(1).uniform(low, high, (5000, 3))
-        lr, values, functions = peers.lr_values(ours.converted(*file, name="a.lr"), where)
-        tensor = peers.tensor_rate(functions, values.shape[1])
-        own = POINTS / ours.seconds(*file, *ONE_THREAD, work="points")
+        by_lr, values, functions = peers.lr_values(ours.converted(*file, name="a.lr"), where)
+        by_us = partial(ours.seconds, *file, *ONE_THREAD, work="points")
+        seconds = in_turn(by_us, by_lr, peers.tensor_timer(functions, values.shape[1]))
+        own, lr, tensor = np.divide([POINTS, 1, 1], seconds)
         apart = np.abs(ours.values(*file, points=where) - values).max() / np.abs(values).max()
         rates = [f"{rate / 1e6:.3g} M/s" for rate in (own, lr, tensor)]
         yield [name, *rates[:2], times(own / lr), f"{apart:.0e}", rates[2], times(own / tensor)]
@@ -122,12 +123,24 @@ def lines() -> Rows:
 
     job += ["--method=rk4", f"--step={step}", *ONE_THREAD]
     traced = ours.lines(*job)
-    own = sum(line[-1, 0] for line in traced) / step / ours.seconds(*job, work="lines")
-    yield ["lrvis", f"{own:,.0f}", error(np.array([line[-1, 1:4] for line in traced])), ""]
-    for name, file, count in [("image data", "wind.vti", 88), ("Bezier cells", "wind.vtu", 8)]:
-        grid = ours.converted(*WIND, name=file)
-        rate, ends = peers.stream(grid, scenes.seeds()[:count], distance, length)
-        yield [f"vtkStreamTracer on {name}", f"{rate:,.0f}", error(ends), times(own / rate)]
+    steps = sum(line[-1, 0] for line in traced) / step
+    routes = {
+        name: peers.stream(
+            ours.converted(*WIND, name=file), scenes.seeds()[:count], distance, length
+        )
+        for name, file, count in [("image data", "wind.vti", 88), ("Bezier cells", "wind.vtu", 8)]
+    }
+    own, *theirs = in_turn(
+        lambda: ours.seconds(*job, work="lines") / steps, *(timer for timer, _ in routes.values())
+    )
+    yield ["lrvis", f"{1 / own:,.0f}", error(np.array([line[-1, 1:4] for line in traced])), ""]
+    for (name, (_, ends)), seconds in zip(routes.items(), theirs, strict=True):
+        yield [
+            f"vtkStreamTracer on {name}",
+            f"{1 / seconds:,.0f}",
+            error(ends),
+            times(seconds / own),
+        ]
 
 
 def first_pixel(*scene: object) -> tuple[float, float]:

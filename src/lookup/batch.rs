@@ -67,6 +67,7 @@ impl Lookup {
         let mut keys = [[0; BATCH]; 3];
         let inside = all & self.admit_all(simd, count, local, &mut keys);
         self.descend(simd, count, &keys, elements);
+        elements[..count].iter().for_each(|&element| self.mesh.prefetch(element as usize));
 
         let mut boxes = Boxes { low: [[0.0; BATCH]; 3], high: [[0.0; BATCH]; 3] };
         let (mut last, mut bounds) = (usize::MAX, Bounds::UNIT);

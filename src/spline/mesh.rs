@@ -141,6 +141,12 @@ impl Mesh {
         }
     }
 
+    /// Starts to fetch what [`Self::element`] reads.
+    #[inline(always)]
+    pub fn prefetch(&self, index: usize) {
+        crate::memory::prefetch(&self.cells, index, 0);
+    }
+
     #[inline(always)]
     pub fn element(&self, index: usize) -> Bounds {
         let Cell { low, high } = self.cells[index];

@@ -36,6 +36,6 @@ def plot() -> None:
         style = "o-" if settings is TOLERANCES else "o--"
         axes.loglog(times, errors, style, markevery=default, label=method)
     axes.set(xlabel="time for 88 lines (ms)", ylabel="error", title="Dots mark default settings")
-    axes.legend(ncols=3, loc="lower left", fontsize="small")
+    axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), fontsize="small")
     axes.grid(alpha=0.3)
     figure.savefig(ROOT / "docs/images/methods.png", dpi=100)

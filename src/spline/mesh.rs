@@ -141,7 +141,7 @@ impl Mesh {
         }
     }
 
-    /// Starts to fetch what [`Self::element`] reads.
+    /// Starts to fetch the first cache line that [`Self::element`] reads.
     #[inline(always)]
     pub fn prefetch(&self, index: usize) {
         crate::memory::prefetch(&self.cells, index, 0);

@@ -109,6 +109,15 @@ fn trees_are_balanced() {
 }
 
 #[test]
+fn three_elements_in_a_row_lie_at_depths_one_two_and_two() {
+    let mesh = Mesh::grid([vec![0.0, 1.0, 2.0, 3.0], vec![0.0, 1.0], vec![0.0, 1.0]]).unwrap();
+    let found = LookupStatistics::of([&Lookup::new(Arc::new(mesh), Tree).unwrap()].into_iter());
+    assert_eq!((found.least_depth, found.greatest_depth), (1, 2));
+    assert!((found.mean_depth - 5.0 / 3.0).abs() < 1e-12, "{found:?}");
+    assert!((found.depth_variance - 2.0 / 9.0).abs() < 1e-12, "{found:?}");
+}
+
+#[test]
 fn look_ups_that_do_not_apply_say_why() {
     let mesh = |middle| {
         Arc::new(Mesh::grid([vec![0.0, 1.0], vec![0.0, middle, 1.0], vec![0.0, 1.0]]).unwrap())

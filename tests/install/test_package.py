@@ -1,7 +1,12 @@
 """Every way of getting lrvis gives something that works."""
 
+import contextlib
+import gzip
+import os
+import pty
 import shlex
 import shutil
+import subprocess
 
 import numpy as np
 
@@ -42,6 +47,29 @@ def pkg_config(prefix, *options):
 
 def test_installed_program(prefix, tmp_path):
     assert_draws(prefix / "bin" / "lrvis", tmp_path)
+
+
+def test_long_work_shows_a_bar_on_a_terminal(prefix, tmp_path):
+    screen, terminal = pty.openpty()
+    command = [prefix / "bin" / "lrvis", "render", ROOT / "samples" / "knot.lr.gz"]
+    command += ["--frames", "1000", "-o", tmp_path / "a.png"]
+    with subprocess.Popen(command, stderr=terminal, env=os.environ | {"TERM": "xterm"}) as child:
+        os.close(terminal)
+        shown = b""
+        with contextlib.suppress(OSError):  # Reading fails once the program has ended.
+            while b"%" not in shown:
+                shown += os.read(screen, 4096)
+        child.kill()
+    os.close(screen)
+    assert b"%" in shown, shown
+
+
+def test_a_small_gzip_that_unpacks_hugely_is_refused_within_2_gb(prefix, tmp_path):
+    path = tmp_path / "huge.g2.gz"
+    path.write_bytes(gzip.compress(b"700 1 0 0\n") + gzip.compress(b"0 " * 2**20) * 2000)
+    capped = ["sh", "-c", 'ulimit -v 2000000; exec "$@"', "sh", prefix / "bin" / "lrvis"]
+    result = subprocess.run([*capped, "info", path], capture_output=True, text=True, check=False)
+    assert result.returncode == 1 and "limit" in result.stderr, result.stderr
 
 
 def test_versions_agree(prefix):

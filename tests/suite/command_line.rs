@@ -77,6 +77,82 @@ fn default_pictures_are_framed_and_legible_without_vulkan() {
 }
 
 #[test]
+fn a_colour_bar_is_drawn_at_the_right_on_request() {
+    let file = tempfile::Builder::new().suffix(".png").tempfile().unwrap();
+    let [plain, with_bar] = ["", "--colour-bar"].map(|option| {
+        let arguments = format!("render samples/knot.lr.gz --size 320x200 {option} -o");
+        succeed(lrvis(&arguments).arg(file.path()));
+        read_png(file.path())
+    });
+    let changed: Vec<_> = (0..plain.len()).filter(|&i| plain[i] != with_bar[i]).collect();
+    let colours: std::collections::HashSet<_> = changed.iter().map(|&i| with_bar[i]).collect();
+    assert!(colours.len() > 50 && changed.iter().all(|i| i % 320 >= 160));
+}
+
+#[test]
+fn lines_start_on_their_pattern_and_run_in_their_direction() {
+    let file = tempfile::Builder::new().suffix(".csv").tempfile().unwrap();
+    let trace = |options: &str| {
+        let start = "streamlines samples/swirl.lr.gz --as field --max-time 0.01";
+        succeed(lrvis(&format!("{start} {options} -o")).arg(file.path()));
+        read_rows(file.path())
+    };
+    let seeds = |pattern: &str| -> Vec<_> {
+        let starts = trace(pattern).into_iter().filter(|row| row[1] == 0.0);
+        starts.map(|row| [row[2], row[3], row[4]]).collect()
+    };
+    assert_eq!(
+        seeds("--seed-line 0.25,0,0.25,0.5,0,0.75 --seed-count 3"),
+        [[0.25, 0.0, 0.25], [0.375, 0.0, 0.5], [0.5, 0.0, 0.75]]
+    );
+    assert_eq!(
+        seeds("--seed-grid 2,1,2 --seed-box 0.25,0,0.25,0.5,0.5,0.75"),
+        [[0.25, 0.25, 0.25], [0.5, 0.25, 0.25], [0.25, 0.25, 0.75], [0.5, 0.25, 0.75]]
+    );
+    let ball = seeds("--seed-sphere 0.25,0,0.5,0.125 --seed-count 80");
+    let within = |radius| {
+        ball.iter().filter(|[x, y, z]| (x - 0.25).hypot(*y).hypot(z - 0.5) <= radius).count()
+    };
+    // Half the radius holds an eighth of the volume.
+    assert!(within(0.125) == 80 && within(0.0625).abs_diff(10) <= 2);
+
+    for (direction, expected) in
+        [("forward", [0.0, 0.01]), ("backward", [-0.01, 0.0]), ("both", [-0.01, 0.01])]
+    {
+        let line = trace(&format!(
+            "--seed-sphere 0.25,0,0.5,0.125 --seed-count 1 --direction {direction}"
+        ));
+        let (first, last) = (line[0][1], line[line.len() - 1][1]);
+        let misses = [first.min(last) - expected[0], first.max(last) - expected[1]];
+        assert!(misses.iter().all(|miss| miss.abs() < 1e-12), "{direction}: {first} to {last}");
+    }
+}
+
+#[test]
+fn names_stay_text_in_json_xml_and_csv() {
+    let (folder, name) = (tempfile::tempdir().unwrap(), r#"=<a>&"b",c"#);
+    let input = folder.path().join(format!("{name}.lr.gz"));
+    fs::copy(repository("samples/swirl.lr.gz"), &input).unwrap();
+    let written = |command: &str, file: &str, options: &[&str]| {
+        let output = folder.path().join(file);
+        succeed(lrvis(&format!("{command} --as field -o")).args([&output, &input]).args(options));
+        String::from_utf8_lossy(&fs::read(output).unwrap()).into_owned()
+    };
+
+    let info = succeed(lrvis("info --as field --json").arg(&input)).stdout;
+    assert_eq!(serde_json::from_slice::<Value>(&info).unwrap()["field"], name);
+
+    let carry = ["--seed-count", "2", "--carry", name];
+    for text in [written("convert", "a.vtu", &[]), written("streamlines", "a.vtp", &carry)] {
+        let head = text.split("<AppendedData").next().unwrap().to_owned() + "</VTKFile>";
+        let document = roxmltree::Document::parse(&head).unwrap();
+        assert!(document.descendants().any(|node| node.attribute("Name") == Some(name)));
+    }
+    let table = written("streamlines", "a.csv", &carry);
+    assert!(table.lines().next().unwrap().contains(r#","'=<a>&""b"",c:0","#));
+}
+
+#[test]
 fn failures_have_their_exit_code_and_leave_an_older_file() {
     let folder = tempfile::tempdir().unwrap();
     let old = folder.path().join("old.png");

@@ -1,0 +1,196 @@
+"""Random volumes from Splipy's constructors and factories, changed by its operations."""
+
+import math
+
+import numpy as np
+from splipy import BSplineBasis, Surface, Volume, curve_factory, surface_factory, volume_factory
+from splipy.io import G2
+
+# Operations stop here, since raising the order solves dense systems.
+ENOUGH_FUNCTIONS = 1500
+
+
+def basis(r, kinds=("clamped", "clamped", "unclamped", "periodic")):
+    degree, kind = r.choice([1, 2, 2, 3, 3, 4, 5]), r.choice(kinds)
+    if kind == "unclamped":
+        return r.call(BSplineBasis, degree + 1, r.breaks(2 * degree + r.randint(2, 4)))
+    if kind == "periodic":
+        first, *inner, last = r.breaks(degree + r.randint(2, 4))
+        knots = [first] * (degree + 1) + inner + [last] * (degree + 1)
+        return r.call(r.call(BSplineBasis, degree + 1, knots).make_periodic, r.randrange(degree))
+    return r.call(BSplineBasis, degree + 1, r.knots(degree, r.randint(1, 4)))
+
+
+def random_spline(r, kind, bases, components):
+    count = math.prod(b.num_functions() for b in bases)
+    rows, rational = r.coefficients(count, components) / r.size, r.chance(0.4)
+    if rational:
+        weights = r.weights(count)
+        rows = np.hstack([rows * weights, weights])
+    return r.call(kind, *bases, rows, rational)
+
+
+def vector(r):
+    return r.arrays.normal(size=3)
+
+
+def shape(r):
+    """A surface in the plane z = 0."""
+    if r.chance(0.5):
+        return r.call(surface_factory.disc, r.uniform(0.1, 1), type=r.choice(["radial", "square"]))
+    return random_spline(r, Surface, [basis(r, ["clamped"]) for _ in range(2)], 2)
+
+
+def from_bases(r):
+    return random_spline(r, Volume, [basis(r) for _ in range(3)], r.components())
+
+
+def cube(r):
+    return r.call(volume_factory.cube, r.uniform(0.1, 9), vector(r))
+
+
+def sphere(r):
+    kind = r.choice(["radial", "square"])
+    return r.call(volume_factory.sphere, r.uniform(0.1, 9), vector(r), kind)
+
+
+def cylinder(r):
+    sizes, kind = (r.uniform(0.1, 3), r.uniform(0.1, 9)), r.choice(["radial", "square"])
+    return r.call(volume_factory.cylinder, *sizes, vector(r), vector(r), type=kind)
+
+
+def torus(r):
+    radii, kind = (r.uniform(0.1, 1), r.uniform(1.5, 9)), r.choice(["radial", "square"])
+    return r.call(volume_factory.torus, *radii, vector(r), type=kind)
+
+
+def revolve(r):
+    angle = r.choice([2 * math.pi, r.uniform(0.2, 6)])
+    return r.call(volume_factory.revolve, shape(r), angle, vector(r))
+
+
+def extrude(r):
+    return r.call(volume_factory.extrude, shape(r), vector(r))
+
+
+def sweep(r):
+    path = r.call(curve_factory.cubic_curve, r.arrays.normal(size=(r.randint(4, 7), 3)))
+    profile = r.call(surface_factory.square, r.uniform(0.1, 1))
+    return r.call(volume_factory.sweep, path, profile)
+
+
+def loft(r):
+    first = shape(r).set_dimension(3)
+    layers = [first * r.uniform(0.5, 2) + [0, 0, z] for z in range(r.randint(3, 6))]
+    return r.call(volume_factory.loft, layers)
+
+
+def edge_surfaces(r):
+    if r.chance(0.5):
+        sides = [shape(r).set_dimension(3), shape(r).set_dimension(3) + vector(r)]
+    else:
+        block = Volume().raise_order(*(r.randint(0, 2) for _ in range(3))).refine(r.randint(0, 2))
+        block.controlpoints += r.arrays.normal(0, 0.05, block.controlpoints.shape)
+        sides = block.faces()
+    return r.call(volume_factory.edge_surfaces, sides)
+
+
+def fit(r):
+    bases = [r.call(BSplineBasis, r.randint(3, 5)) for _ in range(3)]
+    for b in bases:
+        r.call(b.insert_knot, r.uniform(0.2, 0.8))
+    if r.chance(0.5):
+        samples = r.arrays.normal(size=[b.num_functions() for b in bases] + [3])
+        return r.call(volume_factory.interpolate, samples, bases)
+    samples, grid = r.arrays.normal(size=(9, 9, 9, 3)), [np.linspace(0, 1, 9)] * 3
+    return r.call(volume_factory.least_square_fit, samples, bases, grid)
+
+
+def inner_point(r, volume, axis):
+    knots = volume.knots(axis)
+    span = r.randrange(len(knots) - 1)
+    return knots[span] + (knots[span + 1] - knots[span]) * r.choice([0.5, r.uniform(0.01, 0.99)])
+
+
+def raise_order(r, volume):
+    """Splipy does this by interpolation, which it cannot do across a jump."""
+    if any(b.continuity(knot) < 0 for b in volume.bases for knot in b.knot_spans()[1:-1]):
+        return volume
+    return r.call(volume.raise_order, *(r.randint(0, 2) for _ in range(3)))
+
+
+def insert_knot(r, volume):
+    axis = r.randrange(3)
+    knots = [inner_point(r, volume, axis)] * r.randint(1, volume.order(axis))
+    return r.call(volume.insert_knot, knots, axis)
+
+
+def repeat_knot(r, volume):
+    axis = r.randrange(3)
+    knots = [k for k in volume.knots(axis)[1:-1] if volume.bases[axis].continuity(k) >= 0]
+    return r.call(volume.insert_knot, r.choice(knots), axis) if knots else volume
+
+
+def refine(r, volume):
+    return r.call(volume.refine, *(r.randint(0, 2) for _ in range(3)))
+
+
+def reverse(r, volume):
+    return r.call(volume.reverse, r.randrange(3))
+
+
+def swap(r, volume):
+    return r.call(volume.swap, *r.sample(range(3), 2))
+
+
+def reparam(r, volume):
+    return r.call(volume.reparam, *(r.breaks(1) for _ in range(3)))
+
+
+def split(r, volume):
+    axis = r.randrange(3)
+    parts = r.call(volume.split, inner_point(r, volume, axis), axis)
+    return r.choice(parts) if isinstance(parts, list) else parts
+
+
+def force_rational(r, volume):
+    return r.call(volume.force_rational)
+
+
+def move(r, volume):
+    r.call(volume.scale, r.arrays.uniform(0.1, 10, volume.dimension).tolist())
+    return r.call(volume.translate, r.arrays.normal(size=volume.dimension))
+
+
+FACTORIES = [cube, sphere, cylinder, torus, revolve, extrude, sweep, loft, edge_surfaces, fit]
+OPERATIONS = [
+    raise_order,
+    insert_knot,
+    repeat_knot,
+    refine,
+    reverse,
+    swap,
+    reparam,
+    split,
+    force_rational,
+    move,
+]
+STEPS = [from_bases, *FACTORIES, *OPERATIONS]
+
+
+def make(r):
+    volume = r.step(r.choice([[from_bases], FACTORIES, FACTORIES]))
+    for _ in range(r.randint(0, 5)):
+        if len(volume) < ENOUGH_FUNCTIONS and max(volume.order()) < 10:
+            volume = r.step(OPERATIONS, volume)
+    # The size comes last. A volume of 1e-9 moved by 1 varies in its last digits only, and then no
+    # sum in double precision, scipy's included, gives its derivatives to 1e-8.
+    return r.call(volume.scale, [r.size] * volume.dimension)
+
+
+def write(r, folder):
+    volumes = [make(r) for _ in range(r.patch_count())]
+    for volume in volumes[1:]:
+        r.call(volume.set_dimension, volumes[0].dimension)
+    with G2(str(folder / "volume.g2")) as file:
+        r.call(file.write, volumes)

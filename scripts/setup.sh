@@ -7,7 +7,7 @@ export CARGO_TARGET_DIR=$PWD/target # Where CMake builds too.
 # The -dev packages are what ParaView's CMake files look for but paraview-dev does not pull in.
 packages=(
   build-essential cmake ninja-build paraview paraview-dev python3-paraview python3-numpy
-  mesa-vulkan-drivers libvulkan1 libgl1-mesa-dri xvfb xauth
+  libqt5svg5 mesa-vulkan-drivers libvulkan1 libgl1-mesa-dri xvfb xauth
   libboost-dev libdouble-conversion-dev libegl-dev libexpat1-dev libfreetype-dev libgl-dev
   libglew-dev libjpeg-dev liblz4-dev liblzma-dev libopenmpi-dev libpng-dev libutfcpp-dev
   libx11-dev libxt-dev python3-dev zlib1g-dev

@@ -31,6 +31,7 @@ module lrvis
   public :: lrv_load_options_init, lrv_load_options_init_c
   public :: lrv_model_open, lrv_model_open_c
   public :: lrv_model_from_bytes, lrv_model_from_bytes_c
+  public :: lrv_model_with_mapped_parameters, lrv_model_with_mapped_parameters_c
   public :: lrv_model_free, lrv_model_free_c
   public :: lrv_model_get_info, lrv_model_get_info_c
   public :: lrv_model_get_entry, lrv_model_get_entry_c
@@ -76,6 +77,7 @@ module lrvis
   public :: lrv_transfer_free, lrv_transfer_free_c
   public :: lrv_view_init, lrv_view_init_c
   public :: lrv_view_frame, lrv_view_frame_c
+  public :: lrv_view_frame_subject, lrv_view_frame_subject_c
   public :: lrv_view_orbit, lrv_view_orbit_c
   public :: lrv_seeds_on_line, lrv_seeds_on_line_c
   public :: lrv_seeds_in_sphere, lrv_seeds_in_sphere_c
@@ -92,6 +94,7 @@ module lrvis
   public :: lrv_tubes_free, lrv_tubes_free_c
   public :: lrv_scene_init, lrv_scene_init_c
   public :: lrv_scene_get_bounds, lrv_scene_get_bounds_c
+  public :: lrv_scene_fit_opacity, lrv_scene_fit_opacity_c
   public :: lrv_trim_open, lrv_trim_open_c
   public :: lrv_trim_create, lrv_trim_create_c
   public :: lrv_trim_free, lrv_trim_free_c
@@ -138,6 +141,11 @@ module lrvis
   integer(c_int32_t), parameter, public :: LRV_OPERATORS_BY_POLYNOMIAL = 1
   integer(c_int32_t), parameter, public :: LRV_SCALAR_MAGNITUDE = -1
   integer(c_int32_t), parameter, public :: LRV_SCALAR_ELEMENT_SIZE = -2
+  integer(c_int32_t), parameter, public :: LRV_SCALAR_VON_MISES = -3
+  integer(c_int32_t), parameter, public :: LRV_SCALAR_TRACE = -4
+  integer(c_int32_t), parameter, public :: LRV_SCALAR_GREATEST_PRINCIPAL = -5
+  integer(c_int32_t), parameter, public :: LRV_SCALAR_MIDDLE_PRINCIPAL = -6
+  integer(c_int32_t), parameter, public :: LRV_SCALAR_LEAST_PRINCIPAL = -7
   integer(c_int32_t), parameter, public :: LRV_DEVICE_AUTO = 0
   integer(c_int32_t), parameter, public :: LRV_DEVICE_CPU = 1
   integer(c_int32_t), parameter, public :: LRV_DEVICE_GPU = 2
@@ -234,6 +242,8 @@ module lrvis
     integer(c_int32_t) :: homogeneous = 0
     integer(c_int32_t) :: lookup = 0
     integer(c_int32_t) :: blocks = 0
+    integer(c_int32_t) :: map_parameters = 0
+    integer(c_int32_t) :: reserved = 0
   end type
 
   type, bind(c), public :: lrv_model_info
@@ -329,6 +339,37 @@ module lrvis
     real(c_double) :: pixel_aspect = 0
     real(c_double) :: near_depth = 0
     real(c_double) :: model_transform(12) = 0
+    integer(c_int32_t) :: antialias = 0
+    integer(c_int32_t) :: reserved = 0
+  end type
+
+  type, bind(c), public :: lrv_scene
+    integer(c_int64_t) :: size = 0
+    type(lrv_field) :: field
+    type(lrv_transfer) :: transfer
+    integer(c_int32_t) :: scalar = 0
+    integer(c_int32_t) :: volume = 0
+    real(c_double) :: unit_distance = 0
+    integer(c_int32_t) :: lighting = 0
+    integer(c_int32_t) :: sampling = 0
+    real(c_double) :: quality = 0
+    real(c_double) :: step = 0
+    integer(c_int32_t) :: supersampling = 0
+    integer(c_int32_t) :: skipping = 0
+    integer(c_int64_t) :: isosurface_count = 0
+    type(c_ptr) :: isosurfaces = c_null_ptr
+    integer(c_int64_t) :: slice_count = 0
+    type(c_ptr) :: slices = c_null_ptr
+    integer(c_int64_t) :: clip_count = 0
+    type(c_ptr) :: clips = c_null_ptr
+    type(lrv_trim) :: trim
+    integer(c_int32_t) :: trim_outside = 0
+    integer(c_int32_t) :: boundary = 0
+    real(c_double) :: edge_width = 0
+    real(c_double) :: edge_colour(3) = 0
+    type(lrv_tubes) :: tubes
+    type(lrv_transfer) :: tube_transfer
+    real(c_double) :: tube_radius = 0
   end type
 
   type, bind(c), public :: lrv_trace_options
@@ -373,40 +414,13 @@ module lrvis
     type(c_ptr) :: values = c_null_ptr
   end type
 
-  type, bind(c), public :: lrv_scene
-    integer(c_int64_t) :: size = 0
-    type(lrv_field) :: field
-    type(lrv_transfer) :: transfer
-    integer(c_int32_t) :: scalar = 0
-    integer(c_int32_t) :: volume = 0
-    real(c_double) :: unit_distance = 0
-    integer(c_int32_t) :: lighting = 0
-    integer(c_int32_t) :: sampling = 0
-    real(c_double) :: quality = 0
-    real(c_double) :: step = 0
-    integer(c_int32_t) :: supersampling = 0
-    integer(c_int32_t) :: skipping = 0
-    integer(c_int64_t) :: isosurface_count = 0
-    type(c_ptr) :: isosurfaces = c_null_ptr
-    integer(c_int64_t) :: slice_count = 0
-    type(c_ptr) :: slices = c_null_ptr
-    integer(c_int64_t) :: clip_count = 0
-    type(c_ptr) :: clips = c_null_ptr
-    type(lrv_trim) :: trim
-    integer(c_int32_t) :: trim_outside = 0
-    integer(c_int32_t) :: boundary = 0
-    real(c_double) :: edge_width = 0
-    real(c_double) :: edge_colour(3) = 0
-    type(lrv_tubes) :: tubes
-    type(lrv_transfer) :: tube_transfer
-    real(c_double) :: tube_radius = 0
-  end type
-
   type, bind(c), public :: lrv_picture_options
     integer(c_int64_t) :: size = 0
     real(c_double) :: background(3) = 0
     integer(c_int32_t) :: transparent = 0
     integer(c_int32_t) :: colour_bar = 0
+    integer(c_int32_t) :: outline = 0
+    integer(c_int32_t) :: reserved = 0
   end type
 
   type, bind(c), public :: lrv_cells_info
@@ -523,6 +537,13 @@ module lrvis
       character(kind=c_char), intent(in) :: name(*)
       type(c_ptr), value :: options
       type(c_ptr), value :: model
+      integer(c_int32_t) :: outcome
+    end function
+    function lrv_model_with_mapped_parameters_c(model, result) result(outcome) bind(c, &
+        name='lrv_model_with_mapped_parameters')
+      import
+      type(c_ptr), value :: model
+      type(c_ptr), value :: result
       integer(c_int32_t) :: outcome
     end function
     subroutine lrv_model_free_c(model) bind(c, name='lrv_model_free')
@@ -887,6 +908,13 @@ module lrvis
       type(c_ptr), value :: bounds
       integer(c_int32_t) :: outcome
     end function
+    function lrv_view_frame_subject_c(view, scene) result(outcome) bind(c, &
+        name='lrv_view_frame_subject')
+      import
+      type(c_ptr), value :: view
+      type(c_ptr), value :: scene
+      integer(c_int32_t) :: outcome
+    end function
     function lrv_view_orbit_c(view, turns) result(outcome) bind(c, name='lrv_view_orbit')
       import
       type(c_ptr), value :: view
@@ -1005,6 +1033,11 @@ module lrvis
       import
       type(c_ptr), value :: scene
       type(c_ptr), value :: bounds
+      integer(c_int32_t) :: outcome
+    end function
+    function lrv_scene_fit_opacity_c(scene) result(outcome) bind(c, name='lrv_scene_fit_opacity')
+      import
+      type(c_ptr), value :: scene
       integer(c_int32_t) :: outcome
     end function
     function lrv_trim_open_c(path, trim) result(outcome) bind(c, name='lrv_trim_open')
@@ -1450,6 +1483,15 @@ contains
     if (.not. fits('bytes', bytes, [integer(c_int64_t) :: length])) return
     outcome = lrv_model_from_bytes_c(address(bytes), length, terminated(name), address(options), &
         address(model))
+  end function
+
+  ! `model` with the parameter box of each field stretched onto that of its geometry, patch by
+  ! patch. Without this, boxes that differ are an error. Free `result` with `lrv_model_free`.
+  function lrv_model_with_mapped_parameters(model, result) result(outcome)
+    type(lrv_model), intent(in) :: model
+    type(lrv_model), intent(inout), target :: result
+    integer(c_int32_t) :: outcome
+    outcome = lrv_model_with_mapped_parameters_c(model%pointer, address(result))
   end function
 
   ! Frees a model. Fields that came from it stay valid.
@@ -1909,6 +1951,15 @@ contains
     outcome = lrv_view_frame_c(address(view), address(bounds))
   end function
 
+  ! The same for the subject of `scene`: its tubes, its isosurfaces and the dense part of its
+  ! volume. The whole domain is taken in where that costs little.
+  function lrv_view_frame_subject(view, scene) result(outcome)
+    type(lrv_view), intent(inout), target :: view
+    type(lrv_scene), intent(in), target :: scene
+    integer(c_int32_t) :: outcome
+    outcome = lrv_view_frame_subject_c(address(view), address(scene))
+  end function
+
   ! Moves the eye by `turns` of a full circle round `up` through the target.
   function lrv_view_orbit(view, turns) result(outcome)
     type(lrv_view), intent(inout), target :: view
@@ -2086,6 +2137,14 @@ contains
     outcome = LRV_ERROR_ARGUMENT
     if (.not. fits('bounds', bounds, [integer(c_int64_t) :: 6])) return
     outcome = lrv_scene_get_bounds_c(address(scene), address(bounds))
+  end function
+
+  ! Sets the scene's `unit_distance` to suit the size of its subject, which
+  ! `lrv_view_frame_subject` aims at.
+  function lrv_scene_fit_opacity(scene) result(outcome)
+    type(lrv_scene), intent(inout), target :: scene
+    integer(c_int32_t) :: outcome
+    outcome = lrv_scene_fit_opacity_c(address(scene))
   end function
 
   ! Reads a closed mesh from an ASCII or binary STL file. Free `trim` with `lrv_trim_free`.

@@ -101,6 +101,22 @@
 // Scalar: the cube root of the volume of the element.
 #define LRV_SCALAR_ELEMENT_SIZE -2
 
+// Scalar: the von Mises value of a tensor. A tensor has six components in the order xx, yy, zz, xy, yz,
+// xz, or nine row by row, of which the symmetric part counts.
+#define LRV_SCALAR_VON_MISES -3
+
+// Scalar: the trace of a tensor.
+#define LRV_SCALAR_TRACE -4
+
+// Scalar: the greatest principal value of a tensor.
+#define LRV_SCALAR_GREATEST_PRINCIPAL -5
+
+// Scalar: the middle principal value of a tensor.
+#define LRV_SCALAR_MIDDLE_PRINCIPAL -6
+
+// Scalar: the least principal value of a tensor.
+#define LRV_SCALAR_LEAST_PRINCIPAL -7
+
 // Device: a hardware GPU if there is one, else the CPU, which also takes over if the GPU fails.
 #define LRV_DEVICE_AUTO 0
 
@@ -282,6 +298,10 @@ typedef struct lrv_load_options {
   int32_t lookup;
   // The forest's blocks per axis. Default: 0, chosen from the mesh.
   int32_t blocks;
+  // Stretches the parameter box of each field onto that of its geometry. Default: 0.
+  int32_t map_parameters;
+  // 0.
+  int32_t reserved;
 } lrv_load_options;
 
 // What a model holds. Its pointers are valid as long as the model.
@@ -455,7 +475,68 @@ typedef struct lrv_view {
   // Three rows of four: an affine map that places the model before the camera. Lengths, planes
   // and trim meshes are those of the model. Default: the identity.
   double model_transform[12];
+  // Rays per pixel, up to 64, which smooth outlines, edges and tubes; each takes the time of a frame.
+  // Default: 0, for one.
+  int32_t antialias;
+  // 0.
+  int32_t reserved;
 } lrv_view;
+
+// What a picture shows. The defaults give a legible picture once `field` or `tubes` is set.
+typedef struct lrv_scene {
+  // Set by `lrv_scene_init`.
+  int64_t size;
+  // The field to draw. Default: null.
+  const struct lrv_field *field;
+  // Default: null, which fits one to the field; a geometry then draws as a plain solid.
+  const struct lrv_transfer *transfer;
+  // A component from 0, or `LRV_SCALAR_*`. Default: the magnitude.
+  int32_t scalar;
+  // Whether the inside emits and absorbs: 1, 0, or -1 for only if no surface is drawn. Default: -1.
+  int32_t volume;
+  // The thickness that opacities are given for. Default: 0, for a twentieth of the diagonal.
+  double unit_distance;
+  // Shades the volume by its gradient, and slices by their angle. Default: 0.
+  int32_t lighting;
+  // `LRV_SAMPLING_*`. Default: auto.
+  int32_t sampling;
+  // Divides every step; from 0.01 to 100. Default: 1.
+  double quality;
+  // The length of a uniform step. Default: 0, for a five-hundredth of the diagonal.
+  double step;
+  // Look-ups of the transfer function per uniform or element-sized step. Default: 4.
+  int32_t supersampling;
+  // Passes over clear elements, and stops a ray once it is opaque. Default: 1.
+  int32_t skipping;
+  // At most 16. Default: 0.
+  int64_t isosurface_count;
+  // `[isosurface_count][2]`: value and opacity. The colour is the transfer function's.
+  const double *isosurfaces;
+  // At most 16. Default: 0.
+  int64_t slice_count;
+  // `[slice_count][6]`: origin and normal of opaque cuts.
+  const double *slices;
+  // At most 16. Default: 0.
+  int64_t clip_count;
+  // `[clip_count][6]`: origin and normal. Each removes the side that its normal points to.
+  const double *clips;
+  // Keeps only what is inside this mesh. Default: null.
+  const struct lrv_trim *trim;
+  // Keeps the outside of `trim` instead. Default: 0.
+  int32_t trim_outside;
+  // Draws the boundary, cut faces included, opaque and lit. Default: 0.
+  int32_t boundary;
+  // The width in pixels of element edges on slices and the boundary. Default: 0, for none.
+  double edge_width;
+  // Red, green and blue of the edges. Default: 0.1 each.
+  double edge_colour[3];
+  // Opaque tubes, alone or within the field. Default: null.
+  const struct lrv_tubes *tubes;
+  // The colours of their values. Default: null, for viridis over their range.
+  const struct lrv_transfer *tube_transfer;
+  // Default: 0, for a four-hundredth of the diagonal of their bounds.
+  double tube_radius;
+} lrv_scene;
 
 // How streamlines are traced. Limits hold for each direction on its own.
 typedef struct lrv_trace_options {
@@ -535,62 +616,6 @@ typedef struct lrv_array_info {
   const double *values;
 } lrv_array_info;
 
-// What a picture shows. The defaults give a legible picture once `field` or `tubes` is set.
-typedef struct lrv_scene {
-  // Set by `lrv_scene_init`.
-  int64_t size;
-  // The field to draw. Default: null.
-  const struct lrv_field *field;
-  // Default: null, which fits one to the field; a geometry then draws as a plain solid.
-  const struct lrv_transfer *transfer;
-  // A component from 0, or `LRV_SCALAR_*`. Default: the magnitude.
-  int32_t scalar;
-  // Whether the inside emits and absorbs: 1, 0, or -1 for only if no surface is drawn. Default: -1.
-  int32_t volume;
-  // The thickness that opacities are given for. Default: 0, for a twentieth of the diagonal.
-  double unit_distance;
-  // Shades the volume by its gradient, and slices by their angle. Default: 0.
-  int32_t lighting;
-  // `LRV_SAMPLING_*`. Default: auto.
-  int32_t sampling;
-  // Divides every step; from 0.01 to 100. Default: 1.
-  double quality;
-  // The length of a uniform step. Default: 0, for a five-hundredth of the diagonal.
-  double step;
-  // Look-ups of the transfer function per uniform or element-sized step. Default: 4.
-  int32_t supersampling;
-  // Passes over clear elements, and stops a ray once it is opaque. Default: 1.
-  int32_t skipping;
-  // At most 16. Default: 0.
-  int64_t isosurface_count;
-  // `[isosurface_count][2]`: value and opacity. The colour is the transfer function's.
-  const double *isosurfaces;
-  // At most 16. Default: 0.
-  int64_t slice_count;
-  // `[slice_count][6]`: origin and normal of opaque cuts.
-  const double *slices;
-  // At most 16. Default: 0.
-  int64_t clip_count;
-  // `[clip_count][6]`: origin and normal. Each removes the side that its normal points to.
-  const double *clips;
-  // Keeps only what is inside this mesh. Default: null.
-  const struct lrv_trim *trim;
-  // Keeps the outside of `trim` instead. Default: 0.
-  int32_t trim_outside;
-  // Draws the boundary, cut faces included, opaque and lit. Default: 0.
-  int32_t boundary;
-  // The width in pixels of element edges on slices and the boundary. Default: 0, for none.
-  double edge_width;
-  // Red, green and blue of the edges. Default: 0.1 each.
-  double edge_colour[3];
-  // Opaque tubes, alone or within the field. Default: null.
-  const struct lrv_tubes *tubes;
-  // The colours of their values. Default: null, for viridis over their range.
-  const struct lrv_transfer *tube_transfer;
-  // Default: 0, for a four-hundredth of the diagonal of their bounds.
-  double tube_radius;
-} lrv_scene;
-
 // How a frame becomes a picture of 8 bits per channel.
 typedef struct lrv_picture_options {
   // Set by `lrv_picture_options_init`.
@@ -601,6 +626,10 @@ typedef struct lrv_picture_options {
   int32_t transparent;
   // Paints a colour bar along the right edge. Default: 0.
   int32_t colour_bar;
+  // Draws a faint outline of the domain of the scene's field. Default: 0.
+  int32_t outline;
+  // 0.
+  int32_t reserved;
 } lrv_picture_options;
 
 // The arrays of a grid, valid as long as it is.
@@ -699,6 +728,11 @@ lrv_status lrv_model_from_bytes(const void *bytes,
                                 const char *name,
                                 const struct lrv_load_options *options,
                                 struct lrv_model **model);
+
+// `model` with the parameter box of each field stretched onto that of its geometry, patch by patch.
+// Without this, boxes that differ are an error. Free `*result` with `lrv_model_free`.
+lrv_status lrv_model_with_mapped_parameters(const struct lrv_model *model,
+                                            struct lrv_model **result);
 
 // Frees a model. Fields that came from it stay valid.
 void lrv_model_free(struct lrv_model *model);
@@ -978,6 +1012,11 @@ lrv_status lrv_view_init(struct lrv_view *view, int64_t size);
 lrv_status lrv_view_frame(struct lrv_view *view,
                           const double *bounds);
 
+// The same for the subject of `scene`: its tubes, its isosurfaces and the dense part of its volume. The
+// whole domain is taken in where that costs little.
+lrv_status lrv_view_frame_subject(struct lrv_view *view,
+                                  const struct lrv_scene *scene);
+
 // Moves the eye by `turns` of a full circle round `up` through the target.
 lrv_status lrv_view_orbit(struct lrv_view *view, double turns);
 
@@ -1048,6 +1087,9 @@ lrv_status lrv_scene_init(struct lrv_scene *scene, int64_t size);
 // `lrv_view_frame`. It leaves out where a volume is clear.
 lrv_status lrv_scene_get_bounds(const struct lrv_scene *scene,
                                 double *bounds);
+
+// Sets the scene's `unit_distance` to suit the size of its subject, which `lrv_view_frame_subject` aims at.
+lrv_status lrv_scene_fit_opacity(struct lrv_scene *scene);
 
 // Reads a closed mesh from an ASCII or binary STL file. Free `*trim` with `lrv_trim_free`.
 lrv_status lrv_trim_open(const char *path, struct lrv_trim **trim);

@@ -163,10 +163,12 @@ struct Scene : detail::Options<lrv_scene, lrv_scene_init> {
     check(lrv_scene_get_bounds(this, box.data()));
     return box;
   }
+  void fit_opacity() { check(lrv_scene_fit_opacity(this)); }
 };
 
 struct View : detail::Options<lrv_view, lrv_view_init> {
   void frame(const Box& bounds) { check(lrv_view_frame(this, bounds.data())); }
+  void frame_subject(const lrv_scene& scene) { check(lrv_view_frame_subject(this, &scene)); }
   void orbit(double turns) { check(lrv_view_orbit(this, turns)); }
 };
 
@@ -338,6 +340,9 @@ struct Model : detail::Handle<lrv_model, lrv_model_free> {
   Model with_field(const std::string& name, Span<Spline> patches) const {
     return make<Model>(lrv_model_with_field, get(), name.c_str(), patches.size(),
                        detail::raw(patches).data());
+  }
+  Model with_mapped_parameters() const {
+    return make<Model>(lrv_model_with_mapped_parameters, get());
   }
 
   lrv_model_info info() const { return detail::info<lrv_model_info>(lrv_model_get_info, get()); }

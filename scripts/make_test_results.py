@@ -5,8 +5,10 @@ Every field is linear in space, so its coefficients are its values at the contro
 known exactly on any mesh. tests/data/results/README.md has the formulas.
 """
 
+import gzip
 import io
 import itertools
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -75,6 +77,22 @@ def refined_patch(rounds: int) -> Patch:
     return Patch(stream.getvalue().decode(), points, centres)
 
 
+def unsplit_patch() -> Patch:
+    """The first bent block on a mesh in which LRSplines left two elements unsplit."""
+    text = gzip.decompress((RESULTS.parent / "faults" / "unsplit.lr.gz").read_bytes()).decode()
+    points = []
+
+    def with_point(function: re.Match[str]) -> str:
+        knots = re.findall(r"\[(.*?)\]", function[1])
+        points.append(bent_point([np.array(k.split()[1:-1], np.float64) for k in knots], 0))
+        return f"{function[1]} {' '.join(map(str, points[-1]))} ("
+
+    text = re.sub(r"(?m)^(\d+: \[.*\]) \S+ \(", with_point, text).replace("505\t1", "505\t3")
+    boxes = re.findall(r"\[3\] : \((.*?)\) x \((.*?)\)", text)
+    corners = np.array([[corner.split(",") for corner in box] for box in boxes], np.float64)
+    return Patch(text, np.array(points), corners.mean(axis=1))
+
+
 def temperature(points: Array, t: float) -> Array:
     """x + 2 y + t z."""
     return points @ np.array([1, 2, t])
@@ -123,6 +141,14 @@ def adaptive(file: h5py.File) -> None:
         put(file, f"{level}/Heat-1/knotspan/mark/1", marks(patch, level))
 
 
+def unsplit(file: h5py.File) -> None:
+    """Values per element that follow the file's elements, of which two must be split."""
+    patch = unsplit_patch()
+    put(file, "0/Heat-1/basis/1", patch.text, compression="gzip")
+    put(file, "0/Heat-1/fields/T/1", temperature(patch.points, 1))
+    put(file, "0/Heat-1/knotspan/number/1", np.arange(len(patch.centres)))
+
+
 def modes(file: h5py.File) -> None:
     """Eigenmodes on the NURBS pipe, and a vector whose components are on three bases."""
     text = (ROOT / "samples" / "pipe.g2").read_text()
@@ -157,7 +183,7 @@ def small(file: h5py.File) -> None:
 def main() -> None:
     """Write every file."""
     RESULTS.mkdir(exist_ok=True)
-    for write in (transient, adaptive, modes, small):
+    for write in (transient, adaptive, unsplit, modes, small):
         with h5py.File(RESULTS / f"{write.__name__}.hdf5", "w") as file:
             write(file)
 

@@ -110,7 +110,14 @@ impl Device {
     /// Draws `scene`. A view so close that f32 cannot place its surfaces is drawn in f64 on the CPU,
     /// with a warning if this is a GPU.
     pub fn render(&self, scene: &Scene, view: &View) -> Result<Frame> {
-        self.draw(&FramePlan::new(scene, view)?, scene.depth)
+        view.check()?;
+        let mut passes =
+            view.passes().map(|pass| self.draw(&FramePlan::new(scene, &pass)?, scene.depth));
+        let mut mean = passes.next().unwrap_or_else(|| Frame::clear(view.size))?;
+        for (pass, count) in passes.zip(1..) {
+            mean.average_with(count, &pass?);
+        }
+        Ok(mean)
     }
 
     pub(crate) fn draw(&self, plan: &FramePlan, depth: Option<&[f32]>) -> Result<Frame> {

@@ -54,6 +54,7 @@ pub use error::{Error, ErrorKind, Result};
 pub use export::{CellGrid, CellKind, DataArray, ImageGrid};
 pub use lookup::{LookupKind, LookupStatistics};
 pub use model::{Field, FieldInfo, LoadOptions, Model, PatchInfo, Reading, Scalar, Soundness};
+pub use plan::Subject;
 pub use probe::{Location, Points, ProbeOptions, Samples};
 pub use runtime::{set_progress_callback, set_thread_limit};
 pub use scene::*;

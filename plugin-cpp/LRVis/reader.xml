@@ -37,6 +37,12 @@
         <Documentation>Take four components as the coordinates (wx, wy, wz, w) of a geometry.</Documentation>
       </IntVectorProperty>
 
+      <IntVectorProperty name="MapParameters" command="SetMapParameters" number_of_elements="1"
+                         default_values="0" panel_visibility="advanced">
+        <BooleanDomain name="bool"/>
+        <Documentation>Stretch the parameter box of each field onto that of its geometry.</Documentation>
+      </IntVectorProperty>
+
       <StringVectorProperty name="FieldsInfo" command="GetFieldSelection" information_only="1"
                             si_class="vtkSIDataArraySelectionProperty"
                             number_of_elements_per_command="2" panel_visibility="never"/>
@@ -76,6 +82,7 @@
         <Property name="ReadAs"/>
         <Property name="GeometryFile"/>
         <Property name="Homogeneous"/>
+        <Property name="MapParameters"/>
       </PropertyGroup>
       <PropertyGroup label="Output">
         <Property name="Fields"/>

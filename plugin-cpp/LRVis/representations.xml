@@ -54,6 +54,13 @@
           full resolution.
         </Documentation>
       </DoubleVectorProperty>
+      <IntVectorProperty name="Antialias" command="SetAntialias" number_of_elements="1"
+                         default_values="1" label="Rays Per Pixel">
+        <IntRangeDomain name="range" min="1" max="64"/>
+        <Documentation>
+          More than one smooths outlines, element edges and tubes, except while you drag.
+        </Documentation>
+      </IntVectorProperty>
       <StringVectorProperty name="DeviceInUse" command="GetDeviceInUse" information_only="1"
                             number_of_elements="1" default_values="">
         <Documentation>What drew the last frame.</Documentation>
@@ -75,6 +82,22 @@
       <ProxyProperty name="ScalarOpacityFunction" command="SetScalarOpacity"/>
       <DoubleVectorProperty name="ScalarOpacityUnitDistance" command="SetUnitDistance"
                             number_of_elements="1" default_values="1"/>
+
+      <IntVectorProperty name="Tensor" command="SetTensor" number_of_elements="1"
+                         default_values="-1" label="Show Tensor As">
+        <EnumerationDomain name="enum">
+          <Entry value="-1" text="Chosen Component"/>
+          <Entry value="-3" text="Von Mises"/>
+          <Entry value="-4" text="Trace"/>
+          <Entry value="-5" text="Greatest Principal"/>
+          <Entry value="-6" text="Middle Principal"/>
+          <Entry value="-7" text="Least Principal"/>
+        </EnumerationDomain>
+        <Documentation>
+          What is shown of an array of six components (XX, YY, ZZ, XY, YZ, XZ) or nine (row by row).
+          Choosing one rescales the color map to it.
+        </Documentation>
+      </IntVectorProperty>
 
       <IntVectorProperty name="Interior" command="SetInterior" number_of_elements="1"
                          default_values="-1">
@@ -335,6 +358,7 @@
         <ExposedProperties>
           <PropertyGroup label="Volume Rendering">
             <Property name="Interior" exposed_name="LRInterior" panel_visibility="default"/>
+            <Property name="Tensor" exposed_name="LRTensor" panel_visibility="default"/>
             <Property name="Lighting" exposed_name="LRLighting" panel_visibility="default"/>
             <Property name="Quality" exposed_name="LRQuality" panel_visibility="default"/>
             <Property name="Sampling" exposed_name="LRSampling" panel_visibility="advanced"/>
@@ -382,6 +406,7 @@
             </Hints>
           </PropertyGroup>
           <PropertyGroup label="Performance">
+            <Property name="Antialias" exposed_name="LRAntialias" panel_visibility="advanced"/>
             <Property name="FrameRate" exposed_name="LRFrameRate" panel_visibility="advanced"/>
             <Property name="Skipping" exposed_name="LRSkipping" panel_visibility="advanced"/>
             <Property name="Lookup" exposed_name="LRLookup" panel_visibility="advanced"/>
@@ -428,6 +453,7 @@
         <ExposedProperties>
           <PropertyGroup label="Tubes">
             <Property name="TubeRadius" exposed_name="LRTubeRadius" panel_visibility="default"/>
+            <Property name="Antialias" exposed_name="LRAntialias" panel_visibility="advanced"/>
             <Property name="FrameRate" exposed_name="LRFrameRate" panel_visibility="advanced"/>
             <Property name="Device" exposed_name="LRDevice" panel_visibility="advanced"/>
             <Property name="DeviceInUse" exposed_name="LRDeviceInUse" panel_visibility="advanced"/>

@@ -38,6 +38,7 @@ struct Uniforms {
     filled_boundary: u32,
     column_stride: u32,
     window_columns: u32,
+    noise: f32,
     slices: array<vec4f, 16>,
     clips: array<vec4f, 22>,
     levels: array<vec4f, 16>,

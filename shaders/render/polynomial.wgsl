@@ -1,4 +1,7 @@
 // The loaded block of the field at a point, and along a crossing. Twin: src/cpu/render/polynomial.rs.
+#if PRINCIPAL
+#import render/tensor
+#endif
 
 // Per channel the powers of `s`, and bounds on the size of their sum and of its first two derivatives.
 var<private> terms: array<array<f32, TERMS>, values_channels>;
@@ -16,7 +19,14 @@ fn scalar_at(point: vec3f) -> vec4f {
     let size = sqrt(sum.w);
     return divide(vec4f(sum.xyz / (size + 1e-30), size), values_weight(point));
 #else
-    return divide(values_channel(0, point), values_weight(point));
+    var jet = values_channel(0, point);
+#if PRINCIPAL
+    let normal = mat2x4f(values_channel(1, point), values_channel(2, point));
+    let shear = mat3x4f(values_channel(3, point), values_channel(4, point), values_channel(5, point));
+    let excess = principal(Deviator(transpose(normal)[3], transpose(shear)[3]));
+    jet += vec4f((normal * excess.slopes.normal + shear * excess.slopes.shear).xyz, excess.value);
+#endif
+    return divide(jet, values_weight(point));
 #endif
 }
 
@@ -82,6 +92,10 @@ fn value_at(s: f32) -> f32 {
 #else
     var value = channel_at(0, s).y;
 #endif
+#if PRINCIPAL
+    let normal = vec2f(channel_at(1, s).y, channel_at(2, s).y);
+    value += principal(Deviator(normal, vec3f(channel_at(3, s).y, channel_at(4, s).y, channel_at(5, s).y))).value;
+#endif
 #if values_rational
     value /= channel_at(values_components, s).y;
 #endif
@@ -97,6 +111,10 @@ fn slope_bound(size: f32) -> f32 {
     slope = sqrt(slope) + 1e-30;
 #else
     var slope = bounds[0].y;
+#endif
+#if PRINCIPAL
+    let slopes = Deviator(vec2f(bounds[1].y, bounds[2].y), vec3f(bounds[3].y, bounds[4].y, bounds[5].y));
+    slope += 2.0 / 3.0 * sqrt(deviator_dot(slopes, slopes));
 #endif
 #if values_rational
     let middle = terms[values_components][0];

@@ -22,11 +22,27 @@ impl From<Field> for lrv_field {
 pub const LRV_SCALAR_MAGNITUDE: i32 = -1;
 /// Scalar: the cube root of the volume of the element.
 pub const LRV_SCALAR_ELEMENT_SIZE: i32 = -2;
+/// Scalar: the von Mises value of a tensor. A tensor has six components in the order xx, yy, zz, xy, yz,
+/// xz, or nine row by row, of which the symmetric part counts.
+pub const LRV_SCALAR_VON_MISES: i32 = -3;
+/// Scalar: the trace of a tensor.
+pub const LRV_SCALAR_TRACE: i32 = -4;
+/// Scalar: the greatest principal value of a tensor.
+pub const LRV_SCALAR_GREATEST_PRINCIPAL: i32 = -5;
+/// Scalar: the middle principal value of a tensor.
+pub const LRV_SCALAR_MIDDLE_PRINCIPAL: i32 = -6;
+/// Scalar: the least principal value of a tensor.
+pub const LRV_SCALAR_LEAST_PRINCIPAL: i32 = -7;
 
 pub(super) fn scalar_of(scalar: i32) -> Result<Scalar> {
     Ok(match scalar {
         LRV_SCALAR_MAGNITUDE => Scalar::Magnitude,
         LRV_SCALAR_ELEMENT_SIZE => Scalar::ElementSize,
+        LRV_SCALAR_VON_MISES => Scalar::VonMises,
+        LRV_SCALAR_TRACE => Scalar::Trace,
+        LRV_SCALAR_GREATEST_PRINCIPAL => Scalar::GreatestPrincipal,
+        LRV_SCALAR_MIDDLE_PRINCIPAL => Scalar::MiddlePrincipal,
+        LRV_SCALAR_LEAST_PRINCIPAL => Scalar::LeastPrincipal,
         _ => Scalar::Component(natural(scalar, "the component")?),
     })
 }

@@ -54,6 +54,10 @@ pub struct lrv_load_options {
     pub lookup: i32,
     /// The forest's blocks per axis. Default: 0, chosen from the mesh.
     pub blocks: i32,
+    /// Stretches the parameter box of each field onto that of its geometry. Default: 0.
+    pub map_parameters: i32,
+    /// 0.
+    pub reserved: i32,
 }
 
 /// What a model holds. Its pointers are valid as long as the model.
@@ -107,6 +111,8 @@ impl Default for lrv_load_options {
             homogeneous: 0,
             lookup: LRV_LOOKUP_FOREST,
             blocks: 0,
+            map_parameters: 0,
+            reserved: 0,
         }
     }
 }
@@ -138,6 +144,7 @@ fn load_options(options: In<lrv_load_options>) -> Result<LoadOptions> {
         geometry: options.geometry_path.optional_path(),
         homogeneous: options.homogeneous != 0,
         lookup: lookup_kind(options.lookup, options.blocks)?,
+        map_parameters: options.map_parameters != 0,
     })
 }
 
@@ -171,6 +178,16 @@ pub extern "C" fn lrv_model_from_bytes(
         Ok(Model::from_bytes(bytes.cast().slice(length, "bytes")?, name, &load_options(options)?)?
             .into())
     })
+}
+
+/// `model` with the parameter box of each field stretched onto that of its geometry, patch by patch.
+/// Without this, boxes that differ are an error. Free `*result` with `lrv_model_free`.
+#[unsafe(no_mangle)]
+pub extern "C" fn lrv_model_with_mapped_parameters(
+    model: In<lrv_model>,
+    result: Out<Out<lrv_model>>,
+) -> lrv_status {
+    result.create(|| Ok(model.get("model")?.model.with_mapped_parameters().into()))
 }
 
 /// Frees a model. Fields that came from it stay valid.

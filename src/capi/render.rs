@@ -20,13 +20,24 @@ pub struct lrv_picture_options {
     pub transparent: i32,
     /// Paints a colour bar along the right edge. Default: 0.
     pub colour_bar: i32,
+    /// Draws a faint outline of the domain of the scene's field. Default: 0.
+    pub outline: i32,
+    /// 0.
+    pub reserved: i32,
 }
 
 sized!(lrv_picture_options = 40);
 
 impl Default for lrv_picture_options {
     fn default() -> Self {
-        Self { size: 0, background: Picture::DEFAULT_BACKGROUND, transparent: 0, colour_bar: 0 }
+        Self {
+            size: 0,
+            background: Picture::DEFAULT_BACKGROUND,
+            transparent: 0,
+            colour_bar: 0,
+            outline: 0,
+            reserved: 0,
+        }
     }
 }
 
@@ -45,9 +56,11 @@ fn picture(
         "the background {background:?} is not within 0 to 1"
     );
     with_scene(scene, |scene| {
-        let mut picture = device
-            .render(&scene, &view)?
-            .to_picture((options.transparent == 0).then_some(background));
+        let mut frame = device.render(&scene, &view)?;
+        if let Some((field, _)) = scene.field.filter(|_| options.outline != 0) {
+            frame.add_outline(field, &view)?;
+        }
+        let mut picture = frame.to_picture((options.transparent == 0).then_some(background));
         if options.colour_bar != 0 {
             picture.add_legend(&scene)?;
         }

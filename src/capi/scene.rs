@@ -208,6 +208,16 @@ pub extern "C" fn lrv_scene_get_bounds(scene: In<lrv_scene>, bounds: Out<f64>) -
     })
 }
 
+/// Sets the scene's `unit_distance` to suit the size of its subject, which `lrv_view_frame_subject` aims at.
+#[unsafe(no_mangle)]
+pub extern "C" fn lrv_scene_fit_opacity(scene: Out<lrv_scene>) -> lrv_status {
+    guard(|| {
+        let unit_distance = with_scene(scene.input(), |scene| scene.subject())?.unit_distance;
+        let old = read_sized(scene.input())?;
+        write_sized(scene, old.size, lrv_scene { unit_distance, ..old })
+    })
+}
+
 /// Reads a closed mesh from an ASCII or binary STL file. Free `*trim` with `lrv_trim_free`.
 #[unsafe(no_mangle)]
 pub extern "C" fn lrv_trim_open(path: In<c_char>, trim: Out<Out<lrv_trim>>) -> lrv_status {

@@ -3,6 +3,7 @@
 use super::ffi::{In, Out, guard, natural, read_sized, sized, write_sized};
 use super::field::bounds_of;
 use super::library::lrv_status;
+use super::scene::{lrv_scene, with_scene};
 use crate::{Camera, Projection, Result, View};
 
 /// A camera and the picture it takes, in VTK's conventions.
@@ -34,6 +35,11 @@ pub struct lrv_view {
     /// Three rows of four: an affine map that places the model before the camera. Lengths, planes
     /// and trim meshes are those of the model. Default: the identity.
     pub model_transform: [f64; 12],
+    /// Rays per pixel, up to 64, which smooth outlines, edges and tubes; each takes the time of a frame.
+    /// Default: 0, for one.
+    pub antialias: i32,
+    /// 0.
+    pub reserved: i32,
 }
 
 sized!(lrv_view = 232);
@@ -63,6 +69,8 @@ impl Default for lrv_view {
             pixel_aspect,
             near_depth: near,
             model_transform,
+            antialias: 0,
+            reserved: 0,
         }
     }
 }
@@ -84,6 +92,7 @@ pub(super) fn view_of(view: In<lrv_view>) -> Result<View> {
         pixel_aspect: view.pixel_aspect,
         near: view.near_depth,
         model_transform: bytemuck::cast(view.model_transform),
+        antialias: natural(view.antialias, "antialias")?.max(1) as u32,
     })
 }
 
@@ -109,6 +118,16 @@ pub extern "C" fn lrv_view_frame(view: Out<lrv_view>, bounds: In<f64>) -> lrv_st
         move_camera(view, |old| {
             Camera::framing(&bounds, old.size, old.camera.up, old.camera.projection)
         })
+    })
+}
+
+/// The same for the subject of `scene`: its tubes, its isosurfaces and the dense part of its volume. The
+/// whole domain is taken in where that costs little.
+#[unsafe(no_mangle)]
+pub extern "C" fn lrv_view_frame_subject(view: Out<lrv_view>, scene: In<lrv_scene>) -> lrv_status {
+    guard(|| {
+        let subject = with_scene(scene, |scene| scene.subject())?;
+        move_camera(view, |old| subject.camera(old.size, old.camera.up, old.camera.projection))
     })
 }
 

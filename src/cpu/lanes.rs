@@ -2,14 +2,14 @@
 //!
 //! Everything here must be inlined into a function that was compiled for the SIMD level.
 
-pub(super) use super::vectors::{Triple, Vec3, each};
+pub(crate) use super::vectors::{Triple, Vec3, each};
 use crate::plan::Real;
 use fearless_simd::{Simd, prelude::*};
 use glam::DVec3;
 use std::ops::{Add, BitAnd, BitOr, BitXor, Div, Mul, Neg, Not, Shr, Sub};
 
 /// A truth value per lane.
-pub(super) trait Mask:
+pub(crate) trait Mask:
     Copy + BitAnd<Output = Self> + BitOr<Output = Self> + BitXor<Output = Self> + Not<Output = Self>
 {
     fn bits(self) -> u64;
@@ -27,7 +27,7 @@ pub(super) trait Mask:
 }
 
 /// A key or a word of a look-up per lane.
-pub(super) trait Words:
+pub(crate) trait Words:
     Copy + Add<Output = Self> + Mul<u32, Output = Self> + Shr<u32, Output = Self>
 {
 }
@@ -35,7 +35,7 @@ pub(super) trait Words:
 impl<T: Copy + Add<Output = T> + Mul<u32, Output = T> + Shr<u32, Output = T>> Words for T {}
 
 /// A number per lane. Methods that make a new value take `self` only as proof of the SIMD level.
-pub(super) trait Lanes:
+pub(crate) trait Lanes:
     Copy
     + Neg<Output = Self>
     + Add<Output = Self>
@@ -131,10 +131,10 @@ pub(super) trait Lanes:
 
 /// As many f32 as the processor's vectors hold.
 #[derive(Clone, Copy)]
-pub(super) struct Packet<S: Simd>(S::f32s);
+pub(crate) struct Packet<S: Simd>(S::f32s);
 
 #[derive(Clone, Copy)]
-pub(super) struct PacketMask<S: Simd>(S::mask32s);
+pub(crate) struct PacketMask<S: Simd>(S::mask32s);
 
 impl<S: Simd> Packet<S> {
     #[inline(always)]
@@ -145,7 +145,7 @@ impl<S: Simd> Packet<S> {
 
 /// One f64, for views that f32 cannot resolve.
 #[derive(Clone, Copy)]
-pub(super) struct Double(pub f64);
+pub(crate) struct Double(pub f64);
 
 macro_rules! operators {
     ([$($generics:tt)*] $type:ty: $($trait:ident $method:ident),*) => {

@@ -1,7 +1,7 @@
 //! The CPU back end: SIMD chosen at run time, on all cores.
 
 mod flow;
-mod lanes;
+pub(crate) mod lanes;
 mod probe;
 mod render;
 mod trace;

@@ -6,7 +6,7 @@ use std::ops::{Add, Mul, Sub};
 
 /// A vector per lane.
 #[derive(Clone, Copy)]
-pub(super) struct Vec3<V> {
+pub(crate) struct Vec3<V> {
     pub x: V,
     pub y: V,
     pub z: V,
@@ -23,7 +23,7 @@ macro_rules! each {
         }
     };
 }
-pub(super) use each;
+pub(crate) use each;
 
 impl<V: Copy> Vec3<V> {
     #[inline(always)]
@@ -129,7 +129,7 @@ impl<V: Lanes> Mul<V> for Vec3<V> {
 }
 
 /// Three vectors: the columns of a Jacobian, or the rows of its inverse.
-pub(super) type Triple<V> = Vec3<Vec3<V>>;
+pub(crate) type Triple<V> = Vec3<Vec3<V>>;
 
 impl<V: Lanes> Triple<V> {
     #[inline(always)]

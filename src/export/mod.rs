@@ -2,6 +2,7 @@
 
 mod cells;
 mod image;
+mod outline;
 
 pub use cells::{CellGrid, CellKind};
 pub use image::ImageGrid;

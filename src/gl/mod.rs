@@ -111,8 +111,10 @@ impl GlHost {
         let (plan, gl, passes, device) =
             (FramePlan::new(scene, view)?, &self.gl, &self.passes, &self.device);
         let mut shared = None;
-        if let Some(sharing) =
-            self.sharing.as_mut().filter(|_| device.is_gpu() && device.gpu_can_draw(&plan))
+        if let Some(sharing) = self
+            .sharing
+            .as_mut()
+            .filter(|_| view.antialias == 1 && device.is_gpu() && device.gpu_can_draw(&plan))
         {
             let fill = |limit: &Image| passes.copy_depth(gl, &target, range, limit, view.size);
             shared = sharing.frame(
@@ -129,8 +131,11 @@ impl GlHost {
         let [colour, depth] = shared.map_or(self.copies.each_ref(), |((), images)| images);
         let mut window = passes::WHOLE;
         if !self.shares {
-            let frame =
-                device.draw(&plan, host_depth(passes, gl, &target, range, view).as_deref())?;
+            let limits = host_depth(passes, gl, &target, range, view);
+            let frame = match view.antialias {
+                1 => device.draw(&plan, limits.as_deref()),
+                _ => device.render(&Scene { depth: limits.as_deref(), ..*scene }, view),
+            }?;
             let Some(covered) = Covered::of(&frame) else { return Ok(()) };
             colour.upload(gl, covered.size(), covered.crop(&frame.colour).as_flattened());
             if plan.has_surfaces() {

@@ -52,7 +52,7 @@ struct Uniforms {
     filled_boundary: u32,
     column_stride: u32,
     window_columns: u32,
-    padding: u32,
+    noise: f32,
     slices: [[f32; 4]; MAX_SURFACES],
     clips: [[f32; 4]; MAX_SURFACES + 6],
     levels: [[f32; 4]; MAX_SURFACES],
@@ -98,6 +98,7 @@ impl Uniforms {
             clip_count: plan.clips.len() as u32,
             seam_count: plan.seam_count as u32,
             window_columns: plan.windows.columns as u32,
+            noise: plan.noise as f32,
             skipping: plan.skipping.into(),
             filled_boundary: plan.boundary.into(),
             slices: list(plan.slices.iter().copied()),
@@ -235,10 +236,14 @@ impl Gpu {
             ("SURFACES", planes > 0 || plan.boundary || plan.edge_width > 0.0),
             ("LIGHTING", plan.lighting),
             ("MAGNITUDE", plan.channels == Channels::All),
+            ("PRINCIPAL", matches!(plan.channels, Channels::Principal(_))),
             ("BOUNDED_STEPS", plan.sampling == Sampling::Auto),
             ("ELEMENT_STEPS", plan.sampling == Sampling::ElementSize),
         ] {
             pass.define(name, on);
+        }
+        if let Channels::Principal(rank) = plan.channels {
+            pass.define("RANK", rank as usize);
         }
         if slots.is_none() {
             pass.table("pieces", &self.table(&plan.ramp.pieces, 4)?);

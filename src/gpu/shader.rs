@@ -29,6 +29,7 @@ const FILES: &[(&str, &str)] = files![
     "render/polynomial",
     "render/ray",
     "render/surface",
+    "render/tensor",
     "render/transfer",
     "render/trim",
     "render/volume",

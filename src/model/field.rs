@@ -1,6 +1,6 @@
 //! One field at one time step, on its geometry.
 
-use super::{FieldInfo, Layer, Patch, PatchSplines, Shape, range};
+use super::{FieldInfo, Layer, Patch, PatchSplines, Shape};
 use crate::runtime::{self, Progress};
 use crate::spline::Blocks;
 use crate::{Bounds, LookupKind, LookupStatistics, Result};
@@ -9,19 +9,6 @@ use std::sync::Arc;
 
 /// How far the parameter boxes of one patch may differ, relative to their size: six digits.
 const DOMAIN_TOLERANCE: f64 = 2e-5;
-
-/// The one number of a field that a picture shows.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Scalar {
-    /// The value of a scalar field, or the magnitude of any other.
-    #[default]
-    Magnitude,
-    /// One component, from 0.
-    Component(usize),
-    /// The size of the field's element: the cube root of its volume in space.
-    ElementSize,
-}
 
 /// A field on one patch.
 #[derive(Clone, Debug, PartialEq)]
@@ -160,15 +147,6 @@ impl Field {
         parameters.iter().zip(patches).map(|pair| position(pair).unwrap_or([f64::NAN; 3])).collect()
     }
 
-    /// The least and greatest value of `scalar`, to a thousandth of their difference.
-    pub fn range(&self, scalar: Scalar) -> Result<[f64; 2]> {
-        runtime::run(|_| {
-            let (layer, component) = self.select(scalar)?;
-            let key = component.map_or(0, |component| component as u64 + 1);
-            Ok(layer.cache.get(key, || Ok(range::find(&layer, component)))?.0)
-        })
-    }
-
     /// The same field with another look-up, or the reason why that one does not apply.
     pub fn with_lookup(&self, kind: LookupKind) -> Result<Self> {
         Ok(Self { values: runtime::run(|_| self.values.with_lookup(kind))?, ..self.clone() })
@@ -213,36 +191,6 @@ impl Field {
     pub(crate) fn patch_index(&self, number: u32) -> Option<usize> {
         self.numbers.binary_search(&number).ok()
     }
-
-    /// The layer that holds `scalar`, and its component there, or `None` for the magnitude.
-    pub(crate) fn select(&self, scalar: Scalar) -> Result<(Arc<Layer>, Option<usize>)> {
-        let count = self.components();
-        match scalar {
-            Scalar::Magnitude => Ok((self.values.clone(), (count == 1).then_some(0))),
-            Scalar::Component(index) => {
-                let (name, last) = (self.name(), count - 1);
-                ensure!(index < count, Argument, "{name} has components 0 to {last}, not {index}");
-                Ok((self.values.clone(), Some(index)))
-            }
-            Scalar::ElementSize => Ok((self.element_sizes()?, Some(0))),
-        }
-    }
-
-    fn element_sizes(&self) -> Result<Arc<Layer>> {
-        self.values.cache.get(self.shape.id, || {
-            let sizes = self.values.patches.iter().enumerate().map(|(index, patch)| {
-                let (mesh, domain) = (&patch.blocks.mesh, patch.blocks.mesh.domain());
-                Arc::new(Blocks::from_fn(mesh, [1; 3], 1, false, |element| {
-                    let bounds = mesh.element(element);
-                    let (_, jacobian) =
-                        self.shape.evaluate_one(index, domain.fraction(bounds.centre()));
-                    let share = (bounds.size() / domain.size()).element_product();
-                    vec![(jacobian.determinant().abs() * share).cbrt()]
-                }))
-            });
-            Layer::new(sizes.collect(), self.values.patches[0].lookup.kind, &[&self.values])
-        })
-    }
 }
 
 fn check_same_domain(a: &Bounds, b: &Bounds, patch: u32) -> Result<()> {
@@ -250,7 +198,8 @@ fn check_same_domain(a: &Bounds, b: &Bounds, patch: u32) -> Result<()> {
     ensure!(
         (apart / a.size()).max_element() <= DOMAIN_TOLERANCE,
         Argument,
-        "on patch {patch} the parameter boxes differ: {:?} to {:?}, and {:?} to {:?}",
+        "on patch {patch} the parameter boxes differ: {:?} to {:?}, and {:?} to {:?}; to stretch \
+         the field's onto the geometry's, map the parameters (--map-parameters)",
         a.low,
         a.high,
         b.low,

@@ -9,15 +9,18 @@ mod open;
 mod parts;
 mod piece;
 mod range;
+mod scalar;
 mod shape;
 mod source;
 
 pub use check::Soundness;
 pub(crate) use facets::Facet;
-pub use field::{Field, PatchInfo, Scalar};
+pub use field::{Field, PatchInfo};
 pub(crate) use layer::{Layer, Patch};
 pub(crate) use locate::{Locator, Site};
 pub use open::{LoadOptions, Reading};
+pub use scalar::Scalar;
+pub(crate) use scalar::{Channels, ROUNDING};
 pub(crate) use shape::Shape;
 pub use source::FieldInfo;
 pub(crate) use source::{Contents, GEOMETRY, PatchSplines, Source};
@@ -43,6 +46,8 @@ pub struct Model {
     times: Vec<f64>,
     patch_count: usize,
     lookup: LookupKind,
+    /// Whether each field is stretched onto the parameter box of its geometry.
+    maps_parameters: bool,
     /// The box of space, if this is a piece of a model.
     pub(crate) region: Option<Bounds>,
     loaded: Mutex<Vec<Loaded>>,
@@ -76,6 +81,7 @@ impl Model {
             times: vec![0.0],
             patch_count,
             lookup: LookupKind::default(),
+            maps_parameters: false,
             region: None,
             loaded: Mutex::default(),
         }
@@ -105,6 +111,12 @@ impl Model {
     /// This model with another look-up for its fields.
     pub fn with_lookup(&self, lookup: LookupKind) -> Self {
         Self { lookup, ..self.successor() }
+    }
+
+    /// This model with the parameter box of each field stretched onto that of its geometry, patch by
+    /// patch. Without this, boxes that differ are an error.
+    pub fn with_mapped_parameters(&self) -> Self {
+        Self { maps_parameters: true, ..self.successor() }
     }
 
     /// Lets this model take over the look-ups of `earlier` where their meshes are equal, as they
@@ -267,6 +279,9 @@ impl Model {
             for patch in &mut patches {
                 patch.geometry = geometry.get(patch.number as usize).cloned();
             }
+        }
+        if self.maps_parameters {
+            patches.iter_mut().try_for_each(PatchSplines::map_onto_geometry)?;
         }
         if let Some(region) = self.region.filter(|_| !patches.is_empty()) {
             patches = piece::within(patches, &region)?;

@@ -31,6 +31,8 @@ pub struct LoadOptions {
     pub homogeneous: bool,
     /// The look-up of each field.
     pub lookup: LookupKind,
+    /// See [`Model::with_mapped_parameters`].
+    pub map_parameters: bool,
 }
 
 impl Model {
@@ -64,7 +66,8 @@ impl Model {
             let geometry = Self::open(path, &own)?.splines(Some(super::GEOMETRY), 0)?;
             model = model.with_geometry(geometry).map_err(|error| error.at(path.display()))?;
         }
-        Ok(Self { format, origin: Some(file.into()), lookup: options.lookup, ..model })
+        let (lookup, maps_parameters) = (options.lookup, options.map_parameters);
+        Ok(Self { format, origin: Some(file.into()), lookup, maps_parameters, ..model })
     }
 
     fn of_contents(contents: Contents) -> Self {

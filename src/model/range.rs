@@ -1,6 +1,6 @@
 //! The range of a field, by branch and bound on the hulls of its blocks.
 
-use super::Layer;
+use super::{Channels, Layer};
 use crate::spline::Blocks;
 use crate::spline::bernstein::{Conversion, convert};
 use rayon::prelude::*;
@@ -14,12 +14,8 @@ const BUDGET: usize = 400_000;
 
 pub(super) struct Range(pub [f64; 2]);
 
-/// The range of `component`, or of the magnitude.
-pub(super) fn find(layer: &Layer, component: Option<usize>) -> Range {
-    let hull = |blocks: &Blocks, block: &[f64]| match component {
-        Some(component) => blocks.hull(block, component),
-        None => blocks.magnitude_hull(block),
-    };
+pub(super) fn find(layer: &Layer, channels: Channels) -> Range {
+    let hull = |blocks: &Blocks, block: &[f64]| channels.hull(blocks, block);
     // Corner coefficients are values, and the hull of one coefficient is that value.
     let corners = |blocks: &Blocks, block: &[f64]| {
         let [u, v, w] = blocks.orders;
@@ -67,9 +63,9 @@ pub(super) fn find(layer: &Layer, component: Option<usize>) -> Range {
     Range(rayon::join(|| search(0), || search(1)).into())
 }
 
-const EMPTY: [f64; 2] = [f64::INFINITY, f64::NEG_INFINITY];
+pub(super) const EMPTY: [f64; 2] = [f64::INFINITY, f64::NEG_INFINITY];
 
-fn join(a: [f64; 2], b: [f64; 2]) -> [f64; 2] {
+pub(super) fn join(a: [f64; 2], b: [f64; 2]) -> [f64; 2] {
     [a[0].min(b[0]), a[1].max(b[1])]
 }
 

@@ -90,6 +90,46 @@ impl Shape {
         with_simd!(simd => self.evaluate(simd, patch, fraction))
     }
 
+    /// The twelve edges of each patch as polylines, or those of the bounds if the patches are many.
+    pub fn outline(&self) -> Vec<Vec<DVec3>> {
+        const MAX_PATCHES: usize = 64;
+        const CURVED_SEGMENTS: usize = 96;
+        let edges = |segments: usize, place: &dyn Fn(DVec3) -> DVec3| {
+            let edge = |index: usize| {
+                let point = |step: usize| {
+                    let mut fraction = [
+                        step as f64 / segments as f64,
+                        (index & 1) as f64,
+                        (index >> 1 & 1) as f64,
+                    ];
+                    fraction.rotate_right(index / 4);
+                    place(fraction.into())
+                };
+                (0..=segments).map(point).collect()
+            };
+            (0..12).map(edge).collect::<Vec<_>>()
+        };
+        if self.affine.len() > MAX_PATCHES {
+            return edges(1, &|fraction| self.bounds.at(fraction));
+        }
+        let of_patch = |(patch, affine): (usize, &Option<DAffine3>)| {
+            let segments = if affine.is_some() { 1 } else { CURVED_SEGMENTS };
+            edges(segments, &|fraction| self.evaluate_one(patch, fraction).0)
+        };
+        self.affine.iter().enumerate().flat_map(of_patch).collect()
+    }
+
+    /// Points on the faces of all patches, corners included.
+    pub fn boundary_points(&self) -> Vec<DVec3> {
+        let side = ((4096 / self.affine.len()) as f64).sqrt().clamp(2.0, 24.0) as usize;
+        let grid = (0..side.pow(3)).map(|index| crate::grid_position(index, [side; 3]));
+        let on_faces = grid.filter(|at| at.iter().any(|&i| i == 0 || i + 1 == side));
+        let fractions: Vec<_> =
+            on_faces.map(|at| DVec3::from(at.map(|i| i as f64 / (side - 1) as f64))).collect();
+        let of_patch = |patch| fractions.iter().map(move |&at| self.evaluate_one(patch, at).0);
+        (0..self.affine.len()).flat_map(of_patch).collect()
+    }
+
     /// A box round `span` of the parameters of one element.
     pub fn hull(&self, patch: usize, element: usize, span: Bounds) -> Bounds {
         Part::new(&self.map.patches[patch].blocks, patch, element, span).hull()

@@ -41,6 +41,19 @@ pub(crate) struct PatchSplines {
     pub geometry: Option<Spline>,
 }
 
+impl PatchSplines {
+    /// Stretches the parameter box of the field onto that of the geometry.
+    pub(super) fn map_onto_geometry(&mut self) -> Result<()> {
+        let Some(domain) = self.geometry.as_ref().map(|map| map.basis.domain()) else {
+            return Ok(());
+        };
+        for part in self.parts.iter_mut().filter(|part| part.basis.domain() != domain) {
+            part.basis = part.basis.mapped_onto(&domain)?;
+        }
+        Ok(())
+    }
+}
+
 /// Supplies splines on demand. Returning clones of a basis or spline that has not changed lets the
 /// model keep the look-up or the blocks that it made of it.
 pub(crate) trait Source: Send + Sync {

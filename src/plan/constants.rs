@@ -19,6 +19,11 @@ shared_constants! {
     OPAQUE = 1.0 - 1e-6;
     /// Beyond all normalised values: the ends of the outermost bands between isosurfaces.
     BAND_LIMIT = 4.0;
+    /// Where a segment starts or ends on an isovalue, the field must pass it by this many times its
+    /// rounding. That covers the worst case, so a wall that holds the value is left out whole.
+    WALL_MARGIN = 32.0;
+    /// The shortest step in the search for a root of a principal value, which is no polynomial.
+    MARCHING_STEP = 1.0 / 64.0;
     /// Patches that are closer along a ray than this many tolerances count as touching.
     GAP = 50.0;
     /// A seam that lies in a face of the domain is within this of it along a ray.

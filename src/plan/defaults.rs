@@ -20,19 +20,33 @@ pub(super) fn is_plain_solid(field: &Field, options: &RenderOptions) -> bool {
         && options.volume != Some(true)
 }
 
+pub(super) fn shows_boundary(field: &Field, options: &RenderOptions) -> bool {
+    options.boundary || (is_plain_solid(field, options) && !options.has_surface())
+}
+
 /// Whether nothing is drawn where the transfer function is clear.
 pub(super) fn is_volume_alone(field: &Field, options: &RenderOptions) -> bool {
     !(options.has_surface() || options.edge_width > 0.0 || is_plain_solid(field, options))
 }
 
 impl Scene<'_> {
+    /// Whether it has no tubes, surfaces or edges, and so few hard outlines.
+    pub fn is_volume_alone(&self) -> bool {
+        self.tubes.is_none()
+            && self.field.is_some_and(|(field, options)| is_volume_alone(field, options))
+    }
+
+    /// Whether the boundary of the domain is drawn, as it is for a geometry unless told otherwise.
+    pub fn shows_boundary(&self) -> bool {
+        self.field.is_some_and(|(field, options)| shows_boundary(field, options))
+    }
+
     /// A box round all that is drawn, to aim a camera at. It leaves out where a volume is clear.
     pub fn bounds(&self) -> Result<Bounds> {
         let mut all = self.tubes.map_or(Bounds::EMPTY, |(tubes, _)| tubes.bounds);
         if let Some((field, options)) = self.field {
             let shown = runtime::run(|_| {
-                let (layer, component) = field.select(options.scalar)?;
-                let channels = component.map_or(Channels::All, Channels::One);
+                let (layer, channels) = field.select(options.scalar)?;
                 let ramp = Ramp::new(
                     &transfer(field, options)?,
                     &Normalisation::of(&layer, channels)?,
@@ -79,6 +93,11 @@ pub(crate) fn legend(scene: &Scene) -> Result<Option<(TransferFunction, String)>
         Scalar::Magnitude => format!("|{}|", field.name()),
         Scalar::Component(index) => format!("{}[{index}]", field.name()),
         Scalar::ElementSize => "element size".to_owned(),
+        Scalar::VonMises => format!("{} von Mises", field.name()),
+        Scalar::Trace => format!("{} trace", field.name()),
+        Scalar::GreatestPrincipal => format!("{} principal 1", field.name()),
+        Scalar::MiddlePrincipal => format!("{} principal 2", field.name()),
+        Scalar::LeastPrincipal => format!("{} principal 3", field.name()),
     };
     Ok(Some((transfer(field, options)?, title)))
 }
@@ -90,8 +109,11 @@ impl Field {
     /// grows with the distance from it. Element sizes get a logarithmic scale.
     pub fn default_transfer(&self, scalar: Scalar) -> Result<TransferFunction> {
         let [low, high] = self.range(scalar)?;
-        if high - low <= 1e-9 * high.abs().max(low.abs()) {
-            let margin = if high == 0.0 { 1.0 } else { 0.5 * high.abs() };
+        let (layer, channels) = runtime::run(|_| self.select(scalar))?;
+        let resolution = runtime::run(|_| layer.resolution(channels))?;
+        if high - low <= resolution {
+            let margin =
+                if high.abs() > resolution { 0.5 * high.abs() } else { 1f64.max(1e6 * resolution) };
             let colours = TransferFunction::named("viridis")?
                 .rescaled([low - margin, high + margin], false)?;
             return colours.with_opacities(vec![OpacityPoint::new(low, 0.15)]);
@@ -102,11 +124,8 @@ impl Field {
                 .map(|(at, a)| OpacityPoint::new(colours.value_at(at), a));
             return colours.with_opacities(opacities.into());
         }
-        let [lower, typical, upper] = runtime::run(|_| {
-            let (layer, component) = self.select(scalar)?;
-            let key = component.map_or(0, |component| component as u64 + 1);
-            Ok(layer.cache.get(key, || Ok(quantiles(&layer, component)))?.0)
-        })?;
+        let [lower, typical, upper] =
+            layer.cache.get(channels.key(), || Ok(quantiles(&layer, channels)))?.0;
         // Full opacity is reached where values are rare, but not so near that noise would show.
         let reach = (upper - typical).max(typical - lower).max(0.25 * (high - low));
         let curve = [(0.08, 0.0), (0.4, 0.1), (1.0, 0.6)];
@@ -120,15 +139,11 @@ impl Field {
 }
 
 /// The first percentile, the median and the last percentile, over points spread evenly in parameters.
-fn quantiles(layer: &Layer, component: Option<usize>) -> Quantiles {
-    let mut jets = vec![[0.0; 4]; layer.components() + 1];
+fn quantiles(layer: &Layer, channels: Channels) -> Quantiles {
     let sample = |i: usize| {
         let patch = &layer.patches[i * layer.patches.len() / SAMPLES];
         let point = patch.blocks.mesh.domain().at(crate::even_sequence(i));
-        patch.blocks.evaluate_one(patch.lookup.find(point), point, &mut jets);
-        let magnitude =
-            || jets[..layer.components()].iter().map(|jet| jet[0] * jet[0]).sum::<f64>().sqrt();
-        component.map_or_else(magnitude, |component| jets[component][0])
+        channels.value_at(&patch.blocks, patch.lookup.find(point), point)
     };
     let mut values: Vec<f64> = (0..SAMPLES).map(sample).collect();
     values.sort_by(f64::total_cmp);

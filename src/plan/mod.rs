@@ -5,14 +5,17 @@ mod defaults;
 mod packed;
 mod ramp;
 mod rays;
+mod subject;
 mod tubes;
 mod windows;
 
+pub(crate) use crate::model::Channels;
 pub(crate) use constants::*;
 pub(crate) use defaults::legend;
-pub(crate) use packed::{Channels, HEADER, Normalisation, Packed, Real, channel_size};
+pub(crate) use packed::{HEADER, Normalisation, Packed, Real, channel_size};
 pub(crate) use ramp::{Piece, Ramp};
 pub(crate) use rays::{PixelLinear, Rays};
+pub use subject::Subject;
 pub(crate) use tubes::{PALETTE_SIZE, Segment, TubePlan};
 pub(crate) use windows::{WINDOW_TILE, Windows};
 
@@ -103,6 +106,8 @@ pub(crate) struct Plan {
     pub density: f64,
     /// By increasing value: value, then colour and opacity.
     pub isosurfaces: Vec<(f64, DVec4)>,
+    /// A value must pass an isovalue by this much, besides the rounding of the kernel.
+    pub noise: f64,
     /// A unit normal and an offset each: the dot product with `(position, 1)` is the distance.
     pub slices: Vec<DVec4>,
     pub clips: Vec<DVec4>,
@@ -120,15 +125,14 @@ impl Plan {
         let (bounds, diagonal) = (field.shape.bounds, field.shape.bounds.diagonal());
         let single_box = field.shape.as_single_box();
         let mut rays = Rays::new(view, &bounds, single_box.is_some())?;
-        let (layer, component) = field.select(options.scalar)?;
-        let channels = component.map_or(Channels::All, Channels::One);
+        let (layer, channels) = field.select(options.scalar)?;
         let normalisation = Normalisation::of(&layer, channels)?;
 
         let solid = defaults::is_plain_solid(field, options);
         let transfer = defaults::transfer(field, options)?;
         let has_surface = options.has_surface();
         let volume = options.volume.unwrap_or(!has_surface && !solid);
-        let boundary = options.boundary || (solid && !has_surface);
+        let boundary = defaults::shows_boundary(field, options);
         let density = options
             .unit_distance
             .map_or(defaults::DENSITY, |unit| (diagonal / unit).clamp(1e-12, 1e18));
@@ -218,6 +222,7 @@ impl Plan {
             },
             density,
             isosurfaces,
+            noise: normalisation.noise(),
             slices: options.slices.iter().map(plane).collect(),
             clips: seams.iter().chain(&options.clips).map(plane).collect(),
             seam_count: seams.len(),

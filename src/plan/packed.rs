@@ -6,7 +6,7 @@
 
 use crate::Result;
 use crate::memory::prefetch;
-use crate::model::{Layer, Patch, Shape};
+use crate::model::{Channels, Layer, Patch, Shape};
 use crate::spline::bernstein::{Conversion, convert};
 use rayon::prelude::*;
 use std::array::from_fn;
@@ -63,32 +63,6 @@ impl Real for f64 {
     }
 }
 
-/// What is taken from a layer.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Channels {
-    /// One component, with its range in the header.
-    One(usize),
-    /// All components, with the range of their magnitude.
-    All,
-}
-
-impl Channels {
-    pub fn key(self) -> u64 {
-        match self {
-            Self::One(component) => component as u64 + 1,
-            Self::All => 0,
-        }
-    }
-
-    pub(super) fn hull(self, patch: &Patch, element: usize) -> [f64; 2] {
-        let block = patch.blocks.block(element);
-        match self {
-            Self::One(component) => patch.blocks.hull(block, component),
-            Self::All => patch.blocks.magnitude_hull(block),
-        }
-    }
-}
-
 /// Takes values into `[-1, 1]`. The offset is the value nearest to zero, which keeps both a small
 /// variation on a large constant and a small background under a large peak.
 #[derive(Clone, Copy, Debug)]
@@ -99,20 +73,17 @@ pub(crate) struct Normalisation {
 
 impl Normalisation {
     pub fn of(layer: &Layer, channels: Channels) -> Result<Self> {
-        let measure = || {
-            let hulls = layer.patches.par_iter().flat_map(|patch| {
-                (0..patch.blocks.mesh.len())
-                    .into_par_iter()
-                    .map(move |element| channels.hull(patch, element))
-            });
-            let [low, high] =
-                hulls.reduce_with(|a, b| [a[0].min(b[0]), a[1].max(b[1])]).unwrap_or_default();
-            let offset = if channels == Channels::All { 0.0 } else { 0f64.clamp(low, high) };
-            // The rounding noise of a constant field must not be blown up into a signal.
-            let scale = (high - offset).max(offset - low).max(1e-7 * offset.abs());
-            Ok(Self { offset, scale: if scale > 0.0 { scale } else { 1.0 } })
-        };
-        Ok(*layer.cache.get(channels.key(), measure)?)
+        let [low, high] = layer.hull(channels)?;
+        let offset = if channels == Channels::All { 0.0 } else { 0f64.clamp(low, high) };
+        // The rounding noise of a constant field must not be blown up into a signal.
+        let least = (1e-7 * offset.abs()).max(layer.resolution(channels)?);
+        let scale = (high - offset).max(offset - low).max(least);
+        Ok(Self { offset, scale: if scale > 0.0 { scale } else { 1.0 } })
+    }
+
+    /// The rounding that normalised values carry from f64, however small they are.
+    pub fn noise(&self) -> f64 {
+        1e-14 * (1.0 + self.offset.abs() / self.scale)
     }
 
     pub fn apply(&self, value: f64) -> f64 {
@@ -146,7 +117,9 @@ impl<R: Real> Packed<R> {
     /// The same, for a back end that keeps a copy of its own.
     pub fn of_values_uncached(layer: &Layer, channels: Channels) -> Result<Self> {
         let normalisation = Normalisation::of(layer, channels)?;
-        Self::new(layer, channels, &|_| normalisation)
+        // Of a tensor, only the mean carries the offset.
+        let rest = Normalisation { offset: 0.0, ..normalisation };
+        Self::new(layer, channels, &|channel| if channel == 0 { normalisation } else { rest })
     }
 
     /// The maps of a shape, in scene units.
@@ -171,7 +144,7 @@ impl<R: Real> Packed<R> {
     ) -> Result<Self> {
         let taken = match channels {
             Channels::One(component) => component..component + 1,
-            Channels::All => 0..layer.components(),
+            Channels::All | Channels::Principal(_) => 0..layer.components(),
         };
         let mut packed = Self {
             orders: Self::orders_of(layer),
@@ -225,7 +198,7 @@ impl<R: Real> Packed<R> {
         record: &mut [R],
     ) {
         let keys = patch.lookup.keys.of_cell(&patch.blocks.mesh.cells[element]);
-        let hull = channels.hull(patch, element);
+        let hull = channels.hull(&patch.blocks, patch.blocks.block(element));
         for (end, corner) in [keys.low, keys.high].into_iter().enumerate() {
             record[4 * end..][..3].copy_from_slice(&corner.map(R::from_key));
             record[4 * end + 3] = R::from_f64(normalisation.apply(hull[end]));

@@ -107,7 +107,7 @@ impl Ramp {
 }
 
 /// Per unit distance.
-fn extinction(opacity: f64) -> f64 {
+pub(super) fn extinction(opacity: f64) -> f64 {
     -(-opacity.min(OPAQUE.into())).ln_1p()
 }
 

@@ -114,8 +114,9 @@ fn clusters(layer: &Layer, channels: Channels, shape: &Shape) -> Result<Vec<Clus
             None => overlay(&[&patch.blocks.mesh, &shape.map.patches[index].blocks.mesh]),
         }?;
         let cluster = |run: Range<usize>| {
-            let hulls =
-                run.clone().map(|element| channels.hull(patch, parents[0][element] as usize));
+            let hulls = run.clone().map(|element| {
+                channels.hull(&patch.blocks, patch.blocks.block(parents[0][element] as usize))
+            });
             let bounds = match &shape.affine[index] {
                 Some(map) => {
                     let span =

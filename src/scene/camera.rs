@@ -67,6 +67,55 @@ impl Camera {
         Self { eye: (target + distance * backward).into(), target: target.into(), up, projection }
     }
 
+    /// The camera moved, but not turned, until `points` take the shares `fill` of the width and the
+    /// height of a picture of `size`, whichever comes first.
+    pub(crate) fn fitted(&self, points: &[DVec3], size: [u32; 2], fill: [f64; 2]) -> Self {
+        let Ok([right, up, forward]) = self.axes() else { return *self };
+        let bounds = Bounds::around(points.iter().copied());
+        let aspect = f64::from(size[0].max(1)) / f64::from(size[1].max(1));
+        let growth = match self.projection {
+            Projection::Perspective { fov } => (0.5 * fov.to_radians()).tan(),
+            Projection::Parallel { .. } => 0.0,
+        };
+        // Two opposite sides of the view are pushed against the points. Half the gap between them, in
+        // the plane of the centre, gives half the height of the picture there.
+        let (mut target, mut half_height) = (bounds.centre(), 0f64);
+        for (axis, share) in [(right, fill[0] * aspect), (up, fill[1])] {
+            let [first, second] = [axis, -axis].map(|side| {
+                let normal = side - growth * share * forward;
+                points
+                    .iter()
+                    .map(|&point| normal.dot(point - bounds.centre()))
+                    .fold(f64::MIN, f64::max)
+            });
+            target += 0.5 * (first - second) * axis;
+            half_height = half_height.max(0.5 * (first + second) / share);
+        }
+        half_height = half_height.max(1e-3 * bounds.diagonal());
+        let (distance, projection) = match self.projection {
+            Projection::Perspective { .. } => (half_height / growth, self.projection),
+            Projection::Parallel { .. } => {
+                (2.0 * bounds.diagonal(), Projection::Parallel { scale: half_height })
+            }
+        };
+        Self {
+            eye: (target - distance * forward).into(),
+            target: target.into(),
+            projection,
+            ..*self
+        }
+    }
+
+    /// The height of the picture, in space, at the distance of `point`.
+    pub(crate) fn height_at(&self, point: DVec3) -> f64 {
+        match self.projection {
+            Projection::Perspective { fov } => {
+                2.0 * (0.5 * fov.to_radians()).tan() * point.distance(self.eye.into())
+            }
+            Projection::Parallel { scale } => 2.0 * scale,
+        }
+    }
+
     /// The camera moved by `turns` of a full circle round `up` through the target.
     pub fn orbited(&self, turns: f64) -> Self {
         let axis = DVec3::from(self.up).normalize_or(DVec3::Z);
@@ -108,6 +157,9 @@ pub struct View {
     /// The rows of an affine map that places the model before the camera. Lengths, planes and trim
     /// meshes are those of the model.
     pub model_transform: [[f64; 4]; 3],
+    /// Rays per pixel, up to 64, which smooth outlines, edges and tubes; each takes the time of a
+    /// frame. The default is one, through the centre.
+    pub antialias: u32,
 }
 
 impl View {
@@ -121,7 +173,21 @@ impl View {
             pixel_aspect: 1.0,
             near: 0.0,
             model_transform,
+            antialias: 1,
         }
+    }
+
+    /// The views of one ray per pixel whose mean is this one. Their rays make a Hammersley set, so no
+    /// two share a row or a column of the pixel.
+    pub(crate) fn passes(&self) -> impl Iterator<Item = Self> {
+        let count = f64::from(self.antialias);
+        let mirrored = |index: u32| f64::from(index.reverse_bits()) / 2f64.powi(32);
+        let mean = (0..self.antialias).map(mirrored).sum::<f64>() / count;
+        (0..self.antialias).map(move |index| {
+            let shift = [(f64::from(index) + 0.5) / count - 0.5, mirrored(index) - mean];
+            let moved = |a: usize| self.window_centre[a] + 2.0 * shift[a] / f64::from(self.size[a]);
+            Self { window_centre: [moved(0), moved(1)], antialias: 1, ..*self }
+        })
     }
 
     pub(crate) fn pixels(&self) -> usize {
@@ -157,6 +223,8 @@ impl View {
                 );
             }
         }
+        let rays = self.antialias;
+        ensure!((1..=64).contains(&rays), Argument, "{rays} rays per pixel are not within 1 to 64");
         let [x, y] = self.window_centre;
         let sound = (x + y + self.near + self.pixel_aspect).is_finite() && self.pixel_aspect > 0.0;
         ensure!(

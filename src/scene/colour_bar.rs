@@ -34,9 +34,11 @@ impl Picture {
             self.fill([left, y, right, y + 1], [r, g, b, 1.0].map(|c| (255.0 * c).round() as u8));
         }
         let fractions: [f64; TICKS] = std::array::from_fn(|tick| tick as f64 / (TICKS - 1) as f64);
-        for (fraction, label) in
-            fractions.iter().zip(labels(fractions.map(|f| transfer.value_at(f))))
-        {
+        let [low, high] = transfer.range();
+        let noise = if transfer.is_logarithmic() { 0.0 } else { 1e-9 * (high - low) };
+        let values =
+            fractions.map(|f| transfer.value_at(f)).map(|v| if v.abs() > noise { v } else { 0.0 });
+        for (fraction, label) in fractions.iter().zip(labels(values)) {
             let y = bottom - (fraction * (bottom - top) as f64) as i64;
             self.fill([left - 3 * zoom, y, left, y + zoom], ink);
             self.write(&label, [left - 5 * zoom, y - GLYPH / 2 * zoom], zoom, ink);

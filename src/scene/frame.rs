@@ -37,6 +37,20 @@ impl Frame {
         Ok(Self { size, colour: crate::try_zeroed(pixels, "the picture")?, depth })
     }
 
+    /// Makes this, the mean of `count` frames, the mean of those and `other`. The nearest depth stays.
+    pub(crate) fn average_with(&mut self, count: usize, other: &Self) {
+        let share = 1.0 / (count + 1) as f32;
+        for (mean, value) in
+            self.colour.as_flattened_mut().iter_mut().zip(other.colour.as_flattened())
+        {
+            *mean += share * (value - *mean);
+        }
+        self.depth
+            .iter_mut()
+            .zip(&other.depth)
+            .for_each(|(nearest, depth)| *nearest = nearest.min(*depth));
+    }
+
     /// The frame over a `background` of red, green and blue from 0 to 1, or over nothing.
     pub fn to_picture(&self, background: Option<[f64; 3]>) -> Picture {
         let byte = |x: f32| (255.0 * x + 0.5) as u8;

@@ -71,8 +71,11 @@ impl Tubes {
         let range = self.cache.get(0, || {
             let finite = || self.values.iter().copied().filter(|value| value.is_finite());
             let [low, high] = [f64::min, f64::max].map(|pick| finite().reduce(pick).unwrap_or(0.0));
-            let margin =
-                if high - low > 1e-9 * high.abs() { 0.0 } else { (0.5 * high.abs()).max(1e-300) };
+            let margin = if high - low > crate::model::ROUNDING * high.abs() {
+                0.0
+            } else {
+                (0.5 * high.abs()).max(1e-300)
+            };
             Ok([low - margin, high + margin])
         })?;
         TransferFunction::named("viridis")?.rescaled(*range, false)

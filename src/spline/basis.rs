@@ -1,14 +1,16 @@
 //! Bases and the splines on them.
 
 use super::{AXES, Mesh};
+use crate::cache::Cache;
 use crate::limits::{MAX_COEFFICIENTS, MAX_COMPONENTS, MAX_DEGREE};
 use crate::{Bounds, Result, runtime};
+use glam::DVec3;
 use rustc_hash::FxHashMap;
 use std::array::from_fn;
 use std::sync::Arc;
 
 /// Scaled products of three B-splines: LR, tensor and hierarchical bases alike.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct BSplines {
     pub degree: [usize; 3],
     /// Per axis the distinct local knot vectors, `degree + 2` values each.
@@ -83,11 +85,14 @@ pub(crate) enum Functions {
 /// The functions of one patch: what stays the same when coefficients change. Clones are cheap.
 #[derive(Clone, Debug)]
 pub struct Basis {
+    /// The elements as they were given, which per-element values follow.
     pub(crate) mesh: Arc<Mesh>,
     pub(crate) degree: [usize; 3],
     pub(crate) functions: Arc<Functions>,
     /// One per function, if the basis is rational.
     pub(crate) weights: Option<Arc<[f64]>>,
+    /// What [`Self::with_split_elements`] found, so that all time steps share it.
+    pub(super) split: Arc<Cache>,
 }
 
 impl Basis {
@@ -135,7 +140,7 @@ impl Basis {
         Ok(Self::of(mesh, degree, Functions::Bernstein))
     }
 
-    /// B-splines that are polynomials on the elements of `mesh`; extraction checks that they are.
+    /// B-splines on the elements of `mesh`. Extraction splits those that a knot passes through.
     pub(crate) fn on_mesh(mesh: Mesh, mut list: BSplines) -> Result<Self> {
         ensure!(!list.functions.is_empty(), Malformed, "the patch has no functions");
         list.known = Default::default();
@@ -147,13 +152,33 @@ impl Basis {
     }
 
     fn of(mesh: Mesh, degree: [usize; 3], functions: Functions) -> Self {
-        Self { mesh: Arc::new(mesh), degree, functions: Arc::new(functions), weights: None }
+        let (mesh, functions) = (Arc::new(mesh), Arc::new(functions));
+        Self { mesh, degree, functions, weights: None, split: Arc::default() }
     }
 
     /// One constant per element of this basis, in the order the elements were given.
     pub fn element_constants(&self) -> Self {
         let functions = Arc::new(Functions::Bernstein);
-        Self { mesh: self.mesh.clone(), degree: [0; 3], functions, weights: None }
+        Self { degree: [0; 3], functions, weights: None, ..self.clone() }
+    }
+
+    /// The same functions, with their parameter box stretched onto `domain`.
+    pub(crate) fn mapped_onto(&self, domain: &Bounds) -> Result<Self> {
+        let own = self.domain();
+        let mapped = |knots: &[Vec<f64>; 3]| -> [Vec<f64>; 3] {
+            let knot = |a: usize, knot: f64| domain.at(own.fraction(DVec3::splat(knot)))[a];
+            from_fn(|a| knots[a].iter().map(|&k| knot(a, k)).collect())
+        };
+        let mesh = Mesh::new(mapped(&self.mesh.knots), self.mesh.given_cells())?;
+        let functions = match &*self.functions {
+            Functions::Bernstein => Functions::Bernstein,
+            Functions::BSplines { list, tensor } => Functions::BSplines {
+                list: BSplines { windows: mapped(&list.windows), ..list.clone() },
+                tensor: tensor.as_ref().map(mapped),
+            },
+        };
+        let mesh = Mesh { precision: self.mesh.precision, ..mesh };
+        Ok(Self { weights: self.weights.clone(), ..Self::of(mesh, self.degree, functions) })
     }
 
     /// The rational basis with one positive weight per function.
@@ -171,7 +196,7 @@ impl Basis {
         }
     }
 
-    /// The number of elements.
+    /// The number of elements, as they were given.
     pub fn element_count(&self) -> usize {
         self.mesh.len()
     }
@@ -243,9 +268,10 @@ impl Spline {
         &self.coefficients
     }
 
-    /// Whether both are clones of one spline.
+    /// Whether both are clones of one spline, on the same parameter box.
     pub(crate) fn is(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.coefficients, &other.coefficients)
+            && self.basis.domain() == other.basis.domain()
     }
 }
 

@@ -117,6 +117,51 @@ impl Blocks {
         })
     }
 
+    /// A component per row, which holds its factors on these components.
+    pub fn mixed(&self, rows: &[Vec<f64>]) -> Self {
+        let sum = |row: &[f64], point: &[f64]| {
+            let terms = row.iter().zip(point).map(|(factor, x)| factor * x);
+            let (sum, size): (f64, f64) = (terms.clone().sum(), terms.map(f64::abs).sum());
+            // Terms that cancel leave rounding, which a colour map would stretch into a signal.
+            if sum.abs() > 1e-14 * size { sum } else { 0.0 }
+        };
+        Self::from_fn(&self.mesh, self.orders, rows.len(), self.rational, |element| {
+            let points = self.block(element).chunks_exact(self.channels());
+            let mixed = points.flat_map(|point| {
+                rows.iter()
+                    .map(|row| sum(row, point))
+                    .chain(point[self.components..].iter().copied())
+            });
+            mixed.collect()
+        })
+    }
+
+    /// Whether twice the degree is within the limit.
+    pub fn can_be_squared(&self) -> bool {
+        self.orders.iter().all(|order| 2 * (order - 1) <= MAX_DEGREE)
+    }
+
+    /// The magnitude where it is near `typical`, by one step of Heron's rule from there: the spline
+    /// `(|v|^2 + typical^2) / (2 typical)`. Its error is of second order in the distance.
+    pub fn magnitude_near(&self, typical: f64) -> Self {
+        let terms: Vec<_> = product_terms(self.orders, self.orders).collect();
+        let (orders, channels) = (self.orders.map(|n| 2 * n - 1), 1 + usize::from(self.rational));
+        Self::from_fn(&self.mesh, orders, 1, self.rational, |element| {
+            let mut block = vec![0.0; orders.iter().product::<usize>() * channels];
+            let point = |i: usize| &self.block(element)[i * self.channels()..][..self.channels()];
+            for &([i, j, at], share) in &terms {
+                let (a, b, count) = (point(i), point(j), self.components);
+                let dot: f64 = (0..count).map(|c| a[c] * b[c]).sum();
+                let weight = if self.rational { a[count] * b[count] } else { 1.0 };
+                block[at * channels] += share * 0.5 * (dot / typical + typical * weight);
+                if self.rational {
+                    block[at * channels + 1] += share * weight;
+                }
+            }
+            block
+        })
+    }
+
     /// Both on the same mesh. Where the weights differ, each is multiplied by the other's.
     fn followed_by(&self, other: &Self) -> Result<Self> {
         let components = self.components + other.components;
@@ -161,19 +206,12 @@ impl Blocks {
         let orders: [usize; 3] = from_fn(|a| self.orders[a] + by.orders[a] - 1);
         let channels = self.components + 1;
         let mut product = vec![0.0; orders.iter().product::<usize>() * channels];
-        for (i, ours) in self.block(element).chunks_exact(self.channels()).enumerate() {
-            for (j, theirs) in by.block(element).chunks_exact(by.channels()).enumerate() {
-                let (i, j) =
-                    (crate::grid_position(i, self.orders), crate::grid_position(j, by.orders));
-                let share = |a: usize| {
-                    binomial(self.orders[a] - 1, i[a]) * binomial(by.orders[a] - 1, j[a])
-                        / binomial(orders[a] - 1, i[a] + j[a])
-                };
-                let factor = theirs[by.components] * share(0) * share(1) * share(2);
-                let at = ((i[2] + j[2]) * orders[1] + i[1] + j[1]) * orders[0] + i[0] + j[0];
-                for channel in 0..channels {
-                    product[at * channels + channel] += factor * ours.get(channel).unwrap_or(&1.0);
-                }
+        let (ours, theirs) = (self.block(element), by.block(element));
+        for ([i, j, at], share) in product_terms(self.orders, by.orders) {
+            let factor = theirs[j * by.channels() + by.components] * share;
+            let point = &ours[i * self.channels()..][..self.channels()];
+            for channel in 0..channels {
+                product[at * channels + channel] += factor * point.get(channel).unwrap_or(&1.0);
             }
         }
         (product, channels)
@@ -201,6 +239,22 @@ impl Blocks {
         coefficients.extend([0.0; Self::PADDING]);
         Ok(Self { mesh, orders: [2; 3], components: 3, rational: false, coefficients })
     }
+}
+
+/// The terms of the product of two blocks: a coefficient of each, the one of the product that they
+/// add to, and the factor.
+fn product_terms(a: [usize; 3], b: [usize; 3]) -> impl Iterator<Item = ([usize; 3], f64)> {
+    let orders: [usize; 3] = from_fn(|x| a[x] + b[x] - 1);
+    let term = move |first: usize, second: usize| {
+        let (i, j) = (crate::grid_position(first, a), crate::grid_position(second, b));
+        let share = |x: usize| {
+            binomial(a[x] - 1, i[x]) * binomial(b[x] - 1, j[x])
+                / binomial(orders[x] - 1, i[x] + j[x])
+        };
+        let at = ((i[2] + j[2]) * orders[1] + i[1] + j[1]) * orders[0] + i[0] + j[0];
+        ([first, second, at], share(0) * share(1) * share(2))
+    };
+    (0..a.iter().product()).flat_map(move |i| (0..b.iter().product()).map(move |j| term(i, j)))
 }
 
 fn binomial(n: usize, k: usize) -> f64 {

@@ -4,9 +4,9 @@
 //! is filtered on the way down. So no table of functions per element is ever stored.
 
 use super::bernstein::{self, Row};
-use super::{AXES, BSplines, Blocks, Cell, Functions, Mesh, Spline};
-use crate::Result;
+use super::{AXES, BSplines, Basis, Blocks, Cell, Functions, Mesh, Spline};
 use crate::runtime::Progress;
+use crate::{ErrorKind, Result};
 use rayon::prelude::*;
 use std::array::from_fn;
 
@@ -19,7 +19,14 @@ const CACHE_BITS: u32 = 9;
 impl Spline {
     /// Converts to Bezier blocks, advancing `progress` by one per element.
     pub(crate) fn extract(&self, progress: &Progress) -> Result<Blocks> {
-        let basis = &self.basis;
+        // Extraction notices a knot inside an element anyway, so sound meshes pay for no search.
+        self.extract_on(&self.basis, progress).or_else(|error| match error.kind() {
+            ErrorKind::Malformed => self.extract_on(&self.basis.with_split_elements()?, progress),
+            _ => Err(error),
+        })
+    }
+
+    fn extract_on(&self, basis: &Basis, progress: &Progress) -> Result<Blocks> {
         let blocks = Blocks {
             mesh: basis.mesh.clone(),
             orders: basis.degree.map(|p| p + 1),

@@ -1,10 +1,17 @@
-//! A basis from its B-splines alone, as solvers hold them: the elements follow from their knots.
+//! Elements that follow from the knots of B-splines: all of them for a basis as solvers hold it, and
+//! those that a file left unsplit.
 
-use super::mesh::check_element_count;
-use super::{BSplines, Basis, Cell, Mesh};
+use super::mesh::{check_element_count, distinct};
+use super::{BSplines, Basis, Cell, Functions, Mesh, bernstein};
 use crate::{Result, runtime};
 use rustc_hash::FxHashMap;
 use std::array::from_fn;
+
+/// How far from one the functions may sum on an element that we split. Six printed digits stay
+/// within it, and a wrong knot does not.
+const UNITY_TOLERANCE: f64 = 1e-3;
+/// With fewer functions than this, a task costs more than it saves.
+const LEAST_PARALLEL: usize = 512;
 
 impl Basis {
     /// LR or hierarchical B-splines. Per function, `knots` holds its local knots along u, then v,
@@ -33,61 +40,163 @@ impl Basis {
         }
         Self::on_mesh(runtime::run(|_| mesh_of(&list))?, list)
     }
+
+    /// This basis with every element split that a knot passes through. LRSplines leaves a few such
+    /// elements behind. Finding them takes a pass over the mesh, so ask only where it matters.
+    pub(crate) fn with_split_elements(&self) -> Result<Self> {
+        let Functions::BSplines { list, tensor: None } = &*self.functions else {
+            return Ok(self.clone());
+        };
+        let split = self.split.get(0, || {
+            let mesh = runtime::run(|_| split_mesh(&self.mesh, list))?;
+            mesh.map(|mesh| Self::on_mesh(mesh, list.clone())).transpose()
+        })?;
+        Ok(Self { weights: self.weights.clone(), ..Option::as_ref(&split).unwrap_or(self).clone() })
+    }
 }
 
 fn mesh_of(list: &BSplines) -> Result<Mesh> {
-    let knots: [Vec<f64>; 3] = from_fn(|axis| super::mesh::distinct(&list.windows[axis]));
-    let index = |axis: usize, knot: f64| knots[axis].partition_point(|&k| k <= knot) as u32 - 1;
-    let windows =
-        from_fn(|axis| list.windows[axis].iter().map(|&knot| index(axis, knot)).collect());
-    let whole = Cell { low: [0; 3], high: from_fn(|axis| knots[axis].len() as u32 - 1) };
-    let cells = Divider { list, windows }.elements(whole, &list.functions)?;
-    Mesh::new(knots, cells)
+    let divider = Divider::new(list, from_fn(|axis| distinct(&list.windows[axis])));
+    let whole = Cell { low: [0; 3], high: from_fn(|axis| divider.knots[axis].len() as u32 - 1) };
+    let cells = divider.elements(whole, &divider.all_functions())?;
+    Mesh::new(divider.knots, cells)
 }
 
+/// `None` if no element of `mesh` needs splitting.
+fn split_mesh(mesh: &Mesh, list: &BSplines) -> Result<Option<Mesh>> {
+    let domain = mesh.domain();
+    let knots = from_fn(|axis| {
+        let inner = list.windows[axis].iter().map(|k| k.clamp(domain.low[axis], domain.high[axis]));
+        distinct(&inner.chain(mesh.knots[axis].iter().copied()).collect::<Vec<_>>())
+    });
+    let divider = Divider::new(list, knots);
+    let corner =
+        |at: [u32; 3]| from_fn(|a| position(&divider.knots[a], mesh.knots[a][at[a] as usize]));
+    let given: Vec<Cell> = mesh
+        .cells
+        .iter()
+        .map(|cell| Cell { low: corner(cell.low), high: corner(cell.high) })
+        .collect();
+    let cells = divider.split_each(&given, &divider.all_functions())?;
+    if cells.len() == given.len() {
+        return Ok(None);
+    }
+    log::info!(
+        "knots pass through some elements; splitting them gives {} more",
+        cells.len() - given.len()
+    );
+    Ok(Some(Mesh { precision: mesh.precision, ..Mesh::new(divider.knots, cells)? }))
+}
+
+/// Where `knot` stands among the distinct `knots`, or the nearest end.
+fn position(knots: &[f64], knot: f64) -> u32 {
+    knots.partition_point(|&k| k <= knot).saturating_sub(1) as u32
+}
+
+/// Cuts boxes at the knots of the functions that reach them. Functions go by their numbers.
 struct Divider<'a> {
     list: &'a BSplines,
-    /// The local knot vectors, as positions among the distinct knots.
+    knots: [Vec<f64>; 3],
+    /// The local knot vectors, as positions among `knots`.
     windows: [Vec<u32>; 3],
 }
 
-impl Divider<'_> {
-    fn window(&self, axis: usize, function: &[u32; 3]) -> &[u32] {
-        let length = self.list.degree[axis] + 2;
-        &self.windows[axis][function[axis] as usize * length..][..length]
+impl<'a> Divider<'a> {
+    fn new(list: &'a BSplines, knots: [Vec<f64>; 3]) -> Self {
+        let windows =
+            from_fn(|a| list.windows[a].iter().map(|&knot| position(&knots[a], knot)).collect());
+        Self { list, knots, windows }
     }
 
-    fn support(&self, function: &[u32; 3]) -> Cell {
+    fn all_functions(&self) -> Vec<u32> {
+        (0..self.list.functions.len() as u32).collect()
+    }
+
+    fn window(&self, axis: usize, function: u32) -> &[u32] {
+        let length = self.list.degree[axis] + 2;
+        &self.windows[axis][self.list.functions[function as usize][axis] as usize * length..]
+            [..length]
+    }
+
+    fn support(&self, function: u32) -> Cell {
         Cell {
             low: from_fn(|axis| self.window(axis, function)[0]),
             high: from_fn(|axis| self.window(axis, function)[self.list.degree[axis] + 1]),
         }
     }
 
+    fn reaching(&self, region: &Cell, functions: &[u32]) -> Vec<u32> {
+        functions.iter().copied().filter(|&f| self.support(f).overlaps(region)).collect()
+    }
+
     /// Cuts `region` until none of `functions` has a knot inside a part that it reaches.
-    fn elements(&self, region: Cell, functions: &[[u32; 3]]) -> Result<Vec<Cell>> {
-        let functions: Vec<_> =
-            functions.iter().copied().filter(|f| self.support(f).overlaps(&region)).collect();
+    fn elements(&self, region: Cell, functions: &[u32]) -> Result<Vec<Cell>> {
+        let functions = self.reaching(&region, functions);
         let Some((axis, knot)) = self.best_cut(&region, &functions) else {
             return Ok(vec![region]);
         };
         let (mut lower, mut upper) = (region, region);
         (lower.high[axis], upper.low[axis]) = (knot, knot);
-        let (lower, upper) = crate::join_if(
-            functions.len() > 512,
+        joined(crate::join_if(
+            functions.len() > LEAST_PARALLEL,
             || self.elements(lower, &functions),
             || self.elements(upper, &functions),
+        ))
+    }
+
+    /// [`Self::elements`] of each of `cells`, which are in the order of a mesh.
+    fn split_each(&self, cells: &[Cell], functions: &[u32]) -> Result<Vec<Cell>> {
+        if let [cell] = *cells {
+            let parts = self.elements(cell, functions)?;
+            if parts.len() > 1 {
+                parts.iter().try_for_each(|part| self.check_unity(part, functions))?;
+            }
+            return Ok(parts);
+        }
+        let functions = self.reaching(&Cell::hull(cells.iter().copied()), functions);
+        let (lower, upper) = cells.split_at(cells.len() / 2);
+        joined(crate::join_if(
+            functions.len() > LEAST_PARALLEL,
+            || self.split_each(lower, &functions),
+            || self.split_each(upper, &functions),
+        ))
+    }
+
+    /// Scaled LR B-splines sum to one, which tells an element left unsplit from a damaged knot.
+    fn check_unity(&self, part: &Cell, functions: &[u32]) -> Result<()> {
+        let [low, high] =
+            [part.low, part.high].map(|at| from_fn::<_, 3, _>(|a| self.knots[a][at[a] as usize]));
+        let orders = self.list.degree.map(|p| p + 1);
+        let mut sum = vec![0.0; orders.iter().product()];
+        for function in self.reaching(part, functions) {
+            let [u, v, w] = from_fn(|a| {
+                let ids = self.list.functions[function as usize];
+                let tidy = |&knot: &f64| match position(&self.knots[a], knot) {
+                    at if at == part.low[a] && knot > low[a] => low[a],
+                    _ => knot,
+                };
+                let knots: Vec<f64> = self.list.window(a, ids[a]).iter().map(tidy).collect();
+                bernstein::of_b_spline(&knots, low[a], high[a])
+            });
+            for (index, coefficient) in sum.iter_mut().enumerate() {
+                let [i, j, k] = crate::grid_position(index, orders);
+                *coefficient += self.list.scales[function as usize] * u[i] * v[j] * w[k];
+            }
+        }
+        ensure!(
+            sum.iter().all(|coefficient| (coefficient - 1.0).abs() <= UNITY_TOLERANCE),
+            Malformed,
+            "the elements do not fit the functions: knots pass through the element round {low:?} \
+             to {high:?}, and the functions do not sum to one there"
         );
-        let mut cells = lower?;
-        cells.extend(upper?);
-        check_element_count(cells.len()).map(|()| cells)
+        Ok(())
     }
 
     /// A plane that the mesh has right across the region cuts no element in two. That is judged at
     /// nine points of it; among equals, the one nearest the middle wins.
-    fn best_cut(&self, region: &Cell, functions: &[[u32; 3]]) -> Option<(usize, u32)> {
+    fn best_cut(&self, region: &Cell, functions: &[u32]) -> Option<(usize, u32)> {
         let mut covered: FxHashMap<(usize, u32), u16> = FxHashMap::default();
-        for function in functions {
+        for &function in functions {
             let support = self.support(function);
             let reached: [u16; 3] = from_fn(|a| {
                 let spots =
@@ -113,4 +222,10 @@ impl Divider<'_> {
             .max_by_key(|&(cut, spots)| (spots.count_ones(), room(cut), cut))
             .map(|(cut, _)| cut)
     }
+}
+
+fn joined((lower, upper): (Result<Vec<Cell>>, Result<Vec<Cell>>)) -> Result<Vec<Cell>> {
+    let mut cells = lower?;
+    cells.extend(upper?);
+    check_element_count(cells.len()).map(|()| cells)
 }

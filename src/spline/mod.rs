@@ -11,6 +11,7 @@ mod local;
 mod mesh;
 mod operators;
 pub(crate) mod rectangles;
+pub(crate) mod tensor;
 
 pub(crate) use basis::{BSplines, Functions, tidy_knot_vector};
 pub use basis::{Basis, Spline};

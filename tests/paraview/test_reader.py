@@ -140,6 +140,11 @@ class Files(PluginTest):
         corner = np.array([first[f"f{axis}"] for axis in range(3)]) / first["f3"]
         self.assertLess(np.linalg.norm(points_of(grid) - corner, axis=1).min(), 1e-12)
 
+    def test_a_field_is_stretched_onto_its_geometry_when_asked(self):
+        pipe = str(scenes.SAMPLES / "pipe.g2")
+        grid = fetch(read(CORPUS / "lr_nonunit_domain.lr", GeometryFile=pipe, MapParameters=1))
+        self.assertEqual(point_array(grid, "lr_nonunit_domain").shape[1], 3)
+
     def test_only_ticked_fields_are_loaded(self):
         reader = read(RESULTS / "transient.hdf5")
         self.assertEqual(set(reader.Fields.Available), {"Flow-1/u", "Flow-1/mark", "Flow-2/T"})

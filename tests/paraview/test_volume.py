@@ -202,6 +202,34 @@ class Options(PluginTest):
                     display.LRDisplacement, display.LRDisplacementFactor = "Flow-1/u", 0.3
                 self.assert_like_program_with(display, view, path, "--time-step=4", *words.split())
 
+    def test_a_tensor_is_shown_by_its_invariants_over_their_range(self):
+        path, view = self.scratch / "stress.g2", new_view()
+        corners = [(x, y, z) for z in (0, 1) for y in (0, 1) for x in (0, 1)]
+        rows = [f"{2 * x} {y} {-z} {x - y} 0 {z}" for x, y, z in corners]
+        path.write_text("700 1 0 0\n6 0\n" + "2 2\n0 0 1 1\n" * 3 + "\n".join(rows))
+        display = pv.Show(scenes.read(path), view)
+        pv.ColorBy(display, ("POINTS", "stress", "Magnitude"))
+        display.SetScalarBarVisibility(view, True)
+        display.SetScalarBarVisibility(view, False)
+        choices = {"Von Mises": "von-mises", "Least Principal": "principal-3", "Trace": "trace"}
+        for choice, word in choices.items():
+            with self.subTest(choice):
+                display.LRTensor = choice
+                self.assert_like_program_with(display, view, path, "--tensor", word)
+        self.assertEqual(display.LookupTable.RGBPoints[:][::4][::2], [-1, 3])
+        self.assertEqual(pv.GetScalarBar(display.LookupTable, view).ComponentTitle, "Trace")
+
+    def test_more_rays_per_pixel_smooth_the_picture(self):
+        case, view = Case("picture-plain"), new_view()
+        display = case.show(view)
+        display.LRBoundary, display.LREdgeWidth = 1, 1
+        jagged = picture(view)
+        display.LRAntialias = 8
+        smooth = self.drawn_by_program(case, "--boundary", "--edges", "--antialias")
+        self.assert_differs(smooth, jagged)
+        for display.LRDevice in ("CPU", "GPU"):
+            self.assert_matches(picture(view), smooth)
+
     def test_colouring_by_element_size(self):
         path, view = Case("picture-spikes").folder / "field.lr", new_view()
         display = pv.Show(scenes.read(path), view)

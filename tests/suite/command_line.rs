@@ -54,7 +54,7 @@ fn default_pictures_are_framed_and_legible_without_vulkan() {
         "streamlines samples/swirl.lr.gz --as field --radius 0.01",
     ] {
         let output = succeed(
-            lrvis(&format!("{arguments} --size 64x48 --frames 2 -o"))
+            lrvis(&format!("{arguments} --bare --size 64x48 --frames 2 -o"))
                 .arg(folder.path().join("a.png"))
                 .env("VK_ICD_FILENAMES", "none"),
         );
@@ -80,7 +80,7 @@ fn default_pictures_are_framed_and_legible_without_vulkan() {
 fn a_colour_bar_is_drawn_at_the_right_on_request() {
     let file = tempfile::Builder::new().suffix(".png").tempfile().unwrap();
     let [plain, with_bar] = ["", "--colour-bar"].map(|option| {
-        let arguments = format!("render samples/knot.lr.gz --size 320x200 {option} -o");
+        let arguments = format!("render samples/knot.lr.gz --bare --size 320x200 {option} -o");
         succeed(lrvis(&arguments).arg(file.path()));
         read_png(file.path())
     });

@@ -147,3 +147,41 @@ fn the_boundary_shows_element_sizes_between_edges() {
         }
     }
 }
+
+#[test]
+fn a_wall_that_holds_the_isovalue_is_left_out_whole() {
+    let mode = |p: DVec3| (p * (1.0 - p)).element_product() * (p.x - 0.4);
+    let on_box = |offset: f64, boxes: &[Bounds]| {
+        Model::from_field("f", vec![spline([3, 2, 2], boxes, |p| [offset + mode(p)])]).unwrap()
+    };
+    let stretched = spline([2; 3], &[UNIT], |p| [p.x, p.y + 1e-9 * p.x * p.x, p.z]);
+    let models = [
+        (open(repository("tests/data/faults/mode.g2"), Reading::Field), 0.0),
+        (on_box(293.15, &graded(&UNIT, dvec3(1.0, 0.0, 0.7), 3)), 293.15),
+        (on_box(0.0, &grid(&UNIT, [3; 3])).with_geometry(vec![stretched]).unwrap(), 0.0),
+    ];
+    let mut view =
+        view(dvec3(3.5, -1.1, 1.9), DVec3::splat(0.5), Projection::Parallel { scale: 0.9 });
+    view.size = [100, 100];
+    for (device, (model, value)) in
+        devices().into_iter().flat_map(|d| models.iter().map(move |case| (d, case)))
+    {
+        let mut options = haze(1.0);
+        options.isosurfaces = vec![Isosurface { value: *value, opacity: 1.0 }];
+        let frame = draw(device, &model.field(None, 0).unwrap(), &options, &view);
+        for (ray, depth) in rays(&view).iter().zip(frame.depth) {
+            let t = (0.4 - ray.origin.x) / ray.direction.x;
+            let outside = (ray.at(t) - 0.5).abs().max_element() - 0.5;
+            let is_right = if outside < 0.0 {
+                (f64::from(depth) - t).abs() < 1e-3
+            } else {
+                depth.is_infinite()
+            };
+            assert!(
+                is_right || outside.abs() < 0.01,
+                "{device:?} at {value}: depth {depth} at {}",
+                ray.at(t)
+            );
+        }
+    }
+}

@@ -33,6 +33,8 @@ bool IsOpaque(const lrv_scene& scene) {
   return !scene.field || scene.volume == 0;
 }
 
+bool IsDragged(vtkRenderWindow* window) { return window->GetDesiredUpdateRate() >= 1.0; }
+
 double DistanceFromEye(vtkCamera* camera, const double* point) {
   double offset[3];
   vtkMath::Subtract(point, camera->GetPosition(), offset);
@@ -122,8 +124,7 @@ int vtkLRProp::RenderVolumetricGeometry(vtkViewport* viewport) {
 
 // The side, in the window's pixels, of one of ours.
 int vtkLRProp::PixelSize(vtkRenderWindow* window, double pixels) const {
-  const bool dragging = window->GetDesiredUpdateRate() >= 1.0;
-  const double lateness = dragging ? this->SecondsPerPixel * pixels * this->FrameRate : 0.0;
+  const double lateness = IsDragged(window) ? this->SecondsPerPixel * pixels * this->FrameRate : 0.0;
   return static_cast<int>(std::clamp(std::ceil(std::sqrt(lateness)), 1.0, kLargestPixelSize));
 }
 
@@ -142,13 +143,14 @@ void vtkLRProp::Draw(vtkRenderer* renderer, lrv_scene scene) {
     this->LinkWindow = window;
     const int size = this->PixelSize(window, 1.0 * viewport[2] * viewport[3]);
     const int width = (viewport[2] + size - 1) / size, height = (viewport[3] + size - 1) / size;
-    const lr::Shot shot = lr::ShotOf(renderer, this->GetMatrix(), width, height);
+    lr::Shot shot = lr::ShotOf(renderer, this->GetMatrix(), width, height);
+    shot.View.antialias = IsDragged(window) ? 1 : std::max(this->Antialias, 1);
     scene.edge_width /= size;
 
     const auto start = std::chrono::steady_clock::now();
     lr::Check(lrv_gl_draw(this->Link.get(), &scene, &shot.View, shot.Near, shot.Far));
     const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
-    this->SecondsPerPixel = elapsed.count() / width / height;
+    this->SecondsPerPixel = elapsed.count() / width / height / shot.View.antialias;
   }));
 }
 

@@ -30,6 +30,8 @@ class vtkLRProp : public vtkProp3D {
   int Transport = LRV_TRANSPORT_AUTO;
   // Frames per second to hold while the camera is dragged; 0 never lowers the resolution.
   double FrameRate = 0.0;
+  // Rays per pixel while the camera rests.
+  int Antialias = 1;
 
   // The box round the scene, before this prop's transform.
   void SetModelBounds(const vtkBoundingBox& box);

@@ -55,6 +55,8 @@ void vtkLRRepresentation::SetTransport(int transport) { this->Prop->Transport = 
 
 void vtkLRRepresentation::SetFrameRate(double rate) { this->Prop->FrameRate = std::max(0.0, rate); }
 
+void vtkLRRepresentation::SetAntialias(int rays) { this->Prop->Antialias = rays; }
+
 const char* vtkLRRepresentation::GetDeviceInUse() {
   const auto link = this->Prop->GetLinkInfo();
   return link ? link->device_name : "";

@@ -36,6 +36,7 @@ class LRVISCLASSES_EXPORT vtkLRRepresentation : public vtkPVDataRepresentation {
   void SetDevice(int device);
   void SetTransport(int transport);
   void SetFrameRate(double rate);
+  void SetAntialias(int rays);
   // Both are empty until this process has drawn a frame.
   const char* GetDeviceInUse();
   const char* GetTransportInUse();

@@ -111,7 +111,7 @@ void FillGrid(const lrv_cells* cells, const std::vector<lr::Member>& members,
 
 struct vtkLRSplineReader::State {
   // The file that is open, its geometry file and how they were read.
-  std::tuple<std::string, std::string, int, bool> Source;
+  std::tuple<std::string, std::string, int, bool, bool> Source;
   lr::Model Whole;
   std::vector<lr::Member> Fields;
   std::vector<double> Times;
@@ -171,12 +171,13 @@ vtkMTimeType vtkLRSplineReader::GetMTime() {
 void vtkLRSplineReader::Open(size_t file) {
   State& current = *this->Current;
   const std::string& path = this->FileNames[file];
-  const auto source = std::make_tuple(path, this->GeometryFile, this->ReadAs, this->Homogeneous);
+  const auto source = std::make_tuple(path, this->GeometryFile, this->ReadAs, this->Homogeneous, this->MapParameters);
   if (!current.Whole || current.Source != source) {
     auto options = lr::Get<lrv_load_options>(lrv_load_options_init);
     options.geometry_path = this->GeometryFile.empty() ? nullptr : this->GeometryFile.c_str();
     options.reading = this->ReadAs;
     options.homogeneous = this->Homogeneous;
+    options.map_parameters = this->MapParameters;
     const lr::Model model = lr::Make(lrv_model_free, lrv_model_open, path.c_str(), &options);
     if (current.Whole) {
       lr::Check(lrv_model_reuse_lookups(model.get(), current.Whole.get()));

@@ -27,6 +27,7 @@ class LRVISCLASSES_EXPORT vtkLRSplineReader : public vtkUnstructuredGridAlgorith
   vtkSetStdStringFromCharMacro(GeometryFile);
   vtkSetMacro(ReadAs, int);
   vtkSetMacro(Homogeneous, bool);
+  vtkSetMacro(MapParameters, bool);
   vtkSetMacro(CellType, int);
   vtkDataArraySelection* GetFieldSelection();
 
@@ -48,6 +49,7 @@ class LRVISCLASSES_EXPORT vtkLRSplineReader : public vtkUnstructuredGridAlgorith
   std::string GeometryFile;
   int ReadAs = 0;
   bool Homogeneous = false;
+  bool MapParameters = false;
   int CellType = 0;
   vtkNew<vtkDataArraySelection> FieldSelection;
 

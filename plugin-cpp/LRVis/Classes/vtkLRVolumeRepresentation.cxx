@@ -10,6 +10,7 @@
 #include <vtkPolyData.h>
 
 #include <array>
+#include <cmath>
 #include <tuple>
 
 #include "Arrays.h"
@@ -29,6 +30,11 @@ void AddPlane(std::vector<double>& planes, const std::array<double, 6>& plane) {
   if (plane[3] != 0.0 || plane[4] != 0.0 || plane[5] != 0.0) {
     planes.insert(planes.end(), plane.begin(), plane.end());
   }
+}
+
+bool IsTensor(const lr::Field& field) {
+  const int64_t components = lr::Describe(field).components;
+  return components == 6 || components == 9;
 }
 
 }  // namespace
@@ -111,9 +117,13 @@ struct vtkLRVolumeRepresentation::State {
       return scene;
     }
     scene.transfer = this->Transfer.Of(display.Colours, display.Opacities);
-    scene.scalar = this->Array == lr::kElementSize
-                       ? LRV_SCALAR_ELEMENT_SIZE
-                       : display.ChosenComponent(lr::Describe(this->Field).components);
+    if (this->Array == lr::kElementSize) {
+      scene.scalar = LRV_SCALAR_ELEMENT_SIZE;
+    } else if (display.Tensor != LRV_SCALAR_MAGNITUDE && IsTensor(this->Field)) {
+      scene.scalar = display.Tensor;
+    } else {
+      scene.scalar = display.ChosenComponent(lr::Describe(this->Field).components);
+    }
 
     const std::vector<double>& opacities = display.IsosurfaceOpacities;
     this->Isosurfaces.clear();
@@ -142,6 +152,17 @@ vtkLRVolumeRepresentation::~vtkLRVolumeRepresentation() = default;
 
 void vtkLRVolumeRepresentation::SetScalarOpacity(vtkPiecewiseFunction* opacities) {
   this->Opacities = opacities;
+}
+
+double vtkLRVolumeRepresentation::GetTensorRangeEnd(const char* array, int scalar, int end) {
+  double range[2] = {NAN, NAN};
+  // An array that is no field is reported when it is drawn.
+  lr::Attempt([&] {
+    if (const auto& spline = this->Current->Spline; spline && IsTensor(spline->Whole(array))) {
+      lr::Check(lrv_field_get_range(spline->Whole(array).get(), scalar, range));
+    }
+  });
+  return range[end != 0];
 }
 
 void vtkLRVolumeRepresentation::AddSlice(double x, double y, double z, double nx, double ny,

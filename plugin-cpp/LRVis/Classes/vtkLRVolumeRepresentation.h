@@ -22,6 +22,9 @@ class LRVISCLASSES_EXPORT vtkLRVolumeRepresentation : public vtkLRRepresentation
 
   void SetScalarOpacity(vtkPiecewiseFunction* opacities);
   vtkSetMacro(UnitDistance, double);
+  vtkSetMacro(Tensor, int);
+  // The lower (0) or upper (1) end of the range of `scalar`; NaN unless `array` is a tensor.
+  double GetTensorRangeEnd(const char* array, int scalar, int end);
   vtkSetMacro(Interior, int);
   vtkSetMacro(Lighting, bool);
   vtkSetMacro(Quality, double);
@@ -62,6 +65,7 @@ class LRVISCLASSES_EXPORT vtkLRVolumeRepresentation : public vtkLRRepresentation
 
   vtkSmartPointer<vtkPiecewiseFunction> Opacities;
   double UnitDistance = 0.0;
+  int Tensor = -1;
   int Interior = -1;
   bool Lighting = false;
   double Quality = 1.0;

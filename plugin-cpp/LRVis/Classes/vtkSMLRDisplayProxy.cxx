@@ -1,5 +1,6 @@
 #include "vtkSMLRDisplayProxy.h"
 
+#include <lrvis.h>
 #include <vtkClientServerStream.h>
 #include <vtkObjectFactory.h>
 #include <vtkPVArrayInformation.h>
@@ -8,6 +9,9 @@
 #include <vtkSMProperty.h>
 #include <vtkSMPropertyHelper.h>
 #include <vtkSMSessionProxyManager.h>
+#include <vtkSMTransferFunctionProxy.h>
+
+#include <cmath>
 
 #include "vtkLRRepresentation.h"
 
@@ -25,6 +29,9 @@ void vtkSMLRDisplayProxy::CreateVTKObjects() {
   }
   if (vtkSMProperty* opacities = this->GetProperty("ScalarOpacityFunction")) {
     opacities->AddObserver(vtkCommand::ModifiedEvent, this, &vtkSMLRDisplayProxy::ClearBackground);
+  }
+  if (vtkSMProperty* tensor = this->GetProperty("Tensor")) {
+    tensor->AddObserver(vtkCommand::ModifiedEvent, this, &vtkSMLRDisplayProxy::RescaleToTensor);
   }
   if (vtkSMProperty* type = this->GetTrueParentProxy()->GetProperty("Representation")) {
     type->AddObserver(vtkCommand::ModifiedEvent, this, &vtkSMLRDisplayProxy::RefuseInheritance);
@@ -80,6 +87,45 @@ void vtkSMLRDisplayProxy::ClearBackground() {
     const double points[] = {0.0, 0.0, 0.5, 0.0, start, 0.0, 0.5, 0.0, 1.0, 1.0, 0.5, 0.0};
     vtkSMPropertyHelper(ramp, "Points").Set(points, 12);
     ramp->UpdateVTKObjects();
+  }
+}
+
+// ParaView knows only the ranges and the names of components and of the magnitude.
+void vtkSMLRDisplayProxy::RescaleToTensor() {
+  vtkSMProxy* colours = vtkSMPropertyHelper(this, "LookupTable").GetAsProxy();
+  const char* array = vtkSMPropertyHelper(this, "ColorArrayName").GetInputArrayNameToProcess();
+  if (!colours || !array || this->GetSessionProxyManager()->GetInLoadXMLState()) {
+    return;
+  }
+  vtkSMPropertyHelper tensor(this, "Tensor");
+  const bool derived = tensor.GetAsInt() != LRV_SCALAR_MAGNITUDE;
+  const bool component = vtkSMPropertyHelper(colours, "VectorMode").GetAsInt() == 1;
+  const int chosen = component ? vtkSMPropertyHelper(colours, "VectorComponent").GetAsInt()
+                               : LRV_SCALAR_MAGNITUDE;
+  double range[2] = {NAN, NAN};
+  for (int end : {0, 1}) {
+    vtkClientServerStream call;
+    call << vtkClientServerStream::Invoke << VTKOBJECT(this) << "GetTensorRangeEnd" << array
+         << (derived ? tensor.GetAsInt() : chosen) << end << vtkClientServerStream::End;
+    this->ExecuteStream(call, false, vtkPVSession::DATA_SERVER_ROOT);
+    this->GetLastResult(vtkPVSession::DATA_SERVER_ROOT).GetArgument(0, 0, &range[end]);
+  }
+  if (std::isnan(range[0])) {
+    return;
+  }
+  vtkSMTransferFunctionProxy::RescaleTransferFunction(colours, range);
+  if (vtkSMProxy* ramp = vtkSMPropertyHelper(this, "ScalarOpacityFunction").GetAsProxy()) {
+    vtkSMTransferFunctionProxy::RescaleTransferFunction(ramp, range);
+  }
+  const std::string title = derived     ? tensor.GetAsString()
+                            : component ? std::to_string(chosen)
+                                        : "Magnitude";
+  for (unsigned int index = 0; index < colours->GetNumberOfConsumers(); ++index) {
+    vtkSMProxy* legend = colours->GetConsumerProxy(index);
+    if (legend && legend->GetProperty("ComponentTitle")) {
+      vtkSMPropertyHelper(legend, "ComponentTitle").Set(title.c_str());
+      legend->UpdateVTKObjects();
+    }
   }
 }
 

@@ -44,6 +44,9 @@ pub struct Input {
     /// Put the fields on the geometry in this file, patch by patch.
     #[arg(long, value_name = "FILE")]
     geometry: Option<PathBuf>,
+    /// Stretch the parameter box of each field onto that of its geometry.
+    #[arg(long)]
+    map_parameters: bool,
     /// Take four components as (w*x, w*y, w*z, w).
     #[arg(long)]
     homogeneous: bool,
@@ -95,7 +98,7 @@ impl Input {
             Some(As::Field) => Reading::Field,
             Some(As::Geometry) => Reading::Geometry,
         };
-        options.lookup = self.chosen_lookup();
+        (options.lookup, options.map_parameters) = (self.chosen_lookup(), self.map_parameters);
         (options.geometry, options.homogeneous) = (self.geometry.clone(), self.homogeneous);
         Model::open(&self.file, &options)
     }

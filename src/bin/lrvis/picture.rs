@@ -1,8 +1,15 @@
 //! The options of every picture: camera, background and frames.
 
 use crate::parse;
-use lrvis::{Bounds, Camera, Device, Picture, Projection, Result, Scene, View};
+use lrvis::{
+    Bounds, Camera, Device, Field, Picture, Projection, RenderOptions, Result, Scene, View,
+};
 use std::path::Path;
+
+/// Rays per pixel of `--antialias` with no number.
+const SMOOTH: u32 = 8;
+/// A volume alone has few edges, and needs fewer.
+const SMOOTH_VOLUME: u32 = 2;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Picture")]
@@ -37,20 +44,34 @@ pub struct Framing {
     /// Paint a colour bar.
     #[arg(long, alias = "color-bar")]
     colour_bar: bool,
+    /// Draw a faint outline of the domain.
+    #[arg(long)]
+    outline: bool,
+    /// Smooth outlines, edges and tubes with this many rays per pixel [default without a number: 8].
+    #[arg(long, value_name = "N", num_args = 0..=1, require_equals = true, value_parser = clap::value_parser!(u32).range(1..=64))]
+    antialias: Option<Option<u32>>,
+    /// No colour bar, outline or smoothing but those asked for. Without this, a picture gets all
+    /// three unless a transfer function or a camera is given.
+    #[arg(long)]
+    bare: bool,
     /// Turn the camera once round `up` in N pictures, OUT.0000.png and onward.
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=100_000))]
     frames: Option<u32>,
 }
 
 impl Framing {
+    fn projection(&self) -> Projection {
+        match self.parallel_scale.or(self.parallel.then_some(1.0)) {
+            Some(scale) => Projection::Parallel { scale },
+            None => Projection::Perspective { fov: self.fov },
+        }
+    }
+
     /// Without an eye or a target it frames what `scene` shows; with one, the other is that of `domain`.
     fn camera(&self, scene: &Scene, domain: &Bounds) -> Result<Camera> {
         let is_free = self.eye.is_none() && self.target.is_none() && scene.tubes.is_none();
-        let bounds = &if is_free { scene.bounds()? } else { *domain };
-        let projection = match self.parallel_scale.or(self.parallel.then_some(1.0)) {
-            Some(scale) => Projection::Parallel { scale },
-            None => Projection::Perspective { fov: self.fov },
-        };
+        let (bounds, projection) =
+            (&if is_free { scene.bounds()? } else { *domain }, self.projection());
         let framed = Camera::framing(bounds, self.size, self.up, projection);
         Ok(Camera {
             eye: self.eye.unwrap_or(framed.eye),
@@ -61,28 +82,77 @@ impl Framing {
     }
 
     pub fn view(&self, scene: &Scene, domain: &Bounds) -> Result<View> {
-        Ok(View::new(self.camera(scene, domain)?, self.size))
+        let mut view = View::new(self.camera(scene, domain)?, self.size);
+        view.antialias = self.antialias.map_or(1, |rays| rays.unwrap_or(SMOOTH));
+        Ok(view)
     }
 
+    /// Draws `scene` in the domain of `field`. With neither a camera nor a transfer function of the
+    /// user's own, the camera and the opacity are fitted to the subject, and the picture is dressed.
     pub fn save(
         &self,
         device: &Device,
         scene: &Scene,
-        bounds: &Bounds,
+        field: &Field,
+        has_transfer: bool,
         output: &Path,
     ) -> Result<()> {
-        let (camera, frames) = (self.camera(scene, bounds)?, self.frames.unwrap_or(1));
+        let mut view = self.view(scene, &field.bounds())?;
+        let has_camera =
+            self.eye.is_some() || self.target.is_some() || self.parallel_scale.is_some();
+        if has_transfer || has_camera {
+            return self.save_frames(
+                device,
+                scene,
+                view,
+                self.outline.then_some(field),
+                self.colour_bar,
+                output,
+            );
+        }
+        // Tubes alone are still framed with their domain, whose outline is drawn.
+        let (mut framed, mut hidden) = (*scene, RenderOptions::default());
+        hidden.volume = Some(false);
+        framed.field.get_or_insert((field, &hidden));
+        let subject = framed.subject()?;
+        view.camera = match self.frames {
+            // A turning camera must keep its subject in the middle.
+            Some(_) => Camera::framing(&subject.bounds, self.size, self.up, self.projection()),
+            None => subject.camera(self.size, self.up, self.projection()),
+        };
+        let mut options = scene.field.map(|(_, options)| options.clone()).unwrap_or_default();
+        options.unit_distance.get_or_insert(subject.unit_distance);
+        let mut fitted = *scene;
+        fitted.field = scene.field.map(|(field, _)| (field, &options));
+        if self.antialias.is_none() && !self.bare {
+            view.antialias = if scene.is_volume_alone() { SMOOTH_VOLUME } else { SMOOTH };
+        }
+        let outlined = (self.outline || !(self.bare || scene.shows_boundary())).then_some(field);
+        self.save_frames(device, &fitted, view, outlined, self.colour_bar || !self.bare, output)
+    }
+
+    fn save_frames(
+        &self,
+        device: &Device,
+        scene: &Scene,
+        mut view: View,
+        outlined: Option<&Field>,
+        colour_bar: bool,
+        output: &Path,
+    ) -> Result<()> {
+        let (camera, frames) = (view.camera, self.frames.unwrap_or(1));
         let background =
             (!self.transparent).then_some(self.background.unwrap_or(Picture::DEFAULT_BACKGROUND));
         for frame in 0..frames {
-            let camera = if frame == 0 {
-                camera
-            } else {
-                camera.orbited(f64::from(frame) / f64::from(frames))
-            };
-            let mut picture =
-                device.render(scene, &View::new(camera, self.size))?.to_picture(background);
-            if self.colour_bar {
+            if frame > 0 {
+                view.camera = camera.orbited(f64::from(frame) / f64::from(frames));
+            }
+            let mut drawn = device.render(scene, &view)?;
+            if let Some(field) = outlined {
+                drawn.add_outline(field, &view)?;
+            }
+            let mut picture = drawn.to_picture(background);
+            if colour_bar {
                 picture.add_legend(scene)?;
             }
             match self.frames {

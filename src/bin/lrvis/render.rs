@@ -19,6 +19,21 @@ enum SamplingName {
     Uniform,
 }
 
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum TensorName {
+    VonMises,
+    Trace,
+    /// The greatest principal value.
+    #[value(name = "principal-1")]
+    Principal1,
+    /// The middle one.
+    #[value(name = "principal-2")]
+    Principal2,
+    /// The least.
+    #[value(name = "principal-3")]
+    Principal3,
+}
+
 #[derive(clap::Args)]
 pub struct Arguments {
     /// The picture to write.
@@ -40,7 +55,7 @@ pub struct Arguments {
 pub struct Look {
     /// Colour and opacity, as a ParaView preset [default: fitted to the field].
     #[arg(long, value_name = "T.json")]
-    transfer: Option<PathBuf>,
+    pub transfer: Option<PathBuf>,
     /// Replace the colours.
     #[arg(long, alias = "color-map", value_name = "NAME", value_parser = COLOUR_MAPS)]
     colour_map: Option<String>,
@@ -56,7 +71,11 @@ pub struct Look {
     /// Show the size of the elements.
     #[arg(long, conflicts_with = "component")]
     element_size: bool,
-    /// The thickness that opacities are given for [default: a twentieth of the diagonal].
+    /// Show this of a tensor: six components xx,yy,zz,xy,yz,xz, or nine row by row.
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["component", "element_size"])]
+    tensor: Option<TensorName>,
+    /// The thickness that opacities are given for [default: a twentieth of the diagonal of the subject;
+    /// with a transfer function or a camera, of the domain].
     #[arg(long, value_name = "D", value_parser = parse::positive)]
     unit_distance: Option<f64>,
     /// Shade the volume by its gradient.
@@ -112,7 +131,8 @@ impl Arguments {
         self.framing.save(
             &self.input.device()?,
             &Scene::of_field(&field, &options),
-            &field.bounds(),
+            &field,
+            self.look.transfer.is_some(),
             &self.output,
         )
     }
@@ -151,10 +171,14 @@ impl Look {
 
     pub fn options(&self, field: &Field) -> Result<RenderOptions> {
         let mut options = RenderOptions::default();
-        options.scalar = if self.element_size {
-            Scalar::ElementSize
-        } else {
-            self.component.map_or(Scalar::Magnitude, Scalar::Component)
+        options.scalar = match self.tensor {
+            Some(TensorName::VonMises) => Scalar::VonMises,
+            Some(TensorName::Trace) => Scalar::Trace,
+            Some(TensorName::Principal1) => Scalar::GreatestPrincipal,
+            Some(TensorName::Principal2) => Scalar::MiddlePrincipal,
+            Some(TensorName::Principal3) => Scalar::LeastPrincipal,
+            None if self.element_size => Scalar::ElementSize,
+            None => self.component.map_or(Scalar::Magnitude, Scalar::Component),
         };
         options.transfer = self.transfer(|| field.default_transfer(options.scalar))?;
         options.sampling = match self.sampling {

@@ -64,7 +64,7 @@ impl Arguments {
         let mut scene = Scene::of_tubes(&tubes, &tube_options);
         look.trim = options.trim;
         scene.field = self.look.shows_field().then_some((&field, &look));
-        self.framing.save(&device, &scene, &field.bounds(), &self.output)
+        self.framing.save(&device, &scene, &field, self.look.transfer.is_some(), &self.output)
     }
 }
 

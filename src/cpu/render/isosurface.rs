@@ -3,15 +3,23 @@
 //! A bound on the second derivative gives the longest step that cannot pass a root. Such steps
 //! converge on the first root as fast as Newton's, and do not miss one that the ray only grazes.
 //! A ray remembers the band between two values that it is in, so a root on a face between elements
-//! or patches is found exactly once.
+//! or patches is found exactly once. A ray that starts on a value has a band of no width, and leaves
+//! it without drawing: rounding must not decide whether a wall that holds the value is seen.
 
 use super::ray::{Caster, Chord, FAR, Ray};
 use super::walk::Crossing;
 use crate::cpu::lanes::{Lanes, Mask, Vec3};
-use crate::plan::{BAND_LIMIT, Real};
+use crate::plan::{BAND_LIMIT, Channels, MARCHING_STEP, Real, WALL_MARGIN};
 
 /// A function of `s`, its derivative, and a bound on its second derivative.
 type Curve<V> = [V; 3];
+
+/// Where a search ended, the lanes whose field leaves its band there, and those that leave upwards.
+struct Exit<V: Lanes> {
+    s: V,
+    lanes: V::Mask,
+    upwards: V::Mask,
+}
 
 impl<V: Lanes> Caster<'_, V> {
     /// The scalar as a quotient of polynomials; both are squared for a magnitude.
@@ -42,31 +50,59 @@ impl<V: Lanes> Caster<'_, V> {
     #[inline(always)]
     pub fn next_root(
         &self,
-        mut lanes: V::Mask,
-        mut s: V,
+        lanes: V::Mask,
+        s: V,
         crossing: &Crossing<V>,
         ray: &mut Ray<V>,
     ) -> (V, V::Mask, V) {
-        let (zero, epsilon) = (self.zero, V::Real::EPSILON);
+        let (plan, zero, [least, greatest]) = (self.tables.plan, self.zero, crossing.visit.range);
+        let size = zero.splat(least).abs().max(zero.splat(greatest).abs());
+        let rounding = size * (2.0 * V::Real::EPSILON) + zero.rounded(plan.noise);
+        let margin = rounding * WALL_MARGIN;
         let unknown = lanes & ray.band[1].lt(ray.band[0]);
         if unknown.any() {
-            self.set_band(unknown, self.value(s), ray);
+            self.set_band(unknown, self.value(s), margin, ray);
         }
-        // The field must pass a value by more than its rounding noise.
-        let [least, greatest] = crossing.visit.range;
-        let noise =
-            zero.splat(least).abs().max(zero.splat(greatest).abs()) * (2.0 * epsilon) + 1e-30;
-        let (mut hit, mut level) = (zero.mask(0), zero);
+        let ([low, high], last) = (ray.band, self.value(zero + 1.0));
+        let on_wall = low.eq(high) | (last - low).abs().min((last - high).abs()).le(margin);
+        // The margin decides whether there is a root. A second search then places it without.
+        let (mut noise, mut searching) = (margin.or_else(on_wall, rounding), lanes);
+        let mut exit = Exit { s, lanes: zero.mask(0), upwards: zero.mask(0) };
+        while searching.any() {
+            let found = match plan.channels {
+                Channels::Principal(_) => {
+                    self.march(searching, s, size, [low - noise, high + noise])
+                }
+                _ => self.approach(searching, s, ray.band, noise),
+            };
+            exit.s.set(searching, found.s);
+            exit.lanes = exit.lanes | found.lanes;
+            exit.upwards = exit.upwards & !searching | found.upwards & searching;
+            searching = found.lanes & rounding.lt(noise) & low.lt(high);
+            noise.set(searching, rounding);
+        }
+        if exit.lanes.any() {
+            // Rounding may disagree with the search, but the band must change.
+            let value = self.value(exit.s);
+            let beyond = value.max(high + noise).or_else(exit.upwards, value.min(low - noise));
+            self.set_band(exit.lanes, beyond, zero - 1.0, ray);
+        }
+        let level = high.or_else(exit.upwards, low);
+        (exit.s, exit.lanes, level.or_else(low.lt(high), zero + FAR))
+    }
+
+    /// Steps that a bound on the second derivative proves safe, until the field is `noise` past `band`.
+    #[inline(always)]
+    fn approach(&self, mut lanes: V::Mask, mut s: V, band: [V; 2], noise: V) -> Exit<V> {
+        let zero = self.zero;
+        let mut passed_ends = [zero.mask(0); 2];
         while lanes.any() {
             let ((above, below), mut step) = (self.quotient(s), zero + 4.0);
-            for (end, outwards) in [(ray.band[0], -1.0), (ray.band[1], 1.0)] {
-                let (passed, aim) = (
-                    self.in_quotient(end + noise * outwards),
-                    self.in_quotient(end + noise * (2.0 * outwards)),
-                );
+            for (end, outwards) in [(0, -1.0), (1, 1.0)] {
+                let passed = self.in_quotient(band[end] + noise * outwards);
+                let aim = self.in_quotient(band[end] + noise * (2.0 * outwards));
                 let beyond = lanes & zero.lt((above[0] - passed * below[0]) * outwards);
-                level.set(beyond, end);
-                (hit, lanes) = (hit | beyond, lanes & !beyond);
+                (passed_ends[end], lanes) = (passed_ends[end] | beyond, lanes & !beyond);
 
                 let gap = ((aim * below[0] - above[0]) * outwards).max(zero);
                 let (closing, bend) =
@@ -77,18 +113,32 @@ impl<V: Lanes> Caster<'_, V> {
                 step = step.min(safe);
             }
             lanes = lanes & s.lt(zero + 1.0);
-            s.set(lanes, (s + step.max(zero + 8.0 * epsilon)).min(zero + 1.0));
+            s.set(lanes, (s + step.max(zero + 8.0 * V::Real::EPSILON)).min(zero + 1.0));
         }
-        if hit.any() {
-            // Rounding may disagree with the quotient, but the band must change.
+        Exit { s, lanes: passed_ends[0] | passed_ends[1], upwards: passed_ends[1] }
+    }
+
+    /// For a scalar with kinks, of at most `size`: steps from a bound on its slope, then bisection.
+    #[inline(always)]
+    fn march(&self, mut lanes: V::Mask, mut s: V, size: V, [low, high]: [V; 2]) -> Exit<V> {
+        let (zero, per_value) = (self.zero, self.slope_bound(size).recip());
+        let (mut inside, mut left) = (s, zero.mask(0));
+        while lanes.any() {
             let value = self.value(s);
-            self.set_band(
-                hit,
-                value.max(level + noise).or_else(level.eq(ray.band[1]), value.min(level - noise)),
-                ray,
-            );
+            let gap = (value - low).min(high - value);
+            left = left | lanes & gap.is_negative();
+            lanes = lanes & !left & s.lt(zero + 1.0);
+            inside.set(lanes, s);
+            s.set(lanes, (s + (gap * per_value).max(zero + MARCHING_STEP)).min(zero + 1.0));
         }
-        (s, hit, level)
+        while (left & (inside + 8.0 * V::Real::EPSILON).lt(s)).any() {
+            let middle = (inside + s) * 0.5;
+            let value = self.value(middle);
+            let outside = value.lt(low) | high.lt(value);
+            s.set(left & outside, middle);
+            inside.set(!outside, middle);
+        }
+        Exit { s, lanes: left, upwards: high.lt(self.value(s)) }
     }
 
     #[inline(always)]
@@ -96,13 +146,15 @@ impl<V: Lanes> Caster<'_, V> {
         if self.is_magnitude() { value * value.abs() } else { value }
     }
 
+    /// The band round `value`. It has no width if an isovalue is within `margin`.
     #[inline(always)]
-    fn set_band(&self, lanes: V::Mask, value: V, ray: &mut Ray<V>) {
+    fn set_band(&self, lanes: V::Mask, value: V, margin: V, ray: &mut Ray<V>) {
         let (mut low, mut high) = (self.zero - BAND_LIMIT, self.zero + BAND_LIMIT);
         for (level, _) in &self.tables.plan.isosurfaces {
             let level = self.zero.rounded(*level);
-            low.set(level.le(value), level);
-            high.set(value.lt(level), high.min(level));
+            let is_near = (value - level).abs().le(margin);
+            low.set(level.le(value) | is_near, level.min(high));
+            high.set(value.lt(level) | is_near, high.min(level));
         }
         ray.band[0].set(lanes, low);
         ray.band[1].set(lanes, high);

@@ -5,6 +5,7 @@ use super::walk::Crossing;
 use crate::cpu::lanes::{Lanes, Triple, Vec3};
 use crate::plan::{Channels, Packed, channel_size};
 use crate::spline::bernstein::MAX_ORDER;
+use crate::spline::tensor::{PRINCIPAL_RATE, Rank, principal};
 
 /// Calls `$function` with the orders as constants where they are common, so that its loops unroll.
 macro_rules! specialised {
@@ -261,6 +262,22 @@ impl<V: Lanes> Caster<'_, V> {
             }
             value = value.sqrt();
             gradient = gradient * (value + 1e-30).recip();
+        } else if let Channels::Principal(rank) = self.tables.plan.channels {
+            self.zero.outlined(
+                #[inline(always)]
+                || {
+                    let (mut deviator, mut gradients) = ([value; 5], [gradient; 5]);
+                    for i in 0..5 {
+                        (deviator[i], gradients[i]) =
+                            channel_at(values, coefficients, i + 1, point);
+                    }
+                    let (excess, slopes) = principal(deviator, rank);
+                    value = value + excess;
+                    for i in 0..5 {
+                        gradient = gradient.along(gradients[i], slopes[i]);
+                    }
+                },
+            );
         }
         if values.rational {
             let (weight, slopes) = channel_at(values, coefficients, values.components, point);
@@ -299,8 +316,24 @@ impl<V: Lanes> Caster<'_, V> {
                 value = component.mul_add(component, value);
             }
             value = value.sqrt();
+        } else if let Channels::Principal(rank) = self.tables.plan.channels {
+            value = value + self.principal_of_deviator(s, rank);
         }
         if values.rational { value / horner(self.channel(values.components), s) } else { value }
+    }
+
+    #[inline(always)]
+    fn principal_of_deviator(&self, s: V, rank: Rank) -> V {
+        s.outlined(
+            #[inline(always)]
+            || {
+                let mut deviator = [s; 5];
+                for i in 0..5 {
+                    deviator[i] = horner(self.channel(i + 1), s);
+                }
+                principal(deviator, rank).0
+            },
+        )
     }
 
     /// One channel and its derivative at `s`.
@@ -318,12 +351,15 @@ impl<V: Lanes> Caster<'_, V> {
     pub fn slope_bound(&self, size: V) -> V {
         let values = &*self.tables.values;
         let mut slope = self.bounds[0][1];
-        if self.is_magnitude() {
-            slope = slope * slope;
+        if values.components > 1 {
+            let mut others = self.zero;
             for bounds in &self.bounds[1..values.components] {
-                slope = bounds[1].mul_add(bounds[1], slope);
+                others = bounds[1].mul_add(bounds[1], others);
             }
-            slope = slope.sqrt() + 1e-30;
+            slope = match self.is_magnitude() {
+                true => slope.mul_add(slope, others).sqrt() + 1e-30,
+                false => others.sqrt().mul_add(slope.rounded(PRINCIPAL_RATE), slope),
+            };
         }
         if values.rational {
             let (middle, [greatest, weight_slope, _]) =

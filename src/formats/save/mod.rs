@@ -55,8 +55,12 @@ pub(crate) fn write_splines(path: &Path, patches: &[Spline]) -> Result<()> {
             }
         };
     let write_all = |out: &mut dyn Write| {
-        let located = |(index, patch)| {
-            write_patch(out, patch).map_err(|error| error.at(format_args!("patch {index}")))
+        let located = |(index, patch): (usize, &Spline)| {
+            // The mesh rectangles are recovered from the faces of the elements.
+            let basis = patch.basis.with_split_elements();
+            let written =
+                basis.and_then(|basis| write_patch(out, &Spline { basis, ..patch.clone() }));
+            written.map_err(|error| error.at(format_args!("patch {index}")))
         };
         patches.iter().enumerate().try_for_each(located)
     };

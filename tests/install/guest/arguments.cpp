@@ -176,6 +176,7 @@ void Fixture::models() {
   ARGUMENTS(lrv_model_save, model, null, 0, "flow.lr");
   ARGUMENTS(lrv_file_format, "flow.lr", out);
   ARGUMENTS(lrv_model_check, model, null, 0, out, sizeof(lrv_check_info));
+  ARGUMENTS(lrv_model_with_mapped_parameters, model, out);
   ARGUMENTS(lrv_model_piece, model, 0, Any{1}, out);
   expect_refusal("no pieces", [&] { return lrv_model_piece(model, 0, 0, out); });
   const char* name = "flow";
@@ -240,6 +241,9 @@ void Fixture::pictures(const char* mesh) {
   lrv_view moved = view;
   ARGUMENTS(lrv_scene_get_bounds, &scene, out);
   ARGUMENTS(lrv_view_frame, &moved, cube);
+  ARGUMENTS(lrv_view_frame_subject, &moved, &scene);
+  lrv_scene fitted = scene;
+  ARGUMENTS(lrv_scene_fit_opacity, &fitted);
   ARGUMENTS(lrv_view_orbit, &moved, 0.1);
   ARGUMENTS(lrv_render, device, &scene, &view, null, optional_out, null);
   ARGUMENTS(lrv_render_picture, device, &scene, &view, null, out);

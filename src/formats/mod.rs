@@ -54,7 +54,7 @@ pub(crate) struct SplineFile {
 pub(crate) enum Parsed {
     /// One spline, which may be a field or a geometry.
     Splines(SplineFile),
-    /// Named fields on a geometry.
+    /// Named fields, with or without a geometry.
     Results(Contents),
     /// The same, and the box of space if they are a piece of a model.
     Pack(Contents, Option<crate::Bounds>),
@@ -81,13 +81,20 @@ pub(crate) fn parse(bytes: &[u8]) -> Result<Parsed> {
     if pack::recognises(&unpacked) {
         return pack::read(&unpacked);
     }
-    read_splines(&unpacked).map(Parsed::Splines)
+    parse_splines(&unpacked)
 }
 
 /// Reads splines in whichever format the content shows. Call it on the library's pool.
 pub(crate) fn read_splines(unpacked: &[u8]) -> Result<SplineFile> {
+    match parse_splines(unpacked)? {
+        Parsed::Splines(file) => Ok(file),
+        _ => Err(error!(Unsupported, "expected one spline, found a list of fields")),
+    }
+}
+
+fn parse_splines(unpacked: &[u8]) -> Result<Parsed> {
     if bezier_binary::recognises(unpacked) {
-        return bezier_binary::read(unpacked);
+        return bezier_binary::read(unpacked).map(Parsed::Splines);
     }
     let text = decode_text(unpacked)?;
     let mut tokens = Tokens::new(&text);
@@ -96,5 +103,5 @@ pub(crate) fn read_splines(unpacked: &[u8]) -> Result<SplineFile> {
         Text::Lr => lr::read(&mut tokens),
         Text::Xml => return xml::with_root(&text, gismo::read),
     };
-    file.map_err(|error| tokens.locate(error))
+    file.map(Parsed::Splines).map_err(|error| tokens.locate(error))
 }

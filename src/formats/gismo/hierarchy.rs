@@ -18,7 +18,8 @@ const STEPS_PER_ELEMENT: usize = 512;
 /// A position along each axis, at some level.
 type Place = [u32; 3];
 
-/// Cells of `level` that are refined to that level at least.
+/// A box, in the places of `level`, that is refined to that level at least. As in G+Smo, every
+/// cell of a coarser level that it meets is refined whole.
 #[derive(Clone, Copy)]
 pub(super) struct Region {
     pub level: usize,
@@ -26,7 +27,7 @@ pub(super) struct Region {
 }
 
 impl Region {
-    /// Whether this meets `block`, which is of the same or a lower `level`.
+    /// Whether this meets `block`, which is in the places of a lower `level`.
     fn meets(&self, block: &Cell, level: usize) -> bool {
         let finer = |corner: Place| corner.map(|at| at << (self.level - level));
         self.cells.overlaps(&Cell { low: finer(block.low), high: finer(block.high) })
@@ -81,8 +82,9 @@ impl<'a> Hierarchy<'a> {
     ) -> Result<Self> {
         allowance.grant(functions);
         // One box alone may show at once that the mesh is too large.
-        let cells = |Region { cells, .. }: &Region| {
-            (0..3).map(|a| (cells.high[a] - cells.low[a]) as usize).fold(1, usize::saturating_mul)
+        let cells = |&Region { level, cells }: &Region| {
+            let at = |a: usize, corner: Place| axes[a].break_at(level, corner[a]) as usize;
+            (0..3).map(|a| at(a, cells.high) - at(a, cells.low)).fold(1, usize::saturating_mul)
         };
         Allowance { ..*allowance }.spend(regions.iter().map(cells).max().unwrap_or(0), 0)?;
         let levels = 1 + regions.iter().map(|region| region.level).max().unwrap_or(0);
@@ -93,9 +95,7 @@ impl<'a> Hierarchy<'a> {
             elements: Vec::new(),
             allowance,
         };
-        let finer: Vec<Region> =
-            regions.iter().filter(|region| region.level > 0).copied().collect();
-        hierarchy.divide(whole, 0, 0, &finer)?;
+        hierarchy.divide(whole, 0, regions)?;
         Ok(hierarchy)
     }
 
@@ -103,30 +103,22 @@ impl<'a> Hierarchy<'a> {
         self.elements.len()
     }
 
-    /// Finds the elements in `block`, which is refined to `floor` at least, and returns the least
-    /// level to which all of it is refined. `regions` are of `level` or higher.
-    fn divide(
-        &mut self,
-        block: Cell,
-        level: usize,
-        floor: usize,
-        regions: &[Region],
-    ) -> Result<usize> {
+    /// Finds the elements in `block`, which is refined to `level` at least, and returns the least
+    /// level to which all of it is refined.
+    fn divide(&mut self, block: Cell, level: usize, regions: &[Region]) -> Result<usize> {
         self.allowance.spend(0, 1 + regions.len())?;
-        let near: Vec<Region> =
-            regions.iter().filter(|region| region.meets(&block, level)).copied().collect();
+        let placed = |corner: Place| from_fn(|a| self.axes[a].place(level, corner[a]));
+        let extent = Cell { low: placed(block.low), high: placed(block.high) };
+        let refines = |region: &&Region| region.level > level && region.meets(&extent, level);
+        let finer: Vec<Region> = regions.iter().filter(refines).copied().collect();
         let longest = (0..3).max_by_key(|&a| block.high[a] - block.low[a]).unwrap_or(0);
         let middle = block.low[longest].midpoint(block.high[longest]);
         if middle > block.low[longest] {
             let (mut lower, mut upper) = (block, block);
             (lower.high[longest], upper.low[longest]) = (middle, middle);
-            return Ok(self
-                .divide(lower, level, floor, &near)?
-                .min(self.divide(upper, level, floor, &near)?));
+            return Ok(self.divide(lower, level, &finer)?.min(self.divide(upper, level, &finer)?));
         }
-        let (own, finer): (Vec<Region>, _) =
-            near.into_iter().partition(|region| region.level == level);
-        let mut depth = if own.is_empty() { floor } else { level };
+        let mut depth = level;
         if finer.is_empty() {
             self.allowance.spend(1, 0)?;
             let corner = |at: Place| from_fn(|a| self.axes[a].value(level, at[a]));
@@ -134,14 +126,12 @@ impl<'a> Hierarchy<'a> {
             self.elements.try_reserve(1)?;
             self.elements.push(element);
         } else {
-            let children =
-                Cell { low: block.low.map(|at| 2 * at), high: block.high.map(|at| 2 * at) };
-            depth = self.divide(children, level + 1, depth, &finer)?;
+            let below = |at: Place| from_fn(|a| self.axes[a].break_at(level + 1, 2 * at[a]));
+            let children = Cell { low: below(extent.low), high: below(extent.high) };
+            depth = self.divide(children, level + 1, &finer)?;
         }
-        if depth >= level {
-            self.depths[level].try_reserve(1)?;
-            self.depths[level].insert(block.low, depth as u8);
-        }
+        self.depths[level].try_reserve(1)?;
+        self.depths[level].insert(block.low, depth as u8);
         Ok(depth)
     }
 

@@ -180,11 +180,60 @@ def small(file: h5py.File) -> None:
     file.create_group("2")
 
 
+def linked(file: h5py.File) -> None:
+    """Levels 0 to 2, with a soft link of every kind on the way to their data."""
+    patch = tensor_patch(1, (1, 1, 1), 0)
+    put(file, "store/cube", patch.text)
+    put(file, "store/T0", temperature(patch.points, 0))
+    put(file, "store/T1/1", temperature(patch.points, 1))
+    put(file, "store/last/Heat-1/fields/T/1", temperature(patch.points, 2))
+    links = {
+        "0/Heat-1/basis/1": "/store/cube",
+        "0/Heat-1/fields/T/1": "/alias//./chain0",
+        "1/Heat-1/fields/T": "/alias/T1",
+        "2": "store/last",
+        "alias": "./store",
+        "store/chain0": "chain1",
+        "store/chain1": "T0",
+        "unused": "/nowhere",
+        # Enough for a new-style group to need inner nodes in its index and its heap.
+        **{f"store/filler{number}": "cube" for number in range(60)},
+    }
+    for name, target in links.items():
+        file[name] = h5py.SoftLink(target)
+
+
+def broken_steps(file: h5py.File) -> None:
+    """A good level, and then a dangling, a cyclic and an external link for the values."""
+    patch = tensor_patch(1, (1, 1, 1), 0)
+    put(file, "0/Heat-1/basis/1", patch.text)
+    put(file, "0/Heat-1/fields/T/1", temperature(patch.points, 0))
+    file["1/Heat-1/fields/T/1"] = h5py.SoftLink("/nowhere")
+    file["2/Heat-1/fields/T/1"] = h5py.SoftLink("other")
+    file["2/Heat-1/fields/T/other"] = h5py.SoftLink("1")
+    file["3/Heat-1/fields/T/1"] = h5py.ExternalLink("other.hdf5", "/T")
+
+
+def dangling(file: h5py.File) -> None:
+    """The only values of a field are a link to nothing."""
+    put(file, "0/Heat-1/basis/1", tensor_patch(1, (1, 1, 1), 0).text)
+    file["0/Heat-1/fields/T/1"] = h5py.SoftLink("gone")
+
+
 def main() -> None:
     """Write every file."""
     RESULTS.mkdir(exist_ok=True)
     for write in (transient, adaptive, unsplit, modes, small):
         with h5py.File(RESULTS / f"{write.__name__}.hdf5", "w") as file:
+            write(file)
+    for name, write, version, user_block in (
+        ("linked_old", linked, "earliest", 512),
+        ("linked_new", linked, "latest", 2048),
+        ("broken_steps", broken_steps, "latest", None),
+        ("dangling", dangling, "latest", None),
+    ):
+        path = RESULTS / f"{name}.hdf5"
+        with h5py.File(path, "w", libver=version, userblock_size=user_block) as file:
             write(file)
 
 

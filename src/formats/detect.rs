@@ -51,12 +51,12 @@ pub fn detect(path: &Path) -> Result<&'static str> {
 
 fn format_of(path: &Path) -> Result<&'static str> {
     let (mut file, mut stored) = (File::open(path)?, Vec::new());
-    file.by_ref().take(START_BYTES as u64).read_to_end(&mut stored)?;
-    if stored.starts_with(hdf5::SIGNATURE) {
-        ifem::check_layout(&Hdf5::open(file)?)?;
+    if hdf5::is_on_disk(&mut file)? {
+        return ifem::check_layout(&Hdf5::open(file)?).map(|()| "ifem");
     }
+    file.take(START_BYTES as u64).read_to_end(&mut stored)?;
     let start = unpack_start(&stored, START_BYTES);
-    if start.starts_with(hdf5::SIGNATURE) {
+    if hdf5::recognises(&start) {
         return Ok("ifem");
     } else if pack::recognises(&start) {
         return Ok("pack");

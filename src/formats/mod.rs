@@ -63,9 +63,8 @@ pub(crate) enum Parsed {
 /// Reads a file of any format. Call it on the library's pool.
 pub(crate) fn parse_file(path: &Path) -> Result<Parsed> {
     let (mut file, mut bytes) = (std::fs::File::open(path)?, Vec::new());
-    file.by_ref().take(hdf5::SIGNATURE.len() as u64).read_to_end(&mut bytes)?;
     // A result may be larger than memory, so it stays on disk, unless it comes through a pipe.
-    if bytes == hdf5::SIGNATURE && file.metadata()?.is_file() {
+    if hdf5::is_on_disk(&mut file)? {
         return ifem::read(file).map(Parsed::Results);
     }
     file.read_to_end(&mut bytes)?;
@@ -74,8 +73,9 @@ pub(crate) fn parse_file(path: &Path) -> Result<Parsed> {
 
 /// Reads the content of a file of any format. Call it on the library's pool.
 pub(crate) fn parse(bytes: &[u8]) -> Result<Parsed> {
-    let unpacked = unpack(bytes)?;
-    if unpacked.starts_with(hdf5::SIGNATURE) {
+    // A user block may start with anything, the mark of gzip too.
+    let unpacked = if hdf5::recognises(bytes) { bytes.into() } else { unpack(bytes)? };
+    if hdf5::recognises(&unpacked) {
         return ifem::read(Cursor::new(unpacked.into_owned())).map(Parsed::Results);
     }
     if pack::recognises(&unpacked) {

@@ -1,9 +1,8 @@
 //! Where things are in an IFEM result, found without reading any array but the times.
 
 use crate::Result;
-use crate::formats::hdf5::{Hdf5, length, numbered};
+use crate::formats::hdf5::{Dataset, Group, Hdf5, numbered};
 use crate::limits::MAX_PATCHES;
-use hdf5_pure::{Dataset, Group};
 use std::collections::BTreeMap;
 
 const FOREIGN: &str = "this is HDF5, but not an IFEM result: it has no /LEVEL/NAME/basis/PATCH";
@@ -11,9 +10,12 @@ const FOREIGN: &str = "this is HDF5, but not an IFEM result: it has no /LEVEL/NA
 /// Fails unless some level has a basis. That is the first, so this is quick.
 pub(in crate::formats) fn check_layout(file: &Hdf5) -> Result<()> {
     file.start_task();
-    for (_, level) in numbered(file.root().iter_groups()?) {
-        if level.iter_groups()?.any(|(_, member)| member.group("basis").is_ok()) {
-            return Ok(());
+    for (name, level) in file.groups(file.root())? {
+        let (Ok(_), Ok(level)) = (name.parse::<u32>(), level) else { continue };
+        for member in file.groups(&level)?.iter().flat_map(|(_, member)| member) {
+            if file.groups(member)?.iter().any(|(name, _)| name == "basis") {
+                return Ok(());
+            }
         }
     }
     Err(error!(Unsupported, "{FOREIGN}"))
@@ -81,10 +83,10 @@ pub(super) struct Index {
 impl Index {
     pub fn read(file: &Hdf5) -> Result<Self> {
         let mut index = Self::default();
-        for (level, group) in numbered(file.root().iter_groups()?) {
+        for (level, group) in numbered(file.groups(file.root())?)? {
             index
                 .add_level(file, level, &group)
-                .map_err(|error| error.at(format_args!("/{level}")))?;
+                .map_err(|error| error.at(format_args!("level {level}")))?;
         }
         index.bases.retain(|name, stored| {
             if stored.patches.is_empty() && !stored.arrays.is_empty() {
@@ -98,17 +100,17 @@ impl Index {
 
     fn add_level(&mut self, file: &Hdf5, level: u32, group: &Group) -> Result<()> {
         let (step, mut time, mut used) = (self.levels.len(), None, false);
-        for (name, member) in group.iter_groups()? {
+        for (name, member) in file.groups(group)? {
             match name.as_str() {
                 "timeinfo" => {
                     if let Some((_, stamp)) =
-                        member.iter_datasets()?.find(|(name, _)| name == "level")
+                        file.datasets(&member?)?.into_iter().find(|(name, _)| name == "level")
                     {
-                        time = file.reals(&stamp)?.first().copied();
+                        time = file.reals(&stamp?)?.first().copied();
                     }
                 }
                 "nodal" => {}
-                _ => used |= self.bases.entry(name).or_default().add(step, &member)?,
+                _ => used |= self.bases.entry(name).or_default().add(file, step, &member?)?,
             }
         }
         // A run that was stopped may end with a level that holds nothing.
@@ -132,32 +134,35 @@ impl Index {
 
 impl Stored {
     /// Notes what `group` holds at `step`, and returns whether that is anything.
-    fn add(&mut self, step: usize, group: &Group) -> Result<bool> {
+    fn add(&mut self, file: &Hdf5, step: usize, group: &Group) -> Result<bool> {
         let mut used = false;
-        for (name, member) in group.iter_groups()? {
+        let named = |group: Group, key: fn(String) -> Key| -> Result<Vec<(Key, Group)>> {
+            file.groups(&group)?.into_iter().map(|(name, array)| Ok((key(name), array?))).collect()
+        };
+        for (name, member) in file.groups(group)? {
             let arrays: Vec<(Key, Group)> = match name.as_str() {
                 "basis" => {
-                    for (patch, text) in patch_datasets(&member)? {
+                    for (patch, text) in patch_datasets(file, &member?)? {
                         self.patches.entry(patch).or_default().0.push((step, text));
                         used = true;
                     }
                     continue;
                 }
-                "fields" => {
-                    member.iter_groups()?.map(|(name, array)| (Key::field(name), array)).collect()
-                }
-                "knotspan" => member
-                    .iter_groups()?
-                    .map(|(name, array)| (Key::PerElement(name), array))
-                    .collect(),
-                "Eigenmode" => numbered(member.iter_groups()?)
+                "fields" => named(member?, Key::field)?,
+                "knotspan" => named(member?, Key::PerElement)?,
+                "Eigenmode" => numbered(file.groups(&member?)?)?
                     .into_iter()
                     .map(|(mode, array)| (Key::Eigenmode(mode), array))
                     .collect(),
                 _ => continue,
             };
             for (key, array) in arrays {
-                self.arrays.entry(key).or_default().0.push((step, array));
+                let history = self.arrays.entry(key).or_default();
+                // The first entry decides whether the array is offered; later ones fail when read.
+                if history.0.is_empty() {
+                    numbered(file.broken_links(&array)?)?;
+                }
+                history.0.push((step, array));
                 used = true;
             }
         }
@@ -166,16 +171,16 @@ impl Stored {
 }
 
 /// The datasets of `group` by patch number from 0, without the empty ones of inactive patches.
-pub(super) fn patch_datasets(group: &Group) -> Result<Vec<(u32, Dataset)>> {
+pub(super) fn patch_datasets(file: &Hdf5, group: &Group) -> Result<Vec<(u32, Dataset)>> {
     let mut patches = Vec::new();
-    for (number, dataset) in numbered(group.iter_datasets()?) {
+    for (number, dataset) in numbered(file.datasets(group)?)? {
         ensure!(number > 0, Malformed, "there is a patch 0, but IFEM counts patches from 1");
         ensure!(
             number as usize <= MAX_PATCHES,
             Limit,
             "patch {number} is past the limit of {MAX_PATCHES}"
         );
-        if length(&dataset)? > 0 {
+        if dataset.length()? > 0 {
             patches.push((number - 1, dataset));
         }
     }

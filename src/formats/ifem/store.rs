@@ -1,12 +1,11 @@
 //! The splines of an IFEM result, read when they are asked for.
 
 use super::index::{Index, Key, patch_datasets};
-use crate::formats::hdf5::{Hdf5, length};
+use crate::formats::hdf5::{Dataset, Hdf5};
 use crate::formats::patches::checked_components;
 use crate::formats::read_splines;
 use crate::model::PatchSplines;
 use crate::{Basis, Result, Spline};
-use hdf5_pure::Dataset;
 use parking_lot::Mutex;
 use rayon::prelude::*;
 use std::collections::HashMap;
@@ -82,7 +81,7 @@ impl Store {
     /// The components of an array where it first has values; nothing if it never has.
     pub fn components(&self, basis: &str, key: &Key) -> Result<Option<usize>> {
         for (step, group) in &self.index.bases[basis].arrays[key].0 {
-            if let Some((patch, dataset)) = patch_datasets(group)?.first() {
+            if let Some((patch, dataset)) = patch_datasets(&self.file, group)?.first() {
                 let count = self
                     .geometry(basis, *patch, *step)
                     .and_then(|geometry| components_of(dataset, key, &geometry));
@@ -115,7 +114,7 @@ impl Store {
             read(number, &dataset)
                 .map_err(|error| error.at(self.place(step, basis, &key.path(), number)))
         };
-        patch_datasets(group)?.into_par_iter().map(located).collect()
+        patch_datasets(&self.file, group)?.into_par_iter().map(located).collect()
     }
 
     /// The path of a dataset, for messages.
@@ -147,7 +146,7 @@ fn basis_of(key: &Key, geometry: &Spline) -> Basis {
 }
 
 fn components_of(dataset: &Dataset, key: &Key, geometry: &Spline) -> Result<usize> {
-    let (found, each) = (length(dataset)?, basis_of(key, geometry).function_count() as u64);
+    let (found, each) = (dataset.length()?, basis_of(key, geometry).function_count() as u64);
     let items = if matches!(key, Key::PerElement(_)) { "elements" } else { "functions" };
     ensure!(
         found.is_multiple_of(each),

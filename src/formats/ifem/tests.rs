@@ -96,6 +96,53 @@ fn irregular_content_leaves_the_rest_readable() {
     assert_refused(model.field(Some("late"), 0), "late has no values at time step 0");
 }
 
+#[test]
+fn soft_links_are_followed() {
+    for name in ["linked_old.hdf5", "linked_new.hdf5"] {
+        let model = open(name);
+        assert_eq!(names(&model), ["Heat-1/geometry", "Heat-1/T"]);
+        assert_eq!(model.times(), [0.0, 1.0, 2.0]);
+        (0..3).for_each(|step| assert_follows(&model, "T", step, temperature(step as f64)));
+    }
+}
+
+#[test]
+fn broken_links_are_refused_with_path_and_cause() {
+    let model = open("broken_steps.hdf5");
+    assert_follows(&model, "T", 0, temperature(0.0));
+    for (step, message) in [
+        (1, r#"/1/Heat-1/fields/T/1: a soft link leads to "/nowhere", which does not exist"#),
+        (2, "/2/Heat-1/fields/T/1: soft links lead in a circle"),
+        (3, r#"/3/Heat-1/fields/T/1: an external link leads to "/T" in "other.hdf5""#),
+    ] {
+        assert_refused(model.field(Some("T"), step), message);
+    }
+    let dangling = model_of(data_file("results/dangling.hdf5"));
+    assert_refused(dangling, r#"/0/Heat-1/fields/T/1: a soft link leads to "gone""#);
+}
+
+#[test]
+fn a_user_block_may_hold_anything_and_be_added_or_cut_off() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    for (name, written) in [("linked_old.hdf5", 512), ("linked_new.hdf5", 2048), ("small.hdf5", 0)]
+    {
+        let original = data_file(&format!("results/{name}"));
+        for (length, start) in
+            [(0, &b""[..]), (512, b"<xml>"), (2048, b"\x1f\x8b"), (1 << 17, CUBE.as_bytes())]
+        {
+            let mut bytes = start.to_vec();
+            bytes.resize(length, 0);
+            bytes.extend(&original[written..]);
+            std::fs::write(&file, &bytes).unwrap();
+            assert_eq!(crate::formats::detect(file.path()).unwrap(), "ifem");
+            for model in [Model::open(&file, &LoadOptions::default()), model_of(&bytes)] {
+                assert_follows(&model.unwrap(), "T", 0, temperature(0.0));
+            }
+            assert_refused(model_of(&bytes[..bytes.len() - 1]), "cut short");
+        }
+    }
+}
+
 const CUBE: &str = "700 1 0 0 3 0  2 2 0 0 1 1  2 2 0 0 1 1  2 2 0 0 1 1
                     0 0 0  1 0 0  0 1 0  1 1 0  0 0 1  1 0 1  0 1 1  1 1 1";
 
@@ -198,5 +245,7 @@ fn the_references_of_the_corpus_are_met() {
 
 #[test]
 fn mutated_files_do_not_panic() {
-    survives_mutation(&data_file("results/small.hdf5"), convert_all);
+    for name in ["small", "linked_old", "linked_new"] {
+        survives_mutation(&data_file(&format!("results/{name}.hdf5")), convert_all);
+    }
 }

@@ -3,8 +3,9 @@
 use super::ffi::{In, Out, choose, guard, natural, read_sized, sized, write_sized};
 use super::library::lrv_status;
 use super::model::lrv_model;
+use crate::base::grid_position;
 use crate::limits::{MAX_COMPONENTS, MAX_DEGREE};
-use crate::{Basis, Bounds, Extraction, Model, Result, Spline, grid_position};
+use crate::{Basis, Bounds, Extraction, Model, Result, Spline};
 use std::ffi::c_char;
 
 /// The functions of one patch: what stays the same from one time step to the next.
@@ -103,7 +104,7 @@ fn gather(
     let data =
         data.slice(i64::try_from(last).map_or(i64::MAX, |last| last.saturating_add(1)), name)?;
     let mut values =
-        crate::try_zeroed(counts.iter().product::<usize>().saturating_mul(width), name)?;
+        crate::base::try_zeroed(counts.iter().product::<usize>().saturating_mul(width), name)?;
     for (index, entry) in values.chunks_exact_mut(width).enumerate() {
         let start: usize =
             grid_position(index, counts).iter().zip(strides).map(|(at, stride)| at * stride).sum();

@@ -293,7 +293,7 @@ mod tests {
     #[test]
     fn a_panic_becomes_a_status_also_on_a_worker() {
         let statuses =
-            [guard(|| panic!("here")), guard(|| crate::runtime::run(|_| panic!("there")))];
+            [guard(|| panic!("here")), guard(|| crate::base::runtime::run(|_| panic!("there")))];
         assert_eq!(statuses, [library::LRV_ERROR_INTERNAL; 2]);
         assert_eq!(library::lrv_last_error().text("error").unwrap(), "internal error: there");
     }

@@ -90,7 +90,7 @@ pub(super) fn enter() -> Inside {
         // Our panics become a status and print nothing; those of a Rust host are left alone.
         let hosts = std::panic::take_hook();
         std::panic::set_hook(Box::new(move |panic| {
-            match INSIDE.get() || crate::runtime::is_worker() {
+            match INSIDE.get() || crate::base::runtime::is_worker() {
                 true => log::error!("{panic}"),
                 false => hosts(panic),
             }

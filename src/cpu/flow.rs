@@ -1,12 +1,12 @@
 //! A velocity field as a solver sees it. Twin: `shaders/trace/flow.wgsl`.
 
 use crate::Bounds;
+use crate::base::simd::members;
 use crate::lookup::Lookup;
 use crate::model::Site;
+use crate::plan::trace::TracePlan;
 use crate::plan::{LONGEST_SIDE, SLOWEST_SHARE};
-use crate::simd::members;
 use crate::spline::Spots;
-use crate::trace::TracePlan;
 use fearless_simd::{Simd, f64x8, prelude::*};
 use glam::{DMat3, DVec3};
 

@@ -1,18 +1,16 @@
 //! The CPU back end: SIMD chosen at run time, on all cores.
 
 mod flow;
-pub(crate) mod lanes;
 mod probe;
 mod render;
 mod trace;
 mod tubes;
-mod vectors;
 
 pub(crate) use probe::probe;
 pub(crate) use trace::trace;
 
+use crate::base::runtime::Progress;
 use crate::plan::FramePlan;
-use crate::runtime::Progress;
 use crate::{Frame, Result};
 
 pub(crate) fn render(

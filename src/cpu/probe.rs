@@ -1,11 +1,12 @@
 //! Values and gradients at points, in f64.
 
+use crate::base::runtime;
+use crate::base::simd::members;
 use crate::lookup::BATCH;
 use crate::model::Patch;
-use crate::probe::{Resolver, Rows};
-use crate::simd::members;
+use crate::plan::{Resolver, Rows};
 use crate::spline::Spots;
-use crate::{Field, Result, Samples, runtime};
+use crate::{Field, Result, Samples};
 use fearless_simd::Simd;
 use glam::DMat3;
 use rayon::prelude::*;

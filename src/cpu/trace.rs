@@ -4,9 +4,10 @@
 //! take it. A line that ends hands its lane to the next, and no line's result depends on the others.
 
 use super::flow::{Flow, LANES, Sample, Triple, lane_of, set_lane};
+use crate::base::runtime::Progress;
+use crate::plan::trace::{LineBuilder, Step, TracePlan};
 use crate::plan::{BOUNDARY_STEP, FACE_OVERSHOOT};
-use crate::runtime::Progress;
-use crate::trace::{LineBuilder, MAX_STAGES, Step, TracePlan};
+use crate::scene::MAX_STAGES;
 use crate::{Ending, Result};
 use fearless_simd::{Simd, f64x8, prelude::*};
 use glam::DVec3;

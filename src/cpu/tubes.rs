@@ -1,7 +1,7 @@
 //! Tubes: each pixel of a capsule's rectangle casts a ray at it. Twin: `shaders/tubes.wgsl`.
 
+use crate::base::runtime::Progress;
 use crate::plan::{PALETTE_SIZE, Segment, TubePlan};
-use crate::runtime::Progress;
 use crate::{Frame, Result};
 use glam::{DVec2, DVec3, DVec4, Vec4};
 use rayon::prelude::*;

@@ -1,8 +1,9 @@
 //! Fields on VTK's hexahedra.
 
-use super::DataArray;
+use crate::DataArray;
+use crate::base::runtime;
 use crate::spline::{Blocks, Cell, Mesh, overlay};
-use crate::{Bounds, Field, Result, Scalar, runtime};
+use crate::{Bounds, Field, Result, Scalar};
 use glam::DVec3;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;

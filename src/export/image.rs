@@ -1,6 +1,6 @@
 //! Fields sampled on a regular grid.
 
-use super::DataArray;
+use crate::DataArray;
 use crate::limits::MAX_GRID_VALUES;
 use crate::{Bounds, Device, Field, Points, ProbeOptions, Result};
 use glam::DVec3;
@@ -53,12 +53,13 @@ impl ImageGrid {
         let spans = DVec3::from(dimensions.map(|n| (n - 1).max(1) as f64));
         let point = |i| {
             bounds
-                .at(DVec3::from(crate::grid_position(i, dimensions).map(|at| at as f64)) / spans)
+                .at(DVec3::from(crate::base::grid_position(i, dimensions).map(|at| at as f64))
+                    / spans)
                 .to_array()
         };
         let sample = |field: &Field| {
             let components = field.components();
-            let mut values = crate::try_zeroed(count * components, "the image")?;
+            let mut values = crate::base::try_zeroed(count * components, "the image")?;
             for (part, first) in values.chunks_mut(BATCH * components).zip((0..).step_by(BATCH)) {
                 let points: Vec<_> = (first..first + part.len() / components).map(point).collect();
                 part.copy_from_slice(

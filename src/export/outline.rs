@@ -1,7 +1,8 @@
 //! The edges of a domain, as fine lines on a finished frame.
 
+use crate::base::runtime;
 use crate::plan::Rays;
-use crate::{Field, Frame, Result, View, runtime};
+use crate::{Field, Frame, Result, View};
 use glam::{DVec2, DVec3, Vec4};
 use rustc_hash::FxHashMap;
 

@@ -189,7 +189,7 @@ fn read_lr_volume(tokens: &mut Tokens, budget: &mut Budget) -> Result<Spline> {
     }
     Budget::default().take_elements(least_elements(&planes))?;
     let (large, mesh_knots) = (planes.iter().flatten().flatten().count() > 1000, knots.clone());
-    let (functions, mesh) = crate::join_if(
+    let (functions, mesh) = crate::base::join_if(
         large,
         || LrFunctions::read(tokens, &knots, rational),
         || Mesh::new(mesh_knots, rectangles::elements(planes, budget)?),

@@ -11,6 +11,7 @@ mod input;
 mod knots;
 mod lines;
 mod lr;
+pub(crate) mod open;
 mod output;
 mod pack;
 mod patches;
@@ -61,7 +62,7 @@ pub(crate) enum Parsed {
 }
 
 /// Reads a file of any format. Call it on the library's pool.
-pub(crate) fn parse_file(path: &Path) -> Result<Parsed> {
+fn parse_file(path: &Path) -> Result<Parsed> {
     let (mut file, mut bytes) = (std::fs::File::open(path)?, Vec::new());
     // A result may be larger than memory, so it stays on disk, unless it comes through a pipe.
     if hdf5::is_on_disk(&mut file)? {

@@ -2,10 +2,11 @@
 //! `docs/formats.md` has the layout. Every later release must read version 1.
 
 use super::Parsed;
+use crate::base::runtime;
 use crate::limits::{MAX_COMPONENTS, MAX_ELEMENTS, MAX_PATCHES};
 use crate::model::{Contents, PatchSplines, Source};
 use crate::spline::{BSplines, Cell, Functions, Mesh};
-use crate::{Basis, Bounds, FieldInfo, Model, Result, Spline, runtime};
+use crate::{Basis, Bounds, FieldInfo, Model, Result, Spline};
 use rustc_hash::FxHashMap;
 use std::collections::HashSet;
 use std::sync::Arc;
@@ -137,7 +138,7 @@ impl Reader<'_> {
     fn list<T: bytemuck::Pod>(&mut self) -> Result<Vec<T>> {
         let count = self.count()?;
         let bytes = self.take(count.saturating_mul(size_of::<T>()))?;
-        let mut items = crate::try_zeroed(count, "a list")?;
+        let mut items = crate::base::try_zeroed(count, "a list")?;
         bytemuck::cast_slice_mut(&mut items).copy_from_slice(bytes);
         Ok(items)
     }

@@ -13,6 +13,14 @@ const HEAD_BYTES: usize = TITLE_BYTES + 4;
 /// A normal, three corners and two spare bytes.
 const RECORD_BYTES: usize = 50;
 
+impl crate::TrimMesh {
+    /// Reads an ASCII or binary STL file.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        Self::new(&read_stl(path)?).map_err(|error| error.at(path.display()))
+    }
+}
+
 /// Reads the corners of every triangle in an ASCII or binary STL file, gzipped or not.
 pub fn read_stl(path: &Path) -> Result<Vec<[[f64; 3]; 3]>> {
     parse_file(path, parse)

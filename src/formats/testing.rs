@@ -1,8 +1,9 @@
 //! What the tests of the readers share.
 
 use super::{SplineFile, read_splines};
+use crate::base::runtime;
 use crate::spline::Blocks;
-use crate::{Field, LoadOptions, Model, Result, runtime};
+use crate::{Field, LoadOptions, Model, Result};
 use glam::DVec3;
 use std::fmt::Debug;
 use std::path::{Path, PathBuf};

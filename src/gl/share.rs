@@ -4,8 +4,8 @@
 
 use super::external::{Imported, MemoryObjects, SemaphoreObjects};
 use super::image::Image;
+use crate::base::runtime::Progress;
 use crate::gpu::{Gpu, Semaphores, SharedImages};
-use crate::runtime::Progress;
 use crate::{Device, Frame, Result};
 use glow::HasContext;
 

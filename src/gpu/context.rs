@@ -2,7 +2,7 @@
 
 use super::pass::Pipeline;
 use crate::Result;
-use crate::cache::Cache;
+use crate::base::cache::Cache;
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
@@ -101,7 +101,7 @@ impl Gpu {
         });
         let software = is_software(adapter);
         Self {
-            id: crate::unique_id(),
+            id: crate::base::unique_id(),
             device,
             queue,
             info: adapter.get_info(),
@@ -122,11 +122,11 @@ impl Gpu {
     /// Runs one call on the thread pool, with the device to itself.
     pub fn exclusively<T: Send>(
         &self,
-        work: impl FnOnce(&crate::runtime::Progress) -> Result<T> + Send,
+        work: impl FnOnce(&crate::base::runtime::Progress) -> Result<T> + Send,
     ) -> Result<T> {
         // Taken outside the pool: a worker that held it could steal a job that waits for it.
         let _turn = self.turn.lock();
-        let result = crate::runtime::run(work);
+        let result = crate::base::runtime::run(work);
         self.check().and(result)
     }
 

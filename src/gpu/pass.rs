@@ -3,8 +3,8 @@
 use super::table::{BvhTables, Storage, Table};
 use super::{Gpu, shader};
 use crate::Result;
+use crate::base::runtime::Progress;
 use crate::plan::SHARED_CONSTANTS;
-use crate::runtime::Progress;
 use std::fmt::Write;
 use std::sync::Arc;
 use wgpu::{BindingResource, BindingType, BufferBindingType, TextureSampleType};

@@ -2,9 +2,9 @@
 
 use super::Gpu;
 use super::pass::Pass;
+use crate::base::runtime::Progress;
 use crate::plan::Channels;
-use crate::probe::{Query, Resolver, Rows};
-use crate::runtime::Progress;
+use crate::plan::{Query, Resolver, Rows};
 use crate::{Field, Result, Samples};
 use glam::{DMat3, DVec3};
 use rayon::prelude::*;

@@ -3,9 +3,9 @@
 use super::pass::Pass;
 use super::targets::Role;
 use super::{Gpu, Targets};
+use crate::base::runtime::Progress;
 use crate::limits::MAX_SURFACES;
 use crate::plan::{Channels, FramePlan, Path, Piece, PixelLinear, Plan, WINDOW_TILE};
-use crate::runtime::Progress;
 use crate::{Frame, Result, Sampling};
 use bytemuck::Zeroable;
 use glam::{DVec3, DVec4};
@@ -136,9 +136,6 @@ impl Gpu {
         depth: Option<&[f32]>,
         progress: &Progress,
     ) -> Result<Frame> {
-        if plan.tubes.is_none() && plan.field.is_none() {
-            return crate::cpu::render(plan, depth, progress);
-        }
         let targets = self.targets(plan.size, Role::Result)?;
         self.draw(plan, &self.backdrop(plan.size, depth)?, &targets, progress)?;
         self.read_frame(&targets)

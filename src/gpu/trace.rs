@@ -3,9 +3,9 @@
 use super::Gpu;
 use super::pass::Pass;
 use super::render::padded;
+use crate::base::runtime::Progress;
 use crate::plan::Channels;
-use crate::runtime::Progress;
-use crate::trace::{LineBuilder, Step, TracePlan};
+use crate::plan::trace::{LineBuilder, Step, TracePlan};
 use crate::{Ending, Precision, Result};
 use glam::{DMat3, DVec4, Vec4};
 use rayon::prelude::*;

@@ -5,7 +5,7 @@
 
 use super::{INDEX, LEAF, Lookup, LookupKind, octree};
 use crate::Bounds;
-use crate::simd::members;
+use crate::base::simd::members;
 use crate::spline::Spots;
 use fearless_simd::{Simd, f64x8, prelude::*, u32x8};
 use glam::DVec3;

@@ -104,7 +104,7 @@ fn split(
     entries.select_nth_unstable_by(middle, |a, b| centre(a).total_cmp(&centre(b)));
     let (lower, upper) = entries.split_at_mut(middle);
     let (left, right) = nodes[1..].split_at_mut(lower_nodes);
-    crate::join_if(
+    crate::base::join_if(
         middle > 4096,
         || split(lower, first_item, left, first_node + 1, leaf_size),
         || split(upper, first_item + middle, right, first_node + 1 + lower_nodes, leaf_size),

@@ -12,7 +12,7 @@ pub(super) fn build(
     keys: &Keys,
     cells: &[Cell],
 ) -> Result<(Vec<u32>, Vec<Node>)> {
-    let mut words: Vec<u32> = crate::try_zeroed(grid::total(grid) as usize, "the look-up")?;
+    let mut words: Vec<u32> = crate::base::try_zeroed(grid::total(grid) as usize, "the look-up")?;
     let starts: [Vec<u32>; 3] = from_fn(|a| {
         (0..=grid[a].count).map(|block| grid[a].start(block, keys.extent[a])).collect()
     });
@@ -25,7 +25,7 @@ pub(super) fn build(
         let mut roots = Vec::with_capacity(groups.len());
         for group in groups {
             let (block, root) = (group[0][0] as usize, builder.nodes.len());
-            let at = crate::grid_position(block, grid.map(|axis| axis.count as usize));
+            let at = crate::base::grid_position(block, grid.map(|axis| axis.count as usize));
             let [low, high] = [0, 1].map(|side| from_fn(|a| starts[a][at[a] + side]));
             builder.nodes.push(Node::default());
             builder.grow(root, Cell { low, high }, group.iter().map(|pair| pair[1]).collect())?;

@@ -1,9 +1,10 @@
 //! What may be wrong with a field although it can be read.
 
 use super::{Field, Model, Patch};
-use crate::runtime::{self, Progress};
+use crate::base::grid_position;
+use crate::base::runtime::{self, Progress};
 use crate::spline::Functions;
-use crate::{Result, Spline, grid_position};
+use crate::{Result, Spline};
 use glam::DVec3;
 use rayon::prelude::*;
 

@@ -1,7 +1,7 @@
 //! One field at one time step, on its geometry.
 
 use super::{FieldInfo, Layer, Patch, PatchSplines, Shape};
-use crate::runtime::{self, Progress};
+use crate::base::runtime::{self, Progress};
 use crate::spline::Blocks;
 use crate::{Bounds, LookupKind, LookupStatistics, Result};
 use rayon::prelude::*;

@@ -1,8 +1,8 @@
 //! One function over all patches, as Bezier blocks with their look-ups.
 
-use crate::cache::Cache;
+use crate::base::cache::Cache;
+use crate::base::runtime::Progress;
 use crate::lookup::Lookup;
-use crate::runtime::Progress;
 use crate::spline::{Blocks, Mesh};
 use crate::{LookupKind, Result, Spline};
 use rayon::prelude::*;

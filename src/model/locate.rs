@@ -91,7 +91,7 @@ impl Shape {
             }
             None => Search::Hulls(match self.cache.peek(0) {
                 Some(seeds) => seeds,
-                None => crate::runtime::run(|_| self.seeds())?,
+                None => crate::base::runtime::run(|_| self.seeds())?,
             }),
         };
         let tolerance = BOUNDARY_TOLERANCE * self.bounds.diagonal() + 30.0 * noise;

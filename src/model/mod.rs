@@ -5,7 +5,6 @@ mod facets;
 mod field;
 mod layer;
 mod locate;
-mod open;
 mod parts;
 mod piece;
 mod range;
@@ -18,14 +17,13 @@ pub(crate) use facets::Facet;
 pub use field::{Field, PatchInfo};
 pub(crate) use layer::{Layer, Patch};
 pub(crate) use locate::{Locator, Site};
-pub use open::{LoadOptions, Reading};
 pub use scalar::Scalar;
 pub(crate) use scalar::{Channels, ROUNDING};
 pub(crate) use shape::Shape;
 pub use source::FieldInfo;
 pub(crate) use source::{Contents, GEOMETRY, PatchSplines, Source};
 
-use crate::runtime::{self, Progress};
+use crate::base::runtime::{self, Progress};
 use crate::{Bounds, LookupKind, Result, Spline};
 use parking_lot::Mutex;
 use std::sync::Arc;
@@ -69,6 +67,18 @@ impl Model {
     /// A model of a geometry, a spline of three components per patch.
     pub fn from_geometry(patches: Vec<Spline>) -> Result<Self> {
         Self::empty(patches.len()).with_geometry(patches)
+    }
+
+    /// The model of a source. `region` is its box of space if it is a piece.
+    pub(crate) fn of_contents(contents: Contents, region: Option<Bounds>) -> Self {
+        let Contents { fields, times, patch_count, source, .. } = contents;
+        let sources = (0..fields.len()).map(|index| (source.clone(), index)).collect();
+        Self { fields, sources, times, region, ..Self::empty(patch_count) }
+    }
+
+    /// This model, known to come from `file`.
+    pub(crate) fn read_from(self, format: &'static str, file: &str) -> Self {
+        Self { format, origin: Some(file.into()), ..self }
     }
 
     fn empty(patch_count: usize) -> Self {

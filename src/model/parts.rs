@@ -49,7 +49,7 @@ impl Part {
     /// The steps from one control point to the next along `axis`, on the lower face across `flat`.
     pub fn edges(&self, axis: usize, flat: usize) -> Vec<DVec3> {
         let starts = (0..self.points.len()).filter(|&index| {
-            let at = crate::grid_position(index, self.orders);
+            let at = crate::base::grid_position(index, self.orders);
             at[flat] == 0 && at[axis] + 1 < self.orders[axis]
         });
         starts.map(|index| self.points[index + self.stride(axis)] - self.points[index]).collect()

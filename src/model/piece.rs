@@ -1,7 +1,7 @@
 //! Dividing a model among processes, in boxes of space that can be drawn one behind the other.
 
 use super::{Layer, Model, PatchSplines, Shape};
-use crate::runtime::{self, Progress};
+use crate::base::runtime::{self, Progress};
 use crate::spline::Mesh;
 use crate::{Bounds, LookupKind, Result, Spline};
 use glam::DVec3;
@@ -51,7 +51,7 @@ fn element_points(
     for (index, patch) in patches.iter().enumerate() {
         let mesh = &patch.parts[0].basis.mesh;
         points.extend((0..mesh.len() * each).map(|i| {
-            let point = mesh.element(i / each).at(crate::even_sequence(i));
+            let point = mesh.element(i / each).at(crate::base::even_sequence(i));
             shape
                 .as_ref()
                 .map_or(point, |shape| shape.evaluate_one(index, mesh.domain().fraction(point)).0)

@@ -1,11 +1,12 @@
 //! The one number of a field that a picture shows, and the layer that it is taken from.
 
 use super::{Field, Layer, Patch, range};
-use crate::cpu::lanes::Double;
+use crate::Result;
+use crate::base::lanes::Double;
+use crate::base::runtime;
 use crate::limits::MAX_COMPONENTS;
 use crate::spline::Blocks;
 use crate::spline::tensor::{DEVIATOR, PRINCIPAL_RATE, Rank, TRACE, principal};
-use crate::{Result, runtime};
 use glam::DVec3;
 use rayon::prelude::*;
 use std::array::from_fn;

@@ -2,7 +2,7 @@
 
 use super::parts::Part;
 use super::{Layer, Patch};
-use crate::cache::Cache;
+use crate::base::cache::Cache;
 use crate::spline::Blocks;
 use crate::{Bounds, LookupKind, Result};
 use fearless_simd::Simd;
@@ -30,7 +30,7 @@ impl Shape {
     pub fn new(map: Arc<Layer>) -> Result<Self> {
         let affine: Vec<_> = map.patches.par_iter().map(|patch| as_affine(&patch.blocks)).collect();
         let mut shape = Self {
-            id: crate::unique_id(),
+            id: crate::base::unique_id(),
             map,
             affine,
             is_parameter_box: false,
@@ -122,7 +122,7 @@ impl Shape {
     /// Points on the faces of all patches, corners included.
     pub fn boundary_points(&self) -> Vec<DVec3> {
         let side = ((4096 / self.affine.len()) as f64).sqrt().clamp(2.0, 24.0) as usize;
-        let grid = (0..side.pow(3)).map(|index| crate::grid_position(index, [side; 3]));
+        let grid = (0..side.pow(3)).map(|index| crate::base::grid_position(index, [side; 3]));
         let on_faces = grid.filter(|at| at.iter().any(|&i| i == 0 || i + 1 == side));
         let fractions: Vec<_> =
             on_faces.map(|at| DVec3::from(at.map(|i| i as f64 / (side - 1) as f64))).collect();
@@ -168,7 +168,8 @@ fn as_affine(blocks: &Blocks) -> Option<DAffine3> {
         let mut weights = blocks.block(element).iter().skip(3).step_by(4);
         (!blocks.rational || weights.all(|w| (w - weight).abs() <= 1e-13 * weight))
             && part.points.iter().enumerate().all(|(i, &point)| {
-                let at = DVec3::from(crate::grid_position(i, blocks.orders).map(|n| n as f64));
+                let at =
+                    DVec3::from(crate::base::grid_position(i, blocks.orders).map(|n| n as f64));
                 let expected = map.transform_point3(domain.fraction(bounds.at(at / steps)));
                 (point - expected).abs().cmple(allowed).all()
             })

@@ -1,10 +1,11 @@
 //! What is drawn when the user says nothing.
 
 use super::{Channels, Normalisation, Ramp};
+use crate::base::runtime;
 use crate::model::Layer;
 use crate::{
     Bounds, ColourPoint, ColourSpace, Field, OpacityPoint, RenderOptions, Result, Scalar, Scene,
-    TransferFunction, runtime,
+    TransferFunction,
 };
 
 /// Unit distances along the diagonal.
@@ -142,7 +143,7 @@ impl Field {
 fn quantiles(layer: &Layer, channels: Channels) -> Quantiles {
     let sample = |i: usize| {
         let patch = &layer.patches[i * layer.patches.len() / SAMPLES];
-        let point = patch.blocks.mesh.domain().at(crate::even_sequence(i));
+        let point = patch.blocks.mesh.domain().at(crate::base::even_sequence(i));
         channels.value_at(&patch.blocks, patch.lookup.find(point), point)
     };
     let mut values: Vec<f64> = (0..SAMPLES).map(sample).collect();

@@ -3,16 +3,20 @@
 mod constants;
 mod defaults;
 mod packed;
+mod probe;
 mod ramp;
 mod rays;
 mod subject;
+pub(crate) mod trace;
 mod tubes;
 mod windows;
 
+pub(crate) use crate::base::lanes::Real;
 pub(crate) use crate::model::Channels;
 pub(crate) use constants::*;
 pub(crate) use defaults::legend;
-pub(crate) use packed::{HEADER, Normalisation, Packed, Real, channel_size};
+pub(crate) use packed::{HEADER, Normalisation, Packed, channel_size};
+pub(crate) use probe::{Query, Resolver, Rows};
 pub(crate) use ramp::{Piece, Ramp};
 pub(crate) use rays::{PixelLinear, Rays};
 pub use subject::Subject;
@@ -46,7 +50,7 @@ impl<'a> FramePlan<'a> {
         view.check()?;
         let (found, pixels) = (scene.depth.map_or(view.pixels(), <[f32]>::len), view.pixels());
         ensure!(found == pixels, Argument, "{found} depths do not fit {pixels} pixels");
-        crate::runtime::run(|_| {
+        crate::base::runtime::run(|_| {
             let tubes = scene
                 .tubes
                 .map(|(tubes, options)| TubePlan::new(tubes, options, view))
@@ -55,6 +59,10 @@ impl<'a> FramePlan<'a> {
                 scene.field.map(|(field, options)| Plan::new(field, options, view)).transpose()?;
             Ok(Self { size: view.size, tubes, field })
         })
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.tubes.is_none() && self.field.is_none()
     }
 
     /// Whether anything in it writes depth.

@@ -5,7 +5,8 @@
 //! keep their precision on tiny elements.
 
 use crate::Result;
-use crate::memory::prefetch;
+use crate::base::lanes::Real;
+use crate::base::memory::prefetch;
 use crate::model::{Channels, Layer, Patch, Shape};
 use crate::spline::bernstein::{Conversion, convert};
 use rayon::prelude::*;
@@ -14,54 +15,6 @@ use std::sync::Arc;
 
 /// Numbers before an element's coefficients: low keys, least value, high keys, greatest value.
 pub(crate) const HEADER: usize = 8;
-
-/// The floating-point type of a kernel.
-pub(crate) trait Real:
-    bytemuck::Pod + Send + Sync + PartialOrd + Into<f64> + From<f32>
-{
-    /// The spacing of numbers near one.
-    const EPSILON: f32;
-    fn from_f64(value: f64) -> Self;
-    /// Holds `key` exactly, though not as a number.
-    fn from_key(key: u32) -> Self;
-    fn key(self) -> i32;
-    fn from_i32(value: i32) -> Self;
-}
-
-impl Real for f32 {
-    const EPSILON: f32 = f32::EPSILON;
-    #[inline(always)]
-    fn from_f64(value: f64) -> Self {
-        value as f32
-    }
-    fn from_key(key: u32) -> Self {
-        f32::from_bits(key)
-    }
-    #[inline(always)]
-    fn key(self) -> i32 {
-        self.to_bits() as i32
-    }
-    #[inline(always)]
-    fn from_i32(value: i32) -> Self {
-        value as f32
-    }
-}
-
-impl Real for f64 {
-    const EPSILON: f32 = f64::EPSILON as f32;
-    fn from_f64(value: f64) -> Self {
-        value
-    }
-    fn from_key(key: u32) -> Self {
-        key.into()
-    }
-    fn key(self) -> i32 {
-        self as i32
-    }
-    fn from_i32(value: i32) -> Self {
-        value.into()
-    }
-}
 
 /// Takes values into `[-1, 1]`. The offset is the value nearest to zero, which keeps both a small
 /// variation on a large constant and a small background under a large peak.
@@ -161,7 +114,8 @@ impl<R: Real> Packed<R> {
             elements += patch.blocks.mesh.len();
         }
         let stride = HEADER + packed.channels() * packed.channel_size();
-        let mut numbers: Vec<R> = crate::try_zeroed(elements * stride, "the blocks for drawing")?;
+        let mut numbers: Vec<R> =
+            crate::base::try_zeroed(elements * stride, "the blocks for drawing")?;
         let mut rest = &mut numbers[..];
         let parts: Vec<_> = (layer.patches.iter())
             .filter_map(|patch| rest.split_off_mut(..patch.blocks.mesh.len() * stride))

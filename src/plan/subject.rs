@@ -2,8 +2,9 @@
 
 use super::defaults::{self, DENSITY};
 use super::ramp::extinction;
+use crate::base::runtime;
 use crate::model::Patch;
-use crate::{Bounds, Camera, Field, Projection, RenderOptions, Result, Scene, runtime};
+use crate::{Bounds, Camera, Field, Projection, RenderOptions, Result, Scene};
 use glam::DVec3;
 use rayon::prelude::*;
 
@@ -111,7 +112,7 @@ fn samples(field: &Field, options: &RenderOptions) -> Result<Vec<Sample>> {
         let (bounds, domain) = (blocks.mesh.element(element), blocks.mesh.domain());
         let share = (bounds.size() / domain.size()).element_product();
         let sample = |i: usize| {
-            let point = bounds.at(crate::even_sequence(element * each + i));
+            let point = bounds.at(crate::base::even_sequence(element * each + i));
             let (position, jacobian) = field.shape.evaluate_one(index, domain.fraction(point));
             let value = channels.value_at(blocks, element, point);
             let mass = extinction(transfer.at(value)[3]) * share * jacobian.determinant().abs();

@@ -32,9 +32,9 @@ impl Picture {
 impl Frame {
     pub(crate) fn clear(size: [u32; 2]) -> Result<Self> {
         let pixels = size[0] as usize * size[1] as usize;
-        let mut depth = crate::try_zeroed(pixels, "the picture")?;
+        let mut depth = crate::base::try_zeroed(pixels, "the picture")?;
         depth.fill(f32::INFINITY);
-        Ok(Self { size, colour: crate::try_zeroed(pixels, "the picture")?, depth })
+        Ok(Self { size, colour: crate::base::try_zeroed(pixels, "the picture")?, depth })
     }
 
     /// Makes this, the mean of `count` frames, the mean of those and `other`. The nearest depth stays.

@@ -1,11 +1,11 @@
 //! Closed triangle meshes that cut a volume.
 
-use crate::cache::Cache;
+use crate::base::cache::Cache;
+use crate::base::runtime;
 use crate::lookup::Bvh;
-use crate::{Bounds, Result, formats, runtime};
+use crate::{Bounds, Result};
 use glam::{DVec2, DVec3, Vec3};
 use rayon::prelude::*;
-use std::path::Path;
 use std::sync::Arc;
 
 /// Corners in increasing order. Two triangles thus compute their common edge alike, bit for bit,
@@ -31,12 +31,6 @@ pub struct Trim {
 }
 
 impl TrimMesh {
-    /// Reads an ASCII or binary STL file.
-    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        let path = path.as_ref();
-        Self::new(&formats::read_stl(path)?).map_err(|error| error.at(path.display()))
-    }
-
     /// A mesh from the corners of its triangles, whose orientation does not matter. It is refused
     /// if an edge belongs to an odd number of them.
     pub fn new(triangles: &[[[f64; 3]; 3]]) -> Result<Self> {

@@ -1,7 +1,7 @@
 //! Polylines that are drawn as lit tubes.
 
 use super::TransferFunction;
-use crate::cache::Cache;
+use crate::base::cache::Cache;
 use crate::{Bounds, Lines, Result};
 use glam::DVec3;
 

@@ -1,9 +1,10 @@
 //! Bases and the splines on them.
 
 use super::{AXES, Mesh};
-use crate::cache::Cache;
+use crate::base::cache::Cache;
+use crate::base::runtime;
 use crate::limits::{MAX_COEFFICIENTS, MAX_COMPONENTS, MAX_DEGREE};
-use crate::{Bounds, Result, runtime};
+use crate::{Bounds, Result};
 use glam::DVec3;
 use rustc_hash::FxHashMap;
 use std::array::from_fn;
@@ -113,7 +114,7 @@ impl Basis {
         ensure!(count <= MAX_COEFFICIENTS / 8, Limit, "{count} functions are past the limit");
         let mesh = runtime::run(|_| Mesh::grid(distinct))?;
         list.functions =
-            (0..count).map(|i| crate::grid_position(i, counts).map(|at| at as u32)).collect();
+            (0..count).map(|i| crate::base::grid_position(i, counts).map(|at| at as u32)).collect();
         list.scales = vec![1.0; count];
         Ok(Self::of(mesh, degree, Functions::BSplines { list, tensor: Some(knots) }))
     }

@@ -40,7 +40,11 @@ impl Blocks {
     /// Starts to fetch a block from memory; the processor sees the rest of a long one coming.
     #[inline(always)]
     pub fn prefetch(&self, element: usize) {
-        crate::memory::prefetch(&self.coefficients, element * self.stride(), self.stride().min(96));
+        crate::base::memory::prefetch(
+            &self.coefficients,
+            element * self.stride(),
+            self.stride().min(96),
+        );
     }
 
     /// The block of `element` on `part` of its box, raised to `orders`.

@@ -246,7 +246,7 @@ impl Blocks {
 fn product_terms(a: [usize; 3], b: [usize; 3]) -> impl Iterator<Item = ([usize; 3], f64)> {
     let orders: [usize; 3] = from_fn(|x| a[x] + b[x] - 1);
     let term = move |first: usize, second: usize| {
-        let (i, j) = (crate::grid_position(first, a), crate::grid_position(second, b));
+        let (i, j) = (crate::base::grid_position(first, a), crate::base::grid_position(second, b));
         let share = |x: usize| {
             binomial(a[x] - 1, i[x]) * binomial(b[x] - 1, j[x])
                 / binomial(orders[x] - 1, i[x] + j[x])

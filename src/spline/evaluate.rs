@@ -5,7 +5,7 @@
 
 use super::Blocks;
 use super::bernstein::{MAX_ORDER, Row};
-use crate::simd::members;
+use crate::base::simd::members;
 use fearless_simd::{Simd, f64x4, prelude::*};
 use glam::DVec3;
 

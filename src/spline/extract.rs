@@ -5,7 +5,7 @@
 
 use super::bernstein::{self, Row};
 use super::{AXES, BSplines, Basis, Blocks, Cell, Functions, Mesh, Spline};
-use crate::runtime::Progress;
+use crate::base::runtime::Progress;
 use crate::{ErrorKind, Result};
 use rayon::prelude::*;
 use std::array::from_fn;
@@ -35,7 +35,8 @@ impl Spline {
             coefficients: Vec::new(),
         };
         let (stride, length) = (blocks.stride(), blocks.stride() * basis.mesh.len());
-        let mut coefficients = crate::try_zeroed(length + Blocks::PADDING, "the Bezier blocks")?;
+        let mut coefficients =
+            crate::base::try_zeroed(length + Blocks::PADDING, "the Bezier blocks")?;
         let out = &mut coefficients[..length];
         let controls = self.homogeneous_controls();
         match &*basis.functions {

@@ -3,7 +3,8 @@
 
 use super::mesh::{check_element_count, distinct};
 use super::{BSplines, Basis, Cell, Functions, Mesh, bernstein};
-use crate::{Result, runtime};
+use crate::Result;
+use crate::base::runtime;
 use rustc_hash::FxHashMap;
 use std::array::from_fn;
 
@@ -137,7 +138,7 @@ impl<'a> Divider<'a> {
         };
         let (mut lower, mut upper) = (region, region);
         (lower.high[axis], upper.low[axis]) = (knot, knot);
-        joined(crate::join_if(
+        joined(crate::base::join_if(
             functions.len() > LEAST_PARALLEL,
             || self.elements(lower, &functions),
             || self.elements(upper, &functions),
@@ -155,7 +156,7 @@ impl<'a> Divider<'a> {
         }
         let functions = self.reaching(&Cell::hull(cells.iter().copied()), functions);
         let (lower, upper) = cells.split_at(cells.len() / 2);
-        joined(crate::join_if(
+        joined(crate::base::join_if(
             functions.len() > LEAST_PARALLEL,
             || self.split_each(lower, &functions),
             || self.split_each(upper, &functions),
@@ -179,7 +180,7 @@ impl<'a> Divider<'a> {
                 bernstein::of_b_spline(&knots, low[a], high[a])
             });
             for (index, coefficient) in sum.iter_mut().enumerate() {
-                let [i, j, k] = crate::grid_position(index, orders);
+                let [i, j, k] = crate::base::grid_position(index, orders);
                 *coefficient += self.list.scales[function as usize] * u[i] * v[j] * w[k];
             }
         }

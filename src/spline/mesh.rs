@@ -74,7 +74,7 @@ impl Mesh {
         let count = spans.iter().fold(1, |n: usize, &m| n.saturating_mul(m));
         check_element_count(count)?;
         let cell = |i| {
-            let low = crate::grid_position(i, spans).map(|at| at as u32);
+            let low = crate::base::grid_position(i, spans).map(|at| at as u32);
             Cell { low, high: low.map(|at| at + 1) }
         };
         Self::new(knots, (0..count).map(cell).collect())
@@ -144,7 +144,7 @@ impl Mesh {
     /// Starts to fetch the first cache line that [`Self::element`] reads.
     #[inline(always)]
     pub fn prefetch(&self, index: usize) {
-        crate::memory::prefetch(&self.cells, index, 0);
+        crate::base::memory::prefetch(&self.cells, index, 0);
     }
 
     #[inline(always)]
@@ -219,5 +219,5 @@ fn sort_in_space(cells: &mut [(Cell, u32)]) {
     let middle = cells.len() / 2;
     cells.select_nth_unstable_by_key(middle, |(cell, _)| cell.low[axis]);
     let (lower, upper) = cells.split_at_mut(middle);
-    crate::join_if(middle > 2048, || sort_in_space(lower), || sort_in_space(upper));
+    crate::base::join_if(middle > 2048, || sort_in_space(lower), || sort_in_space(upper));
 }

@@ -175,7 +175,7 @@ mod tests {
     }
 
     fn cubes(side: usize) -> impl Iterator<Item = Cell> {
-        let corners = (0..side.pow(3)).map(move |i| crate::grid_position(i, [side; 3]));
+        let corners = (0..side.pow(3)).map(move |i| crate::base::grid_position(i, [side; 3]));
         corners.map(|at| Cell { low: at.map(|i| i as u32), high: at.map(|i| i as u32 + 1) })
     }
 

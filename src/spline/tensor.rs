@@ -1,7 +1,7 @@
 //! Symmetric tensors as a mean and a deviator, and their principal values.
 //! Twin: `shaders/render/tensor.wgsl`.
 
-use crate::cpu::lanes::Lanes;
+use crate::base::lanes::Lanes;
 
 const ROOT_3: f64 = 1.732_050_807_568_877_2;
 

@@ -7,7 +7,7 @@ use super::Geometry;
 use super::polynomial::map_at;
 use super::ray::{Caster, Chord, FAR, Ray};
 use super::visit::Corners;
-use crate::cpu::lanes::{Lanes, Mask, Triple, Vec3, each};
+use crate::base::lanes::{Lanes, Mask, Triple, Vec3, each};
 use crate::plan::{Path, Real};
 
 /// The end of the last chord.

@@ -4,7 +4,7 @@ use super::Geometry;
 use super::curved::{Cursor, noise};
 use super::polynomial::map_at;
 use super::ray::{Caster, Chord, FAR, Ray};
-use crate::cpu::lanes::{Lanes, Mask, Triple, Vec3, each};
+use crate::base::lanes::{Lanes, Mask, Triple, Vec3, each};
 use crate::model::Facet;
 use crate::plan::{GAP, Real};
 

@@ -8,7 +8,7 @@
 
 use super::ray::{Caster, Chord, FAR, Ray};
 use super::walk::Crossing;
-use crate::cpu::lanes::{Lanes, Mask, Vec3};
+use crate::base::lanes::{Lanes, Mask, Vec3};
 use crate::plan::{BAND_LIMIT, Channels, MARCHING_STEP, Real, WALL_MARGIN};
 
 /// A function of `s`, its derivative, and a bound on its second derivative.

@@ -13,11 +13,11 @@ mod visit;
 mod volume;
 mod walk;
 
-use super::lanes::{Double, Lanes, Packet, Vec3};
+use crate::base::lanes::{Double, Lanes, Packet, Vec3};
+use crate::base::runtime::Progress;
 use crate::lookup::Bvh;
 use crate::model::Facet;
 use crate::plan::{Packed, Path, PixelLinear, Plan, Real};
-use crate::runtime::Progress;
 use crate::{Frame, Result};
 use ray::{Caster, Ray};
 use rayon::prelude::*;

@@ -2,7 +2,7 @@
 
 use super::ray::Caster;
 use super::walk::Crossing;
-use crate::cpu::lanes::{Lanes, Triple, Vec3};
+use crate::base::lanes::{Lanes, Triple, Vec3};
 use crate::plan::{Channels, Packed, channel_size};
 use crate::spline::bernstein::MAX_ORDER;
 use crate::spline::tensor::{PRINCIPAL_RATE, Rank, principal};
@@ -143,7 +143,7 @@ pub(super) fn map_at<V: Lanes>(
     let position = position * factor;
     (
         position,
-        crate::cpu::lanes::each!(columns, slopes => columns.along(position, -slopes) * factor),
+        crate::base::lanes::each!(columns, slopes => columns.along(position, -slopes) * factor),
     )
 }
 

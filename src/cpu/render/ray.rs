@@ -6,7 +6,7 @@
 
 use super::Tables;
 use super::curved::Cursor;
-use crate::cpu::lanes::{Lanes, Mask, Triple, Vec3, each};
+use crate::base::lanes::{Lanes, Mask, Triple, Vec3, each};
 use crate::plan::{COINCIDENT, Path, Real};
 use glam::DVec4;
 

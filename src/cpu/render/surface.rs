@@ -2,7 +2,7 @@
 
 use super::ray::{Caster, Chord, Ray};
 use super::visit::Corners;
-use crate::cpu::lanes::{Lanes, Vec3, each};
+use crate::base::lanes::{Lanes, Vec3, each};
 
 impl<V: Lanes> Caster<'_, V> {
     /// Draws the surface with `normal` at `ray.t`: its edges, and its face if it is `filled`.

@@ -1,7 +1,7 @@
 //! The transfer function, without gathers: each piece in reach is broadcast to all lanes.
 
 use super::ray::Caster;
-use crate::cpu::lanes::{Lanes, Vec3};
+use crate::base::lanes::{Lanes, Vec3};
 use crate::plan::Piece;
 
 /// More pieces than this are worth narrowing down to those that the lanes are on.

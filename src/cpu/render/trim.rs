@@ -1,7 +1,7 @@
 //! The spans of a ray that a trim mesh keeps.
 
 use super::ray::{FAR, Ray};
-use crate::cpu::lanes::{Lanes, Mask, Vec3};
+use crate::base::lanes::{Lanes, Mask, Vec3};
 use crate::plan::PlacedTrim;
 
 /// Sets the end of the span that the lanes are in, or moves them to the start of the next one.

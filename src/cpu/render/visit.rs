@@ -4,7 +4,7 @@
 //! are broadcast to its lanes, which is much cheaper than a gather. All lanes then work together.
 
 use super::ray::{Caster, Chord};
-use crate::cpu::lanes::{Lanes, Mask, Vec3, each};
+use crate::base::lanes::{Lanes, Mask, Vec3, each};
 use crate::lookup::{Keys, Lookup};
 use crate::plan::{HEADER, Real};
 

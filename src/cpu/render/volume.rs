@@ -3,7 +3,7 @@
 use super::ray::{Caster, Chord, Ray};
 use super::walk::Crossing;
 use crate::Sampling;
-use crate::cpu::lanes::{Lanes, Mask, each};
+use crate::base::lanes::{Lanes, Mask, each};
 use crate::plan::{GAUSS_POINT, LEAST_STEP, LIGHT_RATE, OPAQUE, Piece};
 
 impl<'a, V: Lanes> Caster<'a, V> {

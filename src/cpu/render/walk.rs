@@ -2,7 +2,7 @@
 
 use super::ray::{Caster, Chord, Ray};
 use super::visit::{Corners, Visit};
-use crate::cpu::lanes::{Lanes, Mask, Vec3, each};
+use crate::base::lanes::{Lanes, Mask, Vec3, each};
 
 /// The part of each ray within its element: `middle + s * half`, with `s` from -1 to 1, in the
 /// element's centred coordinates.

@@ -269,7 +269,7 @@ impl Coefficients {
 fn places(ranges: [Range<u32>; 3]) -> impl Iterator<Item = Place> {
     let counts = ranges.each_ref().map(Range::len);
     (0..counts.iter().product()).map(move |index| {
-        let offset = crate::grid_position(index, counts);
+        let offset = crate::base::grid_position(index, counts);
         from_fn(|a| ranges[a].start + offset[a] as u32)
     })
 }

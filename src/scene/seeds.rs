@@ -1,6 +1,7 @@
 //! Patterns of starting points.
 
-use crate::{Bounds, Field, Result, even_sequence};
+use crate::base::even_sequence;
+use crate::{Bounds, Field, Result};
 use glam::DVec3;
 
 const MAX_SEEDS: usize = 1 << 26;
@@ -40,7 +41,7 @@ impl Seeds<'_> {
                         * (DVec3::new(x, y, 0.0) * (1.0 - z * z).sqrt()).with_z(z)
             }
             Self::Grid(bounds, counts) => {
-                let at = crate::grid_position(i, counts);
+                let at = crate::base::grid_position(i, counts);
                 bounds.at(DVec3::from([0, 1, 2].map(|axis| along(at[axis], counts[axis]))))
             }
             Self::Spread(field, _) => {

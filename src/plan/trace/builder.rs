@@ -1,6 +1,7 @@
 //! From solver steps to the points of half a line.
 
-use super::{Ending, TracePlan};
+use super::TracePlan;
+use crate::Ending;
 use glam::{DVec3, DVec4};
 
 /// The greatest turn, in radians, from one point to the next.

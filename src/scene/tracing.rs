@@ -81,7 +81,7 @@ impl Default for TraceOptions {
 }
 
 impl TraceOptions {
-    pub(super) fn check(&self) -> Result<()> {
+    pub(crate) fn check(&self) -> Result<()> {
         for (name, value) in [
             ("step", self.step),
             ("step factor", Some(self.step_factor)),

@@ -1,10 +1,16 @@
-//! A field and the options, in the units that the solvers work in.
+//! Streamlines: a field and the options, in the units that the solvers work in.
+//!
+//! A back end only takes solver steps. A [`LineBuilder`] makes them a line: smoothed, and cut at the
+//! boundary, the trim mesh or a limit.
 
-use super::methods::Tableau;
-use super::{Direction, TraceOptions};
+mod builder;
+
+pub(crate) use builder::{Half, LineBuilder, Step};
+
 use crate::model::Locator;
 use crate::plan::{Channels, Normalisation};
-use crate::{Field, Result};
+use crate::scene::Tableau;
+use crate::{Direction, Field, Result, TraceOptions};
 use glam::{DAffine3, DMat3, DVec3};
 
 /// Diagonals after which a line ends if nothing else would end it.
@@ -61,7 +67,7 @@ impl<'a> TracePlan<'a> {
             }
         };
         let speed_unit =
-            crate::runtime::run(|_| Normalisation::of(&field.values, Channels::All))?.scale;
+            crate::base::runtime::run(|_| Normalisation::of(&field.values, Channels::All))?.scale;
         let (time_unit, tableau) = (bounds.diagonal() / speed_unit, options.method.tableau());
         let degree = field.patches().flat_map(|patch| patch.degree).max().unwrap_or(0);
         let timed = options.max_time.is_some_and(f64::is_finite);

@@ -8,6 +8,12 @@ use std::sync::Arc;
 /// How many values of one type are kept; the least recently used goes first.
 const KEPT_PER_TYPE: usize = 4;
 
+/// A number that no other call returns.
+pub(crate) fn unique_id() -> u64 {
+    static NEXT: std::sync::atomic::AtomicU64 = std::sync::atomic::AtomicU64::new(1);
+    NEXT.fetch_add(1, std::sync::atomic::Ordering::Relaxed)
+}
+
 type Entry = (u64, Arc<dyn Any + Send + Sync>);
 
 /// Values by type and key. It lets a back end keep its tables on a field that knows no back end.

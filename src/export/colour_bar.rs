@@ -1,7 +1,6 @@
 //! A colour bar with labels, painted on a finished picture.
 
-use super::{Picture, Scene, TransferFunction};
-use crate::Result;
+use crate::{Picture, Result, Scene, TransferFunction};
 use font8x8::legacy::BASIC_LEGACY;
 
 const TICKS: usize = 5;

@@ -113,3 +113,12 @@ pub(crate) fn run<T: Send>(work: impl FnOnce(&Progress) -> Result<T> + Send) -> 
     CALLBACK.with_borrow_mut(|slot| *slot = slot.take().or(Some(callback)));
     result
 }
+
+/// Runs both, side by side only if that is worth the cost of a task.
+pub(crate) fn join_if<A: Send, B: Send>(
+    parallel: bool,
+    a: impl FnOnce() -> A + Send,
+    b: impl FnOnce() -> B + Send,
+) -> (A, B) {
+    if parallel { rayon::join(a, b) } else { (a(), b()) }
+}

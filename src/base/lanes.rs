@@ -3,10 +3,57 @@
 //! Everything here must be inlined into a function that was compiled for the SIMD level.
 
 pub(crate) use super::vectors::{Triple, Vec3, each};
-use crate::plan::Real;
 use fearless_simd::{Simd, prelude::*};
 use glam::DVec3;
 use std::ops::{Add, BitAnd, BitOr, BitXor, Div, Mul, Neg, Not, Shr, Sub};
+
+/// The floating-point type of a kernel.
+pub(crate) trait Real:
+    bytemuck::Pod + Send + Sync + PartialOrd + Into<f64> + From<f32>
+{
+    /// The spacing of numbers near one.
+    const EPSILON: f32;
+    fn from_f64(value: f64) -> Self;
+    /// Holds `key` exactly, though not as a number.
+    fn from_key(key: u32) -> Self;
+    fn key(self) -> i32;
+    fn from_i32(value: i32) -> Self;
+}
+
+impl Real for f32 {
+    const EPSILON: f32 = f32::EPSILON;
+    #[inline(always)]
+    fn from_f64(value: f64) -> Self {
+        value as f32
+    }
+    fn from_key(key: u32) -> Self {
+        f32::from_bits(key)
+    }
+    #[inline(always)]
+    fn key(self) -> i32 {
+        self.to_bits() as i32
+    }
+    #[inline(always)]
+    fn from_i32(value: i32) -> Self {
+        value as f32
+    }
+}
+
+impl Real for f64 {
+    const EPSILON: f32 = f64::EPSILON as f32;
+    fn from_f64(value: f64) -> Self {
+        value
+    }
+    fn from_key(key: u32) -> Self {
+        key.into()
+    }
+    fn key(self) -> i32 {
+        self as i32
+    }
+    fn from_i32(value: i32) -> Self {
+        value.into()
+    }
+}
 
 /// A truth value per lane.
 pub(crate) trait Mask:

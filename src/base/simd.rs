@@ -26,7 +26,7 @@ macro_rules! with_simd {
         #[cfg(target_arch = "x86_64")]
         {
             use fearless_simd::Simd;
-            let (level, bits) = (Level::new(), *$crate::simd::MAX_BITS);
+            let (level, bits) = (Level::new(), *$crate::base::simd::MAX_BITS);
             if let Some($simd) = level.as_avx512().filter(|_| bits >= 512) {
                 $simd.vectorize(#[inline(always)] || $body)
             } else if let Some($simd) = level.as_avx2().filter(|_| bits >= 256) {

@@ -1,84 +1,53 @@
-//! Finished streamlines.
+//! Tracing on either back end, and turning the solvers' lines into finished ones.
 
-use super::{Half, TracePlan};
-use crate::{DataArray, Device, DeviceKind, Points, ProbeOptions, Result};
+use super::{Device, DeviceKind};
+use crate::base::runtime::{self, Progress};
+use crate::plan::trace::{Half, LineBuilder, TracePlan};
+use crate::{DataArray, Field, Lines, Points, ProbeOptions, Result, TraceOptions, cpu};
 use rayon::prelude::*;
-use std::ops::Range;
 
+/// Seeds that are traced together.
+const SEED_BATCH: usize = 1 << 14;
 /// Points per probe: so few that their gradients stay in the cache.
 const BATCH: usize = 256;
 
-/// Why a line ends.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Ending {
-    /// It leaves the domain; its last point is on the boundary.
-    Boundary,
-    /// It meets the trim mesh.
-    Trim,
-    /// It has run for the greatest time.
-    Time,
-    /// It has the greatest length.
-    Length,
-    /// It has the greatest number of points.
-    Points,
-    /// The flow has come to rest.
-    Stagnation,
-    /// Its seed is outside the domain or trimmed away, so it has no points.
-    SeedOutside,
-}
-
-impl Ending {
-    /// Its number in files and in the C API: from 1, in the order above.
-    pub const fn code(self) -> i32 {
-        self as i32 + 1
-    }
-
-    /// The nearest `ReasonForTermination` of VTK's stream tracer.
-    pub fn vtk_reason(self) -> i32 {
-        match self {
-            Self::Boundary | Self::Trim | Self::SeedOutside => 1,
-            Self::Time | Self::Length => 4,
-            Self::Points => 5,
-            Self::Stagnation => 6,
+impl Device {
+    /// The streamlines of a field of three components, one per seed.
+    pub fn trace(
+        &self,
+        field: &Field,
+        seeds: &[[f64; 3]],
+        options: &TraceOptions,
+    ) -> Result<Lines> {
+        let plan = &TracePlan::new(field, options)?;
+        let trace_with = |solve: &(dyn Fn(&mut [LineBuilder]) -> Result<()> + Sync),
+                          progress: &Progress| {
+            let mut finished = Vec::new();
+            progress.expect(seeds.len() * plan.signs().len());
+            for batch in seeds.chunks(SEED_BATCH) {
+                let halves = batch.par_iter().flat_map_iter(|&seed| {
+                    plan.signs().iter().map(move |&sign| LineBuilder::new(plan, seed.into(), sign))
+                });
+                let mut halves: Vec<_> = halves.collect();
+                solve(&mut halves)?;
+                finished.extend(halves.into_iter().map(LineBuilder::into_half));
+            }
+            Lines::new(plan, finished)
+        };
+        match self.on_gpu(|gpu, progress| {
+            trace_with(&|lines| gpu.trace(plan, lines, progress), progress)
+        })? {
+            Some(lines) => Ok(lines),
+            None => runtime::run(|progress| {
+                trace_with(&|lines| cpu::trace(plan, lines, progress), progress)
+            }),
         }
     }
 }
 
-/// One line per seed, in the seeds' order.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Lines {
-    /// The name of the velocity field.
-    pub name: String,
-    /// Where each line starts among the points, and then their number.
-    pub offsets: Vec<usize>,
-    /// Per line why its last point is the last.
-    pub endings: Vec<Ending>,
-    /// Per line why its first point is the first, if lines go both ways; else empty.
-    pub backward_endings: Vec<Ending>,
-    /// Positions.
-    pub points: Vec<[f64; 3]>,
-    /// Per point the time since the seed.
-    pub times: Vec<f64>,
-    /// Per point the velocity.
-    pub velocities: Vec<[f64; 3]>,
-    /// Per point the length of the velocity.
-    pub speeds: Vec<f64>,
-    /// Per point the curl of the velocity.
-    pub vorticities: Vec<[f64; 3]>,
-    /// The other fields that were asked for.
-    pub arrays: Vec<DataArray>,
-}
-
 impl Lines {
-    /// The points of each line.
-    pub fn ranges(&self) -> impl ExactSizeIterator<Item = Range<usize>> {
-        self.offsets.windows(2).map(|pair| pair[0]..pair[1])
-    }
-
     /// The lines of `halves`, which holds one or two per seed.
-    pub(crate) fn new(plan: &TracePlan, halves: Vec<Half>) -> Result<Self> {
+    fn new(plan: &TracePlan, halves: Vec<Half>) -> Result<Self> {
         let mut lines = Self { name: plan.field.name().into(), ..Self::default() };
         lines.join(plan, halves)?;
         lines.add_attributes(plan)?;
@@ -183,5 +152,5 @@ impl Lines {
 }
 
 fn per_point<T: bytemuck::Zeroable>(count: usize) -> Result<Vec<T>> {
-    crate::try_zeroed(count, "the streamlines")
+    crate::base::try_zeroed(count, "the streamlines")
 }

@@ -4,60 +4,9 @@
 
 use crate::model::{Locator, Site};
 use crate::spline::Jet;
-use crate::{Field, Result};
+use crate::{Field, Location, Points, ProbeOptions, Result, Samples};
 use fearless_simd::Simd;
 use glam::{DMat3, DVec3};
-
-/// Where to probe a field.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub enum Points<'a> {
-    /// Positions in space. Gradients are with respect to x, y and z.
-    Positions(&'a [[f64; 3]]),
-    /// Parameters, and per point the number of its patch (`None` for patch 0). Gradients are with
-    /// respect to u, v and w.
-    Parameters(&'a [[f64; 3]], Option<&'a [u32]>),
-}
-
-/// What a probe returns besides values.
-#[derive(Clone, Copy, Debug, Default)]
-#[non_exhaustive]
-pub struct ProbeOptions {
-    /// Fills [`Samples::gradients`].
-    pub gradients: bool,
-    /// Fills [`Samples::locations`].
-    pub locations: bool,
-}
-
-/// The patch and parameters of a point.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Location {
-    /// The number of the patch.
-    pub patch: u32,
-    /// u, v and w.
-    pub parameters: [f64; 3],
-}
-
-/// The result of a probe. Numbers are NaN at points outside the domain.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Samples {
-    /// `[point][component]`.
-    pub values: Vec<f64>,
-    /// `[point][component][axis]`; empty unless asked for. Where the geometry is
-    /// degenerate, as on the axis of a ball, a gradient in space is that of a point just beside.
-    pub gradients: Vec<f64>,
-    /// Per point; empty unless asked for.
-    pub locations: Vec<Option<Location>>,
-}
-
-impl<'a> Points<'a> {
-    pub(crate) fn coordinates(&self) -> &'a [[f64; 3]] {
-        let (Self::Positions(points) | Self::Parameters(points, _)) = self;
-        points
-    }
-}
 
 /// A point at which a back end is to evaluate.
 #[derive(Clone, Copy)]
@@ -83,8 +32,8 @@ impl Samples {
         let length = points.saturating_mul(components);
         let gradients = if options.gradients { length.saturating_mul(3) } else { 0 };
         Ok(Self {
-            values: crate::try_zeroed(length, "the values")?,
-            gradients: crate::try_zeroed(gradients, "the gradients")?,
+            values: crate::base::try_zeroed(length, "the values")?,
+            gradients: crate::base::try_zeroed(gradients, "the gradients")?,
             locations: vec![None; if options.locations { points } else { 0 }],
         })
     }
@@ -168,6 +117,18 @@ impl<'a> Resolver<'a> {
         Ok(Self { is_single: true, ..Self::new(self.field, self.points)? })
     }
 
+    /// Where to take the gradient at `position` if a back end could not: there, or just beside if the
+    /// map has no inverse there.
+    pub fn regular_position(&self, position: [f64; 3]) -> Option<[f64; 3]> {
+        const SHARE: f64 = 1e-4;
+        let site = self.locator.as_ref()?.locate_one(position.into())?;
+        Some(if site.from_space.is_nan() {
+            self.field.shape.beside(&site, SHARE).into()
+        } else {
+            position
+        })
+    }
+
     /// Whether gradients need the matrices of [`Self::resolve`].
     pub fn needs_chain_rule(&self) -> bool {
         self.locator.is_some()
@@ -217,38 +178,6 @@ impl<'a> Resolver<'a> {
             });
         }
         Some(query)
-    }
-
-    /// Takes in f64 the gradients that a back end has left NaN: just beside the point if the map has
-    /// no inverse there.
-    pub fn mend_gradients(&self, samples: &mut Samples) -> Result<()> {
-        let (Some(locator), components) = (&self.locator, self.field.components()) else {
-            return Ok(());
-        };
-        let rows = samples
-            .gradients
-            .chunks_mut(3 * components)
-            .zip(samples.values.chunks(components))
-            .zip(self.points.coordinates());
-        for ((gradient, _), &point) in
-            rows.filter(|((gradient, value), _)| gradient[0].is_nan() && !value[0].is_nan())
-        {
-            let Some(site) = locator.locate_one(point.into()) else { continue };
-            let beside = [if site.from_space.is_nan() {
-                self.field.shape.beside(&site, 1e-4).into()
-            } else {
-                point
-            }];
-            let mut found =
-                Samples::new(1, components, ProbeOptions { gradients: true, locations: false })?;
-            crate::cpu::probe(
-                self.field,
-                &Resolver::new(self.field, Points::Positions(&beside))?,
-                &mut found,
-            )?;
-            gradient.copy_from_slice(&found.gradients);
-        }
-        Ok(())
     }
 
     #[inline(always)]

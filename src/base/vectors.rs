@@ -16,7 +16,7 @@ pub(crate) struct Vec3<V> {
 /// A closure might not be inlined, and would then lose the SIMD level.
 macro_rules! each {
     ($($name:ident),+ => $body:expr) => {
-        $crate::cpu::vectors::Vec3 {
+        $crate::base::vectors::Vec3 {
             x: { $(let $name = $name.x;)+ $body },
             y: { $(let $name = $name.y;)+ $body },
             z: { $(let $name = $name.z;)+ $body },

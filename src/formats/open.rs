@@ -1,8 +1,9 @@
 //! What a file means: field or geometry, and under which name.
 
-use super::{Contents, Model};
-use crate::formats::{self, Parsed, SplineFile};
-use crate::{LookupKind, Result, Spline, runtime};
+use super::{Parsed, SplineFile};
+use crate::base::runtime;
+use crate::model::GEOMETRY;
+use crate::{LookupKind, Model, Result, Spline};
 use std::path::{Path, PathBuf};
 
 /// How to take a file that holds one spline, since no format says.
@@ -40,14 +41,14 @@ impl Model {
     pub fn open(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Self> {
         let path = path.as_ref();
         log::info!("reading {}", path.display());
-        let parsed = runtime::run(|_| formats::parse_file(path));
+        let parsed = runtime::run(|_| super::parse_file(path));
         Self::interpret(parsed, &path.display().to_string(), options)
     }
 
     /// Reads the content of a file; `name` stands for its path in messages and field names.
     pub fn from_bytes(bytes: &[u8], name: &str, options: &LoadOptions) -> Result<Self> {
         log::info!("reading {name} from {} bytes", bytes.len());
-        Self::interpret(runtime::run(|_| formats::parse(bytes)), name, options)
+        Self::interpret(runtime::run(|_| super::parse(bytes)), name, options)
     }
 
     fn interpret(parsed: Result<Parsed>, file: &str, options: &LoadOptions) -> Result<Self> {
@@ -55,25 +56,21 @@ impl Model {
             Parsed::Splines(splines) => {
                 (splines.format, Self::of_splines(splines, stem(file), options))
             }
-            Parsed::Results(contents) => (contents.format, Ok(Self::of_contents(contents))),
+            Parsed::Results(contents) => (contents.format, Ok(Self::of_contents(contents, None))),
             Parsed::Pack(contents, region) => {
-                (contents.format, Ok(Self { region, ..Self::of_contents(contents) }))
+                (contents.format, Ok(Self::of_contents(contents, region)))
             }
         };
         let mut model = model.map_err(|error| error.at(file))?;
         if let Some(path) = &options.geometry {
             let own = LoadOptions { reading: Reading::Geometry, geometry: None, ..*options };
-            let geometry = Self::open(path, &own)?.splines(Some(super::GEOMETRY), 0)?;
+            let geometry = Self::open(path, &own)?.splines(Some(GEOMETRY), 0)?;
             model = model.with_geometry(geometry).map_err(|error| error.at(path.display()))?;
         }
-        let (lookup, maps_parameters) = (options.lookup, options.map_parameters);
-        Ok(Self { format, origin: Some(file.into()), lookup, maps_parameters, ..model })
-    }
-
-    fn of_contents(contents: Contents) -> Self {
-        let Contents { fields, times, patch_count, source, .. } = contents;
-        let sources = (0..fields.len()).map(|index| (source.clone(), index)).collect();
-        Self { fields, sources, times, ..Self::empty(patch_count) }
+        if options.map_parameters {
+            model = model.with_mapped_parameters();
+        }
+        Ok(model.with_lookup(options.lookup).read_from(format, file))
     }
 
     fn of_splines(file: SplineFile, name: &str, options: &LoadOptions) -> Result<Self> {
@@ -89,7 +86,7 @@ impl Model {
         };
         match (is_geometry, name) {
             (true, _) => Self::from_geometry(patches),
-            (false, super::GEOMETRY) if !stands_alone => Self::from_field("field", patches),
+            (false, GEOMETRY) if !stands_alone => Self::from_field("field", patches),
             (false, _) => Self::from_field(name, patches),
         }
     }

@@ -28,7 +28,7 @@ struct Corner {
 @vertex
 fn vertex(@builtin(vertex_index) corner: u32, @builtin(instance_index) instance: u32) -> Corner {
     let first = 2u * (max(instance, 1u) - 1u);
-    let ends = mat2x4f(bitcast<vec4f>(segments(first)), bitcast<vec4f>(segments(first + 1u)));
+    let ends = mat2x4f(bitcast<vec4f>(capsules(first)), bitcast<vec4f>(capsules(first + 1u)));
     var low = vec2f(1e30);
     var high = vec2f(-1e30);
     var in_front = false;

@@ -32,7 +32,7 @@ fn in_quotient(value: vec2f) -> vec2f {
 
 // The band round `value`. It has no width if an isovalue is within `margin`.
 fn set_band(value: f32, margin: f32) {
-    ray.band = vec2f(-BAND_LIMIT, BAND_LIMIT);
+    ray.band = vec2f(-BRACKET_LIMIT, BRACKET_LIMIT);
     work += i32(u.isosurface_count);
     for (var i = 0u; i < u.isosurface_count; i++) {
         let level = given.levels[i].x;

@@ -28,7 +28,7 @@ struct Uniforms {
     step: f32,
     tolerance: f32,
     supersampling: u32,
-    piece_count: u32,
+    section_count: u32,
     isosurface_count: u32,
     slice_count: u32,
     clip_count: u32,
@@ -43,7 +43,7 @@ struct Uniforms {
     clips: array<vec4f, 22>,
     levels: array<vec4f, 16>,
     looks: array<vec4f, 16>,
-    pieces: array<Piece, 16>,
+    sections: array<Section, 16>,
 }
 
 // A copy of `given`, made first thing: under a branch, lavapipe reads a uniform once per lane.

@@ -12,7 +12,6 @@ pub mod limits;
 pub(crate) mod memory;
 pub(crate) mod runtime;
 mod sequences;
-pub(crate) mod vectors;
 
 pub(crate) use cache::unique_id;
 pub(crate) use memory::try_zeroed;

@@ -1,40 +1,40 @@
 //! Tubes: each pixel of a capsule's rectangle casts a ray at it. Twin: `shaders/tubes.wgsl`.
 
 use crate::base::runtime::Progress;
-use crate::plan::{PALETTE_SIZE, Segment, TubePlan};
+use crate::plan::{Capsule, PALETTE_SIZE, TubePlan};
 use crate::{Frame, Result};
 use glam::{DVec2, DVec3, DVec4, Vec4};
 use rayon::prelude::*;
 
 /// Rows per task.
-const BAND: usize = 16;
+const STRIP: usize = 16;
 
 /// Draws into `frame` wherever the tubes are nearer than its depth.
 pub(crate) fn draw_tubes(plan: &TubePlan, frame: &mut Frame, progress: &Progress) -> Result<()> {
-    let (segments, rays) = (plan.segments()?, &plan.rays);
+    let (capsules, rays) = (plan.capsules()?, &plan.rays);
     let [width, height] = frame.size.map(|side| side as usize);
     let rectangles: Vec<[[u32; 2]; 2]> =
-        segments.par_iter().map(|segment| rectangle(plan, segment)).collect();
-    let mut bands = vec![Vec::new(); height.div_ceil(BAND)];
+        capsules.par_iter().map(|capsule| rectangle(plan, capsule)).collect();
+    let mut strips = vec![Vec::new(); height.div_ceil(STRIP)];
     for (index, [low, high]) in rectangles
         .iter()
         .enumerate()
         .filter(|(_, [low, high])| low[0] < high[0] && low[1] < high[1])
     {
-        bands[low[1] as usize / BAND..(high[1] as usize).div_ceil(BAND)]
+        strips[low[1] as usize / STRIP..(high[1] as usize).div_ceil(STRIP)]
             .iter_mut()
-            .for_each(|band| band.push(index));
+            .for_each(|strip| strip.push(index));
     }
     let middle = DVec2::from(frame.size.map(f64::from)) * 0.5;
     let rows =
-        frame.colour.par_chunks_mut(BAND * width).zip(frame.depth.par_chunks_mut(BAND * width));
-    progress.expect(bands.len());
-    rows.zip(bands).enumerate().try_for_each(|(band, ((colours, depths), members))| {
+        frame.colour.par_chunks_mut(STRIP * width).zip(frame.depth.par_chunks_mut(STRIP * width));
+    progress.expect(strips.len());
+    rows.zip(strips).enumerate().try_for_each(|(strip, ((colours, depths), members))| {
         for index in members {
             let ([low, high], top) =
-                (rectangles[index].map(|corner| corner.map(|n| n as usize)), band * BAND);
-            let ends = segments[index].map(|end| Vec4::from(end).as_dvec4());
-            for y in low[1].max(top)..high[1].min(top + BAND) {
+                (rectangles[index].map(|corner| corner.map(|n| n as usize)), strip * STRIP);
+            let ends = capsules[index].map(|end| Vec4::from(end).as_dvec4());
+            for y in low[1].max(top)..high[1].min(top + STRIP) {
                 for x in low[0]..high[0] {
                     let (pixel, at) =
                         (DVec2::new(x as f64, y as f64) + 0.5 - middle, (y - top) * width + x);
@@ -57,11 +57,11 @@ pub(crate) fn draw_tubes(plan: &TubePlan, frame: &mut Frame, progress: &Progress
 }
 
 /// The first pixel that the capsule may cover, and the one past the last.
-fn rectangle(plan: &TubePlan, segment: &Segment) -> [[u32; 2]; 2] {
+fn rectangle(plan: &TubePlan, capsule: &Capsule) -> [[u32; 2]; 2] {
     let reach =
         DVec3::from([0, 1, 2].map(|row| plan.projector.to_picture.row(row).length())) * plan.radius;
     let (mut low, mut high, mut in_front) = (DVec2::INFINITY, DVec2::NEG_INFINITY, false);
-    for end in segment {
+    for end in capsule {
         let centre = plan.projector.to_picture
             * (Vec4::from(*end).as_dvec4().truncate() - plan.rays.origin.centre);
         in_front |= centre.z + reach.z >= plan.rays.near;

@@ -5,18 +5,18 @@ use super::targets::Role;
 use super::{Gpu, Targets};
 use crate::base::runtime::Progress;
 use crate::limits::MAX_SURFACES;
-use crate::plan::{Channels, FramePlan, Path, Piece, PixelLinear, Plan, WINDOW_TILE};
+use crate::plan::{Channels, FramePlan, Path, PixelLinear, Plan, Section, WINDOW_TILE};
 use crate::{Frame, Result, Sampling};
 use bytemuck::Zeroable;
 use glam::{DVec3, DVec4};
 
-/// Transfer functions of up to this many pieces go into the uniforms, in a few sizes so that
+/// Transfer functions of up to this many sections go into the uniforms, in a few sizes so that
 /// editing one rarely needs another shader.
-const PIECE_SLOTS: [usize; 3] = [4, 8, 16];
+const SECTION_SLOTS: [usize; 3] = [4, 8, 16];
 /// The size of `Saved` in `shaders/render/main.wgsl` for a straight and for a curved path.
 const SAVED_BYTES: [usize; 2] = [64, 304];
 /// Pixels per dispatch.
-const BAND_PIXELS: usize = 1 << 18;
+const STRIP_PIXELS: usize = 1 << 18;
 
 /// Matches `Uniforms` in `shaders/render/main.wgsl`.
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
@@ -42,7 +42,7 @@ struct Uniforms {
     step: f32,
     tolerance: f32,
     supersampling: u32,
-    piece_count: u32,
+    section_count: u32,
     isosurface_count: u32,
     slice_count: u32,
     clip_count: u32,
@@ -57,7 +57,7 @@ struct Uniforms {
     clips: [[f32; 4]; MAX_SURFACES + 6],
     levels: [[f32; 4]; MAX_SURFACES],
     looks: [[f32; 4]; MAX_SURFACES],
-    pieces: [Piece; 16],
+    sections: [Section; 16],
 }
 
 pub(super) fn padded(vector: DVec3) -> [f32; 4] {
@@ -75,14 +75,14 @@ fn list<const N: usize>(items: impl Iterator<Item = DVec4>) -> [[f32; 4]; N] {
 }
 
 impl Uniforms {
-    fn new(plan: &Plan, pieces: &[Piece]) -> Self {
+    fn new(plan: &Plan, sections: &[Section]) -> Self {
         let (rays, ramp) = (&plan.rays, &plan.ramp);
         let mut uniforms = Self {
             origin: columns(&rays.origin),
             direction: columns(&rays.direction),
             edges: plan.edge_colour.extend(plan.edge_width).as_vec4().into(),
             visible: ramp.visible,
-            first_look: ramp.pieces[0].base,
+            first_look: ramp.sections[0].base,
             size: rays.size,
             near: rays.near as f32,
             depth_at_zero: rays.depth_at_zero as f32,
@@ -92,7 +92,7 @@ impl Uniforms {
             least_step: ramp.least_step.min(1.0) as f32,
             step: plan.step as f32,
             supersampling: plan.supersampling,
-            piece_count: ramp.pieces.len() as u32,
+            section_count: ramp.sections.len() as u32,
             isosurface_count: plan.isosurfaces.len() as u32,
             slice_count: plan.slices.len() as u32,
             clip_count: plan.clips.len() as u32,
@@ -105,7 +105,7 @@ impl Uniforms {
             clips: list(plan.clips.iter().copied()),
             levels: list(plan.isosurfaces.iter().map(|(level, _)| DVec4::splat(*level))),
             looks: list(plan.isosurfaces.iter().map(|(_, look)| *look)),
-            pieces: std::array::from_fn(|i| pieces.get(i).copied().unwrap_or(Piece::UNUSED)),
+            sections: std::array::from_fn(|i| sections.get(i).copied().unwrap_or(Section::UNUSED)),
             ..Self::zeroed()
         };
         match plan.path {
@@ -123,7 +123,7 @@ impl Uniforms {
     }
 }
 
-/// The state of the rays of one band between dispatches.
+/// The state of the rays of one strip between dispatches.
 struct RayBuffers {
     stages: wgpu::Buffer,
     saved: wgpu::Buffer,
@@ -169,14 +169,14 @@ impl Gpu {
         targets: &Targets,
         progress: &Progress,
     ) -> Result<()> {
-        let matters = |piece: &&Piece| piece.base[3] > 0.0 || piece.change != [0.0; 4];
-        let pieces: Vec<Piece> = plan.ramp.pieces.iter().filter(matters).copied().collect();
+        let matters = |section: &&Section| section.base[3] > 0.0 || section.change != [0.0; 4];
+        let sections: Vec<Section> = plan.ramp.sections.iter().filter(matters).copied().collect();
         let curved = matches!(plan.path, Path::Curved { .. });
-        let mut pass = self.pass_for(plan, pieces.len(), curved)?;
+        let mut pass = self.pass_for(plan, sections.len(), curved)?;
 
         let [width, height] = plan.rays.size.map(|side| side as usize);
         let tile = if self.prefers_buffers { 8 } else { 16 };
-        let rows = (BAND_PIXELS / width / tile * tile).min(height);
+        let rows = (STRIP_PIXELS / width / tile * tile).min(height);
         let saved_bytes = width * rows * SAVED_BYTES[usize::from(curved)];
         let buffers = self.scratch.get((saved_bytes as u64) << 1 | u64::from(curved), || {
             let buffers = RayBuffers {
@@ -187,7 +187,7 @@ impl Gpu {
         })?;
         pass.define("TILE", tile)
             .define("WINDOW_TILE", WINDOW_TILE)
-            .table("windows", &self.table(&plan.windows.spans, 2)?);
+            .table("windows", &self.table(&plan.windows.intervals, 2)?);
         pass.zeroed_storage("stages: array<u32>", &buffers.stages)
             .storage("saved: array<Saved>", &buffers.saved);
         pass.input_image("behind_colour", &behind.colour)
@@ -198,7 +198,7 @@ impl Gpu {
         // apart spreads the costly ones over all threads.
         let columns = width.div_ceil(tile);
         let column_stride = if self.prefers_buffers { 1 } else { 1031 };
-        let uniforms = Uniforms { column_stride, ..Uniforms::new(plan, &pieces) };
+        let uniforms = Uniforms { column_stride, ..Uniforms::new(plan, &sections) };
         progress.expect(height);
         for top in (0..height).step_by(rows) {
             let (bottom, mut pass) = ((top + rows).min(height), pass.clone());
@@ -213,9 +213,9 @@ impl Gpu {
     }
 
     /// The shader has code only for what is drawn: a software driver runs both sides of a branch.
-    fn pass_for(&self, plan: &Plan, piece_count: usize, curved: bool) -> Result<Pass> {
+    fn pass_for(&self, plan: &Plan, section_count: usize, curved: bool) -> Result<Pass> {
         let (values, shape) = (self.values(&plan.layer, plan.channels)?, &plan.field.shape);
-        let slots = PIECE_SLOTS.into_iter().find(|&slots| piece_count <= slots);
+        let slots = SECTION_SLOTS.into_iter().find(|&slots| section_count <= slots);
         let (isosurfaces, planes) =
             (!plan.isosurfaces.is_empty(), plan.slices.len() + plan.clips.len());
         let [nu, nv, nw] = values.orders;
@@ -223,7 +223,7 @@ impl Gpu {
         pass.layer("values", &values)
             .define("TERMS", nu + nv + nw - 2)
             .define("LAYER_TERMS", nu + nv - 1);
-        pass.define("PIECE_SLOTS", slots.unwrap_or(0));
+        pass.define("SECTION_SLOTS", slots.unwrap_or(0));
         for (name, on) in [
             ("CURVED", curved),
             ("TRIM", plan.trim.is_some()),
@@ -243,7 +243,7 @@ impl Gpu {
             pass.define("RANK", rank as usize);
         }
         if slots.is_none() {
-            pass.table("pieces", &self.table(&plan.ramp.pieces, 4)?);
+            pass.table("sections", &self.table(&plan.ramp.sections, 4)?);
         }
         if let Some(placed) = &plan.trim {
             let (mesh, texels) = (&placed.trim.mesh, |triangle: &crate::scene::Triangle| {

@@ -57,12 +57,12 @@ impl Gpu {
         behind: &Targets,
         targets: &Targets,
     ) -> Result<()> {
-        let segments = plan.segments()?;
+        let capsules = plan.capsules()?;
         let table =
-            plan.tubes.cache.get(plan.key.wrapping_add(self.id), || self.table(&segments, 4))?;
+            plan.tubes.cache.get(plan.key.wrapping_add(self.id), || self.table(&capsules, 4))?;
         let mut pass = Pass::new("tubes");
         pass.uniform("u: Uniforms", &self.uniform(&Uniforms::new(plan)))
-            .table("segments", &table)
+            .table("capsules", &table)
             .input_image("behind_depth", &behind.depth);
         let (pipeline, resources) =
             self.prepare(&pass, wgpu::ShaderStages::VERTEX_FRAGMENT, |module, layout| {
@@ -106,7 +106,7 @@ impl Gpu {
             });
             render.set_pipeline(pipeline);
             render.set_bind_group(0, &resources, &[]);
-            render.draw(0..4, 0..segments.len() as u32 + 1);
+            render.draw(0..4, 0..capsules.len() as u32 + 1);
         });
         self.check()
     }

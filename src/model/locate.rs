@@ -11,6 +11,11 @@ use std::sync::Arc;
 /// How far outside a position may be and still count as on the boundary, relative to the diagonal.
 const BOUNDARY_TOLERANCE: f64 = 1e-10;
 const MAX_ITERATIONS: usize = 40;
+/// If a map stretches one axis this many times more than another, a gradient in f32 has lost three of
+/// its seven digits, and no longer meets the accuracy that is promised.
+const GREATEST_F32_STRETCH: f64 = 3e3;
+/// Near the middle of a patch but not on it, since symmetric shapes often have a knot there.
+const OFF_CENTRE: f64 = 0.47;
 
 /// Where Newton's method starts for positions within one hull, and how far it may step.
 /// Both are fractions of the parameter box. Matches `shaders/trace/locate.wgsl`.
@@ -52,14 +57,15 @@ impl Site {
     /// Whether the map is so near to singular here that f32 cannot work with it.
     pub fn is_nearly_singular(&self) -> bool {
         let steepness = DVec3::from([0, 1, 2].map(|axis| self.from_space.row(axis).length()));
-        steepness.is_nan() || steepness.max_element() > 3e3 * steepness.min_element()
+        steepness.is_nan()
+            || steepness.max_element() > GREATEST_F32_STRETCH * steepness.min_element()
     }
 }
 
 impl Shape {
     /// The position a little way from `site` towards the middle of its patch, where the map is regular.
     pub fn beside(&self, site: &Site, share: f64) -> DVec3 {
-        self.evaluate_one(site.patch, site.fraction.lerp(DVec3::splat(0.47), share)).0
+        self.evaluate_one(site.patch, site.fraction.lerp(DVec3::splat(OFF_CENTRE), share)).0
     }
 
     /// A hierarchy over the hulls of the parts, in scene units.

@@ -17,8 +17,8 @@ shared_constants! {
     LIGHT_RATE = 1.0;
     /// The opacity from which on nothing gets through at all.
     OPAQUE = 1.0 - 1e-6;
-    /// Beyond all normalised values: the ends of the outermost bands between isosurfaces.
-    BAND_LIMIT = 4.0;
+    /// Beyond all normalised values: the ends of the outermost brackets between isosurfaces.
+    BRACKET_LIMIT = 4.0;
     /// Where a segment starts or ends on an isovalue, the field must pass it by this many times its
     /// rounding. That covers the worst case, so a wall that holds the value is left out whole.
     WALL_MARGIN = 32.0;
@@ -28,6 +28,32 @@ shared_constants! {
     GAP = 50.0;
     /// A seam that lies in a face of the domain is within this of it along a ray.
     COINCIDENT = 32.0 * f32::EPSILON;
+    /// The rounding of a position on a curved path, in spacings of numbers near one: a few each for the
+    /// ray and for the polynomial.
+    POSITION_ROUNDING = 8.0;
+    /// A chord aims this share of the parameter box past the boundary: enough to leave for certain,
+    /// though further out the polynomials mean nothing.
+    BOUNDARY_OVERSHOOT = 0.002;
+    /// A tangent misses a parabola four times as far as the chord does.
+    TANGENT_OVER_CHORD = 4.0;
+    /// A tangent may miss by this share of its length, so that one Newton step corrects it.
+    GREATEST_TURN = 0.04;
+    /// It may miss by this share of the parameter box, which slows a ray near a singular axis.
+    GREATEST_PARAMETER_MISS = 0.02;
+    /// The room that a chord is said to have if it jumped over a singular axis: it is about halved.
+    MIRRORED_ROOM = 0.3;
+    /// A ray is on a singular axis once rounding moves its parameters by this share of the box.
+    AXIS_BLUR = 0.003;
+    /// A chord shorter than this many of the least is not going to get past the axis.
+    STALLED_STEPS = 30.0;
+    /// A ray on an axis is moved aside in two directions, as one may lie in the plane of the two.
+    DETOURS = 2.0;
+    /// The next chord is this share of the length that would just fit, so that few are rejected.
+    CHORD_SAFETY = 0.9;
+    /// A chord is at least this many times as long as the last, since one estimate may be far off.
+    LEAST_GROWTH = 0.2;
+    /// It is at most this many times as long.
+    GREATEST_GROWTH = 16.0;
     /// A solver that leaves the domain in a step this short has come to the boundary.
     BOUNDARY_STEP = 2e-6;
     /// How far a solver's step reaches past a face, as a share of the element.

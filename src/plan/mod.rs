@@ -11,16 +11,15 @@ pub(crate) mod trace;
 mod tubes;
 mod windows;
 
-pub(crate) use crate::base::lanes::Real;
 pub(crate) use crate::model::Channels;
 pub(crate) use constants::*;
 pub(crate) use defaults::legend;
-pub(crate) use packed::{HEADER, Normalisation, Packed, channel_size};
+pub(crate) use packed::{Header, Normalisation, Packed, channel_size};
 pub(crate) use probe::{Query, Resolver, Rows};
-pub(crate) use ramp::{Piece, Ramp};
+pub(crate) use ramp::{Ramp, Section};
 pub(crate) use rays::{PixelLinear, Rays};
 pub use subject::Subject;
-pub(crate) use tubes::{PALETTE_SIZE, Segment, TubePlan};
+pub(crate) use tubes::{Capsule, PALETTE_SIZE, TubePlan};
 pub(crate) use windows::{WINDOW_TILE, Windows};
 
 use crate::model::{Layer, Shape};

@@ -13,8 +13,22 @@ use rayon::prelude::*;
 use std::array::from_fn;
 use std::sync::Arc;
 
-/// Numbers before an element's coefficients: low keys, least value, high keys, greatest value.
-pub(crate) const HEADER: usize = 8;
+/// Numbers before an element's coefficients, which start with its [`Header`].
+pub(crate) const HEADER: usize = size_of::<Header>() / size_of::<f32>();
+
+/// What is known of an element without its coefficients.
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub(crate) struct Header {
+    /// The keys of its lower corner.
+    pub low: [i32; 3],
+    /// No normalised value on it is less.
+    pub least: f32,
+    /// The keys of its upper corner.
+    pub high: [i32; 3],
+    /// No normalised value on it is greater.
+    pub greatest: f32,
+}
 
 /// Takes values into `[-1, 1]`. The offset is the value nearest to zero, which keeps both a small
 /// variation on a large constant and a small background under a large peak.
@@ -152,11 +166,16 @@ impl<R: Real> Packed<R> {
         record: &mut [R],
     ) {
         let keys = patch.lookup.keys.of_cell(&patch.blocks.mesh.cells[element]);
-        let hull = channels.hull(&patch.blocks, patch.blocks.block(element));
-        for (end, corner) in [keys.low, keys.high].into_iter().enumerate() {
-            record[4 * end..][..3].copy_from_slice(&corner.map(R::from_key));
-            record[4 * end + 3] = R::from_f64(normalisation.apply(hull[end]));
-        }
+        let [least, greatest] = channels
+            .hull(&patch.blocks, patch.blocks.block(element))
+            .map(|end| normalisation.apply(end));
+        // A kernel in f64 must find its values within the bounds too.
+        let rounded =
+            |value: f64, away: f64| (value + away * f64::from(f32::EPSILON) * value.abs()) as f32;
+        let away = f64::from(R::EPSILON < f32::EPSILON);
+        let (low, high) = (keys.low.map(u32::cast_signed), keys.high.map(u32::cast_signed));
+        bytemuck::cast_slice_mut(&mut record[..HEADER])[0] =
+            Header { low, least: rounded(least, -away), high, greatest: rounded(greatest, away) };
     }
 
     /// The block over the box that the element's keys stand for, which rounding may have moved.
@@ -233,10 +252,19 @@ pub(crate) struct Records<'a, R> {
     stride: usize,
 }
 
-impl<'a, R> Records<'a, R> {
+/// One element.
+#[derive(Clone, Copy)]
+pub(crate) struct Record<'a, R> {
+    pub header: &'a Header,
+    pub coefficients: &'a [R],
+}
+
+impl<'a, R: Real> Records<'a, R> {
     #[inline(always)]
-    pub fn get(self, element: usize) -> &'a [R] {
-        &self.numbers[element * self.stride..][..self.stride]
+    pub fn get(self, element: usize) -> Record<'a, R> {
+        let (header, coefficients) =
+            self.numbers[element * self.stride..][..self.stride].split_at(HEADER);
+        Record { header: &bytemuck::cast_slice(header)[0], coefficients }
     }
 
     /// Starts to fetch a record, or the first part of a long one.

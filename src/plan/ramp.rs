@@ -1,8 +1,8 @@
-//! A transfer function as linear pieces, each with the longest step that it allows.
+//! A transfer function as linear sections, each with the longest step that it allows.
 //!
 //! A step of length `h` takes two Gauss samples. If the integrand's slope is at most `L`, whatever
 //! its kinks, the error is a small multiple of `L h^2`. `L` is the slope of the transfer function
-//! times that of the field, so a piece can give `h` in advance, up to the field's slope.
+//! times that of the field, so a section can give `h` in advance, up to the field's slope.
 
 use super::OPAQUE;
 use super::packed::Normalisation;
@@ -18,10 +18,10 @@ const LIMIT: f64 = 4.0;
 /// How many ranges of visible values an element is tested against.
 const VISIBLE_RANGES: usize = 4;
 
-/// Matches `load_piece` in `shaders/render/transfer.wgsl`.
+/// Matches `load_section` in `shaders/render/transfer.wgsl`.
 #[derive(Clone, Copy, Debug, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
-pub(crate) struct Piece {
+pub(crate) struct Section {
     pub start: f32,
     pub end: f32,
     /// The longest step, times the square root of the field's slope.
@@ -36,7 +36,7 @@ pub(crate) struct Piece {
     padding: [f32; 3],
 }
 
-impl Piece {
+impl Section {
     /// Fills a slot: it changes nothing, and no value reaches it.
     pub const UNUSED: Self = Self {
         start: 1e9,
@@ -52,7 +52,7 @@ impl Piece {
 
 pub(crate) struct Ramp {
     /// They join up, and cover all values.
-    pub pieces: Vec<Piece>,
+    pub sections: Vec<Section>,
     /// The lower and the upper ends of ranges outside which the opacity is 0.
     pub visible: [[f32; VISIBLE_RANGES]; 2],
     /// A step this short is within the tolerance even across a jump.
@@ -89,13 +89,17 @@ impl Ramp {
             push(&mut knots, ends[0]);
             refine(&at, &error, ends, 40, &mut knots);
         }
-        let pieces: Vec<Piece> = simplified(&knots, &error)
+        let sections: Vec<Section> = simplified(&knots, &error)
             .windows(2)
-            .map(|pair| piece(pair[0], pair[1], density, tolerance))
+            .map(|pair| section(pair[0], pair[1], density, tolerance))
             .collect();
         let greatest =
             knots.iter().map(|knot| extinction(knot.1.w)).fold(1e-20, f64::max) * density;
-        Self { visible: visible(&pieces), pieces, least_step: tolerance / (JUMP_ERROR * greatest) }
+        Self {
+            visible: visible(&sections),
+            sections,
+            least_step: tolerance / (JUMP_ERROR * greatest),
+        }
     }
 
     /// Whether any value from `low` to `high` may have an opacity.
@@ -145,7 +149,7 @@ fn refine(
     refine(at, error, [middle, ends[1]], depth - 1, knots);
 }
 
-/// Whether the slope of the extinction differs so much between two opacities that one piece would
+/// Whether the slope of the extinction differs so much between two opacities that one section would
 /// force short steps on both.
 fn steepens(a: f64, b: f64) -> bool {
     let (clearer, denser) = (1.0 - a.min(b), 1.0 - a.max(b));
@@ -172,13 +176,13 @@ fn simplified(knots: &[Knot], error: &impl Fn(DVec4, f64) -> f64) -> Vec<Knot> {
     kept
 }
 
-fn piece((start, from): Knot, (end, to): Knot, density: f64, tolerance: f64) -> Piece {
+fn section((start, from): Knot, (end, to): Knot, density: f64, tolerance: f64) -> Section {
     let (change, greatest) = (to - from, density * extinction(from.w.max(to.w)));
     let extinction_change = density * change.w.abs() / (1.0 - from.w.max(to.w)).max(0.005);
     let slope = (extinction_change + greatest * change.truncate().abs().max_element())
         / f64::from(end - start);
     let reach = |slope: f64| (tolerance / (KINK_ERROR * slope)).sqrt().min(1e15) as f32;
-    Piece {
+    Section {
         start,
         end,
         reach: reach(slope),
@@ -191,9 +195,9 @@ fn piece((start, from): Knot, (end, to): Knot, density: f64, tolerance: f64) -> 
 }
 
 /// The ranges of values with any opacity, joined across the narrowest gaps until they are few.
-fn visible(pieces: &[Piece]) -> [[f32; VISIBLE_RANGES]; 2] {
-    let shown = pieces.iter().filter(|piece| piece.base[3] > 0.0 || piece.change[3] > 0.0);
-    let mut ranges: Vec<[f32; 2]> = shown.map(|piece| [piece.start, piece.end]).collect();
+fn visible(sections: &[Section]) -> [[f32; VISIBLE_RANGES]; 2] {
+    let shown = sections.iter().filter(|section| section.base[3] > 0.0 || section.change[3] > 0.0);
+    let mut ranges: Vec<[f32; 2]> = shown.map(|section| [section.start, section.end]).collect();
     let mut gaps: Vec<f32> = ranges.windows(2).map(|pair| pair[1][0] - pair[0][1]).collect();
     gaps.sort_by(|a, b| b.total_cmp(a));
     let bridged = gaps.get(VISIBLE_RANGES - 1).copied().unwrap_or(0.0);

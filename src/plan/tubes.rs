@@ -9,14 +9,14 @@ use std::sync::Arc;
 pub(crate) const PALETTE_SIZE: usize = 256;
 
 /// Both ends in the tubes' scene units, each followed by its place in the palette from 0 to 1.
-pub(crate) type Segment = [[f32; 4]; 2];
+pub(crate) type Capsule = [[f32; 4]; 2];
 
 pub(crate) struct TubePlan<'a> {
     pub tubes: &'a Tubes,
     pub rays: Rays,
     pub radius: f64,
     pub palette: [[f32; 4]; PALETTE_SIZE],
-    /// Stands for the scale of the colours, which is part of the segments.
+    /// Stands for the scale of the colours, which is part of the capsules.
     pub key: u64,
     transfer: TransferFunction,
     pub projector: Projector,
@@ -47,7 +47,7 @@ impl<'a> TubePlan<'a> {
         })
     }
 
-    pub fn segments(&self) -> Result<Arc<Vec<Segment>>> {
+    pub fn capsules(&self) -> Result<Arc<Vec<Capsule>>> {
         let (tubes, range) = (self.tubes, self.transfer.range());
         let end = |i: usize| {
             let value =

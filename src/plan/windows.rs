@@ -13,7 +13,8 @@ use std::ops::Range;
 
 /// The side of a tile in pixels: a multiple of that of a packet of rays.
 pub(crate) const WINDOW_TILE: usize = 8;
-/// A cluster has at most one over this of the elements, and of the volume.
+/// Elements are grouped into at least this many clusters: none has a larger share of the elements, or
+/// of the volume. More would give tighter windows, but each is projected for every frame.
 const CLUSTERS: usize = 2048;
 /// With more patches than this, projecting them would cost more than it saves.
 const MAX_PATCHES: usize = 32_768;
@@ -30,12 +31,12 @@ pub(crate) struct Windows {
     /// Tiles per row; 0 if one window stands for all.
     pub columns: usize,
     /// The first and the last `t`, row by row.
-    pub spans: Vec<[f32; 2]>,
+    pub intervals: Vec<[f32; 2]>,
 }
 
 impl Windows {
     pub fn open() -> Self {
-        Self { columns: 0, spans: vec![[-1e18, 1e18]] }
+        Self { columns: 0, intervals: vec![[-1e18, 1e18]] }
     }
 
     pub fn new(
@@ -50,7 +51,7 @@ impl Windows {
         }
         let projector = rays.projector();
         let [columns, rows] = rays.size.map(|side| (side as usize).div_ceil(WINDOW_TILE));
-        let (mut spans, size) =
+        let (mut intervals, size) =
             (vec![[1e18f32, -1e18]; columns * rows], DVec2::from(rays.size.map(f64::from)));
         for bounds in shown(layer, channels, shape, ramp)? {
             // The margins cover the rounding of f32 rays.
@@ -71,18 +72,18 @@ impl Windows {
                 tile(seen.max()).map(|at| at.ceil() as usize),
             );
             let (first, last) = ((seen.low[2] as f32).next_down(), (seen.high[2] as f32).next_up());
-            for row in spans[top * columns..bottom * columns].chunks_exact_mut(columns) {
+            for row in intervals[top * columns..bottom * columns].chunks_exact_mut(columns) {
                 row[left..right]
                     .iter_mut()
-                    .for_each(|span| *span = [span[0].min(first), span[1].max(last)]);
+                    .for_each(|ends| *ends = [ends[0].min(first), ends[1].max(last)]);
             }
         }
-        Ok(Self { columns, spans })
+        Ok(Self { columns, intervals })
     }
 
     #[inline(always)]
     pub fn at(&self, x: usize, y: usize) -> [f32; 2] {
-        self.spans
+        self.intervals
             [if self.columns == 0 { 0 } else { y / WINDOW_TILE * self.columns + x / WINDOW_TILE }]
     }
 }

@@ -1,7 +1,7 @@
 //! Symmetric tensors as a mean and a deviator, and their principal values.
 //! Twin: `shaders/render/tensor.wgsl`.
 
-use crate::base::lanes::Lanes;
+use crate::base::lanes::{Lanes, Mask};
 
 const ROOT_3: f64 = 1.732_050_807_568_877_2;
 
@@ -34,8 +34,8 @@ pub(crate) enum Rank {
 #[inline(always)]
 pub(crate) fn principal<V: Lanes>(deviator: [V; 5], rank: Rank) -> (V, [V; 5]) {
     let (size, mut unit) = (dot(deviator, deviator).sqrt(), deviator);
-    let (zero, third) = (size.constant(0.0), size.rounded(1.0 / 3.0));
-    let per_size = size.recip().or_else(zero.lt(size), zero);
+    let simd = size.simd();
+    let (third, per_size) = (simd.splat_f64(1.0 / 3.0), size.gt(0.0).select(size.recip(), 0.0));
     for part in &mut unit {
         *part = *part * per_size;
     }
@@ -48,7 +48,7 @@ pub(crate) fn principal<V: Lanes>(deviator: [V; 5], rank: Rank) -> (V, [V; 5]) {
         let squared = cosine * cosine;
         cosine = (squared * cosine * 8.0 + triple.abs()) / (squared * 12.0 - 3.0);
     }
-    let sign = (zero - 1.0).or_else(triple.is_negative(), zero + 1.0);
+    let sign = triple.lt(0.0).select(-1.0, 1.0);
     let apart = sign * cosine * third * 2.0;
 
     // The projector on the direction of that value, by Cayley and Hamilton.
@@ -61,12 +61,12 @@ pub(crate) fn principal<V: Lanes>(deviator: [V; 5], rank: Rank) -> (V, [V; 5]) {
     let rest_size = dot(rest, rest).sqrt();
 
     let (is_apart, side) = match rank {
-        Rank::Greatest => (!triple.is_negative(), zero + 1.0),
-        Rank::Middle => (zero.mask(0), sign),
-        Rank::Least => (triple.is_negative(), zero - 1.0),
+        Rank::Greatest => (triple.ge(0.0), simd.splat(1.0)),
+        Rank::Middle => (simd.no_lanes(), sign),
+        Rank::Least => (triple.lt(0.0), simd.splat(-1.0)),
     };
-    let share = (zero + 1.0).or_else(is_apart, zero - 0.5);
-    let side = zero.or_else(is_apart, side * zero.rounded(1.0 / ROOT_3));
+    let share = is_apart.select(1.0, -0.5);
+    let side = is_apart.select(0.0, side * simd.splat_f64(1.0 / ROOT_3));
     // Where the two meet there is no derivative, and this gives the mean of theirs.
     let (turn, mut slopes) = (side / (rest_size + 1e-5), rest);
     for i in 0..5 {
@@ -77,7 +77,7 @@ pub(crate) fn principal<V: Lanes>(deviator: [V; 5], rank: Rank) -> (V, [V; 5]) {
 
 #[inline(always)]
 fn deviator_of_square<V: Lanes>([a, b, c, d, e]: [V; 5]) -> [V; 5] {
-    let (third, per_root) = (a.rounded(1.0 / 3.0), a.rounded(1.0 / ROOT_3));
+    let (third, per_root) = (a.simd().splat_f64(1.0 / 3.0), a.simd().splat_f64(1.0 / ROOT_3));
     [
         a * b * third * 2.0 + (e * e - d * d) * per_root * 0.5,
         (a * a - b * b + c * c - (d * d + e * e) * 0.5) * third,

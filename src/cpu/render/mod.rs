@@ -1,27 +1,22 @@
 //! Ray casting with packets of neighbouring rays in SIMD lanes.
-//! The files here have twins in `shaders/render/`.
+//!
+//! [`traversal`] turns rays into segments, each inside one element. [`shading`] turns a segment into
+//! light, and knows nothing of how it was found. Both have twins in `shaders/render/`.
 
-mod curved;
-mod entry;
-mod isosurface;
-mod polynomial;
-mod ray;
-mod surface;
-mod transfer;
-mod trim;
-mod visit;
-mod volume;
-mod walk;
+mod canvas;
+mod shading;
+mod traversal;
 
-use crate::base::lanes::{Double, Lanes, Packet, Vec3};
+use crate::base::lanes::{Double, Lanes, Packet, Real, Simd};
 use crate::base::runtime::Progress;
 use crate::lookup::Bvh;
 use crate::model::Facet;
-use crate::plan::{Packed, Path, PixelLinear, Plan, Real};
+use crate::plan::{Packed, Path, Plan};
 use crate::{Frame, Result};
-use ray::{Caster, Ray};
+use canvas::{Canvas, packet_size};
 use rayon::prelude::*;
 use std::sync::Arc;
+use traversal::RayWalk;
 
 /// The height of the tallest packet.
 const PACKET_ROWS: usize = 4;
@@ -42,13 +37,13 @@ struct Geometry<R> {
 pub(super) fn cast_rays(plan: &Plan, frame: &mut Frame, progress: &Progress) -> Result<()> {
     if plan.precise {
         let tables = Tables::<f64>::new(plan)?;
-        return for_each_band(frame, progress, |band| draw(Double(0.0), &tables, band));
+        return for_each_strip(frame, progress, |strip| walk_rays(Double::SIMD, &tables, strip));
     }
     let tables = Tables::<f32>::new(plan)?;
-    for_each_band(
+    for_each_strip(
         frame,
         progress,
-        |band| with_simd!(simd => draw(Packet::zero(simd), &tables, band)),
+        |strip| with_simd!(level => walk_rays(Packet::on(level), &tables, strip)),
     )
 }
 
@@ -65,74 +60,33 @@ impl<'a, R: Real> Tables<'a, R> {
     }
 }
 
-struct Band<'a> {
-    top: usize,
-    colour: &'a mut [[f32; 4]],
-    depth: &'a mut [f32],
-}
-
-fn for_each_band(frame: &mut Frame, progress: &Progress, draw: impl Fn(Band) + Sync) -> Result<()> {
-    // In a tall band, packets find their elements in the cache; but each thread needs several bands.
-    let rows = PACKET_ROWS
-        * (frame.size[1] as usize / (12 * PACKET_ROWS * rayon::current_num_threads())).clamp(1, 4);
-    let pixels = rows * frame.size[0] as usize;
-    let bands = frame.colour.par_chunks_mut(pixels).zip(frame.depth.par_chunks_mut(pixels));
-    progress.expect(bands.len());
-    bands.enumerate().with_max_len(1).try_for_each(|(index, (colour, depth))| {
-        draw(Band { top: index * rows, colour, depth });
+fn for_each_strip(
+    frame: &mut Frame,
+    progress: &Progress,
+    draw: impl Fn(Canvas) + Sync,
+) -> Result<()> {
+    // In a tall strip, packets find their elements in the cache; but each thread needs several strips.
+    const STRIPS_PER_THREAD: usize = 12;
+    let packets =
+        frame.size[1] as usize / (STRIPS_PER_THREAD * PACKET_ROWS * rayon::current_num_threads());
+    let strips = Canvas::divide(frame, [usize::MAX, PACKET_ROWS * packets.clamp(1, 4)]);
+    progress.expect(strips.len());
+    strips.into_par_iter().with_max_len(1).try_for_each(|strip| {
+        draw(strip);
         progress.advance(1)
     })
 }
 
 #[inline(always)]
-fn draw<V: Lanes>(zero: V, tables: &Tables<V::Real>, band: Band) {
-    let rays = &tables.plan.rays;
-    let [width, height] = rays.size.map(|side| side as usize);
-    let (rows, packet_height) = (band.depth.len() / width, 1 << (V::COUNT.ilog2() / 2));
-    let packet_width = V::COUNT / packet_height;
-    let mut caster = Caster::new(zero, tables);
-    let across = zero.per_lane(|lane| ((lane % packet_width) as f32).into());
-    let down = zero.per_lane(|lane| ((lane / packet_width) as f32).into());
-    for left in (0..width).step_by(packet_width) {
-        for top in (0..rows).step_by(packet_height) {
-            let [first, last] = tables.plan.windows.at(left, band.top + top);
-            if first > last {
-                continue;
-            }
-            let pixel = |lane: usize| {
-                let (x, y) = (left + lane % packet_width, top + lane / packet_width);
-                (x < width && y < rows).then_some(y * width + x)
-            };
-            let limit = zero
-                .per_lane(|lane| pixel(lane).map_or(f32::NEG_INFINITY, |at| band.depth[at]).into());
-            let x = across + (left as f32 + 0.5 - 0.5 * width as f32);
-            let y = down + ((band.top + top) as f32 + 0.5 - 0.5 * height as f32);
-            let far =
-                (limit - zero.rounded(rays.depth_at_zero)) * zero.rounded(1.0 / rays.depth_rate);
-            let mut ray = Ray::new(
-                at_pixel(&rays.origin, x, y),
-                at_pixel(&rays.direction, x, y),
-                zero.rounded(rays.near).max(zero + first),
-                far.min(zero + last),
-            );
-            if !caster.cast(&mut ray) {
-                continue;
-            }
-            let (colour, opacity) = ray.result(tables.plan.cutoff);
-            let depth = (ray.surface + ray.moved)
-                .mul_add(zero.rounded(rays.depth_rate), zero.rounded(rays.depth_at_zero));
-            for (lane, at) in (0..V::COUNT).filter_map(|lane| Some((lane, pixel(lane)?))) {
-                let of = |value: V| value.lane(lane).into() as f32;
-                let (own, behind) =
-                    ([colour.x, colour.y, colour.z, opacity].map(of), band.colour[at]);
-                band.colour[at] = std::array::from_fn(|i| own[i] + (1.0 - own[3]) * behind[i]);
-                band.depth[at] = band.depth[at].min(of(depth));
+fn walk_rays<V: Lanes>(simd: Simd<V>, tables: &Tables<V::Real>, mut canvas: Canvas) {
+    let (plan, [width, height]) = (tables.plan, packet_size::<V>());
+    let mut walk = RayWalk::new(simd, tables);
+    for x in (0..canvas.size[0]).step_by(width) {
+        for y in (0..canvas.size[1]).step_by(height) {
+            let Some(mut ray) = canvas.rays(simd, plan, [x, y]) else { continue };
+            if walk.cast(&mut ray) {
+                canvas.store(plan, [x, y], &ray);
             }
         }
     }
-}
-
-#[inline(always)]
-fn at_pixel<V: Lanes>(linear: &PixelLinear, x: V, y: V) -> Vec3<V> {
-    x.vector(linear.centre).along(x.vector(linear.right), x).along(x.vector(linear.down), y)
 }

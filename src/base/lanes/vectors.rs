@@ -1,6 +1,6 @@
 //! Vectors and matrices with a value per lane.
 
-use super::lanes::Lanes;
+use super::{Lanes, Mask, Simd};
 use glam::DMat3;
 use std::ops::{Add, Mul, Sub};
 
@@ -16,7 +16,7 @@ pub(crate) struct Vec3<V> {
 /// A closure might not be inlined, and would then lose the SIMD level.
 macro_rules! each {
     ($($name:ident),+ => $body:expr) => {
-        $crate::base::vectors::Vec3 {
+        $crate::base::lanes::Vec3 {
             x: { $(let $name = $name.x;)+ $body },
             y: { $(let $name = $name.y;)+ $body },
             z: { $(let $name = $name.z;)+ $body },
@@ -84,17 +84,16 @@ impl<V: Lanes> Vec3<V> {
         each!(start, direction => direction.mul_add(t, start))
     }
 
-    /// Finite even for zero, so that a slab test never multiplies zero by infinity.
     #[inline(always)]
     pub fn safe_recip(self) -> Self {
         let v = self;
-        each!(v => v.or_else(v.constant(1e-25).lt(v.abs()), v.constant(1e-25)).recip())
+        each!(v => v.safe_recip())
     }
 
     #[inline(always)]
     pub fn set(&mut self, mask: V::Mask, value: Self) {
         let old = *self;
-        *self = each!(value, old => value.or_else(mask, old));
+        *self = each!(value, old => mask.select(value, old));
     }
 
     /// Where a line, given by its origin and the reciprocal of its direction, enters and leaves the
@@ -133,11 +132,11 @@ pub(crate) type Triple<V> = Vec3<Vec3<V>>;
 
 impl<V: Lanes> Triple<V> {
     #[inline(always)]
-    pub fn rows_of(zero: V, matrix: &DMat3) -> Self {
+    pub fn rows_of(simd: Simd<V>, matrix: &DMat3) -> Self {
         Self::new(
-            zero.vector(matrix.row(0)),
-            zero.vector(matrix.row(1)),
-            zero.vector(matrix.row(2)),
+            simd.splat3_f64(matrix.row(0)),
+            simd.splat3_f64(matrix.row(1)),
+            simd.splat3_f64(matrix.row(2)),
         )
     }
 
@@ -158,7 +157,7 @@ impl<V: Lanes> Triple<V> {
     #[inline(always)]
     pub fn inverse(self) -> Self {
         let rows = Self::new(self.y.cross(self.z), self.z.cross(self.x), self.x.cross(self.y));
-        let factor = Vec3::all(rows.x.dot(self.x)).safe_recip().x;
+        let factor = rows.x.dot(self.x).safe_recip();
         each!(rows => rows * factor)
     }
 

@@ -1,0 +1,106 @@
+//! A rectangle of a frame: the rays of its pixels go out, and their light comes back.
+
+use super::shading::{Line, Pixel};
+use super::traversal::Ray;
+use crate::Frame;
+use crate::base::lanes::{Lanes, Simd, Vec3};
+use crate::plan::{PixelLinear, Plan};
+
+/// The width and the height of a packet's pixels: as square as they can be.
+#[inline(always)]
+pub(super) const fn packet_size<V: Lanes>() -> [usize; 2] {
+    let height = 1 << (V::COUNT.ilog2() / 2);
+    [V::COUNT / height, height]
+}
+
+pub(super) struct Canvas<'a> {
+    /// The pixel of the frame in its upper left corner.
+    pub corner: [usize; 2],
+    pub size: [usize; 2],
+    /// The colours and depths of each row.
+    rows: Vec<(&'a mut [[f32; 4]], &'a mut [f32])>,
+}
+
+impl<'a> Canvas<'a> {
+    /// Rectangles of at most `size` that cover `frame`.
+    pub fn divide(frame: &'a mut Frame, size: [usize; 2]) -> Vec<Self> {
+        let (width, mut all) = (frame.size[0] as usize, Vec::<Self>::new());
+        let rows = frame.colour.chunks_mut(width).zip(frame.depth.chunks_mut(width));
+        for (y, (colours, depths)) in rows.enumerate() {
+            for (column, row) in
+                colours.chunks_mut(size[0]).zip(depths.chunks_mut(size[0])).enumerate()
+            {
+                if y % size[1] == 0 {
+                    let rows = Vec::with_capacity(size[1]);
+                    all.push(Self { corner: [column * size[0], y], size: [row.1.len(), 0], rows });
+                }
+                let canvas = &mut all[y / size[1] * width.div_ceil(size[0]) + column];
+                canvas.rows.push(row);
+                canvas.size[1] += 1;
+            }
+        }
+        all
+    }
+
+    /// The pixel of `lane` in the packet that starts at `first`, unless it is past the edge.
+    #[inline(always)]
+    fn pixel<V: Lanes>(&self, first: [usize; 2], lane: usize) -> Option<[usize; 2]> {
+        let width = packet_size::<V>()[0];
+        let (x, y) = (first[0] + lane % width, first[1] + lane / width);
+        (x < self.size[0] && y < self.size[1]).then_some([x, y])
+    }
+
+    /// The rays of the packet that starts at the pixel `first`; `None` if they meet nothing that shows.
+    #[inline(always)]
+    pub fn rays<V: Lanes>(&self, simd: Simd<V>, plan: &Plan, first: [usize; 2]) -> Option<Ray<V>> {
+        let (rays, width) = (&plan.rays, packet_size::<V>()[0]);
+        let (left, top) = (self.corner[0] + first[0], self.corner[1] + first[1]);
+        let [opens, closes] = plan.windows.at(left, top);
+        if opens > closes {
+            return None;
+        }
+        let depth = V::from_fn(simd, |lane| {
+            self.pixel::<V>(first, lane)
+                .map_or(f32::NEG_INFINITY, |[x, y]| self.rows[y].1[x])
+                .into()
+        });
+        let x = V::from_fn(simd, |lane| ((lane % width) as f32).into())
+            + (left as f32 + 0.5 - 0.5 * rays.size[0] as f32);
+        let y = V::from_fn(simd, |lane| ((lane / width) as f32).into())
+            + (top as f32 + 0.5 - 0.5 * rays.size[1] as f32);
+        let far =
+            (depth - simd.splat_f64(rays.depth_at_zero)) * simd.splat_f64(1.0 / rays.depth_rate);
+        let line = Line::new(at_pixel(&rays.origin, x, y), at_pixel(&rays.direction, x, y));
+        Some(Ray::new(
+            line,
+            Pixel::new(simd),
+            simd.splat_f64(rays.near).max(opens),
+            far.min(closes),
+        ))
+    }
+
+    /// Lays the light of a packet over what is there.
+    #[inline(always)]
+    pub fn store<V: Lanes>(&mut self, plan: &Plan, first: [usize; 2], ray: &Ray<V>) {
+        let (simd, rays) = (ray.t.simd(), &plan.rays);
+        let (colour, opacity) = ray.pixel.result(plan.cutoff);
+        let depth = (ray.pixel.surface + ray.line.moved)
+            .mul_add(simd.splat_f64(rays.depth_rate), simd.splat_f64(rays.depth_at_zero));
+        for lane in 0..V::COUNT {
+            let Some([x, y]) = self.pixel::<V>(first, lane) else { continue };
+            let of = |value: V| value.lane(lane).into() as f32;
+            let (colours, depths) = &mut self.rows[y];
+            let (own, behind) = ([colour.x, colour.y, colour.z, opacity].map(of), colours[x]);
+            colours[x] = std::array::from_fn(|i| own[i] + (1.0 - own[3]) * behind[i]);
+            depths[x] = depths[x].min(of(depth));
+        }
+    }
+}
+
+#[inline(always)]
+fn at_pixel<V: Lanes>(linear: &PixelLinear, x: V, y: V) -> Vec3<V> {
+    let simd = x.simd();
+    simd.splat3_f64(linear.centre)
+        .along(simd.splat3_f64(linear.right), x)
+        .along(simd.splat3_f64(linear.down), y)
+}

@@ -1,0 +1,138 @@
+//! The coefficients of each lane's element, and the field at a point of it.
+
+use super::polynomial::{Coefficients, Shared, evaluate, specialised};
+use crate::base::lanes::{Lanes, Simd, TINY, Triple, Vec3, each};
+use crate::plan::{Channels, Packed};
+use crate::spline::tensor::principal;
+
+/// Per lane the coefficients of its element.
+pub(in crate::cpu::render) struct Block<'a, V: Lanes> {
+    values: &'a Packed<V::Real>,
+    channels: Channels,
+    pub(super) coefficients: Vec<V>,
+}
+
+impl<'a, V: Lanes> Block<'a, V> {
+    #[inline(always)]
+    pub fn new(simd: Simd<V>, values: &'a Packed<V::Real>, channels: Channels) -> Self {
+        Self {
+            values,
+            channels,
+            coefficients: vec![simd.zero(); values.channels() * values.channel_size()],
+        }
+    }
+
+    /// Gives each of `elements`, of which there must be one, to its lanes. Neighbouring rays are in few
+    /// distinct elements, so this broadcast is much cheaper than a gather.
+    #[inline(always)]
+    pub fn load(&mut self, elements: &[(&[V::Real], V::Mask)]) {
+        // The longest runs that fit in registers.
+        match self.coefficients.len() {
+            length if length % 28 == 0 && V::COUNT == 16 => {
+                blend::<V, 28>(elements, &mut self.coefficients)
+            }
+            length if length % 14 == 0 => blend::<V, 14>(elements, &mut self.coefficients),
+            length if length % 8 == 0 => blend::<V, 8>(elements, &mut self.coefficients),
+            _ => blend::<V, 4>(elements, &mut self.coefficients),
+        }
+    }
+
+    /// The scalar at `point`, in centred coordinates, and its gradient up to a positive factor.
+    #[inline(always)]
+    pub fn scalar_at(&self, point: Vec3<V>) -> (V, Vec3<V>) {
+        let (values, coefficients) = (self.values, &self.coefficients[..]);
+        let (mut value, mut gradient) = channel_at(values, coefficients, 0, point);
+        match self.channels {
+            Channels::One(_) => {}
+            Channels::All => {
+                (value, gradient) = (value * value, gradient * value);
+                for channel in 1..values.components {
+                    let (component, slopes) = channel_at(values, coefficients, channel, point);
+                    (value, gradient) =
+                        (component.mul_add(component, value), gradient.along(slopes, component));
+                }
+                value = value.sqrt();
+                gradient = gradient * (value + TINY).recip();
+            }
+            Channels::Principal(rank) => value.simd().outlined(
+                #[inline(always)]
+                || {
+                    let (mut deviator, mut gradients) = ([value; 5], [gradient; 5]);
+                    for i in 0..5 {
+                        (deviator[i], gradients[i]) =
+                            channel_at(values, coefficients, i + 1, point);
+                    }
+                    let (excess, slopes) = principal(deviator, rank);
+                    value = value + excess;
+                    for i in 0..5 {
+                        gradient = gradient.along(gradients[i], slopes[i]);
+                    }
+                },
+            ),
+        }
+        if values.rational {
+            let (weight, slopes) = channel_at(values, coefficients, values.components, point);
+            value = value / weight;
+            gradient = gradient.along(slopes, -value);
+        }
+        (value, gradient)
+    }
+}
+
+#[inline(always)]
+fn blend<V: Lanes, const RUN: usize>(elements: &[(&[V::Real], V::Mask)], out: &mut [V]) {
+    let simd = out[0].simd();
+    for (index, out) in out.as_chunks_mut::<RUN>().0.iter_mut().enumerate() {
+        let (first, mut run) = (&elements[0].0.as_chunks::<RUN>().0[index], [simd.zero(); RUN]);
+        for i in 0..RUN {
+            run[i] = V::splat(simd, first[i]);
+        }
+        for (coefficients, lanes) in &elements[1..] {
+            let other = &coefficients.as_chunks::<RUN>().0[index];
+            for i in 0..RUN {
+                run[i].set(*lanes, V::splat(simd, other[i]));
+            }
+        }
+        *out = run;
+    }
+}
+
+#[inline(always)]
+fn channel_at<V: Lanes>(
+    packed: &Packed<V::Real>,
+    coefficients: impl Coefficients<V>,
+    channel: usize,
+    point: Vec3<V>,
+) -> (V, Vec3<V>) {
+    let coefficients = coefficients.part(channel * packed.channel_size(), packed.channel_size());
+    point.x.simd().outlined(
+        #[inline(always)]
+        || specialised!(packed.orders, evaluate(coefficients, point)),
+    )
+}
+
+/// The position that a block of a geometry gives `point`, and the columns of its Jacobian.
+#[inline(always)]
+pub(in crate::cpu::render) fn map_at<V: Lanes>(
+    maps: &Packed<V::Real>,
+    coefficients: &[V::Real],
+    point: Vec3<V>,
+) -> (Vec3<V>, Triple<V>) {
+    let coefficients = Shared(coefficients);
+    let (x, dx) = channel_at(maps, coefficients, 0, point);
+    let (y, dy) = channel_at(maps, coefficients, 1, point);
+    let (z, dz) = channel_at(maps, coefficients, 2, point);
+    let position = Vec3::new(x, y, z);
+    let columns = Vec3::new(
+        Vec3::new(dx.x, dy.x, dz.x),
+        Vec3::new(dx.y, dy.y, dz.y),
+        Vec3::new(dx.z, dy.z, dz.z),
+    );
+    if !maps.rational {
+        return (position, columns);
+    }
+    let (weight, slopes) = channel_at(maps, coefficients, 3, point);
+    let factor = weight.recip();
+    let position = position * factor;
+    (position, each!(columns, slopes => columns.along(position, -slopes) * factor))
+}

@@ -1,0 +1,166 @@
+//! The field along a segment: a polynomial in `s` per channel.
+
+use super::Block;
+use super::polynomial::{along_line, horner, specialised, term_count};
+use crate::base::lanes::{Lanes, Simd, TINY, Vec3};
+use crate::plan::{Channels, Packed, channel_size};
+use crate::spline::tensor::{PRINCIPAL_RATE, principal};
+
+/// A value, and its first two derivatives by `s`; or bounds on the sizes of those.
+#[derive(Clone, Copy)]
+pub(super) struct Curve<V> {
+    pub value: V,
+    pub slope: V,
+    pub bend: V,
+}
+
+pub(super) struct Profile<'a, V: Lanes> {
+    values: &'a Packed<V::Real>,
+    channels: Channels,
+    /// Per channel the factors of the powers of `s`.
+    terms: Vec<V>,
+    /// Per channel, bounds from -1 to 1.
+    bounds: Vec<Curve<V>>,
+}
+
+impl<'a, V: Lanes> Profile<'a, V> {
+    #[inline(always)]
+    pub fn new(simd: Simd<V>, values: &'a Packed<V::Real>, channels: Channels) -> Self {
+        let (zero, count) = (simd.zero(), values.channels());
+        let bounds = vec![Curve { value: zero, slope: zero, bend: zero }; count];
+        Self { values, channels, terms: vec![zero; count * term_count(values.orders)], bounds }
+    }
+
+    /// Makes this the profile of `block` along `middle + s * half`.
+    #[inline(always)]
+    pub fn restrict(&mut self, block: &Block<V>, middle: Vec3<V>, half: Vec3<V>) {
+        let (coefficients, terms, bounds) =
+            (&block.coefficients[..], &mut self.terms[..], &mut self.bounds[..]);
+        specialised!(self.values.orders, restrict_all(coefficients, middle, half, terms, bounds));
+    }
+
+    #[inline(always)]
+    fn channel(&self, channel: usize) -> &[V] {
+        let count = term_count(self.values.orders);
+        &self.terms[channel * count..][..count]
+    }
+
+    /// The scalar at `s`.
+    #[inline(always)]
+    pub fn value(&self, s: V) -> V {
+        if self.bounds.len() == 1 {
+            return horner(&self.terms, s);
+        }
+        let (values, mut value) = (self.values, horner(self.channel(0), s));
+        match self.channels {
+            Channels::One(_) => {}
+            Channels::All => {
+                value = value * value;
+                for channel in 1..values.components {
+                    let component = horner(self.channel(channel), s);
+                    value = component.mul_add(component, value);
+                }
+                value = value.sqrt();
+            }
+            Channels::Principal(rank) => {
+                value = value
+                    + s.simd().outlined(
+                        #[inline(always)]
+                        || {
+                            let mut deviator = [s; 5];
+                            for i in 0..5 {
+                                deviator[i] = horner(self.channel(i + 1), s);
+                            }
+                            principal(deviator, rank).0
+                        },
+                    );
+            }
+        }
+        if values.rational { value / horner(self.channel(values.components), s) } else { value }
+    }
+
+    /// A bound on the derivative of the scalar by `s`, given one on its size.
+    #[inline(always)]
+    pub fn slope_bound(&self, size: f32) -> V {
+        let (values, mut slope) = (self.values, self.bounds[0].slope);
+        if values.components > 1 {
+            let mut others = slope.simd().zero();
+            for bounds in &self.bounds[1..values.components] {
+                others = bounds.slope.mul_add(bounds.slope, others);
+            }
+            slope = match self.channels {
+                Channels::All => slope.mul_add(slope, others).sqrt() + TINY,
+                _ => others.sqrt().mul_add(PRINCIPAL_RATE as f32, slope),
+            };
+        }
+        if values.rational {
+            // The weight is positive, though its bound may not show that.
+            const LEAST_WEIGHT: f32 = 0.1;
+            let (middle, weight) =
+                (self.channel(values.components)[0], self.bounds[values.components]);
+            slope = weight.slope.mul_add(size, slope)
+                / (middle * 2.0 - weight.value).max(middle * LEAST_WEIGHT);
+        }
+        slope
+    }
+
+    /// The scalar at `s` as a quotient of two polynomials, each with its value, its slope and a bound on
+    /// its bend. For a magnitude both are squared.
+    #[inline(always)]
+    pub fn quotient(&self, s: V) -> [Curve<V>; 2] {
+        let zero = s.simd().zero();
+        let mut above = Curve { value: zero, slope: zero, bend: zero };
+        let mut below = Curve { value: s.simd().splat(1.0), ..above };
+        for (channel, bounds) in self.bounds.iter().enumerate() {
+            let (mut value, mut slope, mut bend) = (zero, zero, bounds.bend);
+            for &term in self.channel(channel).iter().rev() {
+                (value, slope) = (value.mul_add(s, term), slope.mul_add(s, value));
+            }
+            if self.channels == Channels::All {
+                bend = bounds.slope.mul_add(bounds.slope, bounds.value * bend) * 2.0;
+                (value, slope) = (value * value, value * slope * 2.0);
+            }
+            match channel < self.values.components {
+                true => {
+                    above = Curve {
+                        value: above.value + value,
+                        slope: above.slope + slope,
+                        bend: above.bend + bend,
+                    }
+                }
+                false => below = Curve { value, slope, bend },
+            }
+        }
+        [above, below]
+    }
+
+    /// What [`Self::quotient`] comes to where the scalar is `value`.
+    #[inline(always)]
+    pub fn in_quotient(&self, value: V) -> V {
+        if self.channels == Channels::All { value * value.abs() } else { value }
+    }
+}
+
+#[inline(always)]
+fn restrict_all<V: Lanes>(
+    orders: [usize; 3],
+    coefficients: &[V],
+    middle: Vec3<V>,
+    half: Vec3<V>,
+    terms: &mut [V],
+    bounds: &mut [Curve<V>],
+) {
+    for (channel, bounds) in bounds.iter_mut().enumerate() {
+        let terms = &mut terms[channel * term_count(orders)..];
+        along_line(orders, &coefficients[channel * channel_size(orders)..], middle, half, terms);
+        let tiny = middle.x.simd().splat(TINY);
+        let mut sums = Curve { value: terms[0].abs(), slope: tiny, bend: tiny };
+        for power in 1..term_count(orders) {
+            let size = terms[power].abs();
+            sums.value = sums.value + size;
+            sums.slope = size.mul_add(power as f32, sums.slope);
+            sums.bend = size.mul_add((power * (power - 1)) as f32, sums.bend);
+        }
+        *bounds = sums;
+    }
+}

@@ -1,0 +1,70 @@
+//! Slices and the boundary, with the edges of the elements on them.
+
+use super::{Block, FAR, Line, Pixel, Shader};
+use crate::base::lanes::{Lanes, Mask, Triple, Vec3, each};
+
+/// A parameter is constant on a surface if its squared change there is less than this share of the
+/// greatest possible: more than rounding gives, and less than any face that crosses it.
+const PARALLEL: f32 = 1e-7;
+
+/// Where rays meet a surface.
+pub(in crate::cpu::render) struct Spot<'a, V: Lanes> {
+    pub lanes: V::Mask,
+    pub t: V,
+    pub normal: Vec3<V>,
+    /// In the centred coordinates of the element.
+    pub point: Vec3<V>,
+    /// Centred coordinates per fraction of the parameter box.
+    pub scale: Vec3<V>,
+    /// The gradients of those fractions in space.
+    pub gradients: Triple<V>,
+    /// The least and the greatest value on the elements of all lanes.
+    pub range: [f32; 2],
+    pub line: &'a Line<V>,
+}
+
+impl<V: Lanes> Shader<'_, V> {
+    /// Draws the surface itself, opaque, in the colours of the field of `block`.
+    #[inline(always)]
+    pub fn shade_face(
+        &mut self,
+        spot: &Spot<V>,
+        block: &Block<V>,
+        lit: bool,
+        pixel: &mut Pixel<V>,
+    ) {
+        let (value, sections) =
+            (block.scalar_at(spot.point).0, self.classifier.sections(spot.range));
+        let colour = self.classifier.classify(spot.lanes, value, sections).0;
+        let colour = if lit { colour * spot.line.brightness(spot.normal) } else { colour };
+        pixel.composite(spot.lanes, colour, value.simd().zero());
+        pixel.surface.set(spot.lanes, pixel.surface.min(spot.t));
+    }
+
+    /// Draws the nearest edge of the element, over the share of the pixel that it covers.
+    #[inline(always)]
+    pub fn shade_edges(&self, spot: &Spot<V>, pixel: &mut Pixel<V>) {
+        let Spot { t, normal, point, scale, gradients, line, .. } = *spot;
+        let (plan, rays, simd) = (self.plan, &self.plan.rays, t.simd());
+        let per_height = normal.dot(line.direction).safe_recip();
+        // How far the spot moves from one pixel to the next, squared: in each fraction, and in space.
+        let (mut moves, mut total) = (simd.splat3([0.0; 3]), simd.zero());
+        for (origin, direction) in
+            [(rays.origin.right, rays.direction.right), (rays.origin.down, rays.direction.down)]
+        {
+            let sideways =
+                simd.splat3_f64(origin).along(simd.splat3_f64(direction), t + line.moved);
+            let step = sideways.along(line.direction, -normal.dot(sideways) * per_height);
+            let change = gradients.dots(step);
+            (moves, total) = (moves + change * change, total + step.dot(step));
+        }
+        let pixels_to_faces = each!(point, moves, scale, gradients => {
+            // A face that the surface lies in is no edge.
+            let crosses = (gradients.dot(gradients) * total * PARALLEL).lt(moves);
+            crosses.select((-point.abs() + 1.0) / (moves.sqrt() * scale), FAR)
+        });
+        let width = plan.edge_width as f32;
+        let covered = (-pixels_to_faces.least() + (0.5 * width + 0.5)).clamp(0.0, width.min(1.0));
+        pixel.composite(spot.lanes, simd.splat3_f64(plan.edge_colour), -covered + 1.0);
+    }
+}

@@ -1,0 +1,131 @@
+//! Emission and absorption along a segment.
+
+use super::{Classifier, Pixel, Profile, Segment};
+use crate::Sampling;
+use crate::base::lanes::{Lanes, Mask, TINY, each};
+use crate::plan::{GAUSS_POINT, LEAST_STEP, LIGHT_RATE, OPAQUE, Plan};
+
+/// A sample that is less opaque than this is not worth lighting.
+const CLEAR: f32 = 1e-7;
+/// A rate that limits no step, and whose products stay finite.
+const UNLIMITED: f32 = 1e15;
+
+#[derive(Clone, Copy)]
+pub(super) struct Integrand<'a, V: Lanes> {
+    pub plan: &'a Plan,
+    pub segment: &'a Segment<'a, V>,
+    /// The field along `segment`.
+    pub profile: &'a Profile<'a, V>,
+    pub least_light: V,
+}
+
+impl<V: Lanes> Integrand<'_, V> {
+    /// Adds the light between the two values of `s` in `part`.
+    #[inline(always)]
+    pub fn integrate(
+        &self,
+        classifier: &mut Classifier,
+        lanes: V::Mask,
+        part: [V; 2],
+        pixel: &mut Pixel<V>,
+    ) {
+        match self.plan.sampling {
+            Sampling::Auto => self.bounded_steps(classifier, lanes, part, pixel),
+            _ => part[0].simd().outlined(
+                #[inline(always)]
+                || self.fixed_steps(classifier, lanes, part, pixel),
+            ),
+        }
+    }
+
+    #[inline(always)]
+    fn half_length(&self) -> V {
+        self.segment.half_t * self.segment.line.speed + TINY
+    }
+
+    /// Steps as long as the sections within their reach allow, with two Gauss samples each.
+    #[inline(always)]
+    fn bounded_steps(
+        &self,
+        classifier: &mut Classifier,
+        mut lanes: V::Mask,
+        [mut s, stop]: [V; 2],
+        pixel: &mut Pixel<V>,
+    ) {
+        let (Self { plan, segment, profile, .. }, simd) = (*self, s.simd());
+        let (sections, half_length) = (classifier.sections(segment.range), self.half_length());
+        let slope = profile.slope_bound(segment.size());
+        // What little light is left scales the error down too.
+        let exposure = half_length * pixel.light;
+        let (per_value, per_reach) = (slope.recip(), (slope * exposure + TINY).sqrt().recip());
+        let per_lit_reach = match plan.lighting {
+            true => (segment.half.length() * LIGHT_RATE * exposure + TINY).sqrt().recip(),
+            false => simd.splat(UNLIMITED),
+        };
+        let least_step =
+            (simd.splat_f64(plan.ramp.least_step.min(1.0)) / half_length).max(LEAST_STEP);
+        let thickness = half_length * simd.splat_f64(0.5 * plan.density);
+        while lanes.any() {
+            let (value, mut step) = (profile.value(s), simd.splat(2.0));
+            for section in sections {
+                let distance = (-value + section.start).max(value - section.end);
+                let allowed = (per_reach * section.reach).min(per_lit_reach * section.lit_reach);
+                step = step.min((distance * per_value).max(allowed));
+            }
+            let step = step.max(least_step).min(stop - s);
+            for point in [GAUSS_POINT, 1.0 - GAUSS_POINT] {
+                let at = step.mul_add(point, s);
+                let (mut colour, opacity) = classifier.classify(lanes, profile.value(at), sections);
+                if plan.lighting && (lanes & opacity.gt(CLEAR)).any() {
+                    colour = colour * segment.brightness(at);
+                }
+                pixel.composite(lanes, colour, transparency(opacity, step * thickness));
+            }
+            lanes = lanes & step.lt(stop - s) & pixel.light.ge(self.least_light);
+            s = s + step;
+        }
+    }
+
+    /// The paper's method: steps of a set length, the transfer function supersampled in between.
+    #[inline(always)]
+    fn fixed_steps(
+        &self,
+        classifier: &mut Classifier,
+        mut lanes: V::Mask,
+        [mut s, stop]: [V; 2],
+        pixel: &mut Pixel<V>,
+    ) {
+        let (Self { plan, segment, profile, .. }, simd) = (*self, s.simd());
+        let (sections, half_length) = (classifier.sections(segment.range), self.half_length());
+        let mut length = simd.splat_f64(plan.step);
+        if plan.sampling == Sampling::ElementSize {
+            let (scale, gradients) = (segment.scale, segment.gradients.at_start);
+            length =
+                length * 2.0 / each!(scale, gradients => scale * gradients.length()).greatest();
+        }
+        let (full_step, share) =
+            ((length / half_length).max(LEAST_STEP), 1.0 / plan.supersampling as f32);
+        let mut before = profile.value(s);
+        while lanes.any() {
+            let step = full_step.min(stop - s);
+            let (after, thickness) = (
+                profile.value(s + step),
+                step * half_length * simd.splat_f64(plan.density) * share,
+            );
+            let brightness =
+                if plan.lighting { segment.brightness(s + step * 0.5) } else { simd.splat(1.0) };
+            for sample in 0..plan.supersampling {
+                let value = before + (after - before) * ((sample as f32 + 0.5) * share);
+                let (colour, opacity) = classifier.classify(lanes, value, sections);
+                pixel.composite(lanes, colour * brightness, transparency(opacity, thickness));
+            }
+            lanes = lanes & step.lt(stop - s) & pixel.light.ge(self.least_light);
+            (s, before) = (s + step, after);
+        }
+    }
+}
+
+#[inline(always)]
+fn transparency<V: Lanes>(opacity: V, thickness: V) -> V {
+    opacity.lt(OPAQUE).select(opacity.clamp(0.0, OPAQUE).transparency(thickness), 0.0)
+}

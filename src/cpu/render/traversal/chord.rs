@@ -1,0 +1,130 @@
+//! A ray as a straight line in the parameters of a patch, and the boxes of the elements on it.
+
+use super::Ray;
+use crate::base::lanes::{Lanes, Mask, Simd, Triple, Vec3, Words, each};
+use crate::cpu::render::shading::{FAR, Gradients};
+use crate::lookup::Keys;
+use crate::plan::{Header, Path, Plan};
+
+/// A ray is not restarted further away than this many diagonals: it misses the box anyway.
+const FURTHEST_RESTART: f32 = 1e3;
+
+/// The line `origin + t * direction` up to `end`, in fractions of a patch's parameter box from the
+/// plan's anchor.
+pub(super) struct Chord<V> {
+    pub patch: V,
+    pub origin: Vec3<V>,
+    pub direction: Vec3<V>,
+    pub end: V,
+    pub gradients: Gradients<V>,
+}
+
+/// The corners of an element per lane, in the coordinates of a chord.
+#[derive(Clone, Copy)]
+pub(super) struct Corners<V> {
+    pub low: Vec3<V>,
+    pub high: Vec3<V>,
+}
+
+impl<V: Lanes> Corners<V> {
+    /// The same box in all lanes.
+    #[inline(always)]
+    pub fn of_keys(
+        simd: Simd<V>,
+        [low, high]: [[i32; 3]; 2],
+        anchor: [i32; 3],
+        keys: &Keys,
+    ) -> Self {
+        let (low, high, anchor) = (Vec3::of(low), Vec3::of(high), Vec3::of(anchor));
+        let per_key = simd.splat3_f64(keys.fraction_per_key);
+        Self {
+            low: each!(low, anchor => V::Words::splat_word(simd, low as u32).past(anchor))
+                * per_key,
+            high: each!(high, anchor => V::Words::splat_word(simd, high as u32).past(anchor))
+                * per_key,
+        }
+    }
+
+    /// The box of an element of the geometry, where there is no anchor.
+    #[inline(always)]
+    pub fn of_header(simd: Simd<V>, header: &Header, keys: &Keys) -> Self {
+        Self::of_keys(simd, [header.low, header.high], [0; 3], keys)
+    }
+
+    /// Centred coordinates per fraction of the parameter box.
+    #[inline(always)]
+    pub fn scale(&self) -> Vec3<V> {
+        let size = self.high - self.low;
+        each!(size => size.simd().splat(2.0) / size)
+    }
+
+    /// `point` in centred coordinates; rounding must not take it out of the element.
+    #[inline(always)]
+    pub fn centred(&self, point: Vec3<V>) -> Vec3<V> {
+        let scaled = (point - self.low) * self.scale();
+        each!(scaled => (scaled - 1.0).clamp(-1.0, 1.0))
+    }
+}
+
+impl<V: Lanes> Chord<V> {
+    #[inline(always)]
+    pub fn at(&self, t: V) -> Vec3<V> {
+        self.origin.along(self.direction, t)
+    }
+
+    /// The one chord through a box, to which `ray` is shortened; or an empty one to start a curved
+    /// path with.
+    #[inline(always)]
+    pub fn first(plan: &Plan, ray: &mut Ray<V>) -> Self {
+        let simd = ray.t.simd();
+        let (zero, none) = (simd.zero(), simd.splat3([0.0; 3]));
+        let Path::Straight { anchor, offset, from_space } = &plan.path else {
+            let gradients =
+                Gradients { at_start: Vec3::all(none), start: zero, rates: Some(Vec3::all(none)) };
+            return Self {
+                patch: zero,
+                origin: none,
+                direction: none,
+                end: simd.splat(-FAR),
+                gradients,
+            };
+        };
+        let gradients = Triple::rows_of(simd, from_space);
+        let origin = gradients.dots(ray.line.origin) + simd.splat3_f64(*offset);
+        let direction = gradients.dots(ray.line.direction);
+        let (inverse, keys) = (direction.safe_recip(), &plan.layer.patches[0].lookup.keys);
+        let Corners { low, high } =
+            Corners::of_keys(simd, [[0; 3], keys.extent.map(u32::cast_signed)], *anchor, keys);
+
+        // Restart the ray where it meets the box, unless that is on both sides of its origin. It is put
+        // exactly on the face, where f32 then has its finest steps.
+        let (entries, exits) = origin.slabs(inverse, low, high);
+        let (entry, exit) = (entries.greatest(), exits.least());
+        let (ahead, behind) = (entry.gt(0.0), exit.lt(0.0));
+        let moved = ahead
+            .select(entry, behind.select(exit, 0.0))
+            .clamp(-FURTHEST_RESTART, FURTHEST_RESTART);
+        let origin = origin.along(direction, moved);
+        let origin = each!(origin, inverse, entries, exits, low, high => {
+            let (first, last) = (inverse.lt(0.0).select(high, low), inverse.lt(0.0).select(low, high));
+            (ahead & entries.eq(moved)).select(first, (behind & exits.eq(moved)).select(last, origin))
+        });
+        (ray.line.origin, ray.line.moved) = (ray.line.at(moved), moved);
+        (ray.t, ray.far) = (ray.t - moved, ray.far - moved);
+
+        let (entries, exits) = origin.slabs(inverse, low, high);
+        let (entry, mut normal) = (entries.greatest(), gradients.x);
+        normal.set(entries.y.eq(entry), gradients.y);
+        normal.set(entries.z.eq(entry), gradients.z);
+        ray.enter(ray.t.lt(entry), entry, normal);
+        let end = exits.least();
+        ray.far = ray.far.min(end);
+        Self {
+            patch: zero,
+            origin,
+            direction,
+            end,
+            gradients: Gradients { at_start: gradients, start: zero, rates: None },
+        }
+    }
+}

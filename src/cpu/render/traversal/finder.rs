@@ -1,0 +1,168 @@
+//! Finding the element of each lane. Neighbouring rays are in few distinct elements, and each of those
+//! is found once.
+
+use super::chord::{Chord, Corners};
+use crate::base::lanes::{Lanes, Mask, Real, Simd, Vec3, Words, each};
+use crate::cpu::render::Tables;
+use crate::cpu::render::shading::Block;
+use crate::lookup::Lookup;
+use crate::plan::{Header, Path};
+
+/// The rounding of a point on a chord is less than this many spacings of numbers of its size.
+const ROUNDING: f32 = 4.0;
+/// A push that still moves a point at the anchor, and is far less than a key.
+const LEAST_PUSH: f32 = 1e-15;
+
+/// Which elements are worth their coefficients.
+#[derive(Clone, Copy)]
+pub(super) enum Wanted<V> {
+    All,
+    /// Those on which the transfer function shows, and those with values outside the bracket.
+    Visible {
+        bracket: Option<[V; 2]>,
+    },
+}
+
+/// The elements that the rays are in.
+pub(super) struct Visit<'a, V: Lanes> {
+    pub corners: Corners<V>,
+    /// Those whose element is wanted, and the least and the greatest value on those elements.
+    pub lanes: V::Mask,
+    pub range: [f32; 2],
+    elements: &'a [(&'a [V::Real], V::Mask)],
+}
+
+impl<V: Lanes> Visit<'_, V> {
+    /// Puts the coefficients of the wanted elements, of which there must be one, into `block`.
+    #[inline(always)]
+    pub fn load(&self, block: &mut Block<V>) {
+        block.load(self.elements);
+    }
+}
+
+pub(super) struct Finder<'a, V: Lanes> {
+    tables: &'a Tables<'a, V::Real>,
+    /// The key that chords are relative to.
+    anchor: Vec3<i32>,
+    /// Room for the wanted elements of one visit, each with its lanes.
+    elements: Vec<(&'a [V::Real], V::Mask)>,
+}
+
+impl<'a, V: Lanes> Finder<'a, V> {
+    #[inline(always)]
+    pub fn new(tables: &'a Tables<'a, V::Real>) -> Self {
+        let anchor = match tables.plan.path {
+            Path::Straight { anchor, .. } => anchor,
+            Path::Curved { .. } => [0; 3],
+        };
+        Self { tables, anchor: Vec3::of(anchor), elements: Vec::with_capacity(V::COUNT) }
+    }
+
+    /// Finds the elements that the lanes of `pending` are in just after `t`.
+    #[inline(always)]
+    pub fn visit(
+        &mut self,
+        mut pending: V::Mask,
+        t: V,
+        chord: &Chord<V>,
+        wanted: Wanted<V>,
+    ) -> Visit<'_, V> {
+        let (plan, anchor, simd) = (self.tables.plan, self.anchor, t.simd());
+        let point = pushed_ahead(chord, t);
+        let mut corners = Corners { low: simd.splat3([0.0; 3]), high: simd.splat3([1.0; 3]) };
+        let (mut lanes, mut range) = (simd.no_lanes(), [f32::INFINITY, f32::NEG_INFINITY]);
+        self.elements.clear();
+        while pending.any() {
+            let (patch, on_patch) = match plan.layer.patches.len() {
+                1 => (0, pending),
+                _ => first_patch(pending, chord.patch),
+            };
+            pending = pending & !on_patch;
+            let (lookup, records) =
+                (&plan.layer.patches[patch].lookup, self.tables.values.records(patch));
+            let extent = Vec3::of(lookup.keys.extent);
+            let keys = each!(point, extent, anchor => V::Words::keys_of(point * simd.splat_f64(extent.into()), anchor, extent));
+            // The words of all lanes are read at once, so that no cache miss waits for another.
+            let words = lookup.block(keys.to_array()).gather(&lookup.words);
+            // These four lanes lie in different corners of the packet. Their elements are most of those
+            // that the loop below will read, so fetching them now lets the waits overlap.
+            for lane in [0, V::COUNT / 5, V::COUNT * 3 / 4, V::COUNT - 1] {
+                records.prefetch(Lookup::leaf(words.word(lane)).unwrap_or(0));
+            }
+            let (mut low_keys, mut high_keys, mut unplaced) = (keys, keys, on_patch);
+            while unplaced.any() {
+                let leader = unplaced.first();
+                let word = words.word(leader);
+                let (record, members) = if let Some(element) = Lookup::leaf(word) {
+                    (records.get(element), unplaced & words.equals(word))
+                } else {
+                    let record =
+                        records.get(lookup.element_at(each!(keys => keys.word(leader)).to_array()));
+                    let (low, high) = (Vec3::of(record.header.low), Vec3::of(record.header.high));
+                    let within = each!(keys, low, high => keys.within(low, high));
+                    (record, unplaced & within.x & within.y & within.z | simd.only_lane(leader))
+                };
+                unplaced = unplaced & !members;
+                set_keys::<V>(&mut low_keys, members, record.header.low);
+                set_keys::<V>(&mut high_keys, members, record.header.high);
+                if self.is_wanted(simd, record.header, members, wanted) {
+                    let Header { least, greatest, .. } = *record.header;
+                    range = [
+                        if least < range[0] { least } else { range[0] },
+                        if greatest > range[1] { greatest } else { range[1] },
+                    ];
+                    lanes = lanes | members;
+                    self.elements.push((record.coefficients, members));
+                }
+            }
+            let per_key = simd.splat3_f64(lookup.keys.fraction_per_key);
+            corners.low.set(on_patch, each!(low_keys, anchor => low_keys.past(anchor)) * per_key);
+            corners
+                .high
+                .set(on_patch, each!(high_keys, anchor => high_keys.past(anchor)) * per_key);
+        }
+        Visit { corners, lanes, range, elements: &self.elements }
+    }
+
+    #[inline(always)]
+    fn is_wanted(
+        &self,
+        simd: Simd<V>,
+        header: &Header,
+        members: V::Mask,
+        wanted: Wanted<V>,
+    ) -> bool {
+        let (Wanted::Visible { bracket }, plan) = (wanted, self.tables.plan) else { return true };
+        let shows = plan.volume && plan.ramp.shows(header.least, header.greatest);
+        let Some([below, above]) = bracket else { return shows };
+        shows | (members & (simd.splat(header.least).lt(below) | above.lt(header.greatest))).any()
+    }
+}
+
+/// The point at `t`, pushed ahead by more than its rounding error. A ray on a face is then found beyond
+/// it, and always has some way to go in its element.
+#[inline(always)]
+fn pushed_ahead<V: Lanes>(chord: &Chord<V>, t: V) -> Vec3<V> {
+    let (origin, direction) = (chord.origin, chord.direction);
+    each!(origin, direction => {
+        let push = (origin.abs() + (t * direction).abs()) * (ROUNDING * V::Real::EPSILON) + LEAST_PUSH;
+        direction.mul_add(t, origin) + direction.lt(0.0).select(-push, push)
+    })
+}
+
+/// The patch of the first of `lanes`, and all of them that are on it.
+#[inline(always)]
+pub(super) fn first_patch<V: Lanes>(lanes: V::Mask, patches: V) -> (usize, V::Mask) {
+    let (simd, number) = (patches.simd(), patches.lane(lanes.first()));
+    (
+        number.into() as usize,
+        lanes & (patches.eq(V::splat(simd, number)) | simd.only_lane(lanes.first())),
+    )
+}
+
+#[inline(always)]
+fn set_keys<V: Lanes>(keys: &mut Vec3<V::Words>, lanes: V::Mask, [x, y, z]: [i32; 3]) {
+    keys.x.set_word(lanes, x as u32);
+    keys.y.set_word(lanes, y as u32);
+    keys.z.set_word(lanes, z as u32);
+}

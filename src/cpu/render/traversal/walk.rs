@@ -1,0 +1,184 @@
+//! The ray walk: a packet of rays goes from element to element, and looks each one up.
+
+use super::Ray;
+use super::chord::{Chord, Corners};
+use super::curved::{Cursor, Tracker};
+use super::finder::{Finder, Wanted};
+use super::ray::Run;
+use crate::base::lanes::{Lanes, Mask, Simd, Vec3, each};
+use crate::cpu::render::Tables;
+use crate::cpu::render::shading::{Block, Segment, Shader, Spot};
+use crate::plan::Plan;
+
+/// The state of one thread.
+pub(in crate::cpu::render) struct RayWalk<'a, V: Lanes> {
+    plan: &'a Plan,
+    /// Present if rays are curved in parameters.
+    tracker: Option<Tracker<'a, V>>,
+    finder: Finder<'a, V>,
+    block: Block<'a, V>,
+    shader: Shader<'a, V>,
+}
+
+/// What is drawn of a surface besides its edges.
+#[derive(Clone, Copy, PartialEq)]
+enum Face {
+    Hidden,
+    Flat,
+    Lit,
+}
+
+impl<'a, V: Lanes> RayWalk<'a, V> {
+    #[inline(always)]
+    pub fn new(simd: Simd<V>, tables: &'a Tables<'a, V::Real>) -> Self {
+        let (plan, values) = (tables.plan, &*tables.values);
+        Self {
+            plan,
+            tracker: Tracker::new(simd, tables),
+            finder: Finder::new(tables),
+            block: Block::new(simd, values, plan.channels),
+            shader: Shader::new(simd, plan, values),
+        }
+    }
+
+    /// Follows the rays to their ends. Returns whether any met the field.
+    #[inline(always)]
+    pub fn cast(&mut self, ray: &mut Ray<V>) -> bool {
+        let (plan, simd) = (self.plan, ray.t.simd());
+        let (mut chord, mut cursor, mut met) = (Chord::first(plan, ray), Cursor::new(simd), false);
+        ray.clip(plan);
+        while self.is_alive(ray).any() {
+            let past = self.is_alive(ray) & chord.end.le(ray.t);
+            if let Some(tracker) = self.tracker.as_ref().filter(|_| past.any()) {
+                simd.outlined(
+                    #[inline(always)]
+                    || tracker.next_chord(past, ray, &mut cursor, &mut chord),
+                );
+            }
+            let run = ray.next_run(plan, self.is_alive(ray), chord.end);
+            if run.lanes.any() {
+                met = true;
+                self.start_run(&run, ray, &chord);
+                if plan.volume || !plan.isosurfaces.is_empty() {
+                    simd.outlined(
+                        #[inline(always)]
+                        || self.walk(run.lanes, run.end, ray, &chord),
+                    );
+                }
+                self.finish_run(&run, ray, &chord);
+            }
+        }
+        met
+    }
+
+    #[inline(always)]
+    fn is_alive(&self, ray: &Ray<V>) -> V::Mask {
+        ray.t.lt(ray.far) & self.shader.is_translucent(&ray.pixel)
+    }
+
+    /// Draws the boundary, where the run starts on it.
+    #[inline(always)]
+    fn start_run(&mut self, run: &Run<V>, ray: &mut Ray<V>, chord: &Chord<V>) {
+        let (plan, entering) = (self.plan, run.lanes & ray.entering);
+        if entering.any() && (plan.boundary || plan.edge_width > 0.0 && plan.slices.is_empty()) {
+            let face = if plan.boundary { Face::Lit } else { Face::Hidden };
+            self.draw_surface(entering, ray.normal, face, ray, chord);
+        }
+        ray.entering = ray.entering & !run.lanes;
+    }
+
+    /// Moves the rays to the end of the run, and draws the slice that may be there.
+    #[inline(always)]
+    fn finish_run(&mut self, run: &Run<V>, ray: &mut Ray<V>, chord: &Chord<V>) {
+        ray.t.set(run.lanes, run.end);
+        let sliced = run.sliced & self.shader.is_translucent(&ray.pixel);
+        if sliced.any() {
+            let face = if self.plan.lighting { Face::Lit } else { Face::Flat };
+            self.draw_surface(sliced, run.normal, face, ray, chord);
+        }
+    }
+
+    #[inline(always)]
+    fn draw_surface(
+        &mut self,
+        lanes: V::Mask,
+        normal: Vec3<V>,
+        face: Face,
+        ray: &mut Ray<V>,
+        chord: &Chord<V>,
+    ) {
+        ray.t.simd().outlined(
+            #[inline(always)]
+            || {
+                let (t, visit) = (ray.t, self.finder.visit(lanes, ray.t, chord, Wanted::All));
+                let (point, scale) = (visit.corners.centred(chord.at(t)), visit.corners.scale());
+                let spot = Spot {
+                    lanes,
+                    t,
+                    normal,
+                    point,
+                    scale,
+                    gradients: chord.gradients.at(t),
+                    range: visit.range,
+                    line: &ray.line,
+                };
+                if self.plan.edge_width > 0.0 {
+                    self.shader.shade_edges(&spot, &mut ray.pixel);
+                }
+                if face != Face::Hidden {
+                    visit.load(&mut self.block);
+                    self.shader.shade_face(&spot, &self.block, face == Face::Lit, &mut ray.pixel);
+                }
+            },
+        );
+    }
+
+    /// Shades the segments from `ray.t` to `end`. In one turn each ray passes one element.
+    #[inline(always)]
+    fn walk(&mut self, mut lanes: V::Mask, end: V, ray: &mut Ray<V>, chord: &Chord<V>) {
+        let (plan, origin, inverse) = (self.plan, chord.origin, chord.direction.safe_recip());
+        lanes = lanes & self.shader.is_translucent(&ray.pixel);
+        loop {
+            lanes = lanes & ray.t.lt(end);
+            if !lanes.any() {
+                return;
+            }
+            let wanted = match plan.volume && !plan.skipping {
+                true => Wanted::All,
+                false => Wanted::Visible {
+                    bracket: (!plan.isosurfaces.is_empty()).then_some(ray.pixel.bracket),
+                },
+            };
+            let visit = self.finder.visit(lanes, ray.t, chord, wanted);
+            // Asked only now, so that the processor can start the visit while it still shades the last.
+            lanes = lanes & self.shader.is_translucent(&ray.pixel);
+            let (Corners { low, high }, shaded) = (visit.corners, visit.lanes & lanes);
+            let exit = each!(origin, inverse, low, high => (inverse.lt(0.0).select(low, high) - origin) * inverse).least();
+            // A ray can be past its exit only at the end of the parameter box.
+            let exit = ray.t.lt(exit).select(exit.min(end), end);
+            if shaded.any() {
+                visit.load(&mut self.block);
+                let (first, last) =
+                    (visit.corners.centred(chord.at(ray.t)), visit.corners.centred(chord.at(exit)));
+                let (half, half_t) = (
+                    (last - first) * end.simd().splat(0.5),
+                    shaded.select((exit - ray.t) * 0.5, 0.0),
+                );
+                let segment = Segment {
+                    lanes: shaded,
+                    middle: first + half,
+                    half,
+                    middle_t: ray.t + half_t,
+                    half_t,
+                    range: visit.range,
+                    scale: visit.corners.scale(),
+                    gradients: &chord.gradients,
+                    block: &self.block,
+                    line: &ray.line,
+                };
+                self.shader.shade(&segment, &mut ray.pixel);
+            }
+            ray.t.set(lanes, exit);
+        }
+    }
+}

@@ -124,7 +124,8 @@ int vtkLRProp::RenderVolumetricGeometry(vtkViewport* viewport) {
 
 // The side, in the window's pixels, of one of ours.
 int vtkLRProp::PixelSize(vtkRenderWindow* window, double pixels) const {
-  const double lateness = IsDragged(window) ? this->SecondsPerPixel * pixels * this->FrameRate : 0.0;
+  const double lateness =
+      IsDragged(window) ? this->SecondsPerPixel * pixels * this->FrameRate : 0.0;
   return static_cast<int>(std::clamp(std::ceil(std::sqrt(lateness)), 1.0, kLargestPixelSize));
 }
 

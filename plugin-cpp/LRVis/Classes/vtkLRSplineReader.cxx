@@ -171,7 +171,8 @@ vtkMTimeType vtkLRSplineReader::GetMTime() {
 void vtkLRSplineReader::Open(size_t file) {
   State& current = *this->Current;
   const std::string& path = this->FileNames[file];
-  const auto source = std::make_tuple(path, this->GeometryFile, this->ReadAs, this->Homogeneous, this->MapParameters);
+  const auto source = std::make_tuple(path, this->GeometryFile, this->ReadAs, this->Homogeneous,
+                                      this->MapParameters);
   if (!current.Whole || current.Source != source) {
     auto options = lr::Get<lrv_load_options>(lrv_load_options_init);
     options.geometry_path = this->GeometryFile.empty() ? nullptr : this->GeometryFile.c_str();

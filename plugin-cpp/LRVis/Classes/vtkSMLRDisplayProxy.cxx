@@ -100,8 +100,8 @@ void vtkSMLRDisplayProxy::RescaleToTensor() {
   vtkSMPropertyHelper tensor(this, "Tensor");
   const bool derived = tensor.GetAsInt() != LRV_SCALAR_MAGNITUDE;
   const bool component = vtkSMPropertyHelper(colours, "VectorMode").GetAsInt() == 1;
-  const int chosen = component ? vtkSMPropertyHelper(colours, "VectorComponent").GetAsInt()
-                               : LRV_SCALAR_MAGNITUDE;
+  const int chosen =
+      component ? vtkSMPropertyHelper(colours, "VectorComponent").GetAsInt() : LRV_SCALAR_MAGNITUDE;
   double range[2] = {NAN, NAN};
   for (int end : {0, 1}) {
     vtkClientServerStream call;

@@ -107,7 +107,7 @@ fn read_element(tokens: &mut Tokens, functions: usize) -> Result<Bounds> {
         }
     }
     let [low, high] = corners;
-    let proper = (0..3).all(|axis| low[axis] < high[axis]);
+    let proper = (0..3).all(|axis| low[axis] <= high[axis]);
     ensure!(proper, Malformed, "the element from {low:?} to {high:?} has no volume");
     // Extraction finds the functions of an element from their knots, so the list is only checked.
     tokens.expect("){")?;
@@ -183,7 +183,8 @@ mod tests {
             ("12, 13}", "12, 20}", "a function of an element is out of range"),
             ("(0.5, 0, 0) x (1, 1, 1)", "(0, 0, 0) x (1, 1, 1)", "elements overlap"),
             ("(0.5, 0, 0) x (1, 1, 1)", "(0.7, 0, 0) x (1, 1, 1)", "leave a hole"),
-            ("(0.5, 0, 0) x (1, 1, 1)", "(1, 0, 0) x (1, 1, 1)", "has no volume"),
+            ("(0.5, 0, 0) x (1, 1, 1)", "(1, 0, 0) x (1, 1, 1)", "leave a hole"),
+            ("(0.5, 0, 0) x (1, 1, 1)", "(1, 0, 0) x (0.5, 1, 1)", "has no volume"),
         ] {
             assert_refused(read(clean.replacen(from, to, 1)), message);
         }

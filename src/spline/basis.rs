@@ -193,13 +193,13 @@ impl Basis {
     pub fn function_count(&self) -> usize {
         match &*self.functions {
             Functions::BSplines { list, .. } => list.functions.len(),
-            Functions::Bernstein => self.mesh.len() * self.block_size(),
+            Functions::Bernstein => self.mesh.given_count * self.block_size(),
         }
     }
 
     /// The number of elements, as they were given.
     pub fn element_count(&self) -> usize {
-        self.mesh.len()
+        self.mesh.given_count
     }
 
     /// The polynomial degree along u, v and w.

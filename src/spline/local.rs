@@ -2,11 +2,12 @@
 //! those that a file left unsplit.
 
 use super::mesh::{check_element_count, distinct};
-use super::{BSplines, Basis, Cell, Functions, Mesh, bernstein};
+use super::{BSplines, Basis, Cell, Functions, Mesh, Spline, bernstein};
 use crate::Result;
 use crate::base::runtime;
 use rustc_hash::FxHashMap;
 use std::array::from_fn;
+use std::sync::Arc;
 
 /// How far from one the functions may sum on an element that we split. Six printed digits stay
 /// within it, and a wrong knot does not.
@@ -56,6 +57,47 @@ impl Basis {
     }
 }
 
+impl Spline {
+    /// The same function, with B-splines that have the same knots added up.
+    pub(crate) fn without_repeated_functions(&self) -> Result<Self> {
+        let Functions::BSplines { list, tensor: None } = &*self.basis.functions else {
+            return Ok(self.clone());
+        };
+        let controls = self.homogeneous_controls();
+        let channels = controls.len() / list.functions.len();
+        let (mut merged, mut points, mut places) =
+            (BSplines::new(list.degree)?, Vec::new(), FxHashMap::default());
+        for ((ids, &scale), control) in
+            list.functions.iter().zip(&list.scales).zip(controls.chunks(channels))
+        {
+            merged.push(from_fn(|a| list.window(a, ids[a])), scale)?;
+            let last = merged.functions.len() - 1;
+            let place = *places.entry(merged.functions[last]).or_insert(last);
+            if place == last {
+                points.extend(control);
+                continue;
+            }
+            merged.functions.truncate(last);
+            merged.scales.truncate(last);
+            merged.scales[place] += scale;
+            let sums: &mut [f64] = &mut points[place * channels..][..channels];
+            sums.iter_mut()
+                .zip(control)
+                .for_each(|(mean, x)| *mean += scale / merged.scales[place] * (x - *mean));
+        }
+        if merged.functions.len() == list.functions.len() {
+            return Ok(self.clone());
+        }
+        merged.hierarchical = list.hierarchical;
+        let functions = Arc::new(Functions::BSplines { list: merged, tensor: None });
+        let basis = Basis { functions, weights: None, split: Arc::default(), ..self.basis.clone() };
+        match self.basis.weights {
+            Some(_) => Self::from_homogeneous(basis, channels, &points),
+            None => Self::new(basis, channels, points),
+        }
+    }
+}
+
 fn mesh_of(list: &BSplines) -> Result<Mesh> {
     let divider = Divider::new(list, from_fn(|axis| distinct(&list.windows[axis])));
     let whole = Cell { low: [0; 3], high: from_fn(|axis| divider.knots[axis].len() as u32 - 1) };
@@ -63,7 +105,7 @@ fn mesh_of(list: &BSplines) -> Result<Mesh> {
     Mesh::new(divider.knots, cells)
 }
 
-/// `None` if no element of `mesh` needs splitting.
+/// `None` if no element of `mesh` needs splitting, and none was flat.
 fn split_mesh(mesh: &Mesh, list: &BSplines) -> Result<Option<Mesh>> {
     let domain = mesh.domain();
     let knots = from_fn(|axis| {
@@ -79,13 +121,10 @@ fn split_mesh(mesh: &Mesh, list: &BSplines) -> Result<Option<Mesh>> {
         .map(|cell| Cell { low: corner(cell.low), high: corner(cell.high) })
         .collect();
     let cells = divider.split_each(&given, &divider.all_functions())?;
-    if cells.len() == given.len() {
+    if cells == given && mesh.len() == mesh.given_count {
         return Ok(None);
     }
-    log::info!(
-        "knots pass through some elements; splitting them gives {} more",
-        cells.len() - given.len()
-    );
+    log::info!("splitting elements at the knots inside them gives {}", cells.len());
     Ok(Some(Mesh { precision: mesh.precision, ..Mesh::new(divider.knots, cells)? }))
 }
 
@@ -149,7 +188,7 @@ impl<'a> Divider<'a> {
     fn split_each(&self, cells: &[Cell], functions: &[u32]) -> Result<Vec<Cell>> {
         if let [cell] = *cells {
             let parts = self.elements(cell, functions)?;
-            if parts.len() > 1 {
+            if parts.len() > 1 && !cell.is_flat() {
                 parts.iter().try_for_each(|part| self.check_unity(part, functions))?;
             }
             return Ok(parts);

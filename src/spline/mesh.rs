@@ -22,6 +22,11 @@ impl Cell {
         })
     }
 
+    /// Whether it has no width along some axis.
+    pub fn is_flat(&self) -> bool {
+        (0..3).any(|a| self.low[a] == self.high[a])
+    }
+
     /// The least cell that holds all of `cells`, of which there must be one.
     pub fn hull(cells: impl Iterator<Item = Self>) -> Self {
         let join = |a: Self, b: Self| Self {
@@ -40,6 +45,9 @@ pub(crate) struct Mesh {
     pub cells: Vec<Cell>,
     /// Where each element stood in the list that the mesh was made from.
     pub given_index: Vec<u32>,
+    /// The length of that list. Its flat elements, which LRSplines makes between two knots that differ
+    /// by rounding, are left out of the mesh.
+    pub given_count: usize,
     /// The relative error with which the knots were stored.
     pub precision: f64,
 }
@@ -62,10 +70,12 @@ impl Mesh {
             );
         }
         check_partition(&knots, &cells)?;
+        let given_count = cells.len();
         let mut numbered: Vec<(Cell, u32)> = cells.into_iter().zip(0..).collect();
+        numbered.retain(|(cell, _)| !cell.is_flat());
         sort_in_space(&mut numbered);
         let (cells, given_index) = numbered.into_iter().unzip();
-        Ok(Self { knots, cells, given_index, precision: PRINTING_NOISE[0] })
+        Ok(Self { knots, cells, given_index, given_count, precision: PRINTING_NOISE[0] })
     }
 
     /// Every cell of the grid of `knots`, given with u fastest.
@@ -104,8 +114,8 @@ impl Mesh {
             let cells = boxes.par_iter().map(cell).collect();
             Self::new(knots, cells)
         };
-        attempt(0.0).or_else(|strict| {
-            let merged = PRINTING_NOISE.into_iter().find_map(|noise| attempt(noise).ok());
+        attempt(PRINTING_NOISE[0]).or_else(|strict| {
+            let merged = PRINTING_NOISE[1..].iter().find_map(|&noise| attempt(noise).ok());
             merged.ok_or(strict)
         })
     }
@@ -120,9 +130,9 @@ impl Mesh {
         if (value - nearest).abs() <= allowed { nearest } else { value }
     }
 
-    /// The elements in the order in which they were given.
+    /// The elements in the order in which they were given; those left out are flat.
     pub fn given_cells(&self) -> Vec<Cell> {
-        let mut cells = vec![Cell::default(); self.len()];
+        let mut cells = vec![Cell::default(); self.given_count];
         self.cells
             .iter()
             .zip(&self.given_index)
@@ -188,7 +198,7 @@ fn merge_close(sorted: &[f64], noise: f64) -> Vec<f64> {
 /// One pseudo-random spacing, modulo 2^64, stands for all of them.
 fn check_partition(knots: &[Vec<f64>; 3], cells: &[Cell]) -> Result<()> {
     let whole = Cell { low: [0; 3], high: from_fn(|a| knots[a].len() as u32 - 1) };
-    let proper = |c: &Cell| (0..3).all(|a| c.low[a] < c.high[a] && c.high[a] <= whole.high[a]);
+    let proper = |c: &Cell| (0..3).all(|a| c.low[a] <= c.high[a] && c.high[a] <= whole.high[a]);
     if let Some(index) = cells.iter().position(|cell| !proper(cell)) {
         return Err(error!(Malformed, "element {index} has no volume"));
     }

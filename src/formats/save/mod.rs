@@ -56,10 +56,7 @@ pub(crate) fn write_splines(path: &Path, patches: &[Spline]) -> Result<()> {
         };
     let write_all = |out: &mut dyn Write| {
         let located = |(index, patch): (usize, &Spline)| {
-            // The mesh rectangles are recovered from the faces of the elements.
-            let basis = patch.basis.with_split_elements();
-            let written =
-                basis.and_then(|basis| write_patch(out, &Spline { basis, ..patch.clone() }));
+            let written = tidied(patch).and_then(|patch| write_patch(out, &patch));
             written.map_err(|error| error.at(format_args!("patch {index}")))
         };
         patches.iter().enumerate().try_for_each(located)
@@ -73,6 +70,13 @@ pub(crate) fn write_splines(path: &Path, patches: &[Spline]) -> Result<()> {
         packer.into_inner().map_err(|failure| failure.into_error())?.finish()?;
         Ok(())
     })
+}
+
+/// `spline` as the LR libraries need it. The mesh rectangles are recovered from the faces of elements,
+/// so no knot may pass through one; and of functions with the same knots they read only one.
+fn tidied(spline: &Spline) -> Result<Spline> {
+    let spline = Spline { basis: spline.basis.with_split_elements()?, ..spline.clone() };
+    spline.without_repeated_functions()
 }
 
 /// The B-splines of `spline`, and their full knot vectors if they form a tensor product.

@@ -2,6 +2,7 @@
 // lavapipe, which silently ends all loops once a shader has run 65535 iterations in total.
 // `run_to_end` in src/gpu/pass.rs is the other half.
 
+// This and `Flags` match their namesakes in src/gpu/pass.rs.
 struct Budget {
     iterations: i32,
     // 2, but the compiler must not know.
@@ -13,6 +14,9 @@ struct Flags {
     cut_off: atomic<u32>,
 }
 
+// The loop iterations that finding an element is taken to need: the depth of a deep tree.
+const FIND_COST = 12;
+
 // An estimate of the loop iterations so far.
 var<private> work: i32;
 var<private> allowed_work: i32;
@@ -23,6 +27,7 @@ fn has_budget() -> bool {
 
 // Whether all loops ran as written. If not, the host is told, and nothing may be stored.
 fn loops_were_whole() -> bool {
+    // Two turns take this from 1 to 2 to 5.
     var mark = 1u;
     for (var i = 0u; i < budget.two; i++) {
         mark = mark * mark + 1u;

@@ -1,27 +1,54 @@
 // Types and small functions that every pass uses.
 
-const LEAF = 0x80000000u;
-const INDEX = 0x1fffffffu;
-const FAR = 1e18;
+// The spacing of f32 numbers just above one.
 const EPSILON = 1.1920929e-7;
 
-// One patch of a layer; `patch_record` in src/gpu/layer.rs writes it.
+// A word of a look-up has its top bit set for a leaf, then two bits for the axis of a split, and an
+// index in the rest. These match their namesakes in src/lookup/mod.rs.
+const LEAF = 1u << 31u;
+const AXIS_SHIFT = 29u;
+const INDEX = (1u << AXIS_SHIFT) - 1u;
+// The keys of a patch run up to two to this at most, as in src/lookup/keys.rs.
+const KEY_BITS = 30u;
+
+// Matches `Node` in src/lookup/mod.rs.
+struct TreeNode {
+    word: u32,
+    split: u32,
+}
+
+// Matches `PatchRecord` in src/gpu/records.rs, which says what the fields mean.
+struct PatchRecord {
+    extent: vec3u,
+    first_word: u32,
+    blocks: vec3u,
+    first_node: u32,
+    drop_bits: vec3u,
+    first_element: u32,
+    factor: vec3u,
+    shift: vec3u,
+}
+
+// One patch of a layer: its record, and what is worked out from that once.
 struct Patch {
     extent: vec3i,
     fraction_per_key: vec3f,
-    blocks: vec3u,
-    drop_bits: vec3u,
-    factor: vec3u,
-    shift: vec3u,
-    first_word: u32,
-    first_node: u32,
-    first_element: u32,
+    record: PatchRecord,
+}
+
+// Matches `Header` in src/plan/packed.rs, which says what the fields mean.
+struct Header {
+    low: vec3i,
+    least: f32,
+    high: vec3i,
+    greatest: f32,
 }
 
 struct Element {
     low: vec3i,
     high: vec3i,
     range: vec2f,
+    // The texel that they start at.
     coefficients: u32,
 }
 
@@ -46,7 +73,7 @@ fn greatest(v: vec3f) -> f32 {
 
 // Finite even for zero, so that a slab test never multiplies zero by infinity.
 fn safe_recip(x: f32) -> f32 {
-    return 1.0 / select(1e-25, x, abs(x) > 1e-25);
+    return 1.0 / select(LEAST_RATE, x, abs(x) > LEAST_RATE);
 }
 
 fn safe_recips(v: vec3f) -> vec3f {
@@ -80,10 +107,21 @@ fn centred(element: Element, key: vec3i, rest: vec3f) -> mat2x3f {
     return mat2x3f((vec3f(key - element.low) + rest) * rate - 1.0, rate);
 }
 
+// Matches `BvhNode` in src/lookup/bvh.rs, which says what the fields mean.
 struct BvhNode {
     low: vec3f,
-    high: vec3f,
     next: u32,
-    first_item: u32,
-    item_count: u32,
+    high: vec3f,
+    items: u32,
+}
+
+// The low bits of `items` that hold their number, as a leaf has fewer than eight.
+const COUNT_BITS = 3u;
+
+fn first_item(node: BvhNode) -> u32 {
+    return node.items >> COUNT_BITS;
+}
+
+fn item_count(node: BvhNode) -> u32 {
+    return node.items & ((1u << COUNT_BITS) - 1u);
 }

@@ -1,35 +1,31 @@
 // Finds and evaluates the elements of one layer, whose name stands for `$`.
-// Twins: src/lookup/mod.rs, src/plan/packed.rs and src/cpu/render/polynomial.rs.
+// Twins: src/lookup/mod.rs, src/plan/packed.rs and src/cpu/render/shading/polynomial.rs.
 #import common
 
 fn $_patch(index: u32) -> Patch {
-    let a = $_patches(5u * index);
-    let b = $_patches(5u * index + 1u);
-    let c = $_patches(5u * index + 2u);
-    let d = $_patches(5u * index + 3u);
-    let e = $_patches(5u * index + 4u);
-    return Patch(vec3i(a.xyz), 1.0 / vec3f(a.xyz), b.xyz, c.xyz, d.xyz, e.xyz, a.w, b.w, c.w);
+    let record = $_patches(index);
+    return Patch(vec3i(record.extent), 1.0 / vec3f(record.extent), record);
 }
 
 // The element that holds `unclamped`, numbered within its patch.
 fn $_find(site: Patch, unclamped: vec3i) -> u32 {
     let key = vec3u(clamp(unclamped, vec3i(0), site.extent - 1));
 #if $_octree
-    var word = $_words(site.first_word);
-    for (var bit = 29u; word < LEAF; bit--) {
-        word = $_words(site.first_word + word + dot((key >> vec3u(bit)) & vec3u(1u), vec3u(1u, 2u, 4u)));
+    var word = $_words(site.record.first_word);
+    for (var bit = KEY_BITS - 1u; word < LEAF; bit--) {
+        word = $_words(site.record.first_word + word + dot((key >> vec3u(bit)) & vec3u(1u), vec3u(1u, 2u, 4u)));
     }
 #else
-    let block = ((key >> site.drop_bits) * site.factor) >> site.shift;
-    var word = $_words(site.first_word + (block.z * site.blocks.y + block.y) * site.blocks.x + block.x);
+    let block = ((key >> site.record.drop_bits) * site.record.factor) >> site.record.shift;
+    var word = $_words(site.record.first_word + (block.z * site.record.blocks.y + block.y) * site.record.blocks.x + block.x);
 #if $_has_trees
     var index = word & INDEX;
     while word < LEAF {
-        let node = $_nodes(site.first_node + index);
-        word = node.x;
-        let axis = (word >> 29u) & 3u;
+        let node = $_nodes(site.record.first_node + index);
+        word = node.word;
+        let axis = (word >> AXIS_SHIFT) & 3u;
         let along = select(select(key.x, key.y, axis == 1u), key.z, axis == 2u);
-        index = (word & INDEX) + u32(along >= node.y);
+        index = (word & INDEX) + u32(along >= node.split);
     }
 #endif
 #endif
@@ -37,10 +33,9 @@ fn $_find(site: Patch, unclamped: vec3i) -> u32 {
 }
 
 fn $_element(site: Patch, number: u32) -> Element {
-    let record = (site.first_element + number) * u32(2 + $_texels);
-    let low = $_blocks(record);
-    let high = $_blocks(record + 1u);
-    return Element(vec3i(low.xyz), vec3i(high.xyz), bitcast<vec2f>(vec2u(low.w, high.w)), record + 2u);
+    let index = site.record.first_element + number;
+    let header = $_elements(index);
+    return Element(header.low, header.high, vec2f(header.least, header.greatest), $_elements_rest(index));
 }
 
 // Small blocks are fetched once per element; large ones would not fit in registers.
@@ -49,7 +44,7 @@ var<private> $_block: array<vec4f, $_texels>;
 
 fn $_load(element: Element) {
 #unroll i $_texels
-    $_block[i] = bitcast<vec4f>($_blocks(element.coefficients + u32(i)));
+    $_block[i] = bitcast<vec4f>($_elements_texel(element.coefficients + u32(i)));
 #end
 }
 
@@ -64,7 +59,7 @@ fn $_load(element: Element) {
 }
 
 fn $_coefficient(index: i32) -> f32 {
-    return bitcast<f32>($_blocks($_block + u32(index >> 2u))[index & 3]);
+    return bitcast<f32>($_elements_texel($_block + u32(index >> 2u))[index & 3]);
 }
 #endif
 

@@ -3,7 +3,7 @@
 
 // The derivatives are by the fractions.
 fn map_fraction(site: Patch, fraction: vec3f) -> Mapped {
-    work += 12 + maps_cost;
+    work += FIND_COST + maps_cost;
     let element = maps_element(site, maps_find(site, vec3i(saturate(fraction) * vec3f(site.extent))));
     let low = vec3f(element.low) * site.fraction_per_key;
     let rates = 2.0 / (vec3f(element.high - element.low) * site.fraction_per_key);

@@ -2,15 +2,15 @@
 #import budget
 #import layer values
 
+// Matches `GpuQuery` in src/gpu/probe.rs.
 struct Query {
     key: vec3i,
     patch_index: u32,
     rest: vec3f,
-    padding: u32,
 }
 
 // One invocation per point and component, so that no loop grows with the components.
-@compute @workgroup_size(64)
+@compute @workgroup_size(WORKGROUP)
 fn main(@builtin(global_invocation_id) id: vec3u) {
     if id.x >= arrayLength(&queries) {
         return;

@@ -15,8 +15,29 @@ struct Uniforms {
     depth_rate: f32,
     // No tube is further than this from `t` = 0.
     t_range: f32,
-    palette: array<vec4f, 256>,
+    palette: array<vec4f, PALETTE_SIZE>,
 }
+
+// Matches `Capsule` in src/plan/tubes.rs: each end is a position, then its place in the palette.
+struct Capsule {
+    start: vec4f,
+    end: vec4f,
+}
+
+// Beyond every position and depth, yet finite.
+const HUGE = 1e30;
+// The `t` of a ray that meets nothing.
+const MISSED = HUGE;
+// A corner behind the eye is taken this far in front of it, which throws it far off the picture.
+const LEAST_DIVISOR = 1e-9;
+// A quad is this many pixels wider on each side, since the rasteriser rounds its corners.
+const QUAD_MARGIN = 0.1;
+// A capsule that is a ball has its axis divided by this, whose square is still an f32.
+const LEAST_AXIS = 1e-18;
+// A ray whose squared speed across the axis is less than this runs along it, and meets only a ball.
+const LEAST_ACROSS = 1e-12;
+// `pow` is not defined for a base of zero.
+const LEAST_FACING = 1e-9;
 
 struct Corner {
     @builtin(position) position: vec4f,
@@ -27,20 +48,20 @@ struct Corner {
 
 @vertex
 fn vertex(@builtin(vertex_index) corner: u32, @builtin(instance_index) instance: u32) -> Corner {
-    let first = 2u * (max(instance, 1u) - 1u);
-    let ends = mat2x4f(bitcast<vec4f>(capsules(first)), bitcast<vec4f>(capsules(first + 1u)));
-    var low = vec2f(1e30);
-    var high = vec2f(-1e30);
+    let capsule = capsules(max(instance, 1u) - 1u);
+    let ends = mat2x4f(capsule.start, capsule.end);
+    var low = vec2f(HUGE);
+    var high = vec2f(-HUGE);
     var in_front = false;
 #unroll i 4
     let centre = u.to_picture * (ends[i / 2].xyz - u.origin[0]);
     in_front = in_front || centre.z + u.reach.z >= u.near;
-    let w = max(u.divisor.x + u.divisor.y * (centre.z + f32(2 * (i % 2) - 1) * u.reach.z), 1e-9);
+    let w = max(u.divisor.x + u.divisor.y * (centre.z + f32(2 * (i % 2) - 1) * u.reach.z), LEAST_DIVISOR);
     low = min(low, (centre.xy - u.reach.xy) / w);
     high = max(high, (centre.xy + u.reach.xy) / w);
 #end
     let upper = vec2((corner & 1u) != 0u, (corner & 2u) != 0u);
-    let own = clamp(2.0 * select(low - 0.1, high + 0.1, upper) / u.size, vec2f(-1.0), vec2f(1.0)) * f32(in_front);
+    let own = clamp(2.0 * select(low - QUAD_MARGIN, high + QUAD_MARGIN, upper) / u.size, vec2f(-1.0), vec2f(1.0)) * f32(in_front);
     let place = select(own, select(vec2f(-1.0), vec2f(1.0), upper), instance == 0u);
     return Corner(vec4f(place.x, -place.y, 0.0, 1.0), ends[0], ends[1], instance);
 }
@@ -50,8 +71,6 @@ struct Pixel {
     @location(1) depth: f32,
     @builtin(frag_depth) order: f32,
 }
-
-const MISSED = 1e30;
 
 fn enter_ball(offset: vec3f, direction: vec3f) -> f32 {
     let speed = dot(direction, direction);
@@ -63,10 +82,10 @@ fn enter_ball(offset: vec3f, direction: vec3f) -> f32 {
 
 fn meet_capsule(offset: vec3f, direction: vec3f, span: vec3f) -> f32 {
     let span_length = length(span);
-    let axis = span / max(span_length, 1e-18);
+    let axis = span / max(span_length, LEAST_AXIS);
     let across = direction - dot(direction, axis) * axis;
     var along = -dot(direction, axis);
-    if dot(across, across) > 1e-12 {
+    if dot(across, across) > LEAST_ACROSS {
         let t = enter_ball(offset - dot(offset, axis) * axis, across);
         along = dot(offset + t * direction, axis);
         if t == MISSED || (along >= 0.0 && along <= span_length) {
@@ -84,7 +103,7 @@ fn order_of(t: f32) -> f32 {
 fn fragment(corner: Corner) -> Pixel {
     if corner.instance == 0u {
         let limit = textureLoad(behind_depth, min(vec2u(corner.position.xy), textureDimensions(behind_depth) - 1u), 0).x;
-        return Pixel(vec4f(0.0), limit, order_of((min(limit, 1e30) - u.depth_at_zero) / u.depth_rate));
+        return Pixel(vec4f(0.0), limit, order_of((min(limit, HUGE) - u.depth_at_zero) / u.depth_rate));
     }
     let place = vec3f(1.0, corner.position.xy - 0.5 * u.size);
     let offset = u.origin * place - corner.a.xyz;
@@ -95,9 +114,9 @@ fn fragment(corner: Corner) -> Pixel {
         discard;
     }
     let point = offset + t * direction;
-    let centre = span * saturate(dot(point, span.xyz) / max(dot(span.xyz, span.xyz), 1e-30));
-    let facing = max(-dot(normalize(point - centre.xyz), normalize(direction)), 1e-9);
-    let colour = u.palette[u32(255.0 * (corner.a.w + centre.w) + 0.5)].rgb;
+    let centre = span * saturate(dot(point, span.xyz) / max(dot(span.xyz, span.xyz), TINY));
+    let facing = max(-dot(normalize(point - centre.xyz), normalize(direction)), LEAST_FACING);
+    let colour = u.palette[u32(f32(PALETTE_SIZE - 1) * (corner.a.w + centre.w) + 0.5)].rgb;
     let lit = colour * mix(TUBE_AMBIENT, 1.0, facing) + TUBE_SPECULAR * pow(facing, TUBE_SHININESS);
     return Pixel(vec4f(min(lit, vec3f(1.0)), 1.0), u.depth_at_zero + t * u.depth_rate, order_of(t));
 }

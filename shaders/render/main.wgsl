@@ -1,5 +1,8 @@
 // The ray caster: one invocation per pixel, resumable. Twin: src/cpu/render/mod.rs.
-#import render/ray
+#import budget
+#import layer values
+#import render/shading/segment
+#import render/traversal/walk
 
 // Matches `Uniforms` in src/gpu/render.rs.
 struct Uniforms {
@@ -8,8 +11,8 @@ struct Uniforms {
     direction: mat3x3f,
     // Of a straight path: the gradients of the fractions, and their values at the anchor.
     gradients: mat3x3f,
-    offset: vec4f,
-    anchor: vec4i,
+    offset: vec3f,
+    anchor: vec3i,
     trim_offset: vec3f,
     trim_scale: f32,
     edge_colour: vec3f,
@@ -39,26 +42,36 @@ struct Uniforms {
     column_stride: u32,
     window_columns: u32,
     noise: f32,
-    slices: array<vec4f, 16>,
-    clips: array<vec4f, 22>,
-    levels: array<vec4f, 16>,
-    looks: array<vec4f, 16>,
-    sections: array<Section, 16>,
+    slices: array<vec4f, MAX_SURFACES>,
+    clips: array<vec4f, MAX_CLIPS>,
+    levels: array<vec4f, MAX_SURFACES>,
+    looks: array<vec4f, MAX_SURFACES>,
+    sections: array<Section, MAX_SECTION_SLOTS>,
 }
 
 // A copy of `given`, made first thing: under a branch, lavapipe reads a uniform once per lane.
 // Arrays with a varying index are still read from `given`.
 var<private> u: Uniforms;
 
-// What is kept of a ray between dispatches.
-struct Saved {
-    ray: Progress,
-#if CURVED
-    cursor: Cursor,
-    chord: Chord,
-#endif
+// What is kept of a ray between dispatches. These match their namesakes in src/gpu/saved.rs.
+struct SavedStraight {
+    pixel: Pixel,
+    ray: Ray,
 }
 
+#if CURVED
+struct SavedCurved {
+    pixel: Pixel,
+    ray: Ray,
+    cursor: Cursor,
+    chord: Chord,
+}
+#endif
+
+// Stands in for an infinite depth, with which a driver need not compute correctly.
+const GREATEST_DEPTH = 3e38;
+
+// The stages of a ray.
 const NEW = 0u;
 const PAUSED = 1u;
 const DONE = 2u;
@@ -75,19 +88,20 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) groups: ve
     allowed_work = budget.iterations;
     let tile = vec2u(group.y * u.column_stride % groups.y, group.x);
     let id = tile * u32(TILE) + vec2u(even_bits(index), even_bits(index >> 1u));
-    let pixel = vec2u(id.x, id.y + u.rows.x);
+    let texel = vec2u(id.x, id.y + u.rows.x);
     let slot = id.y * u.size.x + id.x;
-    if pixel.x >= u.size.x || pixel.y >= u.rows.y || stages[slot] == DONE {
+    if texel.x >= u.size.x || texel.y >= u.rows.y || stages[slot] == DONE {
         return;
     }
-    let behind = min(pixel, textureDimensions(behind_depth) - 1u);
+    let behind = min(texel, textureDimensions(behind_depth) - 1u);
     let limit = textureLoad(behind_depth, behind, 0).x;
-    let place = vec3f(1.0, vec2f(pixel) + 0.5 - 0.5 * vec2f(u.size));
-    let tile_of_window = pixel / u32(WINDOW_TILE) * min(u.window_columns, 1u);
-    let window = bitcast<vec2f>(windows(tile_of_window.y * u.window_columns + tile_of_window.x));
-    let far = (min(limit, 3e38) - u.depth_at_zero) / u.depth_rate;
+    let place = vec3f(1.0, vec2f(texel) + 0.5 - 0.5 * vec2f(u.size));
+    let tile_of_window = texel / u32(WINDOW_TILE) * min(u.window_columns, 1u);
+    let window = windows(tile_of_window.y * u.window_columns + tile_of_window.x);
+    let far = (min(limit, GREATEST_DEPTH) - u.depth_at_zero) / u.depth_rate;
     start_ray(u.origin * place, u.direction * place, max(u.near, window.x), min(far, window.y));
     if stages[slot] == PAUSED {
+        pixel = saved[slot].pixel;
         ray = saved[slot].ray;
 #if CURVED
         cursor = saved[slot].cursor;
@@ -102,6 +116,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) groups: ve
         return;
     }
     if is_alive() {
+        saved[slot].pixel = pixel;
         saved[slot].ray = ray;
 #if CURVED
         saved[slot].cursor = cursor;
@@ -112,10 +127,9 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) groups: ve
         return;
     }
     stages[slot] = DONE;
-    // A ray that was stopped early would have gone on with much the same colour.
-    let own = vec4f(ray.colour, 1.0 - ray.light) / select(1.0, 1.0 - ray.light, ray.light < u.cutoff);
-    let under = textureLoad(behind_colour, min(pixel, textureDimensions(behind_colour) - 1u), 0);
-    textureStore(colour, pixel, own + (1.0 - own.a) * under);
-    let surface = (ray.surface + line.moved) * u.depth_rate + u.depth_at_zero;
-    textureStore(depth, pixel, vec4f(select(limit, min(surface, limit), ray.surface < FAR)));
+    let own = pixel_result();
+    let under = textureLoad(behind_colour, min(texel, textureDimensions(behind_colour) - 1u), 0);
+    textureStore(colour, texel, own + (1.0 - own.a) * under);
+    let surface = (pixel.surface + line.moved) * u.depth_rate + u.depth_at_zero;
+    textureStore(depth, texel, vec4f(select(limit, min(surface, limit), pixel.surface < FAR)));
 }

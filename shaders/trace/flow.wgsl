@@ -4,6 +4,16 @@
 #import trace/locate
 #endif
 
+// In a box, a position of one is this many keys.
+const KEYS_PER_UNIT = f32(1u << KEY_BITS);
+// A position is clamped to these, which are outside every box and whose keys still fit an i32.
+const LEAST_POSITION = -1.0;
+const GREATEST_POSITION = 1.5;
+// An element is taken to be at least this long to cross, so that a step gets out of a collapsed one.
+const LEAST_CROSSING = 1e-6;
+// No side is taken as shorter than this many diagonals, or a collapsed one would stop the line.
+const SHORTEST_SIDE = 1e-9;
+
 struct Sample {
     inside: bool,
     velocity: vec3f,
@@ -13,7 +23,7 @@ struct Sample {
 }
 
 fn sample(position: mat2x4f, sign: f32) -> Sample {
-    work += 12 + values_cost;
+    work += FIND_COST + values_cost;
 #if CURVED
     let inside = locate(position[0].xyz);
     let site = values_patch(found.patch_index);
@@ -23,8 +33,8 @@ fn sample(position: mat2x4f, sign: f32) -> Sample {
     let gradients = found.gradients;
 #else
     let site = values_patch(0u);
-    let keys = clamp(position[0].xyz, vec3f(-1.0), vec3f(1.5)) * 1073741824.0;
-    let excess = keys - floor(keys) + position[1].xyz * 1073741824.0;
+    let keys = clamp(position[0].xyz, vec3f(LEAST_POSITION), vec3f(GREATEST_POSITION)) * KEYS_PER_UNIT;
+    let excess = keys - floor(keys) + position[1].xyz * KEYS_PER_UNIT;
     let key = vec3i(floor(keys)) + vec3i(floor(excess));
     let rest = excess - floor(excess);
     let inside = all(key >= vec3i(-u.slack)) && all(key <= site.extent + u.slack);
@@ -39,12 +49,12 @@ fn sample(position: mat2x4f, sign: f32) -> Sample {
     let size = vec3f(element.high - element.low) * site.fraction_per_key;
     let rates = flow * gradients;
     let ahead = 0.5 * size * (1.0 - select(local[0], -local[0], rates < vec3f(0.0)));
-    let slowness = 1.0 / (abs(rates) + 1e-25);
+    let slowness = 1.0 / (abs(rates) + LEAST_RATE);
     let steepness = column_lengths(gradients);
     let times = vec3f(
         least(max(ahead, vec3f(u.least_gap)) * slowness),
-        max(least(size * slowness), 1e-6 / (speed + 1e-25)),
-        clamp(least(size / steepness), 1e-9, LONGEST_SIDE) / max(speed, SLOWEST_SHARE * element.range.y),
+        max(least(size * slowness), LEAST_CROSSING / (speed + LEAST_RATE)),
+        clamp(least(size / steepness), SHORTEST_SIDE, LONGEST_SIDE) / max(speed, SLOWEST_SHARE * element.range.y),
     );
     return Sample(inside, u.from_velocity * flow, speed, times);
 }

@@ -2,6 +2,13 @@
 #import map
 #import bvh seeds
 
+// Matches `Seed` in src/model/locate.rs, which says what the fields mean.
+struct Seed {
+    start: vec3f,
+    patch_index: u32,
+    reach: vec3f,
+}
+
 struct Site {
     position: vec3f,
     fraction: vec3f,
@@ -13,12 +20,19 @@ struct Site {
 // The last position that was inside.
 var<private> found: Site;
 
+// A position is found once the miss is no more than the rounding of the map.
 const LOCATE_NOISE = 4.0 * EPSILON;
+// The longest Newton step from the last site, as a share of the parameter box: the position is near.
+const NEARBY_REACH = 0.1;
+// A step that leaves more than this share of the best miss so far is a setback.
+const LEAST_GAIN = 0.9;
+// After this many setbacks, the position is taken to be outside the patch.
+const MAX_SETBACKS = 4;
 
 // Tries from the last site, and then from each seed whose hull holds the position.
 fn locate(position: vec3f) -> bool {
     var start = saturate(found.fraction + (position - found.position) * found.gradients);
-    var reach = vec3f(0.1);
+    var reach = vec3f(NEARBY_REACH);
     var patch_index = found.patch_index;
     var has_start = found.known;
     var index = 0u;
@@ -27,14 +41,14 @@ fn locate(position: vec3f) -> bool {
     while !inside {
         while !has_start && index < end {
             work++;
-            let node = seeds_node(index);
+            let node = seeds_nodes(index);
             let holds = all(position >= node.low) && all(position <= node.high);
             index = select(node.next, index + 1u, holds);
-            if holds && node.item_count > 0u {
-                let first = seeds_items(2u * node.first_item);
-                start = bitcast<vec3f>(first.xyz);
-                reach = bitcast<vec3f>(seeds_items(2u * node.first_item + 1u).xyz);
-                patch_index = first.w;
+            if holds && item_count(node) > 0u {
+                let seed = seeds_items(first_item(node));
+                start = seed.start;
+                reach = seed.reach;
+                patch_index = seed.patch_index;
                 has_start = true;
             }
         }
@@ -52,7 +66,7 @@ fn newton(position: vec3f, patch_index: u32, start: vec3f, reach: vec3f) -> bool
     var fraction = start;
     var best = FAR;
     var setbacks = 0;
-    while setbacks < 4 {
+    while setbacks < MAX_SETBACKS {
         let mapped = map_fraction(site, fraction);
         let miss = position - mapped.value;
         let distance = length(miss);
@@ -62,8 +76,8 @@ fn newton(position: vec3f, patch_index: u32, start: vec3f, reach: vec3f) -> bool
             found = Site(position, fraction, gradients, patch_index, true);
             break;
         }
-        setbacks += i32(!(distance < 0.9 * best));
+        setbacks += i32(!(distance < LEAST_GAIN * best));
         best = min(best, distance);
     }
-    return setbacks < 4;
+    return setbacks < MAX_SETBACKS;
 }

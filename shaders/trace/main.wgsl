@@ -3,6 +3,7 @@
 #import budget
 #import trace/flow
 
+// Matches `Uniforms` in src/gpu/trace.rs.
 struct Uniforms {
     from_velocity: mat3x3f,
     gradients: mat3x3f,
@@ -21,12 +22,12 @@ struct Uniforms {
     stages: u32,
     capacity: u32,
     zero: u32,
-    padding: vec2u,
 }
 
 // A copy of `given`; see render/main.wgsl.
 var<private> u: Uniforms;
 
+// This and `Step` match `State` and `GpuStep` in src/gpu/trace.rs, which say what the fields mean.
 struct State {
     high: vec4f,
     low: vec4f,
@@ -42,17 +43,33 @@ struct Step {
     velocity: vec4f,
 }
 
+// How a line ends, numbered as in `ENDINGS` in src/gpu/trace.rs.
 const GOES_ON = 0u;
 const BOUNDARY = 1u;
 const TIME = 2u;
 const STAGNATION = 3u;
 
-var<private> slopes: array<vec3f, 7>;
+// The row of weights for the error follows those of the stages.
+const ERROR_ROW = u32(MAX_STAGES);
+// After leaving the domain, a step goes this share of the way to the element's face, which may be the
+// boundary.
+const SHORT_OF_FACE = 0.98;
+// It does so only if that leaves less than this share of the failed step; else the step is halved.
+const LEAST_SHORTENING = 0.99;
+// It is halved too if the face is nearer than this, where a position in f32 would hardly move.
+const LEAST_FACE_DISTANCE = 1e-7;
+// The next step is this share of the one that would just meet the tolerance, so that few are rejected.
+const STEP_SAFETY = 0.85;
+// A step is within these factors of the last, since one estimate of the error may be far off.
+const LEAST_STEP_GROWTH = 0.1;
+const GREATEST_STEP_GROWTH = 5.0;
+
+var<private> slopes: array<vec3f, MAX_STAGES>;
 
 fn weighted(row: u32) -> vec3f {
     let weights = mat2x4f(given.rows[2u * row], given.rows[2u * row + 1u]);
     var sum = vec3f(0.0);
-#unroll i 7
+#unroll i MAX_STAGES
     sum += weights[i / 4][i % 4] * slopes[i];
 #end
     return sum;
@@ -61,7 +78,7 @@ fn weighted(row: u32) -> vec3f {
 // Each turn of the loop is one evaluation, so that lanes stay in step whatever stage they are in.
 // Stage 0 is the point to start from. The results go to other buffers than the states come from,
 // so a dispatch can be repeated.
-@compute @workgroup_size(32)
+@compute @workgroup_size(WORKGROUP)
 fn main(@builtin(global_invocation_id) id: vec3u) {
     u = given;
     allowed_work = budget.iterations;
@@ -79,14 +96,14 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
         let end = wide_add(position, step * vec4f(weighted(stage), 1.0));
         let parts = wide_split(end);
         let there = sample(parts, state.sign);
-#unroll i 7
+#unroll i MAX_STAGES
         slopes[i] = select(slopes[i], there.velocity, u32(i) == stage && there.inside);
 #end
         let pace = greatest(abs(here.velocity));
         if !there.inside {
             state.ending = select(GOES_ON, BOUNDARY, step * pace <= BOUNDARY_STEP);
-            let to_face = 0.98 * here.times.x;
-            step = select(0.5 * step, to_face, to_face < 0.99 * step && to_face * pace > 1e-7);
+            let to_face = SHORT_OF_FACE * here.times.x;
+            step = select(0.5 * step, to_face, to_face < LEAST_SHORTENING * step && to_face * pace > LEAST_FACE_DISTANCE);
             stage = 1u;
             continue;
         }
@@ -95,15 +112,15 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
             continue;
         }
         if stage != 0u && u.controls_error != 0u {
-            let room = u.tolerance / max(step * greatest(abs(weighted(7u))), 1e-30);
-            let next = step * max(0.85 * pow(room, u.exponent), 0.1);
+            let room = u.tolerance / max(step * greatest(abs(weighted(ERROR_ROW))), TINY);
+            let next = step * max(STEP_SAFETY * pow(room, u.exponent), LEAST_STEP_GROWTH);
             if room < 1.0 && step * pace > u.least_length {
                 step = next;
                 state.proposed = next;
                 stage = 1u;
                 continue;
             }
-            state.proposed = max(min(next, min(5.0 * state.proposed, 1e30)), u.least_length / pace);
+            state.proposed = max(min(next, min(GREATEST_STEP_GROWTH * state.proposed, LONGEST_STEP)), u.least_length / pace);
         }
 
         let arrived = stage != 0u && step >= left;

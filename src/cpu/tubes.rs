@@ -33,7 +33,7 @@ pub(crate) fn draw_tubes(plan: &TubePlan, frame: &mut Frame, progress: &Progress
         for index in members {
             let ([low, high], top) =
                 (rectangles[index].map(|corner| corner.map(|n| n as usize)), strip * STRIP);
-            let ends = capsules[index].map(|end| Vec4::from(end).as_dvec4());
+            let ends = capsules[index].ends().map(|end| Vec4::from(end).as_dvec4());
             for y in low[1].max(top)..high[1].min(top + STRIP) {
                 for x in low[0]..high[0] {
                     let (pixel, at) =
@@ -61,9 +61,9 @@ fn rectangle(plan: &TubePlan, capsule: &Capsule) -> [[u32; 2]; 2] {
     let reach =
         DVec3::from([0, 1, 2].map(|row| plan.projector.to_picture.row(row).length())) * plan.radius;
     let (mut low, mut high, mut in_front) = (DVec2::INFINITY, DVec2::NEG_INFINITY, false);
-    for end in capsule {
+    for end in capsule.ends() {
         let centre = plan.projector.to_picture
-            * (Vec4::from(*end).as_dvec4().truncate() - plan.rays.origin.centre);
+            * (Vec4::from(end).as_dvec4().truncate() - plan.rays.origin.centre);
         in_front |= centre.z + reach.z >= plan.rays.near;
         for side in [-1.0, 1.0] {
             // A corner behind the eye is taken just in front of it, which throws it far off the picture.

@@ -2,10 +2,10 @@
 
 use super::Gpu;
 use super::pass::Pass;
+use super::records::PatchRecord;
 use super::table::Table;
-use crate::lookup::Lookup;
 use crate::model::{Layer, Shape};
-use crate::plan::{Channels, Packed};
+use crate::plan::{Channels, Header, Packed};
 use crate::{LookupKind, Result};
 use std::sync::Arc;
 
@@ -13,7 +13,8 @@ use std::sync::Arc;
 const SMALL_BLOCK: usize = 256;
 
 pub(super) struct LayerTables {
-    blocks: Table,
+    /// Per element its header, then its block.
+    elements: Table,
     words: Table,
     nodes: Table,
     patches: Table,
@@ -50,35 +51,21 @@ impl Gpu {
                 words.extend_from_slice(&patch.lookup.words);
                 nodes.extend_from_slice(&patch.lookup.nodes);
             }
-            patches.push(patch_record(
-                &patch.lookup,
-                [firsts[0], firsts[1], packed.first_element[index]],
-            ));
+            let first_element = packed.first_element[index];
+            patches.push(PatchRecord::new(&patch.lookup, firsts[0], firsts[1], first_element));
         }
+        let block = packed.channels() * packed.channel_size() * size_of::<f32>();
+        let bytes = bytemuck::cast_slice(&packed.numbers);
         Ok(LayerTables {
-            blocks: self.table(&packed.numbers, 4)?,
-            words: self.table(&words, 1)?,
-            nodes: self.table(&nodes, 2)?,
-            patches: self.table(&patches, 4)?,
+            elements: self.strided_table::<Header>(bytes, size_of::<Header>() + block)?,
+            words: self.table(&words)?,
+            nodes: self.table(&nodes)?,
+            patches: self.table(&patches)?,
             constants: constants(packed, layer.patches[0].lookup.kind, !nodes.is_empty()),
             orders: packed.orders,
             scale: packed.scale,
         })
     }
-}
-
-fn patch_record(
-    lookup: &Lookup,
-    [first_word, first_node, first_element]: [usize; 3],
-) -> [[u32; 4]; 5] {
-    let row = |[x, y, z]: [u32; 3], w: usize| [x, y, z, w as u32];
-    [
-        row(lookup.keys.extent, first_word),
-        row(lookup.grid.map(|axis| axis.count), first_node),
-        row(lookup.grid.map(|axis| axis.drop_bits), first_element),
-        row(lookup.grid.map(|axis| axis.factor), 0),
-        row(lookup.grid.map(|axis| axis.shift), 0),
-    ]
 }
 
 fn constants(
@@ -112,7 +99,7 @@ impl Pass {
             self.define(format!("{name}_{constant}"), *value);
         }
         let parts = [
-            ("blocks", &tables.blocks),
+            ("elements", &tables.elements),
             ("words", &tables.words),
             ("nodes", &tables.nodes),
             ("patches", &tables.patches),

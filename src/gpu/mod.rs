@@ -1,10 +1,14 @@
 //! The GPU back end, on wgpu.
 
+mod constants;
 mod context;
 mod layer;
+mod layout;
 mod pass;
 mod probe;
+mod records;
 mod render;
+mod saved;
 mod shader;
 mod share;
 mod table;

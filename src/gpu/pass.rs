@@ -1,10 +1,10 @@
 //! A shader with its constants and resources, compiled on first use and run to its end.
 
+use super::layout::{Shared, shared_structs};
 use super::table::{BvhTables, Storage, Table};
-use super::{Gpu, shader};
+use super::{Gpu, constants, shader};
 use crate::Result;
 use crate::base::runtime::Progress;
-use crate::plan::SHARED_CONSTANTS;
 use std::fmt::Write;
 use std::sync::Arc;
 use wgpu::{BindingResource, BindingType, BufferBindingType, TextureSampleType};
@@ -13,6 +13,21 @@ use wgpu::{BindingResource, BindingType, BufferBindingType, TextureSampleType};
 const LEAST_BUDGET: i32 = 50;
 /// No ray or line needs this many dispatches.
 const MAX_DISPATCHES: usize = 1_000_000;
+
+shared_structs! {
+    struct Budget as Budget in "budget" {
+        /// The loop iterations that an invocation may spend.
+        iterations: i32,
+        /// A 2 that the shader's compiler cannot see.
+        two: u32,
+    }
+
+    /// Each is 1 if it holds for any invocation.
+    struct Flags as Flags in "budget" {
+        unfinished: u32,
+        cut_off: u32,
+    }
+}
 
 pub(super) enum Pipeline {
     Compute(wgpu::ComputePipeline),
@@ -89,21 +104,26 @@ impl Pass {
         self.bind(declaration, kind, Resource::View(view))
     }
 
-    /// `variable` is `name: Type`.
-    pub fn uniform(&mut self, variable: &str, buffer: &wgpu::Buffer) -> &mut Self {
-        self.bind_buffer(format!("var<uniform> {variable};"), BufferBindingType::Uniform, buffer)
+    /// `buffer` holds a `T`.
+    pub fn uniform<T: Shared>(&mut self, name: &str, buffer: &wgpu::Buffer) -> &mut Self {
+        let declaration = format!("var<uniform> {name}: {};", T::wgsl());
+        self.bind_buffer(declaration, BufferBindingType::Uniform, buffer)
     }
 
-    /// `variable` is `name: Type`.
-    pub fn storage(&mut self, variable: &str, buffer: &wgpu::Buffer) -> &mut Self {
+    fn bind_storage(&mut self, name: &str, wgsl: &str, buffer: &wgpu::Buffer) -> &mut Self {
         let kind = BufferBindingType::Storage { read_only: false };
-        self.bind_buffer(format!("var<storage, read_write> {variable};"), kind, buffer)
+        self.bind_buffer(format!("var<storage, read_write> {name}: {wgsl};"), kind, buffer)
+    }
+
+    /// `buffer` holds an array of `T`.
+    pub fn storage<T: Shared>(&mut self, name: &str, buffer: &wgpu::Buffer) -> &mut Self {
+        self.bind_storage(name, &format!("array<{}>", T::wgsl()), buffer)
     }
 
     /// [`Self::storage`] that holds zeros at the start of each run.
-    pub fn zeroed_storage(&mut self, variable: &str, buffer: &wgpu::Buffer) -> &mut Self {
+    pub fn zeroed_storage<T: Shared>(&mut self, name: &str, buffer: &wgpu::Buffer) -> &mut Self {
         self.zeroed.push(buffer.clone());
-        self.storage(variable, buffer)
+        self.storage::<T>(name, buffer)
     }
 
     pub fn table(&mut self, name: &str, table: &Table) -> &mut Self {
@@ -152,15 +172,12 @@ impl Pass {
         for (name, value) in &self.constants {
             let _ = writeln!(text, "const {name} = {value};");
         }
-        for (name, value) in SHARED_CONSTANTS {
-            let _ = writeln!(text, "const {name}: f32 = {value:?};");
-        }
         text
     }
 
     pub fn source(&self) -> String {
         // Directives such as `enable` must come first, and WGSL does not mind the order of the rest.
-        shader::assemble(self.file, &self.constants) + &self.preamble()
+        shader::assemble(self.file, &self.constants) + &self.preamble() + &constants::declarations()
     }
 }
 
@@ -233,9 +250,9 @@ impl Gpu {
         groups: [usize; 2],
         progress: &Progress,
     ) -> Result<()> {
-        let (budget, flags) = (self.uniform(&[0u32; 4]), self.storage(8));
-        pass.uniform("budget: Budget", &budget).storage("flags: Flags", &flags);
-        let mut iterations = self.budget;
+        let mut allowed = Budget { iterations: self.budget, two: 2 };
+        let (budget, flags) = (self.uniform(&allowed), self.storage(size_of::<Flags>()));
+        pass.uniform::<Budget>("budget", &budget).bind_storage("flags", &Flags::wgsl(), &flags);
         let (pipeline, resources) =
             self.prepare(&pass, wgpu::ShaderStages::COMPUTE, |module, layout| {
                 Pipeline::Compute(self.device.create_compute_pipeline(
@@ -253,7 +270,7 @@ impl Gpu {
             unreachable!("a shader has one kind of pipeline")
         };
         for _ in 0..MAX_DISPATCHES {
-            self.queue.write_buffer(&budget, 0, bytemuck::bytes_of(&[iterations, 2]));
+            self.queue.write_buffer(&budget, 0, bytemuck::bytes_of(&allowed));
             // One submission, with the read-back: wgpu keeps an encoder for good for each that has
             // ever been under way at once.
             let dispatch = |encoder: &mut wgpu::CommandEncoder, staging: &wgpu::Buffer| {
@@ -270,11 +287,11 @@ impl Gpu {
             match self.download(
                 flags.size() as usize,
                 dispatch,
-                bytemuck::pod_read_unaligned::<[u32; 2]>,
+                bytemuck::pod_read_unaligned::<Flags>,
             )? {
-                [0, 0] => return Ok(()),
-                [_, 0] => {}
-                _ if iterations > LEAST_BUDGET => iterations /= 3,
+                Flags { unfinished: 0, cut_off: 0 } => return Ok(()),
+                Flags { cut_off: 0, .. } => {}
+                _ if allowed.iterations > LEAST_BUDGET => allowed.iterations /= 3,
                 _ => {
                     return Err(error!(
                         Device,

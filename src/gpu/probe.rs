@@ -1,6 +1,7 @@
 //! Values and gradients at points, in f32.
 
 use super::Gpu;
+use super::layout::shared_structs;
 use super::pass::Pass;
 use crate::base::runtime::Progress;
 use crate::plan::Channels;
@@ -13,15 +14,19 @@ use rayon::prelude::*;
 const RUN: usize = 1024;
 /// Values per dispatch.
 const BATCH: usize = 1 << 20;
+/// Invocations per workgroup.
+const WORKGROUP: usize = 64;
 
-/// Matches `Query` in `shaders/probe.wgsl`.
-#[derive(Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
-#[repr(C)]
-struct GpuQuery {
-    key: [u32; 3],
-    patch: u32,
-    rest: [f32; 3],
-    padding: u32,
+shared_structs! {
+    #[derive(Default)]
+    struct GpuQuery as Query in "probe" {
+        /// The key nearest to the point.
+        key: [i32; 3],
+        patch_index: u32,
+        /// From there to the point, in keys.
+        rest: [f32; 3],
+        padding: u32,
+    }
 }
 
 type Resolved = Option<(Query, DMat3)>;
@@ -45,20 +50,26 @@ impl Gpu {
             let query = |(query, _): &(Query, DMat3)| {
                 let key = keys(query).nearest(query.parameters);
                 let rest = keys(query).scaled(query.parameters) - DVec3::from(key.map(f64::from));
-                GpuQuery { key, patch: query.patch as u32, rest: rest.as_vec3().into(), padding: 0 }
+                GpuQuery {
+                    key: key.map(u32::cast_signed),
+                    patch_index: query.patch as u32,
+                    rest: rest.as_vec3().into(),
+                    padding: 0,
+                }
             };
             let queries: Vec<_> = resolved
                 .par_iter()
                 .map(|point| point.as_ref().map(query).unwrap_or_default())
                 .collect();
-            let jets = self.storage(16 * components * queries.len());
+            let jets = self.storage(size_of::<[f32; 4]>() * components * queries.len());
             let mut pass = Pass::new("probe");
             // A component that is chosen at run time cannot come from registers.
             pass.layer("values", &tables)
+                .define("WORKGROUP", WORKGROUP)
                 .define("values_small", components == 1 && tables.is_small());
-            pass.storage("queries: array<Query>", &self.storage_of(&queries))
-                .storage("jets: array<vec4f>", &jets);
-            self.run_to_end(pass, [queries.len().div_ceil(64), components], progress)?;
+            pass.storage::<GpuQuery>("queries", &self.storage_of(&queries))
+                .storage::<[f32; 4]>("jets", &jets);
+            self.run_to_end(pass, [queries.len().div_ceil(WORKGROUP), components], progress)?;
 
             let jets: Vec<[f32; 4]> = self.read(&jets)?;
             let results = resolved.par_chunks(RUN).zip(jets.par_chunks(RUN * components));

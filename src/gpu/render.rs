@@ -1,70 +1,76 @@
 //! Sets up and runs `shaders/render/`.
 
+use super::constants::{MAX_CLIPS, MAX_SECTION_SLOTS};
+use super::layout::{Matrix, shared_structs};
 use super::pass::Pass;
+use super::records::Triangle;
+use super::saved::{SavedCurved, SavedStraight};
 use super::targets::Role;
 use super::{Gpu, Targets};
 use crate::base::runtime::Progress;
 use crate::limits::MAX_SURFACES;
-use crate::plan::{Channels, FramePlan, Path, PixelLinear, Plan, Section, WINDOW_TILE};
+use crate::plan::{Channels, FramePlan, Path, PixelLinear, Plan, Section};
 use crate::{Frame, Result, Sampling};
 use bytemuck::Zeroable;
 use glam::{DVec3, DVec4};
 
 /// Transfer functions of up to this many sections go into the uniforms, in a few sizes so that
 /// editing one rarely needs another shader.
-const SECTION_SLOTS: [usize; 3] = [4, 8, 16];
-/// The size of `Saved` in `shaders/render/main.wgsl` for a straight and for a curved path.
-const SAVED_BYTES: [usize; 2] = [64, 304];
+const SECTION_SLOTS: [usize; 3] = [4, 8, MAX_SECTION_SLOTS];
 /// Pixels per dispatch.
 const STRIP_PIXELS: usize = 1 << 18;
 
-/// Matches `Uniforms` in `shaders/render/main.wgsl`.
-#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
-#[repr(C)]
-struct Uniforms {
-    origin: [[f32; 4]; 3],
-    direction: [[f32; 4]; 3],
-    gradients: [[f32; 4]; 3],
-    offset: [f32; 4],
-    anchor: [i32; 4],
-    trim: [f32; 4],
-    edges: [f32; 4],
-    visible: [[f32; 4]; 2],
-    first_look: [f32; 4],
-    size: [u32; 2],
-    rows: [u32; 2],
-    near: f32,
-    depth_at_zero: f32,
-    depth_rate: f32,
-    cutoff: f32,
-    density: f32,
-    least_step: f32,
-    step: f32,
-    tolerance: f32,
-    supersampling: u32,
-    section_count: u32,
-    isosurface_count: u32,
-    slice_count: u32,
-    clip_count: u32,
-    seam_count: u32,
-    trim_outside: u32,
-    skipping: u32,
-    filled_boundary: u32,
-    column_stride: u32,
-    window_columns: u32,
-    noise: f32,
-    slices: [[f32; 4]; MAX_SURFACES],
-    clips: [[f32; 4]; MAX_SURFACES + 6],
-    levels: [[f32; 4]; MAX_SURFACES],
-    looks: [[f32; 4]; MAX_SURFACES],
-    sections: [Section; 16],
+shared_structs! {
+    struct Uniforms as Uniforms in "render/" {
+        origin: Matrix,
+        direction: Matrix,
+        gradients: Matrix,
+        offset: [f32; 3],
+        padding_after_offset: u32,
+        anchor: [i32; 3],
+        padding_after_anchor: u32,
+        trim_offset: [f32; 3],
+        trim_scale: f32,
+        edge_colour: [f32; 3],
+        edge_width: f32,
+        visible_starts: [f32; 4],
+        visible_ends: [f32; 4],
+        first_look: [f32; 4],
+        size: [u32; 2],
+        rows: [u32; 2],
+        near: f32,
+        depth_at_zero: f32,
+        depth_rate: f32,
+        cutoff: f32,
+        density: f32,
+        least_step: f32,
+        step: f32,
+        tolerance: f32,
+        supersampling: u32,
+        section_count: u32,
+        isosurface_count: u32,
+        slice_count: u32,
+        clip_count: u32,
+        seam_count: u32,
+        trim_outside: u32,
+        skipping: u32,
+        filled_boundary: u32,
+        column_stride: u32,
+        window_columns: u32,
+        noise: f32,
+        slices: [[f32; 4]; MAX_SURFACES],
+        clips: [[f32; 4]; MAX_CLIPS],
+        levels: [[f32; 4]; MAX_SURFACES],
+        looks: [[f32; 4]; MAX_SURFACES],
+        sections: [Section; MAX_SECTION_SLOTS],
+    }
 }
 
 pub(super) fn padded(vector: DVec3) -> [f32; 4] {
     vector.extend(0.0).as_vec4().into()
 }
 
-pub(super) fn columns(linear: &PixelLinear) -> [[f32; 4]; 3] {
+pub(super) fn columns(linear: &PixelLinear) -> Matrix {
     [linear.centre, linear.right, linear.down].map(padded)
 }
 
@@ -80,8 +86,10 @@ impl Uniforms {
         let mut uniforms = Self {
             origin: columns(&rays.origin),
             direction: columns(&rays.direction),
-            edges: plan.edge_colour.extend(plan.edge_width).as_vec4().into(),
-            visible: ramp.visible,
+            edge_colour: plan.edge_colour.as_vec3().into(),
+            edge_width: plan.edge_width as f32,
+            visible_starts: ramp.visible[0],
+            visible_ends: ramp.visible[1],
             first_look: ramp.sections[0].base,
             size: rays.size,
             near: rays.near as f32,
@@ -109,14 +117,15 @@ impl Uniforms {
             ..Self::zeroed()
         };
         match plan.path {
-            Path::Straight { anchor: [u, v, w], offset, from_space } => {
+            Path::Straight { anchor, offset, from_space } => {
                 uniforms.gradients = [0, 1, 2].map(|axis| padded(from_space.row(axis)));
-                (uniforms.offset, uniforms.anchor) = (padded(offset), [u, v, w, 0]);
+                (uniforms.offset, uniforms.anchor) = (offset.as_vec3().into(), anchor);
             }
             Path::Curved { tolerance } => uniforms.tolerance = tolerance as f32,
         }
         if let Some(placed) = &plan.trim {
-            uniforms.trim = placed.offset.extend(placed.scale).as_vec4().into();
+            uniforms.trim_offset = placed.offset.as_vec3().into();
+            uniforms.trim_scale = placed.scale as f32;
             uniforms.trim_outside = placed.trim.outside.into();
         }
         uniforms
@@ -177,19 +186,21 @@ impl Gpu {
         let [width, height] = plan.rays.size.map(|side| side as usize);
         let tile = if self.prefers_buffers { 8 } else { 16 };
         let rows = (STRIP_PIXELS / width / tile * tile).min(height);
-        let saved_bytes = width * rows * SAVED_BYTES[usize::from(curved)];
+        let ray_bytes = if curved { size_of::<SavedCurved>() } else { size_of::<SavedStraight>() };
+        let saved_bytes = width * rows * ray_bytes;
         let buffers = self.scratch.get((saved_bytes as u64) << 1 | u64::from(curved), || {
             let buffers = RayBuffers {
-                stages: self.storage(4 * width * rows),
+                stages: self.storage(size_of::<u32>() * width * rows),
                 saved: self.storage(saved_bytes),
             };
             self.check().map(|()| buffers)
         })?;
-        pass.define("TILE", tile)
-            .define("WINDOW_TILE", WINDOW_TILE)
-            .table("windows", &self.table(&plan.windows.intervals, 2)?);
-        pass.zeroed_storage("stages: array<u32>", &buffers.stages)
-            .storage("saved: array<Saved>", &buffers.saved);
+        pass.define("TILE", tile).table("windows", &self.table(&plan.windows.intervals)?);
+        pass.zeroed_storage::<u32>("stages", &buffers.stages);
+        match curved {
+            true => pass.storage::<SavedCurved>("saved", &buffers.saved),
+            false => pass.storage::<SavedStraight>("saved", &buffers.saved),
+        };
         pass.input_image("behind_colour", &behind.colour)
             .input_image("behind_depth", &behind.depth);
         pass.output_image("colour", &targets.colour).output_image("depth", &targets.depth);
@@ -202,8 +213,8 @@ impl Gpu {
         progress.expect(height);
         for top in (0..height).step_by(rows) {
             let (bottom, mut pass) = ((top + rows).min(height), pass.clone());
-            pass.uniform(
-                "given: Uniforms",
+            pass.uniform::<Uniforms>(
+                "given",
                 &self.uniform(&Uniforms { rows: [top as u32, bottom as u32], ..uniforms }),
             );
             self.run_to_end(pass, [(bottom - top).div_ceil(tile), columns], progress)?;
@@ -243,15 +254,13 @@ impl Gpu {
             pass.define("RANK", rank as usize);
         }
         if slots.is_none() {
-            pass.table("sections", &self.table(&plan.ramp.sections, 4)?);
+            pass.table("sections", &self.table(&plan.ramp.sections)?);
         }
         if let Some(placed) = &plan.trim {
-            let (mesh, texels) = (&placed.trim.mesh, |triangle: &crate::scene::Triangle| {
-                triangle.map(|[x, y, z]| [x, y, z, 0.0])
-            });
+            let mesh = &placed.trim.mesh;
             pass.bvh(
                 "trim",
-                &*mesh.cache.get(self.id, || self.bvh_tables(&mesh.triangles, texels))?,
+                &*mesh.cache.get(self.id, || self.bvh_tables(&mesh.triangles, Triangle::new))?,
             );
         }
         if curved {

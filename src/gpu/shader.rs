@@ -15,25 +15,30 @@ macro_rules! files {
     };
 }
 
-const FILES: &[(&str, &str)] = files![
+pub(super) const FILES: &[(&str, &str)] = files![
     "budget",
     "bvh",
     "common",
     "layer",
     "map",
     "probe",
-    "render/curved",
-    "render/entry",
-    "render/isosurface",
     "render/main",
-    "render/polynomial",
-    "render/ray",
-    "render/surface",
-    "render/tensor",
-    "render/transfer",
-    "render/trim",
-    "render/volume",
-    "render/walk",
+    "render/shading/block",
+    "render/shading/isosurface",
+    "render/shading/pixel",
+    "render/shading/profile",
+    "render/shading/segment",
+    "render/shading/surface",
+    "render/shading/tensor",
+    "render/shading/transfer",
+    "render/shading/volume",
+    "render/traversal/chord",
+    "render/traversal/curved",
+    "render/traversal/entry",
+    "render/traversal/finder",
+    "render/traversal/ray",
+    "render/traversal/trim",
+    "render/traversal/walk",
     "trace/flow",
     "trace/locate",
     "trace/main",
@@ -118,4 +123,55 @@ fn take_block<'a, 'b>(lines: &mut &'a [&'b str]) -> (&'a [&'b str], &'a [&'b str
         }
     }
     panic!("a block of a shader has no end");
+}
+
+#[cfg(test)]
+mod tests {
+    use super::FILES;
+
+    /// The files in `folder`, without their comments.
+    fn code(folder: &str) -> Vec<(&'static str, String)> {
+        let bare = |line: &str| format!("{}\n", line.split("//").next().unwrap());
+        let files = FILES.iter().filter(|(name, _)| name.starts_with(folder));
+        files.map(|(name, text)| (*name, text.lines().map(bare).collect())).collect()
+    }
+
+    fn words(code: &str) -> impl Iterator<Item = &str> {
+        code.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|word| !word.is_empty())
+    }
+
+    /// The name that a line declares for the whole module.
+    fn declared(line: &str) -> Option<&str> {
+        let keywords = ["fn ", "struct ", "const ", "alias ", "var<private> "];
+        words(keywords.iter().find_map(|keyword| line.strip_prefix(keyword))?).next()
+    }
+
+    #[test]
+    fn shading_names_nothing_of_traversal() {
+        let (traversal, shading) = (code("render/traversal/"), code("render/shading/"));
+        let lines = traversal.iter().flat_map(|(_, code)| code.lines());
+        let mut forbidden: Vec<&str> = lines.filter_map(declared).collect();
+        assert!(["ray", "chord", "cursor", "visit"].iter().all(|name| forbidden.contains(name)));
+        // The folder itself, the saved rays, and the look-up of the field's elements.
+        forbidden.extend(["traversal", "saved", "stages", "windows", "Patch", "Element"]);
+        forbidden.extend(["values_find", "values_load", "values_words", "values_nodes"]);
+        let tables = ["values_patch", "values_element", "map_", "maps_", "facets_", "trim_"];
+        assert!(!shading.is_empty());
+        for (file, code) in &shading {
+            for word in words(code) {
+                let is_table = tables.iter().any(|table| word.starts_with(table));
+                assert!(!is_table && !forbidden.contains(&word), "{file} names {word}");
+            }
+        }
+    }
+
+    #[test]
+    fn the_rust_files_that_shaders_name_exist() {
+        for (file, text) in FILES {
+            for path in text.split_whitespace().filter(|word| word.starts_with("src/")) {
+                let path = path.trim_end_matches(['.', ',', ':']);
+                assert!(std::path::Path::new(path).exists(), "{file} names {path}");
+            }
+        }
+    }
 }

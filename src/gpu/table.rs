@@ -2,8 +2,12 @@
 //!
 //! A texture holds far more than the 128 MiB that some drivers allow a storage binding, and
 //! software drivers read it several times faster.
+//!
+//! The WGSL that decodes a record from its texels is written here, from the offsets of the Rust
+//! struct. It sets each field by name, so one that WGSL lacks or gives another type fails to compile.
 
 use super::Gpu;
+use super::layout::{Member, Shared};
 use crate::Result;
 use crate::lookup::Bvh;
 use std::borrow::Cow;
@@ -12,9 +16,12 @@ use wgpu::{TextureFormat, TextureUsages};
 /// Texels per row are a power of two, up to two to this.
 const ROW_BITS: u32 = 13;
 
-/// An array of entries of 1, 2 or 4 words.
+/// An array of records, each a whole number of texels.
 pub(super) struct Table {
-    pub words: usize,
+    /// Words per texel: 1, 2 or 4.
+    words: usize,
+    /// The WGSL that reads a record, with `$` for the table's name.
+    decoder: String,
     pub storage: Storage,
 }
 
@@ -30,7 +37,8 @@ pub(super) struct BvhTables {
 }
 
 impl Table {
-    /// The WGSL function `name(index)`, and the variable that it reads.
+    /// The variable, and these WGSL functions of an index: `name` gives a record, `name_texel` a texel
+    /// and `name_rest` the index of the first texel after a record.
     pub fn declaration(&self, name: &str) -> String {
         let (entry, swizzle) = [("u32", "x"), ("vec2u", "xy"), ("vec4u", "xyzw")][self.words / 2];
         let (variable, read) = match self.storage {
@@ -46,17 +54,59 @@ impl Table {
                 )
             }
         };
-        format!("{variable};\nfn {name}(i: u32) -> {entry} {{ return {read}; }}")
+        let decoder = self.decoder.replace('$', name);
+        format!("{variable};\nfn {name}_texel(i: u32) -> {entry} {{ return {read}; }}\n{decoder}")
     }
 }
 
+/// Words per texel in a table of `T`.
+const fn texel_words<T>() -> usize {
+    let size = size_of::<T>();
+    assert!(size == 4 || size == 8 || size.is_multiple_of(16), "a record must be whole texels");
+    if size < 16 { size / 4 } else { 4 }
+}
+
+/// The WGSL that reads a `T` from every `stride` bytes. Compilers drop the texels that go unused.
+fn decoder<T: Shared>(stride: usize) -> String {
+    let (wgsl, texel) = (T::wgsl(), 4 * const { texel_words::<T>() });
+    let (length, stride) = (size_of::<T>() / texel, stride / texel);
+    let read = |wgsl: &str, offset: usize, size: usize| {
+        // A texel of one word is no vector.
+        let part = &"xyzw"[offset % texel / 4..][..size / 4];
+        let swizzle = if size == texel { String::new() } else { format!(".{part}") };
+        format!("bitcast<{wgsl}>(texel_{}{swizzle})", offset / texel)
+    };
+    let mut body: Vec<String> =
+        (0..length).map(|n| format!("let texel_{n} = $_texel({stride}u * i + {n}u);")).collect();
+    match &T::members()[..] {
+        [] => body.push(format!("let record = {};", read(&wgsl, 0, size_of::<T>()))),
+        members => {
+            body.push(format!("var record: {wgsl};"));
+            body.extend(members.iter().map(|Member { name, wgsl, offset, size }| {
+                format!("record.{name} = {};", read(wgsl, *offset, *size))
+            }));
+        }
+    }
+    format!(
+        "fn $(i: u32) -> {wgsl} {{\n{}\nreturn record;\n}}\n\
+         fn $_rest(i: u32) -> u32 {{ return {stride}u * i + {length}u; }}",
+        body.join("\n")
+    )
+}
+
 impl Gpu {
-    pub(super) fn table<T: bytemuck::Pod>(&self, items: &[T], words: usize) -> Result<Table> {
+    pub(super) fn table<T: Shared>(&self, records: &[T]) -> Result<Table> {
+        self.strided_table::<T>(bytemuck::cast_slice(records), size_of::<T>())
+    }
+
+    /// A table with a `T` at the start of every `stride` bytes.
+    pub(super) fn strided_table<T: Shared>(&self, bytes: &[u8], stride: usize) -> Result<Table> {
+        let (words, decoder) = (texel_words::<T>(), decoder::<T>(stride));
         let (limits, entry) = (self.device.limits(), 4 * words);
-        let bytes: &[u8] = if items.is_empty() { &[0; 16] } else { bytemuck::cast_slice(items) };
+        let bytes = if bytes.is_empty() { &[0; 16] } else { bytes };
         if self.prefers_buffers && bytes.len() as u64 <= limits.max_storage_buffer_binding_size {
             let storage = Storage::Buffer(self.storage_of(bytes));
-            return self.check().map(|()| Table { words, storage });
+            return self.check().map(|()| Table { words, decoder, storage });
         }
         let width = (bytes.len() / entry).min(1 << ROW_BITS);
         let (row, megabytes) = (width * entry, bytes.len() >> 20);
@@ -70,17 +120,21 @@ impl Gpu {
             [TextureFormat::R32Uint, TextureFormat::Rg32Uint, TextureFormat::Rgba32Uint][words / 2];
         let texture = self.texture([width as u32, height as u32], format, TextureUsages::empty());
         self.write_texture(&texture, bytes)?;
-        Ok(Table { words, storage: Storage::Texture(texture.create_view(&Default::default())) })
+        Ok(Table {
+            words,
+            decoder,
+            storage: Storage::Texture(texture.create_view(&Default::default())),
+        })
     }
 
-    /// `item` turns an item into whole texels.
-    pub(super) fn bvh_tables<T, P: bytemuck::Pod>(
+    /// `item` turns an item into its record.
+    pub(super) fn bvh_tables<T, P: Shared>(
         &self,
         bvh: &Bvh<T>,
         item: impl Fn(&T) -> P,
     ) -> Result<BvhTables> {
         let items: Vec<P> = bvh.items.iter().map(item).collect();
-        Ok(BvhTables { nodes: self.table(&bvh.nodes, 4)?, items: self.table(&items, 4)? })
+        Ok(BvhTables { nodes: self.table(&bvh.nodes)?, items: self.table(&items)? })
     }
 
     /// A texture that can be sampled and copied, besides `usage`.

@@ -1,70 +1,80 @@
 //! Runs `shaders/trace/` again and again, and hands its steps to the lines.
 
 use super::Gpu;
+use super::constants::LONGEST_STEP;
+use super::layout::{Matrix, shared_structs};
 use super::pass::Pass;
 use super::render::padded;
 use crate::base::runtime::Progress;
 use crate::plan::Channels;
 use crate::plan::trace::{LineBuilder, Step, TracePlan};
+use crate::scene::MAX_STAGES;
 use crate::{Ending, Precision, Result};
 use glam::{DMat3, DVec4, Vec4};
 use rayon::prelude::*;
 
 /// Steps that one dispatch has room for, over all its lines.
 const ROOM: usize = 1 << 19;
+/// Invocations per workgroup.
+const WORKGROUP: usize = 32;
+/// What [`State::ending`] stands for.
+const ENDINGS: [Option<Ending>; 4] =
+    [None, Some(Ending::Boundary), Some(Ending::Time), Some(Ending::Stagnation)];
 
-/// Matches `Uniforms` in `shaders/trace/main.wgsl`.
-#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
-#[repr(C)]
-struct Uniforms {
-    from_velocity: [[f32; 4]; 3],
-    gradients: [[f32; 4]; 3],
-    rows: [[f32; 8]; 8],
-    max_time: [f32; 2],
-    fixed_step: f32,
-    element_factor: f32,
-    tolerance: f32,
-    exponent: f32,
-    min_speed: f32,
-    least_length: f32,
-    least_gap: f32,
-    slack: i32,
-    controls_error: u32,
-    stages: u32,
-    capacity: u32,
-    zero: u32,
-    padding: [u32; 2],
+shared_structs! {
+    struct Uniforms as Uniforms in "trace/" {
+        from_velocity: Matrix,
+        gradients: Matrix,
+        /// Eight weights per stage; then those of the error.
+        rows: [[f32; 4]; 16],
+        max_time: [f32; 2],
+        fixed_step: f32,
+        element_factor: f32,
+        tolerance: f32,
+        exponent: f32,
+        min_speed: f32,
+        least_length: f32,
+        least_gap: f32,
+        slack: i32,
+        controls_error: u32,
+        stages: u32,
+        capacity: u32,
+        zero: u32,
+        padding: [u32; 2],
+    }
+
+    /// A line between dispatches.
+    struct State as State in "trace/" {
+        /// Its position and time are the sum of these two.
+        high: [f32; 4],
+        low: [f32; 4],
+        /// The direction of time.
+        sign: f32,
+        /// The longest step that error control allows.
+        proposed: f32,
+        ending: u32,
+        /// The steps that the last dispatch took.
+        count: u32,
+    }
+
+    struct GpuStep as Step in "trace/" {
+        /// Position and time, as in [`State`].
+        high: [f32; 4],
+        low: [f32; 4],
+        velocity: [f32; 4],
+    }
 }
 
-/// A position and time, as a sum.
-type Wide = [[f32; 4]; 2];
-
-#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
-#[repr(C)]
-struct State {
-    at: Wide,
-    sign: f32,
-    proposed: f32,
-    ending: u32,
-    count: u32,
-}
-
-#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
-#[repr(C)]
-struct GpuStep {
-    at: Wide,
-    velocity: [f32; 4],
-}
-
-fn split(value: DVec4) -> Wide {
+fn split(value: DVec4) -> [[f32; 4]; 2] {
     [value.as_vec4().into(), (value - value.as_vec4().as_dvec4()).as_vec4().into()]
 }
 
 impl Uniforms {
     fn new(plan: &TracePlan) -> Self {
-        let (mut rows, error_weights) = ([[0.0; 8]; 8], plan.tableau.error_weights());
+        let (mut rows, error_weights) =
+            ([[0.0f32; 8]; MAX_STAGES + 1], plan.tableau.error_weights());
         for (index, weights) in
-            (1..).zip(plan.tableau.rows.iter().copied()).chain([(7, &error_weights[..])])
+            (1..).zip(plan.tableau.rows.iter().copied()).chain([(MAX_STAGES, &error_weights[..])])
         {
             rows[index].iter_mut().zip(weights).for_each(|(slot, &weight)| *slot = weight as f32);
         }
@@ -76,7 +86,7 @@ impl Uniforms {
         Self {
             from_velocity: [0, 1, 2].map(|axis| padded(plan.from_velocity.col(axis))),
             gradients: [0, 1, 2].map(|axis| padded(gradients.row(axis))),
-            rows,
+            rows: bytemuck::cast(rows),
             max_time: split(DVec4::splat(plan.max_time)).map(|part| part[0]),
             fixed_step: plan.fixed_step as f32,
             element_factor: plan.element_factor as f32,
@@ -103,14 +113,14 @@ impl Gpu {
         progress: &Progress,
     ) -> Result<()> {
         let (pass, uniforms, total) = (self.trace_pass(plan)?, Uniforms::new(plan), lines.len());
-        let mut running: Vec<(&mut LineBuilder, State)> = (lines
-            .iter_mut()
-            .filter(|line| line.ending.is_none()))
-        .map(|line| {
-            let (at, sign) = (split(plan.in_solver_units(line.seed).extend(0.0)), line.sign as f32);
-            (line, State { at, sign, proposed: 1e30, ending: 0, count: 0 })
-        })
-        .collect();
+        let mut running: Vec<(&mut LineBuilder, State)> =
+            (lines.iter_mut().filter(|line| line.ending.is_none()))
+                .map(|line| {
+                    let ([high, low], sign) =
+                        (split(plan.in_solver_units(line.seed).extend(0.0)), line.sign as f32);
+                    (line, State { high, low, sign, proposed: LONGEST_STEP, ending: 0, count: 0 })
+                })
+                .collect();
         progress.advance(total - running.len())?;
         while !running.is_empty() {
             let (count, capacity) = (running.len(), (ROOM / running.len()).clamp(8, 512));
@@ -120,19 +130,19 @@ impl Gpu {
                 self.storage(count * capacity * size_of::<GpuStep>()),
             );
             let mut pass = pass.clone();
-            pass.uniform(
-                "given: Uniforms",
+            pass.uniform::<Uniforms>(
+                "given",
                 &self.uniform(&Uniforms { capacity: capacity as u32, ..uniforms }),
             );
-            pass.storage("states: array<State>", &self.storage_of(&states));
-            pass.storage("results: array<State>", &results).storage("steps: array<Step>", &steps);
-            self.run_to_end(pass, [count.div_ceil(32), 1], progress)?;
+            pass.storage::<State>("states", &self.storage_of(&states));
+            pass.storage::<State>("results", &results).storage::<GpuStep>("steps", &steps);
+            self.run_to_end(pass, [count.div_ceil(WORKGROUP), 1], progress)?;
 
             let (results, steps): (Vec<State>, Vec<GpuStep>) =
                 (self.read(&results)?, self.read(&steps)?);
             running.par_iter_mut().zip(results).zip(steps.par_chunks(capacity)).for_each(
                 |(((line, state), result), steps)| {
-                    for GpuStep { at: [high, low], velocity } in &steps[..result.count as usize] {
+                    for GpuStep { high, low, velocity } in &steps[..result.count as usize] {
                         let [high, low, velocity] =
                             [high, low, velocity].map(|&part| Vec4::from(part).as_dvec4());
                         line.push(Step {
@@ -141,10 +151,7 @@ impl Gpu {
                             time: high.w + low.w,
                         });
                     }
-                    if let Some(ending) =
-                        [None, Some(Ending::Boundary), Some(Ending::Time), Some(Ending::Stagnation)]
-                            [result.ending as usize]
-                    {
+                    if let Some(ending) = ENDINGS[result.ending as usize] {
                         line.finish(ending);
                     }
                     *state = result;
@@ -162,6 +169,7 @@ impl Gpu {
         let mut pass = Pass::new("trace/main");
         pass.layer("values", &*self.values(&plan.field.values, Channels::All)?)
             .define("CURVED", !plan.is_box);
+        pass.define("WORKGROUP", WORKGROUP).define("MAX_STAGES", MAX_STAGES);
         pass.define("WIDE_F64", has_f64 && precision == Precision::Mixed)
             .define("COMPENSATED", precision != Precision::Single);
         if !plan.is_box {

@@ -1,5 +1,6 @@
 //! Sets up and runs `shaders/tubes.wgsl`.
 
+use super::layout::{Matrix, shared_structs};
 use super::pass::{Pass, Pipeline};
 use super::render::{columns, padded};
 use super::targets::{COLOUR_FORMAT, DEPTH_FORMAT};
@@ -10,17 +11,22 @@ use glam::DVec3;
 
 const ORDER_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Depth32Float;
 
-/// Matches `Uniforms` in `shaders/tubes.wgsl`.
-#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
-#[repr(C)]
-struct Uniforms {
-    origin: [[f32; 4]; 3],
-    direction: [[f32; 4]; 3],
-    to_picture: [[f32; 4]; 3],
-    reach_and_radius: [f32; 4],
-    size_and_divisor: [f32; 4],
-    depths: [f32; 4],
-    palette: [[f32; 4]; PALETTE_SIZE],
+shared_structs! {
+    struct Uniforms as Uniforms in "tubes" {
+        origin: Matrix,
+        direction: Matrix,
+        to_picture: Matrix,
+        /// How far a ball reaches along each axis of `to_picture`.
+        reach: [f32; 3],
+        radius: f32,
+        size: [f32; 2],
+        divisor: [f32; 2],
+        near: f32,
+        depth_at_zero: f32,
+        depth_rate: f32,
+        t_range: f32,
+        palette: [[f32; 4]; PALETTE_SIZE],
+    }
 }
 
 impl Uniforms {
@@ -35,15 +41,14 @@ impl Uniforms {
             origin: columns(&rays.origin),
             direction: columns(&rays.direction),
             to_picture: [0, 1, 2].map(|axis| padded(plan.projector.to_picture.col(axis))),
-            reach_and_radius: (row_lengths.extend(1.0) * plan.radius).as_vec4().into(),
-            size_and_divisor: [
-                rays.size[0].into(),
-                rays.size[1].into(),
-                plan.projector.divisor.x,
-                plan.projector.divisor.y,
-            ]
-            .map(|x| x as f32),
-            depths: [rays.near, rays.depth_at_zero, rays.depth_rate, t_range].map(|x| x as f32),
+            reach: (row_lengths * plan.radius).as_vec3().into(),
+            radius: plan.radius as f32,
+            size: rays.size.map(|side| side as f32),
+            divisor: plan.projector.divisor.as_vec2().into(),
+            near: rays.near as f32,
+            depth_at_zero: rays.depth_at_zero as f32,
+            depth_rate: rays.depth_rate as f32,
+            t_range: t_range as f32,
             palette: plan.palette,
         }
     }
@@ -59,9 +64,9 @@ impl Gpu {
     ) -> Result<()> {
         let capsules = plan.capsules()?;
         let table =
-            plan.tubes.cache.get(plan.key.wrapping_add(self.id), || self.table(&capsules, 4))?;
+            plan.tubes.cache.get(plan.key.wrapping_add(self.id), || self.table(&capsules))?;
         let mut pass = Pass::new("tubes");
-        pass.uniform("u: Uniforms", &self.uniform(&Uniforms::new(plan)))
+        pass.uniform::<Uniforms>("u", &self.uniform(&Uniforms::new(plan)))
             .table("capsules", &table)
             .input_image("behind_depth", &behind.depth);
         let (pipeline, resources) =

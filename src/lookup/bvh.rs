@@ -3,7 +3,7 @@
 use crate::Bounds;
 use glam::{DVec3, Vec3};
 
-/// A node in depth-first order, so that a search needs no stack. Matches `shaders/bvh.wgsl`.
+/// A node in depth-first order, so that a search needs no stack. Matches `shaders/common.wgsl`.
 #[derive(Clone, Copy, Debug, Default, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
 pub(crate) struct BvhNode {

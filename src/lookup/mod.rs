@@ -11,7 +11,7 @@ mod keys;
 mod octree;
 
 pub(crate) use batch::BATCH;
-pub(crate) use bvh::Bvh;
+pub(crate) use bvh::{Bvh, BvhNode};
 pub(crate) use grid::GridAxis;
 pub(crate) use keys::Keys;
 
@@ -68,8 +68,8 @@ pub struct LookupStatistics {
 #[derive(Clone, Copy, Debug, Default, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
 pub(crate) struct Node {
-    word: u32,
-    split: u32,
+    pub word: u32,
+    pub split: u32,
 }
 
 impl Node {

@@ -16,7 +16,7 @@ const GREATEST_TILT: f64 = 0.5;
 const MARGIN: f64 = 2e-6;
 
 /// Part of a face of a patch. It only guides the search: a hit is found on the spline itself.
-/// Positions are in scene units. Matches `load_facet` in `shaders/render/entry.wgsl`.
+/// Positions are in scene units. Matches `Facet` in `shaders/render/traversal/entry.wgsl`.
 #[derive(Clone, Copy, Debug, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
 pub(crate) struct Facet {

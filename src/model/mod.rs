@@ -16,7 +16,7 @@ pub use check::Soundness;
 pub(crate) use facets::Facet;
 pub use field::{Field, PatchInfo};
 pub(crate) use layer::{Layer, Patch};
-pub(crate) use locate::{Locator, Site};
+pub(crate) use locate::{Locator, Seed, Site};
 pub use scalar::Scalar;
 pub(crate) use scalar::{Channels, ROUNDING};
 pub(crate) use shape::Shape;

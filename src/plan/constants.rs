@@ -11,7 +11,7 @@ macro_rules! shared_constants {
 shared_constants! {
     /// Where in a step the first sample of the two-point Gauss rule lies; the second mirrors it.
     GAUSS_POINT = 0.211_324_87;
-    /// The shortest step, where a crossing of an element has length 2. It bounds the work.
+    /// The shortest step, where a segment has length 2. It bounds the work.
     LEAST_STEP = 1.0 / 8192.0;
     /// How fast lighting is taken to change, per half of an element.
     LIGHT_RATE = 1.0;
@@ -24,6 +24,40 @@ shared_constants! {
     WALL_MARGIN = 32.0;
     /// The shortest step in the search for a root of a principal value, which is no polynomial.
     MARCHING_STEP = 1.0 / 64.0;
+    /// Beyond every `t` of interest, yet safe to compute with.
+    FAR = 1e18;
+    /// The least step of a search for a root, in spacings of numbers near one.
+    /// It ends every search.
+    RESOLUTION = 8.0;
+    /// The brightness of a surface that is seen edge on.
+    AMBIENT = 0.4;
+    /// A weight is positive, though its bound may not show that. It is then taken to be this share of
+    /// the weight in the middle of the segment.
+    LEAST_WEIGHT = 0.1;
+    /// A parameter is constant on a surface if its squared change there is less than this share of the
+    /// greatest possible: more than rounding gives, and less than any face that crosses it.
+    PARALLEL = 1e-7;
+    /// A rate that limits no step, and whose products stay finite.
+    UNLIMITED = 1e15;
+    /// A ray is not restarted further away than this many diagonals: it misses the box anyway.
+    FURTHEST_RESTART = 1e3;
+    /// The first chord in a patch is tried across all of it, as no ray is longer than two diagonals.
+    FIRST_STEP = 2.0;
+    /// Newton's method starts within this share of a facet: its rim may be collapsed.
+    INNER = 0.99;
+    /// Newton's method may stray this many half widths from a facet's middle, where the polynomials
+    /// still mean something.
+    OUTER = 1.5;
+    /// Facets overlap by this many times the noise, so that no ray passes between them.
+    OVERLAP = 4.0;
+    /// The rounding of a point on a chord is less than this many spacings of numbers of its size.
+    ROUNDING = 4.0;
+    /// A push that still moves a point at the anchor, and is far less than a key.
+    LEAST_PUSH = 1e-15;
+    /// A ray that nears a plane more slowly than this is parallel to it, as in `safe_recip`.
+    LEAST_RATE = 1e-25;
+    /// A slice this many spacings of numbers off a run still counts, or one in a face would flicker.
+    SLICE_SLACK = 32.0;
     /// Patches that are closer along a ray than this many tolerances count as touching.
     GAP = 50.0;
     /// A seam that lies in a face of the domain is within this of it along a ray.
@@ -69,3 +103,13 @@ shared_constants! {
     /// The exponent of a tube's highlight.
     TUBE_SHININESS = 40.0;
 }
+
+/// The first detour, and how the second differs from it, in units of the rounding of a position. They
+/// are long enough to clear the blur round an axis, and lie in no plane of symmetry.
+pub(crate) const ASIDE: [[f32; 3]; 2] = [[110.0, 70.0, 90.0], [-180.0, 40.0, -120.0]];
+/// Turns of Newton's method on a facet: enough for a grazing ray, which gains
+/// only two bits a turn, in f32 and in f64.
+pub(crate) const NEWTON_TURNS: [usize; 2] = [14, 32];
+/// A corner of a trim mesh exactly on the ray is moved off it by this, so that just one of its
+/// triangles is met. The two differ so that the move follows no diagonal of a regular mesh.
+pub(crate) const NUDGE: [f32; 2] = [1.3e-12, 0.7e-12];

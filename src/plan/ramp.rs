@@ -18,7 +18,7 @@ const LIMIT: f64 = 4.0;
 /// How many ranges of visible values an element is tested against.
 const VISIBLE_RANGES: usize = 4;
 
-/// Matches `load_section` in `shaders/render/transfer.wgsl`.
+/// Matches `Section` in `shaders/render/shading/transfer.wgsl`.
 #[derive(Clone, Copy, Debug, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
 pub(crate) struct Section {

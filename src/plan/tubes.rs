@@ -9,7 +9,18 @@ use std::sync::Arc;
 pub(crate) const PALETTE_SIZE: usize = 256;
 
 /// Both ends in the tubes' scene units, each followed by its place in the palette from 0 to 1.
-pub(crate) type Capsule = [[f32; 4]; 2];
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub(crate) struct Capsule {
+    pub start: [f32; 4],
+    pub end: [f32; 4],
+}
+
+impl Capsule {
+    pub fn ends(&self) -> [[f32; 4]; 2] {
+        [self.start, self.end]
+    }
+}
 
 pub(crate) struct TubePlan<'a> {
     pub tubes: &'a Tubes,
@@ -61,8 +72,10 @@ impl<'a> TubePlan<'a> {
         // A line of one point is a ball.
         let of_line = |pair: &[usize]| {
             let (first, count) = (pair[0], pair[1] - pair[0]);
-            (count.min(2) / 2..count)
-                .map(move |i| [end(first + i.saturating_sub(1)), end(first + i)])
+            (count.min(2) / 2..count).map(move |i| Capsule {
+                start: end(first + i.saturating_sub(1)),
+                end: end(first + i),
+            })
         };
         tubes.cache.get(self.key, || Ok(tubes.offsets.windows(2).flat_map(of_line).collect()))
     }

@@ -1,5 +1,5 @@
 //! Symmetric tensors as a mean and a deviator, and their principal values.
-//! Twin: `shaders/render/tensor.wgsl`.
+//! Twin: `shaders/render/shading/tensor.wgsl`.
 
 use crate::base::lanes::{Lanes, Mask};
 

@@ -9,10 +9,7 @@
 
 use super::{FAR, Pixel, Profile, Segment};
 use crate::base::lanes::{Lanes, Mask, Real, Simd, TINY};
-use crate::plan::{BRACKET_LIMIT, Channels, MARCHING_STEP, Plan, WALL_MARGIN};
-
-/// The least step of a search, in spacings of numbers near one. It ends every search.
-const RESOLUTION: f32 = 8.0;
+use crate::plan::{BRACKET_LIMIT, Channels, MARCHING_STEP, Plan, RESOLUTION, WALL_MARGIN};
 
 /// Where the field first leaves its bracket, or else `s = 1`.
 pub(super) struct Root<V: Lanes> {

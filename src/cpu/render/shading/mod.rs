@@ -9,6 +9,7 @@ mod surface;
 mod transfer;
 mod volume;
 
+pub(super) use crate::plan::FAR;
 pub(super) use block::{Block, map_at};
 pub(super) use pixel::{Line, Pixel};
 pub(super) use surface::Spot;
@@ -17,9 +18,6 @@ use crate::base::lanes::{Lanes, Mask, Simd, Triple, Vec3};
 use crate::plan::{Packed, Plan};
 use profile::Profile;
 use transfer::Classifier;
-
-/// Beyond every `t` of interest, yet safe to compute with.
-pub(super) const FAR: f32 = 1e18;
 
 /// How the fractions of the parameter box change with the position in space, along a ray.
 pub(super) struct Gradients<V> {

@@ -2,9 +2,7 @@
 
 use super::FAR;
 use crate::base::lanes::{Lanes, Mask, Simd, TINY, Vec3};
-
-/// The brightness of a surface that is seen edge on.
-const AMBIENT: f32 = 0.4;
+use crate::plan::AMBIENT;
 
 /// The points `origin + t * direction`.
 #[derive(Clone, Copy)]

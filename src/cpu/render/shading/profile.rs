@@ -3,7 +3,7 @@
 use super::Block;
 use super::polynomial::{along_line, horner, specialised, term_count};
 use crate::base::lanes::{Lanes, Simd, TINY, Vec3};
-use crate::plan::{Channels, Packed, channel_size};
+use crate::plan::{Channels, LEAST_WEIGHT, Packed, channel_size};
 use crate::spline::tensor::{PRINCIPAL_RATE, principal};
 
 /// A value, and its first two derivatives by `s`; or bounds on the sizes of those.
@@ -94,8 +94,6 @@ impl<'a, V: Lanes> Profile<'a, V> {
             };
         }
         if values.rational {
-            // The weight is positive, though its bound may not show that.
-            const LEAST_WEIGHT: f32 = 0.1;
             let (middle, weight) =
                 (self.channel(values.components)[0], self.bounds[values.components]);
             slope = weight.slope.mul_add(size, slope)

@@ -2,10 +2,7 @@
 
 use super::{Block, FAR, Line, Pixel, Shader};
 use crate::base::lanes::{Lanes, Mask, Triple, Vec3, each};
-
-/// A parameter is constant on a surface if its squared change there is less than this share of the
-/// greatest possible: more than rounding gives, and less than any face that crosses it.
-const PARALLEL: f32 = 1e-7;
+use crate::plan::PARALLEL;
 
 /// Where rays meet a surface.
 pub(in crate::cpu::render) struct Spot<'a, V: Lanes> {

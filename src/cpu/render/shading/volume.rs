@@ -3,12 +3,10 @@
 use super::{Classifier, Pixel, Profile, Segment};
 use crate::Sampling;
 use crate::base::lanes::{Lanes, Mask, TINY, each};
-use crate::plan::{GAUSS_POINT, LEAST_STEP, LIGHT_RATE, OPAQUE, Plan};
+use crate::plan::{GAUSS_POINT, LEAST_STEP, LIGHT_RATE, OPAQUE, Plan, UNLIMITED};
 
 /// A sample that is less opaque than this is not worth lighting.
 const CLEAR: f32 = 1e-7;
-/// A rate that limits no step, and whose products stay finite.
-const UNLIMITED: f32 = 1e15;
 
 #[derive(Clone, Copy)]
 pub(super) struct Integrand<'a, V: Lanes> {

@@ -4,10 +4,7 @@ use super::Ray;
 use crate::base::lanes::{Lanes, Mask, Simd, Triple, Vec3, Words, each};
 use crate::cpu::render::shading::{FAR, Gradients};
 use crate::lookup::Keys;
-use crate::plan::{Header, Path, Plan};
-
-/// A ray is not restarted further away than this many diagonals: it misses the box anyway.
-const FURTHEST_RESTART: f32 = 1e3;
+use crate::plan::{FURTHEST_RESTART, Header, Path, Plan};
 
 /// The line `origin + t * direction` up to `end`, in fractions of a patch's parameter box from the
 /// plan's anchor.

@@ -11,14 +11,10 @@ use crate::cpu::render::shading::{FAR, map_at};
 use crate::cpu::render::{Geometry, Tables};
 use crate::model::Patch;
 use crate::plan::{
-    AXIS_BLUR, BOUNDARY_OVERSHOOT, CHORD_SAFETY, DETOURS, GREATEST_GROWTH, GREATEST_PARAMETER_MISS,
-    GREATEST_TURN, LEAST_GROWTH, MIRRORED_ROOM, POSITION_ROUNDING, Path, STALLED_STEPS,
-    TANGENT_OVER_CHORD,
+    ASIDE, AXIS_BLUR, BOUNDARY_OVERSHOOT, CHORD_SAFETY, DETOURS, GREATEST_GROWTH,
+    GREATEST_PARAMETER_MISS, GREATEST_TURN, LEAST_GROWTH, MIRRORED_ROOM, POSITION_ROUNDING, Path,
+    STALLED_STEPS, TANGENT_OVER_CHORD,
 };
-
-/// The first detour, and how the second differs from it, in units of the rounding of a position. They
-/// are long enough to clear the blur round an axis, and lie in no plane of symmetry.
-const ASIDE: [[f32; 3]; 2] = [[110.0, 70.0, 90.0], [-180.0, 40.0, -120.0]];
 
 /// The end of the last chord.
 pub(super) struct Cursor<V: Lanes> {

@@ -6,18 +6,7 @@ use super::curved::{Cursor, Entry, Tracker, noise};
 use crate::base::lanes::{Lanes, Mask, Real, Triple, Vec3, each};
 use crate::cpu::render::shading::{FAR, Line, map_at};
 use crate::model::Facet;
-use crate::plan::GAP;
-
-/// The first chord in a patch is tried across all of it, as no ray is longer than two diagonals.
-const FIRST_STEP: f32 = 2.0;
-/// Newton's method starts within this share of a facet: its rim may be collapsed.
-const INNER: f32 = 0.99;
-/// It may stray this many half widths from a facet's middle, where the polynomials still mean something.
-const OUTER: f32 = 1.5;
-/// Facets overlap by this many times the noise, so that no ray passes between them.
-const OVERLAP: f32 = 4.0;
-/// Enough for a grazing ray, which gains only two bits a turn, in f32 and in f64.
-const NEWTON_TURNS: [usize; 2] = [14, 32];
+use crate::plan::{FIRST_STEP, GAP, INNER, NEWTON_TURNS, OUTER, OVERLAP};
 
 /// A point of a facet: its `t`, its centred coordinates in the element, and the Jacobian by them.
 struct Hit<V> {

@@ -6,12 +6,7 @@ use crate::base::lanes::{Lanes, Mask, Real, Simd, Vec3, Words, each};
 use crate::cpu::render::Tables;
 use crate::cpu::render::shading::Block;
 use crate::lookup::Lookup;
-use crate::plan::{Header, Path};
-
-/// The rounding of a point on a chord is less than this many spacings of numbers of its size.
-const ROUNDING: f32 = 4.0;
-/// A push that still moves a point at the anchor, and is far less than a key.
-const LEAST_PUSH: f32 = 1e-15;
+use crate::plan::{Header, LEAST_PUSH, Path, ROUNDING};
 
 /// Which elements are worth their coefficients.
 #[derive(Clone, Copy)]

@@ -3,13 +3,8 @@
 use super::trim;
 use crate::base::lanes::{Lanes, Mask, Real, Vec3};
 use crate::cpu::render::shading::{FAR, Line, Pixel};
-use crate::plan::{COINCIDENT, Plan};
+use crate::plan::{COINCIDENT, LEAST_RATE, Plan, SLICE_SLACK};
 use glam::DVec4;
-
-/// A ray that nears a plane more slowly than this is parallel to it, as in [`Lanes::safe_recip`].
-const LEAST_RATE: f32 = 1e-25;
-/// A slice this many spacings of numbers off a run still counts, or one in a face would flicker.
-const SLICE_SLACK: f32 = 32.0;
 
 pub(in crate::cpu::render) struct Ray<V: Lanes> {
     pub line: Line<V>,

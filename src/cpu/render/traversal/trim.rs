@@ -3,11 +3,7 @@
 use super::Ray;
 use crate::base::lanes::{Lanes, Mask, Vec3};
 use crate::cpu::render::shading::FAR;
-use crate::plan::PlacedTrim;
-
-/// A corner exactly on the ray is moved off it by this, so that just one of its triangles is met. The
-/// two differ so that the move follows no diagonal of a regular mesh.
-const NUDGE: [f32; 2] = [1.3e-12, 0.7e-12];
+use crate::plan::{NUDGE, PlacedTrim};
 
 /// Sets the end of the interval that the lanes are in, or moves them to the start of the next one.
 #[inline(always)]

@@ -1,13 +1,22 @@
-// The spans of a ray that a trim mesh keeps. Twin: src/cpu/render/trim.rs.
+// The intervals of a ray that a trim mesh keeps. Twin: src/cpu/render/traversal/trim.rs.
 #import bvh trim
 
-fn next_span() {
+// Matches `Triangle` in src/gpu/records.rs.
+struct Triangle {
+    a: vec3f,
+    b: vec3f,
+    c: vec3f,
+}
+
+// Sets the end of the kept interval that the ray is in, or moves it to the start of the next one.
+fn next_kept() {
     let origin = u.trim_offset + u.trim_scale * line.origin;
     let direction = u.trim_scale * line.direction;
     let inverse = safe_recips(direction);
     let right = cross(line.direction, select(vec3f(1.0, 0.0, 0.0), vec3f(0.0, 1.0, 0.0), abs(direction.y) < abs(direction.x)));
     let up = cross(line.direction, right);
 
+    // The number of crossings ahead tells the side; the nearest of them ends the interval.
     var inside = false;
     var nearest = FAR;
     var normal = ray.normal;
@@ -18,23 +27,24 @@ fn next_span() {
     loop {
         while items.x == items.y && index < end {
             work++;
-            let node = trim_node(index);
+            let node = trim_nodes(index);
             let ends = slabs(origin, inverse, node.low, node.high);
             let meets = max(greatest(ends[0]), ray.t) <= least(ends[1]);
-            items = select(vec2u(0u), node.first_item + vec2u(0u, node.item_count), meets);
+            items = select(vec2u(0u), first_item(node) + vec2u(0u, item_count(node)), meets);
             index = select(node.next, index + 1u, meets);
         }
         if items.x == items.y {
             break;
         }
         work += 2;
-        let a = bitcast<vec3f>(trim_items(3u * items.x).xyz) - origin;
-        let b = bitcast<vec3f>(trim_items(3u * items.x + 1u).xyz) - origin;
-        let c = bitcast<vec3f>(trim_items(3u * items.x + 2u).xyz) - origin;
+        let triangle = trim_items(items.x);
+        let a = triangle.a - origin;
+        let b = triangle.b - origin;
+        let c = triangle.c - origin;
         items.x++;
         let corners = mat3x3f(a, b, c);
-        let x = right * corners + 1.3e-12;
-        let y = up * corners + 0.7e-12;
+        let x = right * corners + NUDGE.x;
+        let y = up * corners + NUDGE.y;
         // The edges ab, bc and ac. Comparing the products leaves nothing for a compiler to fuse.
         let gains = x.xyx * y.yzz;
         let losses = y.xyx * x.yzz;
@@ -48,7 +58,7 @@ fn next_span() {
             nearest = min(nearest, t);
         }
     }
-    ray.span_end = nearest;
+    ray.kept_end = nearest;
     if inside == (u.trim_outside != 0u) {
         enter(nearest, normal);
     }

@@ -1,6 +1,10 @@
 // Principal values of a deviator. Twin, with the method: src/spline/tensor.rs.
 
 const PER_ROOT_3 = 0.57735027;
+// The cosine of 30 degrees, which is the least that the Lode angle of the value apart can have.
+const LEAST_COSINE = 0.866;
+// Where two values meet there is no derivative. Adding this to their gap gives the mean of theirs.
+const LEAST_SPLIT = 1e-5;
 
 // The five numbers of a deviator.
 struct Deviator {
@@ -41,14 +45,16 @@ fn principal(deviator: Deviator) -> Principal {
     let unit = deviator_sum(deviator, safe_recip(size), deviator, 0.0);
     let square = deviator_of_square(unit);
 
+    // The cosine of three times the Lode angle, and by Newton's method that of the angle itself.
     let triple = 3.0 * deviator_dot(square, unit);
-    var cosine = 0.866 + 0.134 * abs(triple);
+    var cosine = LEAST_COSINE + (1.0 - LEAST_COSINE) * abs(triple);
 #unroll i 2
     cosine = (8.0 * cosine * cosine * cosine + abs(triple)) / (12.0 * cosine * cosine - 3.0);
 #end
     let direction = select(1.0, -1.0, triple < 0.0);
     let apart = direction * cosine * (2.0 / 3.0);
 
+    // The projector on the direction of the value that stands apart, by Cayley and Hamilton.
     let factor = 1.0 / (3.0 * apart * apart - 1.0 / 3.0);
     let projector = deviator_sum(square, factor, unit, apart * factor);
     let rest = deviator_sum(unit, 1.0, projector, -1.5 * apart);
@@ -58,6 +64,6 @@ fn principal(deviator: Deviator) -> Principal {
     let is_apart = outwards == direction;
     let share = select(-0.5, 1.0, is_apart);
     let side = select(select(outwards, direction, RANK == 1) * PER_ROOT_3, 0.0, is_apart);
-    let slopes = deviator_sum(rest, side / (rest_size + 1e-5), projector, share * (2.0 / 3.0));
+    let slopes = deviator_sum(rest, side / (rest_size + LEAST_SPLIT), projector, share * (2.0 / 3.0));
     return Principal(size * (share * apart + side * rest_size), slopes);
 }

@@ -1,40 +1,14 @@
-// The loaded block of the field at a point, and along a crossing. Twin: src/cpu/render/polynomial.rs.
-#if PRINCIPAL
-#import render/tensor
-#endif
+// The field along a segment: a polynomial in `s` per channel.
+// Twins: src/cpu/render/shading/profile.rs and src/cpu/render/shading/polynomial.rs.
 
 // Per channel the powers of `s`, and bounds on the size of their sum and of its first two derivatives.
 var<private> terms: array<array<f32, TERMS>, values_channels>;
 var<private> bounds: array<vec3f, values_channels>;
 
-// The gradient up to a positive factor, then the scalar.
-fn scalar_at(point: vec3f) -> vec4f {
+// Makes this the profile of the loaded block along `middle + s * half`, by Horner's rule on
+// polynomials. The arrays are as long as they will get; compilers fold the zeros.
+fn restrict_block(middle: vec3f, half: vec3f) {
     work += values_cost;
-#if MAGNITUDE
-    var sum = vec4f(0.0);
-#unroll channel values_components if values_small
-    let component = values_channel(channel, point);
-    sum += component * component.w;
-#end
-    let size = sqrt(sum.w);
-    return divide(vec4f(sum.xyz / (size + 1e-30), size), values_weight(point));
-#else
-    var jet = values_channel(0, point);
-#if PRINCIPAL
-    let normal = mat2x4f(values_channel(1, point), values_channel(2, point));
-    let shear = mat3x4f(values_channel(3, point), values_channel(4, point), values_channel(5, point));
-    let excess = principal(Deviator(transpose(normal)[3], transpose(shear)[3]));
-    jet += vec4f((normal * excess.slopes.normal + shear * excess.slopes.shear).xyz, excess.value);
-#endif
-    return divide(jet, values_weight(point));
-#endif
-}
-
-// Horner's rule on polynomials. The arrays are as long as they will get; compilers fold the zeros.
-fn restrict_block() {
-    work += values_cost;
-    let middle = crossing.middle;
-    let half = crossing.half;
 #unroll channel values_channels if values_small
     var all = array<f32, TERMS>();
 #unroll k values_nw if values_small
@@ -63,7 +37,7 @@ fn restrict_block() {
     carried = old * half.z;
 #end
 #end
-    var sums = vec3f(0.0, 1e-30, 1e-30);
+    var sums = vec3f(0.0, TINY, TINY);
 #unroll n TERMS
     sums += abs(all[n]) * vec3f(1.0, f32(n), f32(n * (n - 1)));
     terms[channel][n] = all[n];
@@ -81,6 +55,7 @@ fn channel_at(channel: i32, s: f32) -> vec2f {
     return jet;
 }
 
+// The scalar at `s`.
 fn value_at(s: f32) -> f32 {
 #if MAGNITUDE
     var value = 0.0;
@@ -102,24 +77,48 @@ fn value_at(s: f32) -> f32 {
     return value;
 }
 
+// A bound on the derivative of the scalar by `s`, given one on its size.
 fn slope_bound(size: f32) -> f32 {
 #if MAGNITUDE
     var slope = 0.0;
 #unroll channel values_components if values_small
     slope += bounds[channel].y * bounds[channel].y;
 #end
-    slope = sqrt(slope) + 1e-30;
+    slope = sqrt(slope) + TINY;
 #else
     var slope = bounds[0].y;
 #endif
 #if PRINCIPAL
     let slopes = Deviator(vec2f(bounds[1].y, bounds[2].y), vec3f(bounds[3].y, bounds[4].y, bounds[5].y));
-    slope += 2.0 / 3.0 * sqrt(deviator_dot(slopes, slopes));
+    slope += PRINCIPAL_RATE * sqrt(deviator_dot(slopes, slopes));
 #endif
 #if values_rational
     let middle = terms[values_components][0];
     let weight = bounds[values_components];
-    slope = (slope + size * weight.y) / max(2.0 * middle - weight.x, 0.1 * middle);
+    slope = (slope + size * weight.y) / max(2.0 * middle - weight.x, LEAST_WEIGHT * middle);
 #endif
     return slope;
+}
+
+// The scalar as a quotient: for each part its value, its slope and a bound on its second derivative.
+fn quotient(s: f32) -> mat2x3f {
+    var above = vec3f(0.0);
+    var below = vec3f(1.0, 0.0, 0.0);
+#unroll channel values_channels if values_small
+    let jet = channel_at(channel, s);
+    let bound = bounds[channel];
+#if MAGNITUDE
+    let curve = vec3f(jet.y * jet.y, 2.0 * jet.y * jet.x, 2.0 * (bound.y * bound.y + bound.x * bound.z));
+#else
+    let curve = vec3f(jet.y, jet.x, bound.z);
+#endif
+    above += select(vec3f(0.0), curve, channel < values_components);
+    below = select(curve, below, channel < values_components);
+#end
+    return mat2x3f(above, below);
+}
+
+// What `quotient` comes to where the scalar is `value`.
+fn in_quotient(value: vec2f) -> vec2f {
+    return select(value, value * abs(value), MAGNITUDE != 0);
 }

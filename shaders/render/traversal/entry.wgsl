@@ -1,30 +1,25 @@
-// Where a ray next enters a patch. Twins: src/cpu/render/entry.rs and src/model/facets.rs.
+// Where a ray next enters a patch. Twin: src/cpu/render/traversal/entry.rs.
 #import bvh facets
 
+// Matches `Facet` in src/model/facets.rs, which says what the fields mean.
 struct Facet {
     low: vec3f,
-    high: vec3f,
-    centre: vec3f,
-    first_dual: vec3f,
-    second_dual: vec3f,
     patch_index: u32,
+    high: vec3f,
     element: u32,
+    centre: vec3f,
     axis: u32,
+    normal: vec3f,
+    thickness: f32,
+    first_dual: vec3f,
     orientation: f32,
+    second_dual: vec3f,
+    tilt: f32,
+    reach: vec2f,
 }
 
-fn facet_part(number: u32, part: u32) -> vec4f {
-    return bitcast<vec4f>(facets_items(7u * number + part));
-}
-
-fn load_facet(number: u32) -> Facet {
-    let low = facets_items(7u * number);
-    let high = facets_items(7u * number + 1u);
-    let centre = facets_items(7u * number + 2u);
-    let first = facet_part(number, 4u);
-    let second = facet_part(number, 5u);
-    return Facet(bitcast<vec3f>(low.xyz), bitcast<vec3f>(high.xyz), bitcast<vec3f>(centre.xyz), first.xyz, second.xyz, low.w, high.w, centre.w, first.w);
-}
+// A shift beyond this many half widths has been clamped to OUTER, however that product rounds.
+const NEARLY_OUTER = OUTER - 0.1;
 
 // Puts the cursor on the next entry, if there is one.
 fn enter_patch() {
@@ -35,7 +30,7 @@ fn enter_patch() {
     let end = facets_end();
     // Mostly the next patch touches the last, so a short search comes first.
     var short = cursor.t > -FAR;
-    cursor.entry_t = select(line.far, min(touching, line.far), short);
+    cursor.entry_t = select(ray.far, min(touching, ray.far), short);
     var normal = ray.normal;
     var index = 0u;
     var starts = vec2f(0.0);
@@ -47,24 +42,24 @@ fn enter_patch() {
             var is_leaf = false;
             while !is_leaf && index < end {
                 work++;
-                let node = facets_node(index);
+                let node = facets_nodes(index);
                 let ends = slabs(line.origin, inverse, node.low, node.high);
                 let near = max(greatest(ends[0]), last_t) <= min(least(ends[1]), cursor.entry_t);
                 index = select(node.next, index + 1u, near);
-                number = node.first_item;
+                number = first_item(node);
                 // Newton's method would only find the last entry again.
-                is_leaf = near && node.item_count > 0u && (number != last_facet || last_t == -FAR);
+                is_leaf = near && item_count(node) > 0u && (number != last_facet || last_t == -FAR);
             }
             work += 2;
             // The facet lies in a box along its own axes.
-            let plane = facet_part(number, 3u);
-            let second = facet_part(number, 5u);
-            let axes = mat3x3f(facet_part(number, 4u).xyz, second.xyz, plane.xyz);
-            let reach = vec3f(facet_part(number, 6u).xy, plane.w);
+            let facet = facets_items(number);
+            let axes = mat3x3f(facet.first_dual, facet.second_dual, facet.normal);
+            let reach = vec3f(facet.reach, facet.thickness);
             let rates = line.direction * axes;
-            let within = slabs((line.origin - facet_part(number, 2u).xyz) * axes, safe_recips(rates), -reach, reach);
+            let within = slabs((line.origin - facet.centre) * axes, safe_recips(rates), -reach, reach);
             starts = vec2f(greatest(within[0]), least(within[1]));
-            let tilt = second.w * line.speed;
+            let tilt = facet.tilt * line.speed;
+            // A grazing ray may have two roots, and Newton's method finds the one on the side it starts from.
             let grazing = rates.z > -tilt;
             let meets = is_leaf && max(starts.x, last_t) <= min(starts.y, cursor.entry_t) && rates.z < tilt;
             tries = select(0, 1 + i32(grazing), meets);
@@ -76,19 +71,20 @@ fn enter_patch() {
             }
             short = false;
             index = 0u;
-            cursor.entry_t = line.far;
+            cursor.entry_t = ray.far;
             continue;
         }
-        let facet = load_facet(number);
+        let facet = facets_items(number);
         let site = maps_patch(facet.patch_index);
-        let element = unpack(site, maps_element(site, facet.element));
-        maps_load(element.element);
+        let element = maps_element(site, facet.element);
+        let corners = corners_of(site, element);
+        maps_load(element);
         let hit = newton(facet, select(starts.y, starts.x, tries == 2));
         tries = select(tries - 1, 0, hit.enters);
         if hit.enters && hit.t < cursor.entry_t && (last_t < hit.t || (last_t == hit.t && last_facet < number)) {
-            let size = element.high - element.low;
-            let gradients = inverse_rows(scale_columns(hit.jacobian, 2.0 / size));
-            cursor = Cursor(gradients, saturate(element.low + size * 0.5 * (hit.point + 1.0)), hit.t, 2.0, hit.t, number, 1u, cursor.detours);
+            let size = corners.high - corners.low;
+            let gradients = inverse_rows(scale_columns(hit.jacobian, scale_of(corners)));
+            cursor = Cursor(gradients, saturate(corners.low + size * 0.5 * (hit.point + 1.0)), hit.t, FIRST_STEP, hit.t, number, 1u, cursor.detours);
             normal = gradients * vec3f(vec3u(facet.axis) == vec3u(0u, 1u, 2u));
             chord.patch_index = facet.patch_index;
         }
@@ -101,6 +97,7 @@ fn enter_patch() {
     }
 }
 
+// A point of a facet: its `t`, its centred coordinates in the element, and the Jacobian by them.
 struct Hit {
     enters: bool,
     t: f32,
@@ -115,9 +112,10 @@ fn newton(facet: Facet, start: f32) -> Hit {
     let middle = 0.5 * (facet.low + facet.high);
     let half = 0.5 * (facet.high - facet.low) * axes;
     let offset = line.origin - facet.centre + start * line.direction;
-    var shift = clamp(vec2f(dot(facet.first_dual, offset), dot(facet.second_dual, offset)), -0.99 * half, 0.99 * half);
+    var shift = clamp(vec2f(dot(facet.first_dual, offset), dot(facet.second_dual, offset)), -INNER * half, INNER * half);
     var hit: Hit;
-    for (var left = 12 + i32(budget.two); left > 0; left--) {
+    // The count is hidden from the compiler, which might otherwise write the loop out.
+    for (var left = NEWTON_TURNS - 2 + i32(budget.two); left > 0; left--) {
         work += 1 + maps_cost;
         let point = middle + axes * shift;
         let mapped = maps_vector(point);
@@ -127,12 +125,12 @@ fn newton(facet: Facet, start: f32) -> Hit {
         let facing = dot(cross(tangents[0], tangents[1]), line.direction);
         if length(miss) <= NOISE {
             let outside = (abs(shift) - half) * vec2f(length(tangents[0]), length(tangents[1]));
-            hit = Hit(facing * facet.orientation < 0.0 && all(outside <= vec2f(4.0 * NOISE)), t, point, mapped.jacobian);
+            hit = Hit(facing * facet.orientation < 0.0 && all(outside <= vec2f(OVERLAP * NOISE)), t, point, mapped.jacobian);
             break;
         }
         let step = vec2f(dot(cross(miss, tangents[1]), line.direction), dot(cross(tangents[0], miss), line.direction));
-        let next = clamp(shift + step * safe_recip(facing), -1.5 * half, 1.5 * half);
-        if any((next == shift) & (abs(next) > 1.4 * half)) {
+        let next = clamp(shift + step * safe_recip(facing), -OUTER * half, OUTER * half);
+        if any((next == shift) & (abs(next) > NEARLY_OUTER * half)) {
             break;
         }
         shift = next;

@@ -1,0 +1,42 @@
+// Slices and the boundary, with the edges of the elements on them.
+// Twin: src/cpu/render/shading/surface.rs.
+
+// Where a ray meets a surface.
+struct Spot {
+    t: f32,
+    normal: vec3f,
+    // In the centred coordinates of the element.
+    point: vec3f,
+    // Centred coordinates per fraction of the parameter box.
+    scale: vec3f,
+    // The gradients of those fractions in space.
+    gradients: mat3x3f,
+}
+
+// Draws the surface itself, opaque, in the colours of the loaded block.
+fn shade_face(spot: Spot, lit: bool) {
+    composite(classify(scalar_at(spot.point).w).rgb * select(1.0, brightness(spot.normal), lit), 0.0);
+    pixel.surface = min(pixel.surface, spot.t);
+}
+
+// Draws the nearest edge of the element, over the share of the pixel that it covers.
+fn shade_edges(spot: Spot) {
+    let gradients = spot.gradients;
+    let per_height = safe_recip(dot(spot.normal, line.direction));
+    // How far the spot moves from one pixel to the next, squared: in each fraction, and in space.
+    var moves = vec3f(0.0);
+    var total = 0.0;
+#unroll i 2
+    let sideways = u.origin[i + 1] + (spot.t + line.moved) * u.direction[i + 1];
+    let step = sideways - line.direction * (dot(spot.normal, sideways) * per_height);
+    let change = step * gradients;
+    moves += change * change;
+    total += dot(step, step);
+#end
+    let steepness = vec3f(dot(gradients[0], gradients[0]), dot(gradients[1], gradients[1]), dot(gradients[2], gradients[2]));
+    let pixels = (1.0 - abs(spot.point)) / (sqrt(moves) * spot.scale);
+    // A face that the surface lies in is no edge.
+    let distances = select(vec3f(FAR), pixels, steepness * total * PARALLEL < moves);
+    let covered = clamp(0.5 * u.edge_width + 0.5 - least(distances), 0.0, min(u.edge_width, 1.0));
+    composite(u.edge_colour, 1.0 - covered);
+}

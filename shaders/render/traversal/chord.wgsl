@@ -1,0 +1,74 @@
+// A ray as a straight line in the parameters of a patch, and the boxes of the elements on it.
+// Twin: src/cpu/render/traversal/chord.rs.
+
+// The line `origin + t * direction` up to `end`, in fractions of a patch's parameter box from the
+// anchor. Matches `Chord` in src/gpu/saved.rs.
+struct Chord {
+    origin: vec3f,
+    patch_index: u32,
+    direction: vec3f,
+    end: f32,
+    gradients: Gradients,
+}
+
+var<private> chord: Chord;
+
+// The corners of an element, in the coordinates of a chord.
+struct Corners {
+    low: vec3f,
+    high: vec3f,
+}
+
+fn corners_of(site: Patch, element: Element) -> Corners {
+    let low = vec3f(element.low - u.anchor) * site.fraction_per_key;
+    return Corners(low, vec3f(element.high - u.anchor) * site.fraction_per_key);
+}
+
+// Centred coordinates per fraction of the parameter box.
+fn scale_of(corners: Corners) -> vec3f {
+    return 2.0 / (corners.high - corners.low);
+}
+
+// The chord's point at `t` in centred coordinates; rounding must not take it out of the element.
+fn centred_at(corners: Corners, t: f32) -> vec3f {
+    let scaled = (chord.origin + t * chord.direction - corners.low) * scale_of(corners);
+    return clamp(scaled - 1.0, vec3f(-1.0), vec3f(1.0));
+}
+
+#if !CURVED
+fn needs_entry() -> bool {
+    return false;
+}
+
+// The one chord through a box, to which the ray is shortened.
+fn first_chord() {
+    let site = values_patch(0u);
+    let low = vec3f(-u.anchor) * site.fraction_per_key;
+    let high = vec3f(site.extent - u.anchor) * site.fraction_per_key;
+    let origin = line.origin * u.gradients + u.offset;
+    chord.direction = line.direction * u.gradients;
+    chord.gradients.at_start = u.gradients;
+
+    // Restart the ray where it meets the box, unless that is on both sides of its origin. It is put
+    // exactly on the face, where f32 then has its finest steps.
+    let inverse = safe_recips(chord.direction);
+    var ends = slabs(origin, inverse, low, high);
+    let ahead = greatest(ends[0]) > 0.0;
+    let behind = least(ends[1]) < 0.0;
+    line.moved = clamp(select(select(0.0, least(ends[1]), behind), greatest(ends[0]), ahead), -FURTHEST_RESTART, FURTHEST_RESTART);
+    let backward = inverse < vec3f(0.0);
+    chord.origin = origin + line.moved * chord.direction;
+    chord.origin = select(chord.origin, select(high, low, backward), vec3(behind) & (ends[1] == vec3f(line.moved)));
+    chord.origin = select(chord.origin, select(low, high, backward), vec3(ahead) & (ends[0] == vec3f(line.moved)));
+    line.origin += line.moved * line.direction;
+    ray.t -= line.moved;
+
+    ends = slabs(chord.origin, inverse, low, high);
+    let entry = greatest(ends[0]);
+    if ray.t < entry {
+        enter(entry, select(select(u.gradients[0], u.gradients[1], ends[0].y == entry), u.gradients[2], ends[0].z == entry));
+    }
+    chord.end = least(ends[1]);
+    ray.far = min(ray.far - line.moved, chord.end);
+}
+#endif

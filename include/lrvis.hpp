@@ -123,6 +123,9 @@ class Handle {
   const Raw* get() const& { return raw_.get(); }
   const Raw* get() const&& = delete;
   explicit operator bool() const { return raw_ != nullptr; }
+  // Copies of one handle are equal.
+  bool operator==(const Handle& other) const { return raw_ == other.raw_; }
+  bool operator!=(const Handle& other) const { return raw_ != other.raw_; }
 
   // Calls a C function whose last parameter gets a handle.
   template <class Self, class Create, class... Arguments>

@@ -13,7 +13,7 @@
 namespace lr {
 
 Shot ShotOf(vtkRenderer* renderer, vtkMatrix4x4* placement, int width, int height) {
-  Shot shot{Get<lrv_view>(lrv_view_init), 0.0, 0.0};
+  Shot shot{lrvis::View(), 0.0, 0.0};
   lrv_view& view = shot.View;
   view.width = width;
   view.height = height;

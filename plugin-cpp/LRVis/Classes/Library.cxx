@@ -11,7 +11,7 @@
 namespace lr {
 namespace {
 
-// Passes on the library's log. Log wait, as VTK's output window belongs to the main thread.
+// Passes on the library's log. Warnings wait, as VTK's output window belongs to the main thread.
 class Log {
  public:
   Log() {
@@ -61,19 +61,13 @@ Log& TheLog() {
   return log;
 }
 
-int32_t ShowProgress(void* user, double fraction) {
-  auto* algorithm = static_cast<vtkAlgorithm*>(user);
-  algorithm->UpdateProgress(fraction);
-  return algorithm->GetAbortExecute();
-}
-
 }  // namespace
 
-std::shared_ptr<lrv_device> SharedDevice(int kind) {
-  static std::map<int, std::weak_ptr<lrv_device>> devices;
+std::shared_ptr<const lrvis::Device> SharedDevice(int kind) {
+  static std::map<int, std::weak_ptr<const lrvis::Device>> devices;
   auto device = devices[kind].lock();
   if (!device) {
-    devices[kind] = device = Make(lrv_device_free, lrv_device_create, kind);
+    devices[kind] = device = std::make_shared<lrvis::Device>(lrvis::Device::create(kind));
   }
   return device;
 }
@@ -83,8 +77,8 @@ std::string Attempt(const std::function<void()>& work) {
   std::string failure;
   try {
     work();
-  } catch (const Error& error) {
-    failure = error.Status == LRV_ERROR_CANCELLED ? "" : error.what();
+  } catch (const lrvis::Error& error) {
+    failure = error.status() == LRV_ERROR_CANCELLED ? "" : error.what();
   } catch (const std::bad_alloc&) {
     failure = "There is not enough memory.";
   } catch (const std::exception& error) {
@@ -97,12 +91,14 @@ std::string Attempt(const std::function<void()>& work) {
 bool Execute(vtkAlgorithm* algorithm, const std::function<void()>& work) {
   bool finished = false;
   TheLog().AllowRepeat();
-  lrv_set_progress_callback(ShowProgress, algorithm);
   const std::string failure = Attempt([&] {
+    const lrvis::Progress progress([&](double fraction) {
+      algorithm->UpdateProgress(fraction);
+      return !algorithm->GetAbortExecute();
+    });
     work();
     finished = true;
   });
-  lrv_set_progress_callback(nullptr, nullptr);
   // Not every release of VTK takes the request back before the next run.
   algorithm->SetAbortExecute(0);
   if (!failure.empty()) {

@@ -1,56 +1,30 @@
-// The C API of lrvis in C++ terms: errors are exceptions, and handles free themselves.
+// What the plugin adds to lrvis.hpp: shared devices, and the library's errors, log and progress in
+// VTK.
 
 #ifndef LRVisLibrary_h
 #define LRVisLibrary_h
 
-#include <lrvis.h>
-
+#include <array>
 #include <functional>
+#include <lrvis.hpp>
 #include <memory>
-#include <stdexcept>
 #include <string>
 
 class vtkAlgorithm;
 
 namespace lr {
 
-struct Error : std::runtime_error {
-  explicit Error(const std::string& message, lrv_status status = LRV_ERROR_ARGUMENT)
-      : std::runtime_error(message), Status(status) {}
-  lrv_status Status;
-};
+// A mistake in what the user gave, in the user's words.
+inline lrvis::Error Refusal(const std::string& message) { return {LRV_ERROR_ARGUMENT, message}; }
 
-inline void Check(lrv_status status) {
-  if (status != LRV_OK) {
-    throw Error(lrv_last_error(), status);
-  }
-}
-
-// Calls a function whose last argument receives a handle.
-template <typename Handle, typename Create, typename... Arguments>
-std::shared_ptr<Handle> Make(void (*free)(Handle*), Create create, Arguments... arguments) {
-  Handle* handle = nullptr;
-  Check(create(arguments..., &handle));
-  return {handle, free};
-}
-
-// Calls a function whose last arguments are a struct to fill and its size.
-template <typename Struct, typename Fill, typename... Arguments>
-Struct Get(Fill fill, Arguments... arguments) {
-  Struct result;
-  Check(fill(arguments..., &result, sizeof result));
-  return result;
-}
-
-using Model = std::shared_ptr<lrv_model>;
-using Field = std::shared_ptr<lrv_field>;
-
-inline lrv_field_info Describe(const Field& field) {
-  return Get<lrv_field_info>(lrv_field_get_info, field.get());
+// Coordinates or other numbers that follow each other, as rows of `N`.
+template <std::size_t N, typename T>
+lrvis::Span<std::array<T, N>> Rows(const T* values, std::size_t count) {
+  return {reinterpret_cast<const std::array<T, N>*>(values), static_cast<int64_t>(count / N)};
 }
 
 // The back end of a kind (`LRV_DEVICE_*`), which all who hold it share.
-std::shared_ptr<lrv_device> SharedDevice(int kind);
+std::shared_ptr<const lrvis::Device> SharedDevice(int kind);
 
 // Runs `work` and shows the library's warnings. Returns why it failed, or nothing if it succeeded
 // or was aborted.

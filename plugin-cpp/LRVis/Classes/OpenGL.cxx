@@ -42,15 +42,15 @@ void* LoadFunction(void*, const char* name) {
 
 }  // namespace
 
-std::shared_ptr<lrv_gl> SharedLink(vtkWindow* window, int device, int transport) {
-  static std::map<std::tuple<vtkWindow*, int, int>, std::weak_ptr<lrv_gl>> links;
-  std::weak_ptr<lrv_gl>& known = links[{window, device, transport}];
+std::shared_ptr<const lrvis::Gl> SharedLink(vtkWindow* window, int device, int transport) {
+  static std::map<std::tuple<vtkWindow*, int, int>, std::weak_ptr<const lrvis::Gl>> links;
+  std::weak_ptr<const lrvis::Gl>& known = links[{window, device, transport}];
   auto link = known.lock();
   if (!link) {
-    auto options = Get<lrv_gl_options>(lrv_gl_options_init);
+    lrvis::GlOptions options;
     options.device = device;
     options.transport = transport;
-    known = link = Make(lrv_gl_free, lrv_gl_create, LoadFunction, nullptr, &options);
+    known = link = std::make_shared<lrvis::Gl>(lrvis::Gl::create(LoadFunction, nullptr, options));
   }
   return link;
 }

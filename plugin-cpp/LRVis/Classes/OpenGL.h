@@ -3,8 +3,7 @@
 #ifndef LRVisOpenGL_h
 #define LRVisOpenGL_h
 
-#include <lrvis.h>
-
+#include <lrvis.hpp>
 #include <memory>
 
 class vtkWindow;
@@ -13,7 +12,7 @@ namespace lr {
 
 // The link of `window` with a device (`LRV_DEVICE_*`) and a transport (`LRV_TRANSPORT_*`), which
 // all who hold it share. The window's context must be current, now and when the link is let go.
-std::shared_ptr<lrv_gl> SharedLink(vtkWindow* window, int device, int transport);
+std::shared_ptr<const lrvis::Gl> SharedLink(vtkWindow* window, int device, int transport);
 
 }  // namespace lr
 

@@ -9,7 +9,7 @@ namespace lr {
 
 struct Source {
   std::shared_ptr<lr::Spline> Spline;
-  std::shared_ptr<lrv_device> Device;
+  std::shared_ptr<const lrvis::Device> Device;
 
   void Update(vtkDataObject* grid, int device) {
     this->Spline = lr::Spline::Of(grid);
@@ -20,7 +20,7 @@ struct Source {
   std::vector<std::string> Arrays() const {
     auto arrays = this->Spline->Arrays();
     if (arrays.empty()) {
-      throw Error(
+      throw Refusal(
           "The spline is a geometry without fields. Tick a field of the reader, or set its Read As "
           "to Field.");
     }

@@ -76,7 +76,7 @@ vtkUnsignedCharArray* SplineArray(vtkDataObject* data) {
 Parcel Unwrap(vtkUnsignedCharArray* array) {
   const auto require = [](bool sound) {
     if (!sound) {
-      throw Error("The spline in the array LRSpline is damaged. Open the spline file again.");
+      throw Refusal("The spline in the array LRSpline is damaged. Open the spline file again.");
     }
   };
   std::string_view rest(reinterpret_cast<char*>(array->GetPointer(0)), array->GetNumberOfValues());
@@ -87,8 +87,8 @@ Parcel Unwrap(vtkUnsignedCharArray* array) {
   rest.remove_prefix(sizeof head);
   require(head.Magic == kMagic);
   if (head.Version != kVersion) {
-    throw Error("The spline in this data has format version " + std::to_string(head.Version) +
-                ", which needs a later release of lrvis.");
+    throw Refusal("The spline in this data has format version " + std::to_string(head.Version) +
+                  ", which needs a later release of lrvis.");
   }
   require(head.NamesLength > 0 && head.NamesLength <= rest.size());
   require(head.PieceIndex < head.PieceCount && head.PieceCount <= VTK_INT_MAX);
@@ -111,11 +111,11 @@ vtkUnsignedCharArray* CurrentSplineArray(vtkDataObject* data) {
   auto* grid = vtkDataSet::SafeDownCast(data);
   vtkUnsignedCharArray* array = SplineArray(grid);
   if (!array) {
-    throw Error("This data holds no spline. Use the output of the LR Spline Reader.");
+    throw Refusal("This data holds no spline. Use the output of the LR Spline Reader.");
   }
   const Parcel parcel = Unwrap(array);
   if (Fingerprint(grid, parcel.Members) != parcel.Head.Fingerprint) {
-    throw Error(
+    throw Refusal(
         "A filter has changed the grid, so the spline no longer describes it. Show this data as "
         "Surface; or use the reader's own output, and cut or move it with the Clip Planes, Slices, "
         "Trim and Transforming properties of LR Volume.");
@@ -135,9 +135,7 @@ std::multimap<uint64_t, std::weak_ptr<Spline>>& LiveSplines() {
 }  // namespace
 
 Model PieceOf(const Model& model, Piece piece) {
-  return piece.Count == 1
-             ? model
-             : Make(lrv_model_free, lrv_model_piece, model.get(), piece.Index, piece.Count);
+  return piece.Count == 1 ? model : model.piece(piece.Index, piece.Count);
 }
 
 Spline::Spline(Model whole, Model share, Piece piece, int64_t step, std::vector<Member> members)
@@ -166,8 +164,7 @@ std::shared_ptr<Spline> Spline::CarriedBy(vtkDataObject* carrier) {
   if (const auto known = live.find(head.Identity); known != live.end()) {
     return known->second.lock();
   }
-  const Model whole =
-      Make(lrv_model_free, lrv_model_from_bytes, pack.data(), pack.size(), kSplineArray, nullptr);
+  const Model whole = Model::from_bytes(pack, kSplineArray);
   const Piece piece{static_cast<int>(head.PieceIndex), static_cast<int>(head.PieceCount)};
   auto spline = std::make_shared<Spline>(whole, PieceOf(whole, piece), piece, 0, members);
   live.emplace(head.Identity, spline);
@@ -176,26 +173,25 @@ std::shared_ptr<Spline> Spline::CarriedBy(vtkDataObject* carrier) {
 
 void Spline::AttachTo(vtkDataSet* grid) {
   std::string names;
-  std::vector<const char*> fields;
+  std::vector<std::string> fields;
   for (const Member& member : this->Members) {
     names += member.Array + '\0' + member.Field + '\0';
-    fields.push_back(member.Field.c_str());
+    fields.push_back(member.Field);
   }
-  const auto bytes = Make(lrv_bytes_free, lrv_model_pack, this->WholeModel.get(), fields.size(),
-                          fields.data(), this->Step);
-  const void* pack = nullptr;
-  int64_t length = 0;
-  Check(lrv_bytes_get(bytes.get(), &pack, &length));
+  const lrvis::Bytes bytes = this->WholeModel.pack(fields, this->Step);
+  const std::string_view pack = bytes.view();
 
   const uint64_t index = this->OwnPiece.Index, count = this->OwnPiece.Count;
   const uint64_t identity =
-      MixBytes(MixBytes(Mix(Mix(kMagic, index), count), names.data(), names.size()), pack, length);
+      MixBytes(MixBytes(Mix(Mix(kMagic, index), count), names.data(), names.size()), pack.data(),
+               pack.size());
   const Header head{kMagic, kVersion,    Fingerprint(grid, this->Members), identity, index,
                     count,  names.size()};
-  auto array = NewArray<vtkUnsignedCharArray>(kSplineArray, sizeof head + names.size() + length);
+  auto array =
+      NewArray<vtkUnsignedCharArray>(kSplineArray, sizeof head + names.size() + pack.size());
   std::memcpy(array->GetPointer(0), &head, sizeof head);
   std::memcpy(array->GetPointer(sizeof head), names.data(), names.size());
-  std::memcpy(array->GetPointer(sizeof head + names.size()), pack, length);
+  std::memcpy(array->GetPointer(sizeof head + names.size()), pack.data(), pack.size());
   grid->GetFieldData()->AddArray(array);
   LiveSplines().emplace(identity, this->weak_from_this());
 }
@@ -219,12 +215,11 @@ Field Spline::Load(const Model& model, const std::string& array) {
       std::find_if(this->Members.begin(), this->Members.end(),
                    [&](const Member& m) { return array.empty() || m.Array == array; });
   if (member == this->Members.end()) {
-    throw Error("The array '" + array + "' is not a field of the spline. Choose one that is.");
+    throw Refusal("The array '" + array + "' is not a field of the spline. Choose one that is.");
   }
   Field& field = this->Loaded[{model.get(), member->Field}];
   if (!field) {
-    field =
-        Make(lrv_field_free, lrv_model_load_field, model.get(), member->Field.c_str(), this->Step);
+    field = model.load_field(member->Field, this->Step);
   }
   return field;
 }

@@ -14,6 +14,9 @@ class vtkDataSet;
 
 namespace lr {
 
+using lrvis::Field;
+using lrvis::Model;
+
 // The cell array that stands for `LRV_SCALAR_ELEMENT_SIZE`.
 inline constexpr char kElementSize[] = "ElementSize";
 
@@ -66,7 +69,7 @@ class Spline : public std::enable_shared_from_this<Spline> {
   Piece OwnPiece;
   int64_t Step;
   std::vector<Member> Members;
-  std::map<std::pair<lrv_model*, std::string>, Field> Loaded;
+  std::map<std::pair<const lrv_model*, std::string>, Field> Loaded;
 };
 
 }  // namespace lr

@@ -109,8 +109,9 @@ const lrv_transfer* Transfer::Solid(const double colour[3]) {
 const lrv_transfer* Transfer::Through(const Points& points) {
   if (!this->Handle || points != this->Current) {
     const auto& [colours, opacities, space, logarithmic] = points;
-    this->Handle = Make(lrv_transfer_free, lrv_transfer_create, colours.size() / 4, colours.data(),
-                        opacities.size() / 4, opacities.data(), space, logarithmic);
+    this->Handle =
+        lrvis::Transfer::create(Rows<4>(colours.data(), colours.size()),
+                                Rows<4>(opacities.data(), opacities.size()), space, logarithmic);
     this->Current = points;
     this->Times = {};
   }

@@ -3,10 +3,9 @@
 #ifndef LRVisTransfer_h
 #define LRVisTransfer_h
 
-#include <lrvis.h>
 #include <vtkType.h>
 
-#include <memory>
+#include <lrvis.hpp>
 #include <tuple>
 #include <vector>
 
@@ -33,7 +32,7 @@ class Transfer {
   Points Current;
   // When the maps that gave those points last changed.
   std::pair<vtkMTimeType, vtkMTimeType> Times;
-  std::shared_ptr<lrv_transfer> Handle;
+  lrvis::Transfer Handle;
 };
 
 }  // namespace lr

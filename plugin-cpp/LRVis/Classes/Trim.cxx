@@ -45,11 +45,11 @@ bool SameValues(vtkDoubleArray* a, vtkDoubleArray* b) {
                     std::equal(a->Begin(), a->End(), b->Begin()));
 }
 
-std::shared_ptr<lrv_trim> MeshOf(vtkDoubleArray* triangles) {
+lrvis::Trim MeshOf(vtkDoubleArray* triangles) {
   std::vector<int64_t> corners(triangles->GetNumberOfTuples());
   std::iota(corners.begin(), corners.end(), 0);
-  return Make(lrv_trim_free, lrv_trim_create, corners.size(), triangles->GetPointer(0),
-              corners.size() / 3, corners.data(), 0);
+  return lrvis::Trim::create(Rows<3>(triangles->GetPointer(0), triangles->GetNumberOfValues()),
+                             Rows<3>(corners.data(), corners.size()));
 }
 
 }  // namespace
@@ -71,20 +71,19 @@ vtkSmartPointer<vtkDoubleArray> GatherTriangles(vtkDataObject* surface) {
 
 const lrv_trim* Trim::Of(vtkDoubleArray* triangles, const std::string& path) {
   if (path != this->Path || !SameValues(triangles, this->Triangles)) {
-    this->Handle = nullptr;
+    this->Handle = {};
     this->Failure.clear();
   }
   this->Triangles = triangles;
   this->Path = path;
   if (!this->Failure.empty()) {
-    throw Error(this->Failure);
+    throw Refusal(this->Failure);
   }
   if (!this->Handle && (triangles || !path.empty())) {
     try {
-      this->Handle =
-          triangles ? MeshOf(triangles) : Make(lrv_trim_free, lrv_trim_open, path.c_str());
-    } catch (const Error& error) {
-      this->Failure = error.Status == LRV_ERROR_CANCELLED ? "" : error.what();
+      this->Handle = triangles ? MeshOf(triangles) : lrvis::Trim::open(path);
+    } catch (const lrvis::Error& error) {
+      this->Failure = error.status() == LRV_ERROR_CANCELLED ? "" : error.what();
       throw;
     }
   }

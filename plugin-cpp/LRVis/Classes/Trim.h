@@ -3,10 +3,9 @@
 #ifndef LRVisTrim_h
 #define LRVisTrim_h
 
-#include <lrvis.h>
 #include <vtkSmartPointer.h>
 
-#include <memory>
+#include <lrvis.hpp>
 #include <string>
 
 class vtkDataObject;
@@ -27,7 +26,7 @@ class Trim {
  private:
   vtkSmartPointer<vtkDoubleArray> Triangles;
   std::string Path;
-  std::shared_ptr<lrv_trim> Handle;
+  lrvis::Trim Handle;
   // Why the source gave no mesh, so that it is not tried again with every frame.
   std::string Failure;
 };

@@ -44,13 +44,13 @@ int vtkLRProbe::RequestData(vtkInformation*, vtkInformationVector** inputs,
     arrays->SetActiveAttribute(-1, vtkDataSetAttributes::SCALARS);
     std::vector<vtkDoubleArray*> probed;
     for (const std::string& name : source.Arrays()) {
-      const lr::Field field = source.Spline->Whole(name);
-      const int components = lr::Describe(field).components;
+      const lrvis::Field field = source.Spline->Whole(name);
+      const int components = field.info().components;
       const auto values = lr::NewArray(name, count, components);
       const auto gradients =
           this->ComputeGradients ? lr::NewArray(name + "Gradient", count, 3 * components) : nullptr;
-      lr::Check(lrv_probe_positions(
-          source.Device.get(), field.get(), count, positions.data(), values->GetPointer(0),
+      lrvis::check(lrv_probe_positions(
+          source.Device->get(), field.get(), count, positions.data(), values->GetPointer(0),
           gradients ? gradients->GetPointer(0) : nullptr, nullptr, nullptr));
       lr::AddField(arrays, values);
       if (gradients) {

@@ -72,7 +72,7 @@ double* vtkLRProp::GetBounds() {
 
 std::optional<lrv_gl_info> vtkLRProp::GetLinkInfo() const {
   lrv_gl_info info;
-  const bool known = this->Link && lrv_gl_get_info(this->Link.get(), &info, sizeof info) == LRV_OK;
+  const bool known = this->Link && lrv_gl_get_info(this->Link->get(), &info, sizeof info) == LRV_OK;
   return known ? std::optional(info) : std::nullopt;
 }
 
@@ -149,7 +149,7 @@ void vtkLRProp::Draw(vtkRenderer* renderer, lrv_scene scene) {
     scene.edge_width /= size;
 
     const auto start = std::chrono::steady_clock::now();
-    lr::Check(lrv_gl_draw(this->Link.get(), &scene, &shot.View, shot.Near, shot.Far));
+    this->Link->draw(scene, shot.View, shot.Near, shot.Far);
     const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
     this->SecondsPerPixel = elapsed.count() / width / height / shot.View.antialias;
   }));

@@ -3,11 +3,11 @@
 #ifndef vtkLRProp_h
 #define vtkLRProp_h
 
-#include <lrvis.h>
 #include <vtkProp3D.h>
 #include <vtkWeakPointer.h>
 
 #include <functional>
+#include <lrvis.hpp>
 #include <memory>
 #include <optional>
 #include <string>
@@ -54,7 +54,7 @@ class vtkLRProp : public vtkProp3D {
   int PixelSize(vtkRenderWindow* window, double pixels) const;
 
   double ModelBounds[6];
-  std::shared_ptr<lrv_gl> Link;
+  std::shared_ptr<const lrvis::Gl> Link;
   vtkWeakPointer<vtkRenderWindow> LinkWindow;
   double SecondsPerPixel = 0.0;
   // A translucent scene, from the opaque pass until the volumes are drawn.

@@ -44,7 +44,7 @@ void vtkLRResampleToImage::Resample(int extent[6], vtkImageData* image) {
   const int* counts = this->SamplingDimensions;
   if (*std::min_element(counts, counts + 3) < 1 ||
       1.0 * counts[0] * counts[1] * counts[2] > kMostPoints) {
-    throw lr::Error(
+    throw lr::Refusal(
         "The Sampling Dimensions must each be at least 1, and give at most 1e12 points.");
   }
   lr::Source& source = *this->Source;
@@ -52,7 +52,7 @@ void vtkLRResampleToImage::Resample(int extent[6], vtkImageData* image) {
   double bounds[6];
   std::copy_n(this->SamplingBounds, 6, bounds);
   if (this->UseInputBounds) {
-    lr::Box(lr::Describe(source.Spline->Whole("")).bounds).GetBounds(bounds);
+    lr::Box(source.Spline->Whole("").info().bounds).GetBounds(bounds);
   }
 
   double spacing[3], corners[6];
@@ -77,11 +77,10 @@ void vtkLRResampleToImage::Resample(int extent[6], vtkImageData* image) {
 
   std::vector<vtkDoubleArray*> sampled;
   for (const std::string& name : names) {
-    const lr::Field field = source.Spline->Whole(name);
-    const auto values =
-        lr::NewArray(name, image->GetNumberOfPoints(), lr::Describe(field).components);
-    lr::Check(
-        lrv_resample(source.Device.get(), field.get(), corners, dimensions, values->GetPointer(0)));
+    const lrvis::Field field = source.Spline->Whole(name);
+    const auto values = lr::NewArray(name, image->GetNumberOfPoints(), field.info().components);
+    lrvis::check(lrv_resample(source.Device->get(), field.get(), corners, dimensions,
+                              values->GetPointer(0)));
     lr::AddField(image->GetPointData(), values);
     sampled.push_back(values);
   }

@@ -13,6 +13,7 @@
 #include <vtkUnstructuredGrid.h>
 
 #include <numeric>
+#include <optional>
 #include <tuple>
 #include <vtksys/RegularExpression.hxx>
 
@@ -41,7 +42,7 @@ std::string WithoutFileNumber(const std::string& field, const std::string& path)
 
 // The ticked fields that have values at this step. The first member gives the grid its patches.
 std::vector<lr::Member> MembersToRead(const std::vector<lr::Member>& fields,
-                                      vtkDataArraySelection* ticked, const lr::Model& model,
+                                      vtkDataArraySelection* ticked, const lrvis::Model& model,
                                       int64_t step) {
   std::vector<lr::Member> members;
   int64_t patchesOfFirst = 0, mostPatches = 0;
@@ -50,14 +51,12 @@ std::vector<lr::Member> MembersToRead(const std::vector<lr::Member>& fields,
       continue;
     }
     try {
-      const auto field =
-          lr::Make(lrv_field_free, lrv_model_load_field, model.get(), member.Field.c_str(), step);
-      const int64_t patches = lr::Describe(field).patch_count;
+      const int64_t patches = model.load_field(member.Field, step).info().patch_count;
       patchesOfFirst = members.empty() ? patches : patchesOfFirst;
       mostPatches = std::max(mostPatches, patches);
       members.push_back(member);
-    } catch (const lr::Error& error) {
-      if (error.Status != LRV_ERROR_ARGUMENT) {
+    } catch (const lrvis::Error& error) {
+      if (error.status() != LRV_ERROR_ARGUMENT) {
         throw;
       }
       vtkGenericWarningMacro(<< error.what());
@@ -74,9 +73,9 @@ std::vector<lr::Member> MembersToRead(const std::vector<lr::Member>& fields,
   return members.empty() ? std::vector{fields.front()} : members;
 }
 
-void FillGrid(const lrv_cells* cells, const std::vector<lr::Member>& members,
+void FillGrid(const lrvis::Cells& cells, const std::vector<lr::Member>& members,
               vtkUnstructuredGrid* grid) {
-  const auto info = lr::Get<lrv_cells_info>(lrv_cells_get_info, cells);
+  const auto info = cells.info();
   vtkNew<vtkPoints> points;
   points->SetData(lr::CopyArray("Points", info.points, info.point_count, 3));
   grid->SetPoints(points);
@@ -89,7 +88,7 @@ void FillGrid(const lrv_cells* cells, const std::vector<lr::Member>& members,
 
   vtkDataSetAttributes *onPoints = grid->GetPointData(), *onCells = grid->GetCellData();
   for (int64_t index = 0; index < info.array_count; ++index) {
-    const auto array = lr::Get<lrv_array_info>(lrv_cells_get_array, cells, index);
+    const auto array = cells.array(index);
     const auto member = std::find_if(members.begin(), members.end(),
                                      [&](const lr::Member& m) { return m.Field == array.name; });
     const int64_t count = array.on_cells ? info.cell_count : info.point_count;
@@ -112,25 +111,25 @@ void FillGrid(const lrv_cells* cells, const std::vector<lr::Member>& members,
 struct vtkLRSplineReader::State {
   // The file that is open, its geometry file and how they were read.
   std::tuple<std::string, std::string, int, bool, bool> Source;
-  lr::Model Whole;
+  lrvis::Model Whole;
   std::vector<lr::Member> Fields;
   std::vector<double> Times;
   // Whether reading the list of fields failed or was aborted, which ends this update.
   bool Failed = false;
 
-  lr::Model Share;
-  std::tuple<std::weak_ptr<lrv_model>, int, int> ShareOf;
+  lrvis::Model Share;
+  // The index and the count of that share of `Whole`; none if it is of an earlier file.
+  std::optional<std::pair<int, int>> SharePiece;
   std::shared_ptr<lr::Spline> Spline;
 
-  const lr::Model& ShareFor(lr::Piece piece) {
-    const auto& [whole, index, count] = this->ShareOf;
-    if (whole.lock() != this->Whole || index != piece.Index || count != piece.Count) {
-      const lr::Model share = lr::PieceOf(this->Whole, piece);
+  const lrvis::Model& ShareFor(lr::Piece piece) {
+    if (this->SharePiece != std::pair(piece.Index, piece.Count)) {
+      const lrvis::Model share = lr::PieceOf(this->Whole, piece);
       if (this->Share && piece.Count > 1) {
-        lr::Check(lrv_model_reuse_lookups(share.get(), this->Share.get()));
+        share.reuse_lookups(this->Share);
       }
       this->Share = share;
-      this->ShareOf = {this->Whole, piece.Index, piece.Count};
+      this->SharePiece = {piece.Index, piece.Count};
     }
     return this->Share;
   }
@@ -174,23 +173,24 @@ void vtkLRSplineReader::Open(size_t file) {
   const auto source = std::make_tuple(path, this->GeometryFile, this->ReadAs, this->Homogeneous,
                                       this->MapParameters);
   if (!current.Whole || current.Source != source) {
-    auto options = lr::Get<lrv_load_options>(lrv_load_options_init);
+    lrvis::LoadOptions options;
     options.geometry_path = this->GeometryFile.empty() ? nullptr : this->GeometryFile.c_str();
     options.reading = this->ReadAs;
     options.homogeneous = this->Homogeneous;
     options.map_parameters = this->MapParameters;
-    const lr::Model model = lr::Make(lrv_model_free, lrv_model_open, path.c_str(), &options);
+    const lrvis::Model model = lrvis::Model::open(path, options);
     if (current.Whole) {
-      lr::Check(lrv_model_reuse_lookups(model.get(), current.Whole.get()));
+      model.reuse_lookups(current.Whole);
     }
     current.Whole = model;
+    current.SharePiece.reset();
     current.Source = source;
   }
 
   current.Fields.clear();
-  const auto info = lr::Get<lrv_model_info>(lrv_model_get_info, current.Whole.get());
+  const auto info = current.Whole.info();
   for (int64_t index = 0; index < info.field_count; ++index) {
-    const auto entry = lr::Get<lrv_field_entry>(lrv_model_get_entry, current.Whole.get(), index);
+    const auto entry = current.Whole.entry(index);
     const std::string array =
         this->FileNames.size() > 1 ? WithoutFileNumber(entry.name, path) : entry.name;
     current.Fields.push_back({entry.is_geometry ? "" : array, entry.name});
@@ -199,7 +199,7 @@ void vtkLRSplineReader::Open(size_t file) {
 
 void vtkLRSplineReader::ListFields() {
   if (this->FileNames.empty()) {
-    throw lr::Error("No file is given.");
+    throw lr::Refusal("No file is given.");
   }
   State& current = *this->Current;
   // Any file of a series tells the fields, so the one that is open stays.
@@ -215,7 +215,7 @@ void vtkLRSplineReader::ListFields() {
   }
   this->FieldSelection->SetArraysWithDefault(arrays.data(), static_cast<int>(arrays.size()), 1);
 
-  const auto info = lr::Get<lrv_model_info>(lrv_model_get_info, current.Whole.get());
+  const auto info = current.Whole.info();
   current.Times.assign(info.times, info.times + info.step_count);
   if (this->FileNames.size() > 1) {
     current.Times.resize(this->FileNames.size());
@@ -253,16 +253,14 @@ void vtkLRSplineReader::Read(vtkInformation* request, vtkUnstructuredGrid* grid)
 
   const lr::Piece piece{request->Get(Pipeline::UPDATE_PIECE_NUMBER()),
                         std::max(1, request->Get(Pipeline::UPDATE_NUMBER_OF_PIECES()))};
-  const lr::Model& share = current.ShareFor(piece);
+  const lrvis::Model& share = current.ShareFor(piece);
   const auto members = MembersToRead(current.Fields, this->FieldSelection, share, step);
   auto spline = std::make_shared<lr::Spline>(current.Whole, share, piece, step, members);
-  std::vector<const lrv_field*> fields;
+  std::vector<lrvis::Field> fields;
   for (const lr::Member& member : members) {
-    fields.push_back(spline->Share(member.Array).get());
+    fields.push_back(spline->Share(member.Array));
   }
-  const auto cells =
-      lr::Make(lrv_cells_free, lrv_cells_create, fields.size(), fields.data(), this->CellType);
-  FillGrid(cells.get(), members, grid);
+  FillGrid(lrvis::Cells::create(fields, this->CellType), members, grid);
   spline->AttachTo(grid);
   current.Spline = spline;
   if (times.size() > 1) {

@@ -39,10 +39,9 @@ int ReasonFor(int ending) {
 // dropped.
 class Polylines {
  public:
-  Polylines(std::vector<std::shared_ptr<lrv_lines>> traces, vtkIdType firstSeed)
-      : Traces(std::move(traces)) {
+  Polylines(std::vector<lrvis::Lines> traces, vtkIdType firstSeed) : Traces(std::move(traces)) {
     for (const auto& trace : this->Traces) {
-      const auto info = lr::Get<lrv_lines_info>(lrv_lines_get_info, trace.get());
+      const auto info = trace.info();
       for (int64_t line = 0; line < info.line_count; ++line) {
         if (const int64_t count = info.offsets[line + 1] - info.offsets[line]; count > 1) {
           this->Offsets.push_back(this->Offsets.back() + count);
@@ -72,11 +71,9 @@ class Polylines {
     arrays->AddArray(this->Join("IntegrationTime", 1, &lrv_lines_info::times));
     arrays->AddArray(this->Join("Vorticity", 3, &lrv_lines_info::vorticities));
     for (size_t index = 0; index < others.size(); ++index) {
-      const auto describe = [&](const lrv_lines* trace) {
-        return lr::Get<lrv_array_info>(lrv_lines_get_array, trace, index);
-      };
-      arrays->AddArray(this->Join(others[index], describe(this->Traces[0].get()).components,
-                                  [&](const lrv_lines* trace) { return describe(trace).values; }));
+      arrays->AddArray(
+          this->Join(others[index], this->Traces[0].array(index).components,
+                     [&](const lrvis::Lines& trace) { return trace.array(index).values; }));
     }
     const vtkIdType count = this->Seeds.size();
     output->GetCellData()->AddArray(
@@ -88,12 +85,12 @@ class Polylines {
  private:
   vtkSmartPointer<vtkDoubleArray> Join(
       const std::string& name, int components,
-      const std::function<const double*(const lrv_lines*)>& valuesOf) const {
+      const std::function<const double*(const lrvis::Lines&)>& valuesOf) const {
     auto array = lr::NewArray(name, this->Offsets.back(), components);
     double* next = array->GetPointer(0);
     for (const auto& trace : this->Traces) {
-      const auto info = lr::Get<lrv_lines_info>(lrv_lines_get_info, trace.get());
-      const double* values = valuesOf(trace.get());
+      const auto info = trace.info();
+      const double* values = valuesOf(trace);
       for (int64_t line = 0; line < info.line_count; ++line) {
         if (const int64_t count = info.offsets[line + 1] - info.offsets[line]; count > 1) {
           next = std::copy_n(values + info.offsets[line] * components, count * components, next);
@@ -105,12 +102,11 @@ class Polylines {
 
   vtkSmartPointer<vtkDoubleArray> Join(const std::string& name, int components,
                                        const double* lrv_lines_info::*member) const {
-    return this->Join(name, components, [&](const lrv_lines* trace) {
-      return lr::Get<lrv_lines_info>(lrv_lines_get_info, trace).*member;
-    });
+    return this->Join(name, components,
+                      [&](const lrvis::Lines& trace) { return trace.info().*member; });
   }
 
-  std::vector<std::shared_ptr<lrv_lines>> Traces;
+  std::vector<lrvis::Lines> Traces;
   std::vector<int64_t> Offsets{0};
   std::vector<int> Seeds;
   std::vector<int> Reasons;
@@ -149,22 +145,23 @@ void vtkLRStreamTracer::Trace(const std::vector<double>& seeds, vtkIdType firstS
   std::vector<std::string> others = source.Arrays();
   const std::string chosen = lr::ChosenArray(this);
   const auto vectors = std::find_if(others.begin(), others.end(), [&](const std::string& name) {
-    return chosen.empty() ? lr::Describe(source.Spline->Share(name)).components == 3
-                          : name == chosen;
+    return chosen.empty() ? source.Spline->Share(name).info().components == 3 : name == chosen;
   });
   if (vectors == others.end()) {
-    throw lr::Error(chosen.empty()
-                        ? "No field of the spline has the three components of a velocity."
-                        : "The array '" + chosen + "' is not a field of the spline.");
+    throw lr::Refusal(chosen.empty()
+                          ? "No field of the spline has the three components of a velocity."
+                          : "The array '" + chosen + "' is not a field of the spline.");
   }
   const std::string velocity = *vectors;
   others.erase(vectors);
   std::vector<const lrv_field*> fields;
   for (const std::string& name : others) {
-    fields.push_back(source.Spline->Whole(name).get());
+    // The spline keeps the field, and so the pointer, alive.
+    const lrvis::Field field = source.Spline->Whole(name);
+    fields.push_back(field.get());
   }
 
-  auto options = lr::Get<lrv_trace_options>(lrv_trace_options_init);
+  lrvis::TraceOptions options;
   options.method = this->Method;
   options.step = this->Step;
   options.step_factor = this->StepFactor;
@@ -180,17 +177,16 @@ void vtkLRStreamTracer::Trace(const std::vector<double>& seeds, vtkIdType firstS
   options.fields = fields.data();
 
   // As in VTK, each direction gives a line of its own that starts at the seed.
-  std::vector<std::shared_ptr<lrv_lines>> traces;
+  std::vector<lrvis::Lines> traces;
   for (const int direction : {LRV_DIRECTION_FORWARD, LRV_DIRECTION_BACKWARD}) {
     if (this->Direction == direction || this->Direction == LRV_DIRECTION_BOTH) {
       options.direction = direction;
-      traces.push_back(lr::Make(lrv_lines_free, lrv_trace, source.Device.get(),
-                                source.Spline->Whole(velocity).get(), seeds.size() / 3,
-                                seeds.data(), &options));
+      traces.push_back(source.Device->trace(source.Spline->Whole(velocity),
+                                            lr::Rows<3>(seeds.data(), seeds.size()), options));
     }
   }
   if (traces.empty()) {
-    throw lr::Error("The Integration Direction is none of forward, backward and both.");
+    throw lr::Refusal("The Integration Direction is none of forward, backward and both.");
   }
   Polylines(traces, firstSeed).Fill(velocity, others, output);
 }

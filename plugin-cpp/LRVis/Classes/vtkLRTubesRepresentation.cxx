@@ -23,8 +23,7 @@ namespace {
 constexpr double kRadiiPerDiagonal = 400.0;
 
 // `values` is an array of the points or of the cells of `lines`, or null.
-std::shared_ptr<lrv_tubes> TubesAlong(vtkPolyData* lines, vtkDataArray* values, bool onCells,
-                                      int component) {
+lrvis::Tubes TubesAlong(vtkPolyData* lines, vtkDataArray* values, bool onCells, int component) {
   const std::vector<double> positions = lr::Positions(lines);
   std::vector<double> points, scalars, tuple(values ? values->GetNumberOfComponents() : 0);
   std::vector<int64_t> offsets{0};
@@ -42,8 +41,7 @@ std::shared_ptr<lrv_tubes> TubesAlong(vtkPolyData* lines, vtkDataArray* values, 
     }
     offsets.push_back(points.size() / 3);
   }
-  return lr::Make(lrv_tubes_free, lrv_tubes_create, offsets.size() - 1, offsets.data(),
-                  points.size() / 3, points.data(), values ? scalars.data() : nullptr);
+  return lrvis::Tubes::create(offsets, lr::Rows<3>(points.data(), points.size()), scalars);
 }
 
 }  // namespace
@@ -52,7 +50,7 @@ struct vtkLRTubesRepresentation::State {
   vtkSmartPointer<vtkPolyData> Lines;
   // The time of the lines, the array that colours them, and its component.
   std::tuple<vtkMTimeType, vtkDataArray*, int> Recipe;
-  std::shared_ptr<lrv_tubes> Tubes;
+  lrvis::Tubes Tubes;
   lr::Transfer Transfer;
 
   std::optional<lrv_scene> Scene(vtkLRTubesRepresentation& display) {
@@ -72,7 +70,7 @@ struct vtkLRTubesRepresentation::State {
       this->Tubes = TubesAlong(this->Lines, values, onCells, component);
       this->Recipe = recipe;
     }
-    auto scene = lr::Get<lrv_scene>(lrv_scene_init);
+    lrvis::Scene scene;
     scene.tubes = this->Tubes.get();
     scene.tube_radius = display.RadiusFor(this->Lines);
     scene.tube_transfer = values ? this->Transfer.Of(display.Colours, nullptr)

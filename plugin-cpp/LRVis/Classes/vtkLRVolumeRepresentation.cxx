@@ -32,8 +32,8 @@ void AddPlane(std::vector<double>& planes, const std::array<double, 6>& plane) {
   }
 }
 
-bool IsTensor(const lr::Field& field) {
-  const int64_t components = lr::Describe(field).components;
+bool IsTensor(const lrvis::Field& field) {
+  const int64_t components = field.info().components;
   return components == 6 || components == 9;
 }
 
@@ -43,8 +43,8 @@ bool IsTensor(const lr::Field& field) {
 struct vtkLRVolumeRepresentation::State {
   std::shared_ptr<lr::Spline> Spline;
   // The field and its displacement as read, the factor, the look-up and its blocks.
-  std::tuple<lr::Field, lr::Field, double, int, int> Recipe;
-  lr::Field Field;
+  std::tuple<lrvis::Field, lrvis::Field, double, int, int> Recipe;
+  lrvis::Field Field;
   // The array that gives the colours; empty for a solid.
   std::string Array;
   std::string RefusedArray;
@@ -76,11 +76,10 @@ struct vtkLRVolumeRepresentation::State {
     }
     auto [field, displacement, factor, lookup, blocks] = recipe;
     if (lookup != LRV_LOOKUP_FOREST || blocks != 0) {
-      field = lr::Make(lrv_field_free, lrv_field_with_lookup, field.get(), lookup,
-                       lookup == LRV_LOOKUP_FOREST ? blocks : 0);
+      field = field.with_lookup(lookup, lookup == LRV_LOOKUP_FOREST ? blocks : 0);
     }
     if (displacement) {
-      field = lr::Make(lrv_field_free, lrv_field_deformed, field.get(), displacement.get(), factor);
+      field = field.deformed(displacement, factor);
     }
     this->Field = field;
     this->Recipe = recipe;
@@ -90,7 +89,7 @@ struct vtkLRVolumeRepresentation::State {
     if (!this->Ready) {
       return std::nullopt;
     }
-    auto scene = lr::Get<lrv_scene>(lrv_scene_init);
+    lrvis::Scene scene;
     scene.field = this->Field.get();
     // The library would take these two from the size of a share.
     scene.unit_distance =
@@ -122,7 +121,7 @@ struct vtkLRVolumeRepresentation::State {
     } else if (display.Tensor != LRV_SCALAR_MAGNITUDE && IsTensor(this->Field)) {
       scene.scalar = display.Tensor;
     } else {
-      scene.scalar = display.ChosenComponent(lr::Describe(this->Field).components);
+      scene.scalar = display.ChosenComponent(this->Field.info().components);
     }
 
     const std::vector<double>& opacities = display.IsosurfaceOpacities;
@@ -155,11 +154,11 @@ void vtkLRVolumeRepresentation::SetScalarOpacity(vtkPiecewiseFunction* opacities
 }
 
 double vtkLRVolumeRepresentation::GetTensorRangeEnd(const char* array, int scalar, int end) {
-  double range[2] = {NAN, NAN};
+  std::array<double, 2> range{NAN, NAN};
   // An array that is no field is reported when it is drawn.
   lr::Attempt([&] {
     if (const auto& spline = this->Current->Spline; spline && IsTensor(spline->Whole(array))) {
-      lr::Check(lrv_field_get_range(spline->Whole(array).get(), scalar, range));
+      range = spline->Whole(array).range(scalar);
     }
   });
   return range[end != 0];
@@ -191,7 +190,7 @@ int vtkLRVolumeRepresentation::RequestData(vtkInformation* request, vtkInformati
       lr::Execute(this, [&] {
         lr::Spline::Pass(grid, this->Piece);
         this->Current->Spline = lr::Spline::CarriedBy(this->Piece);
-        box = lr::Box(lr::Describe(this->Current->Spline->Share("")).bounds);
+        box = lr::Box(this->Current->Spline->Share("").info().bounds);
       });
     }
     this->MeasureAllRanks(box);
@@ -208,16 +207,16 @@ vtkBoundingBox vtkLRVolumeRepresentation::Prepare(vtkDataObject* piece) {
     // A share cannot be deformed, so the first rank then draws the whole.
     const bool deformed = !this->Displacement.empty() && this->Displacement != kNoArray;
     if (!current.Spline || (deformed && current.Spline->GetPiece().Index > 0)) {
-      current.Field = nullptr;
+      current.Field = {};
       current.Recipe = {};
       return;
     }
     current.Choose(this);
     const std::string array = current.Array == lr::kElementSize ? "" : current.Array;
     current.Derive({deformed ? current.Spline->Whole(array) : current.Spline->Share(array),
-                    deformed ? current.Spline->Whole(this->Displacement) : nullptr,
+                    deformed ? current.Spline->Whole(this->Displacement) : lrvis::Field(),
                     deformed ? this->DisplacementFactor : 0.0, this->Lookup, this->Blocks});
-    box = lr::Box(lr::Describe(current.Field).bounds);
+    box = lr::Box(current.Field.info().bounds);
     current.Mesh = current.Trim.Of(
         vtkDoubleArray::SafeDownCast(piece->GetFieldData()->GetArray(kTrimArray)), this->TrimFile);
     current.Ready = true;

@@ -53,6 +53,7 @@ void test_queries(const Device& device, const Model& model) {
   const Field field = model.load_field("ramp"), geometry = model.load_field("geometry");
   EXPECT(model.info().field_count == 2 && model.entry(model.info().default_field).components == 1);
   EXPECT(field.bounds() == cube && field.patch(0).degree[2] == 1 && near(field.range()[1], 6));
+  EXPECT(Field(field) == field && field != geometry && field != Field());
   EXPECT(field.with_lookup(LRV_LOOKUP_FOREST, 3).lookup().blocks[0] == 3);
   EXPECT(near(field.deformed(geometry, 0.5).bounds()[3], 1.5));
   const Model copy = Model::from_bytes(model.pack({"ramp"}).view(), "copy");

@@ -96,6 +96,10 @@ pub struct Basis {
     pub(super) split: Arc<Cache>,
 }
 
+// The cache takes only finished values, so a panic cannot leave a basis half changed.
+impl std::panic::UnwindSafe for Basis {}
+impl std::panic::RefUnwindSafe for Basis {}
+
 impl Basis {
     /// The tensor product of three full knot vectors, repeats written out. Functions are numbered
     /// with u fastest. The ends need not be clamped.

@@ -46,6 +46,10 @@ pub mod formats;
 
 mod capi;
 
+#[cfg(test)]
+#[path = "../tests/common/mod.rs"]
+mod common;
+
 pub use base::bounds::Bounds;
 pub use base::error::{Error, ErrorKind, Result};
 pub use base::limits;

@@ -106,7 +106,7 @@ mod tests {
     #[test]
     fn files_of_other_programs_are_unsupported() {
         let file = tempfile::NamedTempFile::new().unwrap();
-        let hdf5 = hdf5_pure::FileBuilder::new().finish().unwrap();
+        let hdf5 = crate::formats::hdf5::file_of(&[]);
         for bytes in [&hdf5[..], b"<?xml version='1.0'?><!-- <xml> --><VTKFile>", b"x,y,z\n1,2,3"] {
             std::fs::write(&file, bytes).unwrap();
             assert_eq!(detect(file.path()).unwrap_err().kind(), ErrorKind::Unsupported);

@@ -372,3 +372,43 @@ pub(super) fn numbered<T>(members: Members<T>) -> Result<Vec<(u32, T)>> {
     found.dedup_by_key(|(number, _)| *number);
     Ok(found)
 }
+
+/// The contents of a dataset that a test writes.
+#[cfg(test)]
+#[derive(Clone, Copy)]
+pub(super) enum Numbers<'a> {
+    Bytes(&'a [u8]),
+    Doubles(&'a [f64]),
+}
+
+/// A file with datasets at these paths, each within a group. Those of one group follow each other.
+#[cfg(test)]
+pub(super) fn file_of(datasets: &[(String, Numbers)]) -> Vec<u8> {
+    type Entry<'a> = (Vec<&'a str>, Numbers<'a>);
+
+    fn fill(group: &mut hdf5_pure::GroupBuilder, entries: &[Entry], depth: usize) {
+        for run in entries.chunk_by(|a, b| a.0[depth] == b.0[depth]) {
+            let (path, numbers) = &run[0];
+            if path.len() > depth + 1 {
+                let mut inner = group.create_group(path[depth]);
+                fill(&mut inner, run, depth + 1);
+                group.add_group(inner.finish());
+                continue;
+            }
+            match numbers {
+                Numbers::Bytes(all) => group.create_dataset(path[depth]).with_u8_data(all),
+                Numbers::Doubles(all) => group.create_dataset(path[depth]).with_f64_data(all),
+            };
+        }
+    }
+
+    let entries: Vec<Entry> =
+        datasets.iter().map(|(path, numbers)| (path.split('/').collect(), *numbers)).collect();
+    let mut file = hdf5_pure::FileBuilder::new();
+    for run in entries.chunk_by(|a, b| a.0[0] == b.0[0]) {
+        let mut group = file.create_group(run[0].0[0]);
+        fill(&mut group, run, 1);
+        file.add_group(group.finish());
+    }
+    file.finish().unwrap()
+}

@@ -2,9 +2,13 @@
 
 use super::{SplineFile, read_splines};
 use crate::base::runtime;
+use crate::common::{for_all, report_skipped};
 use crate::spline::Blocks;
 use crate::{Field, LoadOptions, Model, Result};
 use glam::DVec3;
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+use std::cell::Cell;
 use std::fmt::Debug;
 use std::path::{Path, PathBuf};
 
@@ -16,9 +20,13 @@ pub fn data_file(name: &str) -> Vec<u8> {
     std::fs::read(data_path(name)).unwrap()
 }
 
-/// The whole reference corpus, part of which may not be copied here.
+/// The whole reference corpus, part of which may not be copied here. Without it, reports a skip.
 pub fn outside_corpus() -> Option<PathBuf> {
-    std::env::var_os("LRVIS_CORPUS").map(PathBuf::from)
+    let corpus = std::env::var_os("LRVIS_CORPUS").map(PathBuf::from);
+    if corpus.is_none() {
+        report_skipped("other people's files, as LRVIS_CORPUS is not set");
+    }
+    corpus
 }
 
 /// A file of `tests/data/corpus`.
@@ -125,29 +133,54 @@ pub fn text_variants(text: &str) -> Vec<Vec<u8>> {
     ]
 }
 
-/// Gives `parse` seeded damage to `original`. It must refuse some, and panic at none.
-pub fn survives_mutation<T>(original: &[u8], parse: impl Fn(&[u8]) -> Result<T>) {
-    const INSERTS: [&str; 12] =
-        ["0", "1", "9", "-", " ", "\n", "\"", ",", "#", "e308", "nan", "4294967296"];
-    let mut random = fastrand::Rng::with_seed(1);
-    let mut refused = 0;
-    for _ in 0..3000 {
-        let mut bytes = original.to_vec();
-        for _ in 0..random.usize(1..4) {
-            let start = random.usize(..=bytes.len());
-            let end = bytes.len().min(start + random.usize(..3));
-            match random.u8(..8) {
-                0 => bytes.truncate(start),
-                1 => drop(bytes.drain(start..end)),
-                2 | 3 => bytes[start..end].fill_with(|| random.u8(..)),
-                4 | 5 => {
-                    let digit = bytes[start..].iter_mut().find(|byte| byte.is_ascii_digit());
-                    digit.into_iter().for_each(|digit| *digit = random.u8(b'0'..b'5'));
-                }
-                _ => drop(bytes.splice(start..end, INSERTS[random.usize(..INSERTS.len())].bytes())),
-            }
-        }
-        refused += usize::from(parse(&bytes).is_err());
+#[derive(Clone, Debug)]
+enum Damage {
+    Truncate,
+    Remove(usize),
+    Overwrite(Vec<u8>),
+    ChangeNextDigit(u8),
+    Replace(usize, &'static str),
+}
+
+impl Damage {
+    fn any() -> impl Strategy<Value = Self> {
+        const INSERTS: &[&str] =
+            &["0", "1", "9", "-", " ", "\n", "\"", ",", "#", "e308", "nan", "4294967296"];
+        prop_oneof![
+            1 => Just(Self::Truncate),
+            1 => (0..3usize).prop_map(Self::Remove),
+            2 => prop::collection::vec(any::<u8>(), 0..3).prop_map(Self::Overwrite),
+            2 => (b'0'..b'5').prop_map(Self::ChangeNextDigit),
+            2 => (0..3usize, select(INSERTS)).prop_map(|(count, text)| Self::Replace(count, text)),
+        ]
     }
-    assert!(refused > 100);
+
+    fn apply(self, bytes: &mut Vec<u8>, start: usize) {
+        let length = bytes.len();
+        let next = |count: usize| start..length.min(start + count);
+        match self {
+            Self::Truncate => bytes.truncate(start),
+            Self::Remove(count) => drop(bytes.drain(next(count))),
+            Self::Overwrite(new) => bytes[start..].iter_mut().zip(new).for_each(|(a, b)| *a = b),
+            Self::ChangeNextDigit(new) => {
+                let digit = bytes[start..].iter_mut().find(|byte| byte.is_ascii_digit());
+                digit.into_iter().for_each(|digit| *digit = new);
+            }
+            Self::Replace(count, text) => drop(bytes.splice(next(count), text.bytes())),
+        }
+    }
+}
+
+/// Gives `parse` damaged copies of `original`. It must refuse some, and panic at none.
+pub fn survives_mutation<T>(original: &[u8], parse: impl Fn(&[u8]) -> Result<T>) {
+    let refused = Cell::new(0);
+    for_all(3000, prop::collection::vec((any::<Index>(), Damage::any()), 1..4), |damages| {
+        let mut bytes = original.to_vec();
+        for (place, damage) in damages {
+            let start = place.index(bytes.len() + 1);
+            damage.apply(&mut bytes, start);
+        }
+        refused.set(refused.get() + usize::from(parse(&bytes).is_err()));
+    });
+    assert!(refused.get() > 100);
 }

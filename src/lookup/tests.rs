@@ -1,18 +1,40 @@
 use super::*;
+use crate::common::{example, for_all};
 use LookupKind::*;
+use proptest::collection::{SizeRange, vec};
+use proptest::prelude::*;
+use proptest::sample::Index;
 
-/// Cuts a box again and again; one cut in four makes a pinwheel, which no plane separates.
-fn partition(random: &mut fastrand::Rng, domain: Bounds, cuts: usize, dyadic: bool) -> Vec<Bounds> {
+/// Divides one box in two or, if `pinwheel`, in five that no plane separates.
+#[derive(Clone, Debug)]
+struct Cut {
+    target: Index,
+    axis: usize,
+    /// Two fractions of the box, at which the new faces lie.
+    inner: [f64; 2],
+    pinwheel: bool,
+}
+
+fn cuts(count: impl Into<SizeRange>, dyadic: bool) -> impl Strategy<Value = Vec<Cut>> {
+    let parts = (any::<Index>(), 0..3usize, [0.2..0.4, 0.6..0.8], prop::bool::weighted(0.25));
+    let cut = move |(target, axis, inner, pinwheel)| Cut {
+        target,
+        axis,
+        inner: if dyadic { [0.25, 0.5] } else { inner },
+        pinwheel,
+    };
+    vec(parts.prop_map(cut), count)
+}
+
+fn partition(domain: Bounds, cuts: &[Cut]) -> Vec<Bounds> {
     let mut boxes = vec![domain];
-    for _ in 0..cuts {
-        let whole = boxes.swap_remove(random.usize(..boxes.len()));
-        let (a, b) = [(0, 1), (1, 2), (2, 0)][random.usize(..3)];
-        let inner =
-            if dyadic { [0.25, 0.5] } else { [0.2 + 0.2 * random.f64(), 0.6 + 0.2 * random.f64()] };
+    for &Cut { target, axis, inner, pinwheel } in cuts {
+        let whole = boxes.swap_remove(target.index(boxes.len()));
+        let (a, b) = (axis, (axis + 1) % 3);
         let stops = [0.0, inner[0], inner[1], 1.0].map(|t| whole.at(DVec3::splat(t)));
-        let parts: &[[usize; 4]] = match random.usize(..4) {
-            0 => &[[0, 2, 0, 1], [2, 3, 0, 2], [1, 3, 2, 3], [0, 1, 1, 3], [1, 2, 1, 2]],
-            _ => &[[0, 2, 0, 3], [2, 3, 0, 3]],
+        let parts: &[[usize; 4]] = match pinwheel {
+            true => &[[0, 2, 0, 1], [2, 3, 0, 2], [1, 3, 2, 3], [0, 1, 1, 3], [1, 2, 1, 2]],
+            false => &[[0, 2, 0, 3], [2, 3, 0, 3]],
         };
         boxes.extend(parts.iter().map(|part| {
             let mut piece = whole;
@@ -24,16 +46,21 @@ fn partition(random: &mut fastrand::Rng, domain: Bounds, cuts: usize, dyadic: bo
     boxes
 }
 
+/// Where in each box to look, and the length of a batch that is not full.
+fn searches() -> impl Strategy<Value = ([f64; 3], usize)> {
+    ([0.0..1.0, 0.0..1.0, 0.0..1.0], 1..BATCH)
+}
+
 fn assert_agrees_with_linear_search(
     boxes: &[Bounds],
     kind: LookupKind,
-    random: &mut fastrand::Rng,
+    (fraction, short): ([f64; 3], usize),
 ) {
     let mesh = Arc::new(Mesh::from_boxes(boxes).unwrap());
     let lookup = Lookup::new(mesh.clone(), kind).unwrap();
     let (top, mut points) = (mesh.domain().max(), Vec::new());
-    for bounds in boxes {
-        let inside = bounds.at(DVec3::new(random.f64(), random.f64(), random.f64()));
+    for (index, bounds) in boxes.iter().enumerate() {
+        let inside = bounds.at((DVec3::from(fraction) + crate::base::even_sequence(index)).fract());
         for point in [inside, bounds.min(), bounds.max(), bounds.max().map(f64::next_down)] {
             let holds = |b: &Bounds| {
                 (point.cmpge(b.min()) & (point.cmplt(b.max()) | b.max().cmpeq(top))).all()
@@ -45,8 +72,11 @@ fn assert_agrees_with_linear_search(
     }
     let odd = [top.map(f64::next_up), 2.0 * top + 1.0, top.with_y(f64::NAN), DVec3::NEG_INFINITY];
     points.extend(odd.map(|point| point.to_array()));
-    random.shuffle(&mut points);
-    for batch in points.chunks(BATCH).chain(points.chunks(random.usize(1..BATCH))) {
+    // A batch must mix elements, and points inside with those outside.
+    points.sort_by_key(|point| {
+        std::hash::BuildHasher::hash_one(&rustc_hash::FxBuildHasher, point.map(f64::to_bits))
+    });
+    for batch in points.chunks(BATCH).chain(points.chunks(short)) {
         assert_agrees_with_single_searches(&lookup, batch);
     }
 }
@@ -69,24 +99,21 @@ fn assert_agrees_with_single_searches(lookup: &Lookup, batch: &[[f64; 3]]) {
 #[test]
 fn forests_and_trees_agree_with_a_linear_search() {
     let far = Bounds { low: [5e5, 6.6e6, -3.0], high: [5.003e5, 6.6002e6, -2.999] };
-    for seed in 0..12 {
-        let mut random = fastrand::Rng::with_seed(seed);
-        let boxes = partition(&mut random, [Bounds::UNIT, far][seed as usize % 2], 150, false);
+    let domains = prop::sample::select(vec![Bounds::UNIT, far]);
+    for_all(16, (domains, cuts(0..300, false), searches()), |(domain, cuts, search)| {
         for kind in [Forest, ForestOf(7), ForestOf(32), Tree] {
-            assert_agrees_with_linear_search(&boxes, kind, &mut random);
+            assert_agrees_with_linear_search(&partition(domain, &cuts), kind, search);
         }
-    }
+    });
 }
 
 #[test]
 fn octrees_and_textures_agree_with_a_linear_search() {
-    for seed in 0..12 {
-        let mut random = fastrand::Rng::with_seed(seed);
-        let boxes = partition(&mut random, Bounds::UNIT, 12, true);
+    for_all(32, (cuts(0..=12, true), searches()), |(cuts, search)| {
         for kind in [Octree, Texture] {
-            assert_agrees_with_linear_search(&boxes, kind, &mut random);
+            assert_agrees_with_linear_search(&partition(Bounds::UNIT, &cuts), kind, search);
         }
-    }
+    });
 }
 
 #[test]
@@ -94,12 +121,12 @@ fn elements_thinner_than_a_key_are_found() {
     let knots = [0.0, 1e-13, 0.3, 0.3 + 1e-12, 0.3 + 2e-12, 1.0 - 1e-12, 1.0];
     let slab = |ends: &[f64]| Bounds { low: [ends[0], 0.0, 0.0], high: [ends[1], 1.0, 1.0] };
     let boxes: Vec<_> = knots.windows(2).map(slab).collect();
-    assert_agrees_with_linear_search(&boxes, Forest, &mut fastrand::Rng::with_seed(1));
+    for_all(8, searches(), |search| assert_agrees_with_linear_search(&boxes, Forest, search));
 }
 
 #[test]
 fn trees_are_balanced() {
-    let boxes = partition(&mut fastrand::Rng::with_seed(5), Bounds::UNIT, 2000, false);
+    let boxes = partition(Bounds::UNIT, &example(cuts(2000, false)));
     let tree = Lookup::new(Arc::new(Mesh::from_boxes(&boxes).unwrap()), Tree).unwrap();
     let statistics = LookupStatistics::of([&tree].into_iter());
     let ideal = (boxes.len() as f64).log2();

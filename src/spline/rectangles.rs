@@ -143,6 +143,8 @@ pub(crate) fn elements(planes: [Vec<Vec<Rectangle>>; 3], budget: &mut Budget) ->
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::common::for_all;
+    use proptest::prelude::*;
 
     /// Every face of every one of `cells`, which fill a cube of `side` spans.
     fn faces(cells: &[Cell], side: usize) -> [Vec<Vec<Rectangle>>; 3] {
@@ -158,15 +160,19 @@ mod tests {
         })
     }
 
-    /// Drops random boxes where they fit, so that they interlock, and fills the rest with cubes.
-    fn random_partition(seed: u64, side: u32) -> Vec<Cell> {
-        let mut random = fastrand::Rng::with_seed(seed);
-        let boxes = (0..100).map(|_| {
-            let low = from_fn(|_| random.u32(..side));
-            Cell { low, high: low.map(|at| random.u32(at + 1..=side)) }
-        });
+    /// Any box within a cube of `side` spans.
+    fn any_cell(side: u32) -> impl Strategy<Value = Cell> {
+        let ends = prop::array::uniform3([0..side, 0..side]);
+        ends.prop_map(|ends| Cell {
+            low: ends.map(|[a, b]| a.min(b)),
+            high: ends.map(|[a, b]| a.max(b) + 1),
+        })
+    }
+
+    /// Drops the boxes where they fit, so that they interlock, and fills the rest with cubes.
+    fn partition(boxes: Vec<Cell>, side: usize) -> Vec<Cell> {
         let mut cells: Vec<Cell> = Vec::new();
-        for cell in boxes.chain(cubes(side as usize)) {
+        for cell in boxes.into_iter().chain(cubes(side)) {
             if !cells.iter().any(|other| other.overlaps(&cell)) {
                 cells.push(cell);
             }
@@ -181,13 +187,13 @@ mod tests {
 
     #[test]
     fn any_partition_is_recovered_from_its_faces() {
-        for seed in 0..200 {
-            let mut cells = random_partition(seed, 6);
+        for_all(200, prop::collection::vec(any_cell(6), 0..200), |boxes| {
+            let mut cells = partition(boxes, 6);
             let mut found = elements(faces(&cells, 6), &mut Budget::default()).unwrap();
             cells.sort_by_key(|cell| cell.low);
             found.sort_by_key(|cell| cell.low);
-            assert_eq!(found, cells, "seed {seed}");
-        }
+            assert_eq!(found, cells);
+        });
     }
 
     #[test]

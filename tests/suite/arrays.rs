@@ -4,6 +4,8 @@ use crate::shapes::*;
 use crate::support::*;
 use glam::DVec3;
 use lrvis::*;
+use proptest::collection::vec;
+use proptest::prelude::*;
 
 /// The recurrence of Cox and de Boor.
 fn b_spline(knots: &[f64], x: f64) -> f64 {
@@ -16,31 +18,36 @@ fn b_spline(knots: &[f64], x: f64) -> f64 {
         + ramp(knots[last], knots[1]) * b_spline(&knots[1..], x)
 }
 
+/// The knots of a B-spline of degree `p`, anywhere among the sixths, with repeats.
+fn any_knots(p: usize) -> impl Strategy<Value = Vec<f64>> {
+    vec(0..=6u8, p + 2).prop_map(move |mut sixths| {
+        sixths.sort_unstable();
+        if sixths[0] == sixths[p + 1] {
+            (sixths[0], sixths[p + 1]) = (0, 6);
+        }
+        sixths.into_iter().map(|sixth| f64::from(sixth) / 6.0).collect()
+    })
+}
+
 #[test]
 fn blocks_agree_with_the_sum_of_any_local_b_splines() {
-    let mut random = fastrand::Rng::with_seed(7);
-    for _ in 0..20 {
-        let degree = [0; 3].map(|_| random.usize(1..=7));
-        // One function over everything, and others with knots anywhere, repeats among them.
-        let mut knots_of = |first: bool, p: usize| {
-            let mut knots: Vec<f64> =
-                (0..p + 2).map(|_| f64::from(random.u8(0..=6)) / 6.0).collect();
-            knots.sort_by(f64::total_cmp);
-            if first || knots[0] == knots[p + 1] {
-                (knots[0], knots[p + 1]) = (0.0, 1.0);
-            }
-            knots
-        };
-        let functions: Vec<[Vec<f64>; 3]> =
-            (0..12).map(|i| degree.map(|p| knots_of(i == 0, p))).collect();
-        let [scales, values] =
-            [0, 1].map(|_| functions.iter().map(|_| 0.1 + random.f64()).collect::<Vec<_>>());
+    let functions = prop::array::uniform3(1..=7usize)
+        .prop_flat_map(|degree| vec(degree.map(any_knots), 1..=16));
+    let inputs = (functions, vec(0.1..1.1, 16), vec(0.1..1.1, 16), points_in(&UNIT, 50));
+    for_all(32, inputs, |(mut functions, mut scales, mut values, points)| {
+        // One function over everything, so that the domain is the unit cube.
+        for knots in &mut functions[0] {
+            (knots[0], *knots.last_mut().unwrap()) = (0.0, 1.0);
+        }
+        let degree = functions[0].each_ref().map(|knots| knots.len() - 2);
+        scales.truncate(functions.len());
+        values.truncate(functions.len());
         let basis = Basis::local(degree, &functions.concat().concat(), Some(&scales)).unwrap();
         let field = Model::from_field("f", vec![Spline::new(basis, 1, values.clone()).unwrap()])
             .unwrap()
             .field(None, 0)
             .unwrap();
-        let points: Vec<_> = (0..50).map(|_| random_point(&mut random, &UNIT)).collect();
+
         for (point, found) in points
             .iter()
             .zip(CPU.probe(&field, Points::Positions(&points), with_gradients()).unwrap().values)
@@ -52,7 +59,7 @@ fn blocks_agree_with_the_sum_of_any_local_b_splines() {
             };
             assert!((found - (0..functions.len()).map(term).sum::<f64>()).abs() < 1e-13);
         }
-    }
+    });
 }
 
 #[test]
@@ -83,38 +90,38 @@ fn extraction_operators_give_the_spline_of_their_knots() {
         operators
             .extend((0..12).map(|k| if k / 3 == row { ALONG_U[element][i][k % 3] } else { 0.0 }));
     }
-    let mut random = fastrand::Rng::with_seed(8);
-    let points: Vec<f64> = (0..16)
-        .flat_map(|i| [i % 4, i / 4 % 2, i / 8].map(|n| f64::from(n) + 0.2 * random.f64()))
-        .collect();
-    let [weights, values] =
-        [0, 1].map(|_| (0..16).map(|_| 0.8 + 0.4 * random.f64()).collect::<Vec<_>>());
-
     let extraction =
         Extraction::new([2, 1, 1], 16, vec![0, 12, 24], connectivity, operators).unwrap();
     let linear = [0.0, 0.0, 1.0, 1.0];
-    let tensor = Basis::tensor([2, 1, 1], [&[0.0, 0.0, 0.0, 1.0, 2.0, 2.0, 2.0], &linear, &linear])
-        .unwrap()
-        .with_weights(weights.clone())
-        .unwrap();
+    let knots = [&[0.0, 0.0, 0.0, 1.0, 2.0, 2.0, 2.0][..], &linear, &linear];
     let inner = Bounds { low: [0.3; 3], high: [2.9, 0.9, 0.9] };
-    let positions: Vec<_> = (0..100).map(|_| random_point(&mut random, &inner)).collect();
-    let probe = |splines: &dyn Fn(usize, &[f64]) -> Vec<Spline>| {
-        let model = Model::from_geometry(splines(3, &points))
-            .unwrap()
-            .with_field("f", splines(1, &values))
-            .unwrap();
-        CPU.probe(&model.field(None, 0).unwrap(), Points::Positions(&positions), with_gradients())
+    let inputs = (vec(0.0..0.2, 48), vec(0.8..1.2, 16), vec(0.8..1.2, 16), points_in(&inner, 100));
+    for_all(8, inputs, |(shifts, weights, values, positions)| {
+        let corners = (0..16).flat_map(|i| [i % 4, i / 4 % 2, i / 8]);
+        let points: Vec<f64> = corners.zip(shifts).map(|(n, shift)| f64::from(n) + shift).collect();
+        let tensor =
+            Basis::tensor([2, 1, 1], knots).unwrap().with_weights(weights.clone()).unwrap();
+        let probe = |splines: &dyn Fn(usize, &[f64]) -> Vec<Spline>| {
+            let model = Model::from_geometry(splines(3, &points))
+                .unwrap()
+                .with_field("f", splines(1, &values))
+                .unwrap();
+            CPU.probe(
+                &model.field(None, 0).unwrap(),
+                Points::Positions(&positions),
+                with_gradients(),
+            )
             .unwrap()
             .values
-    };
-    let by_operators = probe(&|components, values| {
-        extraction.splines(components, values, Some(&weights)).unwrap()
+        };
+        let by_operators = probe(&|components, values| {
+            extraction.splines(components, values, Some(&weights)).unwrap()
+        });
+        let by_knots = probe(&|components, values| {
+            vec![Spline::new(tensor.clone(), components, values.to_vec()).unwrap()]
+        });
+        assert!(by_operators.iter().zip(by_knots).all(|(a, b)| (a - b).abs() < 1e-10));
     });
-    let by_knots = probe(&|components, values| {
-        vec![Spline::new(tensor.clone(), components, values.to_vec()).unwrap()]
-    });
-    assert!(by_operators.iter().zip(by_knots).all(|(a, b)| (a - b).abs() < 1e-10));
 }
 
 #[test]

@@ -30,13 +30,37 @@ fn check_picture(name: &str, more: &str, environment: &[(&str, &str)]) {
     );
 }
 
-#[test]
-fn pictures_on_the_cpu_at_every_simd_width() {
-    for bits in ["128", "256", "512"] {
-        PICTURES
-            .iter()
-            .for_each(|name| check_picture(name, "--device cpu", &[("LRVIS_SIMD_BITS", bits)]));
+/// `LRVIS_SIMD_BITS` can only lower the width, so past the processor's it would repeat a test.
+fn check_pictures_on_the_cpu(bits: u32) {
+    #[cfg(target_arch = "x86_64")]
+    let widest = match fearless_simd::Level::new() {
+        level if level.as_avx512().is_some() => 512,
+        level if level.as_avx2().is_some() => 256,
+        _ => 128,
+    };
+    #[cfg(not(target_arch = "x86_64"))]
+    let widest = 128;
+    if bits > widest {
+        return report_skipped(&format!("this processor's vectors have {widest} bits"));
     }
+    for name in PICTURES {
+        check_picture(name, "--device cpu", &[("LRVIS_SIMD_BITS", &bits.to_string())]);
+    }
+}
+
+#[test]
+fn pictures_on_the_cpu_with_128_bits() {
+    check_pictures_on_the_cpu(128);
+}
+
+#[test]
+fn pictures_on_the_cpu_with_256_bits() {
+    check_pictures_on_the_cpu(256);
+}
+
+#[test]
+fn pictures_on_the_cpu_with_512_bits() {
+    check_pictures_on_the_cpu(512);
 }
 
 #[test]

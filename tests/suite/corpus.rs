@@ -1,5 +1,6 @@
 //! Values from the programs that define the formats.
 
+use crate::shapes::{UNIT, at};
 use crate::support::*;
 use glam::{DMat3, DVec3};
 use lrvis::*;
@@ -84,31 +85,36 @@ fn values_and_derivatives_meet_the_references() {
 
 #[test]
 fn positions_lead_back_to_their_parameters() {
-    let mut random = fastrand::Rng::with_seed(5);
+    // Three components of noise are read as a geometry too, but fold over themselves.
+    const NOISE: [&str; 3] = ["lr_deg2.lr", "lr_nonunit_domain.lr", "tensor_unclamped.g2"];
+    let (fractions, mut checked) = (example(points_in(&UNIT, 10_000)), 0);
     for (reference, field) in
         references().iter().map(|r| (r, r.field())).filter(|(_, field)| field.is_geometry())
     {
         let patches: Vec<_> = field.patches().collect();
-        let chosen = (0..10_000).map(|i| &patches[i % patches.len()]);
-        let (numbers, parameters): (Vec<_>, Vec<_>) =
-            chosen.map(|patch| (patch.number, random_point(&mut random, &patch.domain))).unzip();
+        let chosen = patches.iter().cycle().zip(&fractions);
+        let (numbers, parameters): (Vec<_>, Vec<_>) = chosen
+            .map(|(patch, &fraction)| (patch.number, at(&patch.domain, fraction.into()).to_array()))
+            .unzip();
         let there = CPU
             .probe(&field, Points::Parameters(&parameters, Some(&numbers)), with_gradients())
             .unwrap();
         let jacobians: Vec<_> = there.gradients.chunks(9).map(DMat3::from_cols_slice).collect();
-        // Three components of noise are read as a geometry too, but fold over themselves.
         let folds = |patch: usize| {
             jacobians[patch..]
                 .iter()
                 .step_by(patches.len())
                 .any(|j| j.determinant() * jacobians[patch].determinant() < 0.0)
         };
-        if (0..patches.len()).any(folds) {
+        let is_noise = NOISE.iter().any(|name| reference.file.ends_with(name));
+        assert_eq!((0..patches.len()).any(folds), is_noise, "whether {:?} folds", reference.file);
+        if is_noise {
             continue;
         }
         let back = CPU
             .probe(&field, Points::Positions(there.values.as_chunks().0), with_gradients())
             .unwrap();
+        let mut compared = 0;
         for (i, location) in back.locations.iter().enumerate() {
             let location = location
                 .unwrap_or_else(|| panic!("{:?}: {:?} is lost", reference.file, parameters[i]));
@@ -125,14 +131,24 @@ fn positions_lead_back_to_their_parameters() {
                 * (DVec3::from(domain.high) - DVec3::from(domain.low)).element_product()
                 > 1e-4 * field.bounds().diagonal().powi(3);
             let apart = DVec3::from(location.parameters).distance(parameters[i].into());
-            assert!(
-                !regular || location.patch != numbers[i] || apart <= 1e-10 * domain.diagonal(),
-                "{:?}: {apart} off at {:?}",
-                reference.file,
-                parameters[i]
-            );
+            if regular && location.patch == numbers[i] {
+                assert!(
+                    apart <= 1e-10 * domain.diagonal(),
+                    "{:?}: {apart} off at {:?}",
+                    reference.file,
+                    parameters[i]
+                );
+                compared += 1;
+            }
         }
+        assert!(
+            2 * compared > fractions.len(),
+            "{:?}: only {compared} points count",
+            reference.file
+        );
+        checked += 1;
     }
+    assert!(checked >= 4, "only {checked} geometries were checked");
 }
 
 #[test]

@@ -14,7 +14,9 @@ fn ramp_on(patches: Vec<Spline>) -> Field {
 
 #[track_caller]
 fn assert_probes(field: &Field, points: &[[f64; 3]], is_inside: impl Fn(DVec3) -> bool) {
-    for (device, allowed) in [(&*CPU, 1e-9), (&*GPU, 1e-3)] {
+    // The promised accuracy of values and of gradients, as shares of the largest in the unit ball.
+    for (device, shares) in [(&*CPU, [1e-11, 1e-8]), (&*GPU, [1e-4, 1e-3])] {
+        let allowed = shares.map(|share| share * SLOPE.length());
         let samples = device.probe(field, Points::Positions(points), with_gradients()).unwrap();
         for (i, point) in points.iter().map(|&point| DVec3::from(point)).enumerate() {
             let (value, gradient) =
@@ -26,8 +28,8 @@ fn assert_probes(field: &Field, points: &[[f64; 3]], is_inside: impl Fn(DVec3) -
             );
             assert!(
                 !is_inside(point)
-                    || (value - point.dot(SLOPE)).abs() < allowed
-                        && gradient.distance(SLOPE) < 100.0 * allowed,
+                    || (value - point.dot(SLOPE)).abs() < allowed[0]
+                        && gradient.distance(SLOPE) < allowed[1],
                 "{device:?} at {point}: {value}, {gradient}"
             );
         }
@@ -36,13 +38,18 @@ fn assert_probes(field: &Field, points: &[[f64; 3]], is_inside: impl Fn(DVec3) -
 
 #[test]
 fn a_ball_is_probed_on_its_axis_poles_and_surface() {
-    let mut random = fastrand::Rng::with_seed(1);
-    let mut points: Vec<_> = (0..2000).map(|_| random_point(&mut random, &CUBE)).collect();
-    points.extend_from_within(..200);
-    points[..200].iter_mut().for_each(|point| *point = DVec3::from(*point).normalize().into());
-    points.extend([-1.0, -0.3, 0.0, 0.7, 1.0, 1.00001].map(|z| [0.0, 0.0, z]));
-    points.extend([1e-9, 1e-7, 1e-5].map(|x| [x, x, 0.3]));
-    assert_probes(&ramp_on(vec![ball()]), &points, |point| point.length() < 1.0 + 1e-12);
+    let ball = ramp_on(vec![ball()]);
+    let check =
+        |points: &[[f64; 3]]| assert_probes(&ball, points, |point| point.length() < 1.0 + 1e-12);
+    for_all(20, points_in(&CUBE, 100), |mut points| {
+        points.extend_from_within(..10);
+        points[..10]
+            .iter_mut()
+            .for_each(|point| *point = DVec3::from(*point).normalize_or(DVec3::X).into());
+        check(&points);
+    });
+    check(&[-1.0, -0.3, 0.0, 0.7, 1.0, 1.00001].map(|z| [0.0, 0.0, z]));
+    check(&[1e-9, 1e-7, 1e-5, 1e-4, 2e-4, 1e-3, 1e-2].map(|x| [x, x, 0.3]));
 }
 
 #[test]
@@ -105,13 +112,11 @@ fn rays_leave_and_enter_a_pipe_again() {
 
 #[test]
 fn two_hundred_patches_have_no_cracks() {
-    let (cube, mut random) = (ramp_on(warped_patches([8, 5, 5])), fastrand::Rng::with_seed(2));
+    let cube = ramp_on(warped_patches([8, 5, 5]));
     let wider = Bounds { low: [-1.1; 3], high: [1.1; 3] };
-    assert_probes(
-        &cube,
-        &(0..2000).map(|_| random_point(&mut random, &wider)).collect::<Vec<_>>(),
-        |point| point.abs().max_element() <= 1.0,
-    );
+    for_all(20, points_in(&wider, 100), |points| {
+        assert_probes(&cube, &points, |point| point.abs().max_element() <= 1.0);
+    });
     let view = perspective(EYE, DVec3::ZERO, 18.0);
     assert_lengths(&cube, &haze(1.0), &view, 2e-3, |ray| common_length(&[ray.in_box(&CUBE)]));
 

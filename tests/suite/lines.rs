@@ -55,8 +55,11 @@ fn a_circle_closes_as_tightly_as_asked() {
         options.method = method;
         for device in devices() {
             let (last, time, ending) = end(device, &flow, seed, &options);
+            // All meet what is promised of the default, but for Euler's method. That spirals outwards by
+            // pi steps a turn, and a step is at most a tenth of the diagonal over 2 * 128 here.
+            let share = if method == Method::Rk1 { 0.5 * TAU * 0.1 / 256.0 } else { 1e-4 };
             assert!(
-                last.distance(seed) < if method == Method::Rk1 { 0.01 } else { 2e-3 },
+                last.distance(seed) < share * flow.bounds().diagonal(),
                 "{method:?} on {device:?}: {last}"
             );
             assert_eq!((time, ending), (TAU, Ending::Time));

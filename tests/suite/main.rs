@@ -3,6 +3,8 @@
 mod arrays;
 mod cases;
 mod command_line;
+#[path = "../common/mod.rs"]
+mod common;
 mod corpus;
 mod curved;
 mod first_picture;

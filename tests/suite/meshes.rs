@@ -129,14 +129,14 @@ fn a_field_is_stretched_onto_its_geometry_only_when_asked() {
     let model = model.with_field("f", vec![values]).unwrap();
     assert!(model.field(None, 0).unwrap_err().to_string().contains("--map-parameters"));
 
-    let (field, mut random) =
-        (model.with_mapped_parameters().field(None, 0).unwrap(), fastrand::Rng::with_seed(3));
-    for fraction in (0..20).map(|_| DVec3::from(random_point(&mut random, &UNIT))) {
+    let field = model.with_mapped_parameters().field(None, 0).unwrap();
+    for_all(20, [0.0..1.0, 0.0..1.0, 0.0..1.0], |fraction| {
+        let fraction = DVec3::from(fraction);
         let (position, p) = ([bent(fraction).into()], at(&own, fraction));
         let found =
             CPU.probe(&field, Points::Positions(&position), ProbeOptions::default()).unwrap();
         assert!((found.values[0] - (p.x * p.y + p.z * p.z)).abs() < 1e-9);
-    }
+    });
 }
 
 #[test]

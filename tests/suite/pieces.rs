@@ -19,49 +19,76 @@ fn repacked(model: &Model) -> Model {
     Model::from_bytes(&model.pack(&[], 0).unwrap(), "pack", &LoadOptions::default()).unwrap()
 }
 
-#[test]
-fn pieces_laid_over_each_other_make_the_whole() {
+/// How the pieces of `model`, laid over each other, differ from the whole.
+fn fault_of_pieces(
+    model: &Model,
+    count: usize,
+    edge_width: f64,
+    device: &Device,
+) -> Option<String> {
+    let whole = model.field(None, 0).unwrap();
+    let (bounds, mut options) = (whole.bounds(), RenderOptions::default());
+    options.transfer = Some(whole.default_transfer(Scalar::Magnitude).unwrap());
+    (options.unit_distance, options.edge_width) = (Some(0.1 * bounds.diagonal()), edge_width);
+    let centre = at(&bounds, DVec3::splat(0.5));
+    let view = perspective(centre + dvec3(1.1, -1.3, 0.9) * bounds.diagonal(), centre, 28.0);
+    let piece = |index| {
+        let field = repacked(&model.piece(index, count).unwrap()).field(None, 0).unwrap();
+        (field.bounds(), draw(device, &field, &options, &view).colour)
+    };
+    let mut pieces: Vec<_> = (0..count).map(piece).collect();
+    let expected = draw(device, &whole, &options, &view);
+    let mut laid = expected.clone();
+    for (pixel, ray) in rays(&view).iter().enumerate() {
+        pieces.sort_by(|a, b| ray.in_box(&b.0)[0].total_cmp(&ray.in_box(&a.0)[0]));
+        let over = |behind: [f32; 4], front: [f32; 4]| {
+            std::array::from_fn(|i| front[i] + (1.0 - front[3]) * behind[i])
+        };
+        laid.colour[pixel] = pieces.iter().map(|(_, colour)| colour[pixel]).fold([0.0; 4], over);
+    }
+    picture_fault(&on_black(&laid), &on_black(&expected))
+}
+
+/// Calls `check` with each model, number of pieces and device to try.
+fn for_each_division(check: impl Fn(&Model, usize, &Device)) {
     for (model, count) in models().iter().flat_map(|model| [2, 3, 4].map(|count| (model, count))) {
-        let whole = model.field(None, 0).unwrap();
-        let (bounds, mut options) = (whole.bounds(), RenderOptions::default());
-        (options.transfer, options.unit_distance, options.edge_width) = (
-            Some(whole.default_transfer(Scalar::Magnitude).unwrap()),
-            Some(0.1 * bounds.diagonal()),
-            // The cuts must get no edges. Those that split an element do show on the boundary.
-            if model.format() == "lr" { 0.3 } else { 0.0 },
-        );
-        let centre = at(&bounds, DVec3::splat(0.5));
-        let view = perspective(centre + dvec3(1.1, -1.3, 0.9) * bounds.diagonal(), centre, 28.0);
-        let pieces: Vec<_> = (0..count)
-            .map(|index| repacked(&model.piece(index, count).unwrap()).field(None, 0).unwrap())
-            .collect();
         for device in devices().into_iter().take(if count == 3 { 2 } else { 1 }) {
-            let (expected, frames): (_, Vec<_>) = (
-                draw(device, &whole, &options, &view),
-                pieces.iter().map(|piece| draw(device, piece, &options, &view)).collect(),
-            );
-            let mut laid = expected.clone();
-            for (pixel, ray) in rays(&view).iter().enumerate() {
-                let mut order: Vec<_> = (0..count).collect();
-                order.sort_by(|&a, &b| {
-                    ray.in_box(&pieces[b].bounds())[0]
-                        .total_cmp(&ray.in_box(&pieces[a].bounds())[0])
-                });
-                let over = |behind: [f32; 4], index: &usize| {
-                    std::array::from_fn(|i| {
-                        frames[*index].colour[pixel][i]
-                            + (1.0 - frames[*index].colour[pixel][3]) * behind[i]
-                    })
-                };
-                laid.colour[pixel] = order.iter().fold([0.0; 4], over);
-            }
-            assert_same_picture(
-                &on_black(&laid),
-                &on_black(&expected),
-                &format!("{} in {count} on {device:?}", whole.name()),
-            );
+            check(model, count, device);
         }
     }
+}
+
+const EDGE_WIDTH: f64 = 0.3;
+
+/// Whether a cut passes through an element on the boundary, where the view sees it.
+fn shows_a_split(model: &Model, count: usize) -> bool {
+    matches!((model.format(), count), ("lr", 2 | 4) | ("bb", 3 | 4) | ("g2", 4))
+}
+
+#[test]
+fn pieces_laid_over_each_other_make_the_whole() {
+    for_each_division(|model, count, device| {
+        let widths = if shows_a_split(model, count) { &[0.0][..] } else { &[0.0, EDGE_WIDTH] };
+        for &width in widths {
+            let fault = fault_of_pieces(model, count, width, device);
+            assert_eq!(fault, None, "{} in {count}, edges of {width}, {device:?}", model.format());
+        }
+    });
+}
+
+/// A piece ends its elements at the cut, and the shading takes every face of an element for an edge.
+/// When that is mended this fails: delete it, and `shows_a_split`.
+#[test]
+fn known_fault_a_cut_through_an_element_is_drawn_as_an_edge() {
+    for_each_division(|model, count, device| {
+        if shows_a_split(model, count) {
+            let elements = |model: &Model| model.field(None, 0).unwrap().element_count();
+            let parts: usize =
+                (0..count).map(|index| elements(&model.piece(index, count).unwrap())).sum();
+            assert!(parts > elements(model), "no element is split");
+            assert!(fault_of_pieces(model, count, EDGE_WIDTH, device).is_some(), "it is mended");
+        }
+    });
 }
 
 #[test]
@@ -90,15 +117,16 @@ fn each_curved_cell_belongs_to_one_piece() {
 
 #[test]
 fn a_pack_gives_the_same_values() {
-    let mut random = fastrand::Rng::with_seed(3);
     for model in models() {
         let fields = [&model, &repacked(&model)].map(|model| model.field(None, 0).unwrap());
-        let points: Vec<_> = (0..200)
-            .map(|_| random_point(&mut random, &fields[0].patches().next().unwrap().domain))
-            .collect();
-        let [before, after] = fields.map(|field| {
-            CPU.probe(&field, Points::Parameters(&points, None), with_gradients()).unwrap().values
+        let domain = fields[0].patches().next().unwrap().domain;
+        for_all(10, points_in(&domain, 20), |points| {
+            let [before, after] = fields.each_ref().map(|field| {
+                CPU.probe(field, Points::Parameters(&points, None), with_gradients())
+                    .unwrap()
+                    .values
+            });
+            assert_eq!(before, after);
         });
-        assert_eq!(before, after);
     }
 }

@@ -1,7 +1,9 @@
 //! Devices, files, cameras and comparisons.
 
+pub use crate::common::*;
 use glam::DVec3;
 use lrvis::*;
+use proptest::prelude::Strategy;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 use std::sync::LazyLock;
@@ -61,20 +63,27 @@ pub fn read_png(path: impl AsRef<Path>) -> Vec<[u8; 3]> {
     bytes.chunks(channels).map(|pixel| [pixel[0], pixel[1], pixel[2]]).collect()
 }
 
-/// The accuracy that pictures must have: a mean error of 0.3, and 99% of pixels within 4.
+/// How far `found` misses the accuracy that pictures must have, if it does. That is a mean error of
+/// 0.1, with 99% of pixels within 1 and all within 2.
 #[track_caller]
-pub fn assert_same_picture(found: &[[u8; 3]], expected: &[[u8; 3]], what: &str) {
+pub fn picture_fault(found: &[[u8; 3]], expected: &[[u8; 3]]) -> Option<String> {
     assert_eq!(found.len(), expected.len());
-    assert!(expected.iter().any(|pixel| *pixel != expected[0]), "{what} is blank");
+    assert!(expected.iter().any(|pixel| *pixel != expected[0]), "the expected picture is blank");
     let errors: Vec<_> =
         found.iter().zip(expected).map(|(a, b)| [0, 1, 2].map(|i| a[i].abs_diff(b[i]))).collect();
     let mean = errors.as_flattened().iter().map(|&e| f64::from(e)).sum::<f64>()
         / (3 * errors.len()) as f64;
-    let far = errors.iter().filter(|error| error.iter().any(|&e| e > 4)).count();
-    assert!(
-        mean <= 0.3 && 100 * far <= errors.len(),
-        "{what}: mean error {mean}, {far} pixels far off"
-    );
+    let [past_one, past_two] =
+        [1, 2].map(|limit| errors.iter().filter(|error| error.iter().any(|&e| e > limit)).count());
+    (mean > 0.1 || 100 * past_one > errors.len() || past_two > 0)
+        .then(|| format!("mean error {mean}, {past_one} pixels past 1, {past_two} past 2"))
+}
+
+#[track_caller]
+pub fn assert_same_picture(found: &[[u8; 3]], expected: &[[u8; 3]], what: &str) {
+    if let Some(fault) = picture_fault(found, expected) {
+        panic!("{what}: {fault}");
+    }
 }
 
 pub fn on_black(frame: &Frame) -> Vec<[u8; 3]> {
@@ -208,6 +217,6 @@ pub fn with_gradients() -> ProbeOptions {
     options
 }
 
-pub fn random_point(random: &mut fastrand::Rng, bounds: &Bounds) -> [f64; 3] {
-    [0, 1, 2].map(|a| bounds.low[a] + random.f64() * (bounds.high[a] - bounds.low[a]))
+pub fn points_in(bounds: &Bounds, count: usize) -> impl Strategy<Value = Vec<[f64; 3]>> + use<> {
+    proptest::collection::vec([0, 1, 2].map(|a| bounds.low[a]..bounds.high[a]), count)
 }

@@ -117,12 +117,37 @@ fn a_vector_shows_its_magnitude_or_a_component() {
     assert_integral(&vector, &options, |p| formula(p).z);
 }
 
+fn raised_bowl(p: DVec3) -> f64 {
+    p.length_squared() + 1e-3
+}
+
+/// A logarithmic scale on which the least value of [`raised_bowl`] has the opacity `greatest`.
+fn logarithmic(greatest: f64) -> RenderOptions {
+    let mut options = coloured("inferno", [0.0, 1.0], &[(0.0, greatest), (0.9, 0.0)]);
+    options.transfer = Some(options.transfer.unwrap().rescaled([1e-3, 3.0], true).unwrap());
+    options
+}
+
 #[test]
 fn a_logarithmic_scale_resolves_small_values() {
-    let formula = |p: DVec3| p.length_squared() + 1e-3;
-    let mut options = coloured("inferno", [0.0, 1.0], &[(0.0, 1.0), (0.9, 0.0)]);
-    options.transfer = Some(options.transfer.unwrap().rescaled([1e-3, 3.0], true).unwrap());
-    assert_integral(&field(2, &[CUBE], |p| [formula(p)]), &options, formula);
+    assert_integral(&field(2, &[CUBE], |p| [raised_bowl(p)]), &logarithmic(0.999), raised_bowl);
+}
+
+/// The middle ray meets an opacity of 1 at a single point, which lets light through. But a sample
+/// within a millionth of 1 ends a ray, however short its step. When that is mended this fails: delete
+/// it, and give the test above an opacity of 1.
+#[test]
+fn known_fault_a_ray_that_touches_full_opacity_ends_there() {
+    let (bowl, options) = (field(2, &[CUBE], |p| [raised_bowl(p)]), logarithmic(1.0));
+    let view = perspective(EYE, DVec3::ZERO, 32.0);
+    let expected: Vec<_> =
+        rays(&view).iter().map(|ray| integrate(ray, &options, raised_bowl)).collect();
+    for device in devices() {
+        let mut found = on_black(&draw(device, &bowl, &options, &view));
+        assert!(picture_fault(&found, &expected).is_some(), "it is mended on {device:?}");
+        found[expected.len() / 2] = expected[expected.len() / 2];
+        assert_same_picture(&found, &expected, device.name());
+    }
 }
 
 #[test]

@@ -29,8 +29,9 @@ fn the_references_of_the_corpus_are_met() {
     let own = [("gismo_hb", 309), ("gismo_thb", 484)]
         .map(|(name, n)| (data_path("corpus").join(name), n));
     let public = [("gismo_cylinder", 4), ("gismo_twisted_fichera", 7)].into_iter();
+    let corpus = outside_corpus();
     let public =
-        public.filter_map(|(name, n)| Some((outside_corpus()?.join("public").join(name), n)));
+        public.filter_map(|(name, n)| Some((corpus.as_ref()?.join("public").join(name), n)));
     for (path, elements) in own.into_iter().chain(public) {
         let model = Model::open(path.with_extension("xml"), &LoadOptions::default()).unwrap();
         let field = model.field(None, 0).unwrap();

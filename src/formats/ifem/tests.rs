@@ -1,7 +1,7 @@
+use crate::formats::hdf5::{Numbers, file_of};
 use crate::formats::testing::*;
 use crate::{LoadOptions, Model};
 use glam::DVec3;
-use hdf5_pure::FileBuilder;
 use std::sync::Arc;
 
 fn open(name: &str) -> Model {
@@ -148,21 +148,13 @@ const CUBE: &str = "700 1 0 0 3 0  2 2 0 0 1 1  2 2 0 0 1 1  2 2 0 0 1 1
 
 /// A result with the basis and the values of the field `T` at each level.
 fn result(levels: &[(String, Vec<f64>)]) -> Vec<u8> {
-    let mut file = FileBuilder::new();
-    for (number, (text, values)) in levels.iter().enumerate() {
-        let mut level = file.create_group(&number.to_string());
-        let mut heat = level.create_group("Heat-1");
-        let (mut basis, mut fields) = (heat.create_group("basis"), heat.create_group("fields"));
-        let mut field = fields.create_group("T");
-        basis.create_dataset("1").with_u8_data(text.as_bytes());
-        field.create_dataset("1").with_f64_data(values);
-        fields.add_group(field.finish());
-        heat.add_group(basis.finish());
-        heat.add_group(fields.finish());
-        level.add_group(heat.finish());
-        file.add_group(level.finish());
-    }
-    file.finish().unwrap()
+    let datasets = levels.iter().enumerate().flat_map(|(level, (text, values))| {
+        [
+            (format!("{level}/Heat-1/basis/1"), Numbers::Bytes(text.as_bytes())),
+            (format!("{level}/Heat-1/fields/T/1"), Numbers::Doubles(values)),
+        ]
+    });
+    file_of(&datasets.collect::<Vec<_>>())
 }
 
 #[test]

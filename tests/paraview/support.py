@@ -87,13 +87,18 @@ class PluginTest(unittest.TestCase):
         self.lrvis(*case.words, *words, "-o", self.scratch / "program.png", folder=case.folder)
         return scenes.read_png(self.scratch / "program.png")
 
-    def assert_matches(self, found, expected):
-        """The accuracy that lrvis promises for pictures."""
+    def assert_matches(self, found, expected, ranks=1):
+        """The accuracy that lrvis promises for pictures.
+
+        ParaView blends those of several ranks in 8 bits, which can take 1 from a pixel per cut.
+        """
+        cuts = ranks - 1
         self.assertEqual(found.shape, expected.shape)
         self.assertGreater(np.ptp(expected), 20, "the expected picture is blank")
         error = np.abs(found - expected)
-        self.assertLessEqual(error.mean(), 0.3)
-        self.assertGreaterEqual((error.max(axis=2) <= 4).mean(), 0.99)
+        self.assertLessEqual(error.mean(), 0.3 if cuts else 0.1)
+        self.assertGreaterEqual((error.max(axis=2) <= 1 + cuts).mean(), 0.99)
+        self.assertLessEqual(error.max(), 2 + cuts)
 
     def assert_differs(self, found, other):
         self.assertGreater(np.abs(found - other).mean(), 0.6)

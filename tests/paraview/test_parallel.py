@@ -53,14 +53,14 @@ class Parallel(PluginTest):
         self.assertLess(cells.max(), 1.5 * cells.mean())
         np.testing.assert_allclose(found.pop("probe error"), 0, atol=1e-11)
         for name in ("plain", "curved"):
-            self.assert_matches(found[name], Case(f"picture-{name}").expected())
+            self.assert_matches(found[name], Case(f"picture-{name}").expected(), ranks)
         for name, value in found.items():
             with self.subTest(name):
                 if name == "from within":
                     # Every pixel is blended from all ranks here, each time cut down to 8 bits.
                     self.assertLessEqual(np.abs(value - self.serial[name]).max(), ranks)
                 elif value.ndim == 3:
-                    self.assert_matches(value, self.serial[name])
+                    self.assert_matches(value, self.serial[name], ranks)
                 elif name in ("image", "volume of the cells"):
                     np.testing.assert_allclose(value, self.serial[name], atol=1e-12)
                 else:

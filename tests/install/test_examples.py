@@ -73,6 +73,30 @@ def test_cpp(prefix, tmp_path_factory, tmp_path):
     assert covered[squared < 0.035**2].all() and not covered[squared > 0.045**2].any()
 
 
+def test_rust(tmp_path):
+    command = ["cargo", "run", "--quiet", "--release", "--locked", "--example", "saddle"]
+    output = run(*command, "--", tmp_path / "saddle.png", cwd=ROOT, timeout=1200)
+
+    def line(x, time):
+        return x * np.exp(time), 0.9 * np.exp(-time), 0.2 * time
+
+    expected = [(0.5, -0.25, 0.2), [np.nan] * 3, line(0.1, 2), line(-0.5, np.log(2))]
+    assert table(output.lower()) == pytest.approx(np.array(expected), abs=1e-5, nan_ok=True)
+
+    picture, eye = pictures.read(tmp_path / "saddle.png"), (0, -4.5, 2.5)
+    rays, solid = pictures.directions(eye, (0, 0, 0), picture), False
+    for x, y, z in pictures.march(eye, rays, 3, 7, 0.004):
+        solid |= (abs(z) < 1) & (x * x + y * y + 0.2**2 < 0.6**2)
+    assert solid.mean() > 0.1
+    assert (pictures.covered(picture) != solid).mean() < 0.002
+
+
+def test_rust_guide_quotes_the_example():
+    source = " ".join((ROOT / "examples/rust/saddle.rs").read_text().split())
+    quotes = re.findall(r"```rust\n(.*?)```", (ROOT / "docs/rust.md").read_text(), re.DOTALL)
+    assert quotes and all(" ".join(quote.split()) in source for quote in quotes)
+
+
 def test_fortran(prefix, tmp_path_factory, tmp_path):
     output = run(example("fortran", prefix, tmp_path_factory) / "heat", cwd=tmp_path)
 

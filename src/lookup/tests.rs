@@ -1,14 +1,14 @@
 use super::*;
-use crate::common::{example, for_all};
+use crate::common::for_all;
 use LookupKind::*;
 use proptest::collection::{SizeRange, vec};
 use proptest::prelude::*;
-use proptest::sample::Index;
 
 /// Divides one box in two or, if `pinwheel`, in five that no plane separates.
 #[derive(Clone, Debug)]
 struct Cut {
-    target: Index,
+    /// The index of the box, modulo their number.
+    target: usize,
     axis: usize,
     /// Two fractions of the box, at which the new faces lie.
     inner: [f64; 2],
@@ -16,7 +16,7 @@ struct Cut {
 }
 
 fn cuts(count: impl Into<SizeRange>, dyadic: bool) -> impl Strategy<Value = Vec<Cut>> {
-    let parts = (any::<Index>(), 0..3usize, [0.2..0.4, 0.6..0.8], prop::bool::weighted(0.25));
+    let parts = (0..1usize << 16, 0..3usize, [0.2..0.4, 0.6..0.8], prop::bool::weighted(0.25));
     let cut = move |(target, axis, inner, pinwheel)| Cut {
         target,
         axis,
@@ -29,7 +29,7 @@ fn cuts(count: impl Into<SizeRange>, dyadic: bool) -> impl Strategy<Value = Vec<
 fn partition(domain: Bounds, cuts: &[Cut]) -> Vec<Bounds> {
     let mut boxes = vec![domain];
     for &Cut { target, axis, inner, pinwheel } in cuts {
-        let whole = boxes.swap_remove(target.index(boxes.len()));
+        let whole = boxes.swap_remove(target % boxes.len());
         let (a, b) = (axis, (axis + 1) % 3);
         let stops = [0.0, inner[0], inner[1], 1.0].map(|t| whole.at(DVec3::splat(t)));
         let parts: &[[usize; 4]] = match pinwheel {
@@ -126,7 +126,16 @@ fn elements_thinner_than_a_key_are_found() {
 
 #[test]
 fn trees_are_balanced() {
-    let boxes = partition(Bounds::UNIT, &example(cuts(2000, false)));
+    // A record of quality on one mesh, not a property: other meshes get a level deeper.
+    let (mut random, mut count) = (fastrand::Rng::with_seed(5), 1);
+    let cut = |_| {
+        let (target, axis) = (random.usize(..count), random.usize(..3));
+        let (inner, pinwheel) =
+            ([0.2, 0.6].map(|low| low + 0.2 * random.f64()), random.usize(..4) == 0);
+        count += if pinwheel { 4 } else { 1 };
+        Cut { target, axis, inner, pinwheel }
+    };
+    let boxes = partition(Bounds::UNIT, &(0..2000).map(cut).collect::<Vec<_>>());
     let tree = Lookup::new(Arc::new(Mesh::from_boxes(&boxes).unwrap()), Tree).unwrap();
     let statistics = LookupStatistics::of([&tree].into_iter());
     let ideal = (boxes.len() as f64).log2();

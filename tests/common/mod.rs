@@ -1,7 +1,6 @@
 //! Properties and skips, for the unit tests and for the suite.
 
 use proptest::prelude::*;
-use proptest::strategy::ValueTree;
 use proptest::test_runner::{RngAlgorithm, TestRng, TestRunner};
 use std::io::Write;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -10,7 +9,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 const SHRINKING_STEPS: u32 = 500;
 
 /// It makes the same values in every run, and keeps no files.
-fn runner(cases: u32) -> TestRunner {
+pub fn runner(cases: u32) -> TestRunner {
     let config = ProptestConfig { cases, max_shrink_iters: SHRINKING_STEPS, ..Default::default() };
     TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::ChaCha))
 }
@@ -25,11 +24,6 @@ pub fn for_all<S: Strategy>(cases: u32, inputs: S, property: impl Fn(S::Value)) 
     if let Err(failure) = outcome {
         panic!("{failure}");
     }
-}
-
-/// One value, for a test of statistics, which a simpler input would fail for other reasons.
-pub fn example<S: Strategy>(inputs: S) -> S::Value {
-    inputs.new_tree(&mut runner(1)).unwrap().current()
 }
 
 /// Says that this test cannot check `what` here. Rust has no skipping at run time, so this writes

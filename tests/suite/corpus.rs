@@ -4,6 +4,7 @@ use crate::shapes::{UNIT, at};
 use crate::support::*;
 use glam::{DMat3, DVec3};
 use lrvis::*;
+use proptest::strategy::{Strategy, ValueTree};
 use std::path::PathBuf;
 
 struct Reference {
@@ -87,7 +88,9 @@ fn values_and_derivatives_meet_the_references() {
 fn positions_lead_back_to_their_parameters() {
     // Three components of noise are read as a geometry too, but fold over themselves.
     const NOISE: [&str; 3] = ["lr_deg2.lr", "lr_nonunit_domain.lr", "tensor_unclamped.g2"];
-    let (fractions, mut checked) = (example(points_in(&UNIT, 10_000)), 0);
+    // Not shrunk, as it takes many points to tell a fold.
+    let fractions = points_in(&UNIT, 10_000).new_tree(&mut runner(1)).unwrap().current();
+    let mut checked = 0;
     for (reference, field) in
         references().iter().map(|r| (r, r.field())).filter(|(_, field)| field.is_geometry())
     {

@@ -232,10 +232,9 @@ class Listing:
                     yield from self.describe(f"{path}::{member['name']}", member)
                 continue
             trait = self.path(block["trait"])
-            if block["is_synthetic"]:
-                if trait in AUTO_TRAITS:
-                    yield f"{path}: impl {trait}"
-            elif trait not in ("StructuralPartialEq", "TrivialClone"):
+            if trait in AUTO_TRAITS:
+                yield f"{path}: impl {trait}"
+            elif not (block["is_synthetic"] or trait in ("StructuralPartialEq", "TrivialClone")):
                 generics = self.generics(block["generics"])
                 yield f"{path}: impl{generics} {trait} for {self.type(block['for'])}"
                 for member in (each for each in members if "assoc_type" in each["inner"]):

@@ -69,6 +69,7 @@ def test_a_break_is_caught(breaks, old, new, culprit):
         ("Cpu", "Cpu, Gpu"),
         ("Opaque(u8);", "Opaque { first: u16, second: u16 }"),
         ("derive(Clone)", "derive(Clone, Debug)"),
+        ("Opaque(u8);", "Opaque(u8); impl Unpin for Opaque {}"),
         ("pub fn open", "pub fn close() {} pub const fn open"),
     ],
 )

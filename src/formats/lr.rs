@@ -110,9 +110,15 @@ fn read_element(tokens: &mut Tokens, functions: usize) -> Result<Bounds> {
     let proper = (0..3).all(|axis| low[axis] <= high[axis]);
     ensure!(proper, Malformed, "the element from {low:?} to {high:?} has no volume");
     // Extraction finds the functions of an element from their knots, so the list is only checked.
+    // That of a flat element may hold any numbers: LRSplines does not keep it up.
+    let is_flat = (0..3).any(|axis| low[axis] == high[axis]);
     tokens.expect("){")?;
     while !tokens.accept(b'}') {
-        tokens.index(functions, "a function of an element")?;
+        if is_flat {
+            tokens.real("a function of an element")?;
+        } else {
+            tokens.index(functions, "a function of an element")?;
+        }
         tokens.accept(b',');
     }
     Ok(Bounds { low, high })

@@ -32,11 +32,8 @@ impl Covered {
         std::array::from_fn(|i| edges[i] as f32 / self.whole[i % 2] as f32)
     }
 
-    pub fn crop<T: Copy>(&self, pixels: &[T]) -> Vec<T> {
-        self.rows
-            .clone()
-            .map(|y| &pixels[y * self.whole[0]..][self.columns.clone()])
-            .collect::<Vec<_>>()
-            .concat()
+    /// `pixels` from its first on. Its rows then start a whole row of the frame apart.
+    pub fn onwards<'a, T>(&self, pixels: &'a [T]) -> &'a [T] {
+        &pixels[self.rows.start * self.whole[0] + self.columns.start..]
     }
 }

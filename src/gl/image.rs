@@ -83,15 +83,16 @@ impl Image {
         values
     }
 
-    /// `values` holds one or four per pixel.
-    pub fn upload(&self, gl: &glow::Context, size: [u32; 2], values: &[f32]) {
-        let single = values.len() == size[0] as usize * size[1] as usize;
-        let format = if single {
-            [glow::R32F, glow::RED, glow::FLOAT]
-        } else {
-            [glow::RGBA32F, glow::RGBA, glow::FLOAT]
+    /// Each of `pixels` is one f32 or four, and rows start `stride` pixels apart.
+    pub fn upload<T: bytemuck::Pod>(&self, gl: &glow::Context, size: [u32; 2], stride: u32, pixels: &[T]) {
+        assert!(pixels.len() >= (size[1] as usize - 1) * stride as usize + size[0] as usize);
+        let format = match size_of::<T>() {
+            4 => [glow::R32F, glow::RED, glow::FLOAT],
+            _ => [glow::RGBA32F, glow::RGBA, glow::FLOAT],
         };
-        self.allocate(gl, size.map(|side| side as i32), format, Some(bytemuck::cast_slice(values)));
+        unsafe { gl.pixel_store_i32(glow::UNPACK_ROW_LENGTH, stride as i32) };
+        self.allocate(gl, size.map(|side| side as i32), format, Some(bytemuck::cast_slice(pixels)));
+        unsafe { gl.pixel_store_i32(glow::UNPACK_ROW_LENGTH, 0) };
     }
 
     pub fn delete(&self, gl: &glow::Context) {

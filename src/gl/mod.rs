@@ -137,9 +137,9 @@ impl GlHost {
                 _ => device.render(&Scene { depth: limits.as_deref(), ..*scene }, view),
             }?;
             let Some(covered) = Covered::of(&frame) else { return Ok(()) };
-            colour.upload(gl, covered.size(), covered.crop(&frame.colour).as_flattened());
+            colour.upload(gl, covered.size(), frame.size[0], covered.onwards(&frame.colour));
             if plan.has_surfaces() {
-                depth.upload(gl, covered.size(), &covered.crop(&frame.depth));
+                depth.upload(gl, covered.size(), frame.size[0], covered.onwards(&frame.depth));
             }
             window = covered.window();
         }

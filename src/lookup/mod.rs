@@ -9,12 +9,14 @@ mod forest;
 mod grid;
 mod keys;
 mod octree;
+pub(crate) mod order;
 
 pub(crate) use batch::BATCH;
 pub(crate) use bvh::{Bvh, BvhNode};
 pub(crate) use grid::GridAxis;
 pub(crate) use keys::Keys;
 
+use crate::base::cache::Cache;
 use crate::spline::{AXES, Mesh};
 use crate::{Bounds, Result};
 use glam::DVec3;
@@ -91,6 +93,7 @@ pub(crate) struct Lookup {
     /// Per block a leaf or the index of a root in `nodes`; or all words of an octree.
     pub words: Vec<u32>,
     pub nodes: Vec<Node>,
+    cache: Cache,
 }
 
 impl Lookup {
@@ -119,7 +122,7 @@ impl Lookup {
         } else {
             forest::build(&grid, &keys, &cells)?
         };
-        Ok(Self { mesh, kind, keys, grid, words, nodes })
+        Ok(Self { mesh, kind, keys, grid, words, nodes, cache: Cache::default() })
     }
 
     /// The element that holds `key`, which must be less than the extent on each axis.

@@ -117,7 +117,7 @@ pub(super) fn within(patches: Vec<PatchSplines>, region: &Bounds) -> Result<Vec<
     for (index, patch) in patches.iter().enumerate() {
         let span = match &shape {
             Some(shape) => shape.parameters_reaching(index, region),
-            None => *region,
+            None => elements_reaching(&patch.parts[0].basis.mesh, region),
         };
         if span.overlaps(&patch.parts[0].basis.domain()) {
             let cut = |spline: &Spline| spline.cut(&span);
@@ -129,6 +129,12 @@ pub(super) fn within(patches: Vec<PatchSplines>, region: &Bounds) -> Result<Vec<
         }
     }
     Ok(kept)
+}
+
+/// A box round the elements that reach `region`. They stay whole, so that edges and sizes are the model's.
+fn elements_reaching(mesh: &Mesh, region: &Bounds) -> Bounds {
+    let boxes = (0..mesh.len()).map(|element| mesh.element(element));
+    boxes.filter(|bounds| bounds.overlaps(region)).fold(Bounds::EMPTY, Bounds::union)
 }
 
 impl Shape {

@@ -2,11 +2,13 @@
 
 mod constants;
 mod defaults;
+mod ordered;
 mod packed;
 mod probe;
 mod ramp;
 mod rays;
 mod subject;
+mod table;
 pub(crate) mod trace;
 mod tubes;
 mod windows;
@@ -14,11 +16,13 @@ mod windows;
 pub(crate) use crate::model::Channels;
 pub(crate) use constants::*;
 pub(crate) use defaults::legend;
-pub(crate) use packed::{Header, Normalisation, Packed, channel_size};
+pub(crate) use ordered::{Leaves, Ordered};
+pub(crate) use packed::{Header, Normalisation, Packed, Record, channel_size};
 pub(crate) use probe::{Query, Resolver, Rows};
 pub(crate) use ramp::{Ramp, Section};
 pub(crate) use rays::{PixelLinear, Rays};
 pub use subject::Subject;
+pub(crate) use table::{ENTRIES, PART, PARTS, Roughness, Table};
 pub(crate) use tubes::{Capsule, PALETTE_SIZE, TubePlan};
 pub(crate) use windows::{WINDOW_TILE, Windows};
 
@@ -109,6 +113,8 @@ pub(crate) struct Plan {
     pub supersampling: u32,
     pub skipping: bool,
     pub cutoff: f64,
+    /// What one step may add to the error of a pixel.
+    pub tolerance: f64,
     /// Unit distances per unit of length.
     pub density: f64,
     /// By increasing value: value, then colour and opacity.
@@ -227,6 +233,7 @@ impl Plan {
             } else {
                 0.0
             },
+            tolerance,
             density,
             isosurfaces,
             noise: normalisation.noise(),
@@ -240,6 +247,16 @@ impl Plan {
             layer,
             rays,
         })
+    }
+
+    /// The side of a cube as large as the median element of the first patch, if that fills the bounds.
+    pub fn typical_side(&self) -> f64 {
+        const SAMPLES: usize = 63;
+        let (mesh, bounds) = (&self.layer.patches[0].blocks.mesh, self.field.shape.bounds);
+        let scale = bounds.size() / bounds.diagonal() / mesh.domain().size();
+        let volume = |i| (mesh.element(i * mesh.len() / SAMPLES).size() * scale).element_product();
+        let mut volumes: [f64; SAMPLES] = std::array::from_fn(volume);
+        volumes.select_nth_unstable_by(SAMPLES / 2, f64::total_cmp).1.cbrt()
     }
 }
 

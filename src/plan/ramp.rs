@@ -7,6 +7,7 @@
 use super::OPAQUE;
 use super::packed::Normalisation;
 use crate::TransferFunction;
+use crate::base::lanes::Lanes;
 use glam::DVec4;
 
 /// The Gauss rule's greatest error on a kink, per change of slope and squared step.
@@ -100,6 +101,16 @@ impl Ramp {
             sections,
             least_step: tolerance / (JUMP_ERROR * greatest),
         }
+    }
+
+    /// [`Self::shows`] per lane.
+    #[inline(always)]
+    pub fn shows_each<V: Lanes>(&self, low: V, high: V) -> V::Mask {
+        let ([starts, ends], mut any) = (&self.visible, low.simd().no_lanes());
+        for i in 0..VISIBLE_RANGES {
+            any = any | (high.gt(starts[i]) & low.lt(ends[i]));
+        }
+        any
     }
 
     /// Whether any value from `low` to `high` may have an opacity.

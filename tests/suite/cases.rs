@@ -43,8 +43,11 @@ fn check_pictures_on_the_cpu(bits: u32) {
     if bits > widest {
         return report_skipped(&format!("this processor's vectors have {widest} bits"));
     }
-    for name in PICTURES {
-        check_picture(name, "--device cpu", &[("LRVIS_SIMD_BITS", &bits.to_string())]);
+    for (name, traversal) in
+        PICTURES.into_iter().flat_map(|name| [(name, "elements"), (name, "rays")])
+    {
+        let environment = [("LRVIS_SIMD_BITS", &*bits.to_string()), ("LRVIS_TRAVERSAL", traversal)];
+        check_picture(name, "--device cpu", &environment);
     }
 }
 

@@ -7,6 +7,7 @@ mod command_line;
 mod common;
 mod corpus;
 mod curved;
+mod element_order;
 mod first_picture;
 mod lines;
 mod meshes;

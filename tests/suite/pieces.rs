@@ -58,35 +58,12 @@ fn for_each_division(check: impl Fn(&Model, usize, &Device)) {
     }
 }
 
-const EDGE_WIDTH: f64 = 0.3;
-
-/// Whether a cut passes through an element on the boundary, where the view sees it.
-fn shows_a_split(model: &Model, count: usize) -> bool {
-    matches!((model.format(), count), ("lr", 2 | 4) | ("bb", 3 | 4) | ("g2", 4))
-}
-
 #[test]
 fn pieces_laid_over_each_other_make_the_whole() {
     for_each_division(|model, count, device| {
-        let widths = if shows_a_split(model, count) { &[0.0][..] } else { &[0.0, EDGE_WIDTH] };
-        for &width in widths {
+        for width in [0.0, 0.3] {
             let fault = fault_of_pieces(model, count, width, device);
             assert_eq!(fault, None, "{} in {count}, edges of {width}, {device:?}", model.format());
-        }
-    });
-}
-
-/// A piece ends its elements at the cut, and the shading takes every face of an element for an edge.
-/// When that is mended this fails: delete it, and `shows_a_split`.
-#[test]
-fn known_fault_a_cut_through_an_element_is_drawn_as_an_edge() {
-    for_each_division(|model, count, device| {
-        if shows_a_split(model, count) {
-            let elements = |model: &Model| model.field(None, 0).unwrap().element_count();
-            let parts: usize =
-                (0..count).map(|index| elements(&model.piece(index, count).unwrap())).sum();
-            assert!(parts > elements(model), "no element is split");
-            assert!(fault_of_pieces(model, count, EDGE_WIDTH, device).is_some(), "it is mended");
         }
     });
 }

@@ -1,6 +1,6 @@
 //! One lane of f64, for views that f32 cannot resolve.
 
-use super::{Lanes, Mask, Operand, Simd, Words};
+use super::{Lanes, Mask, Operand, Rows, Simd, Words};
 use std::ops::{Add, Mul, Neg, Sub};
 
 #[derive(Clone, Copy)]
@@ -48,6 +48,15 @@ impl Mask<Double> for bool {
 }
 
 impl Words<Double> for u32 {
+    fn load(_: Simd<Double>, words: &[u32]) -> Self {
+        words[0]
+    }
+    fn gather_rows(&self, rows: &Rows) -> [Double; 4] {
+        rows.at(*self).map(|number| Double(number.into()))
+    }
+    fn truncate(value: Double) -> Self {
+        value.0 as u32
+    }
     fn splat_word(_: Simd<Double>, word: u32) -> Self {
         word
     }
@@ -90,6 +99,12 @@ impl Lanes for Double {
     fn from_fn(_: Simd<Self>, mut value: impl FnMut(usize) -> f64) -> Self {
         Self(value(0))
     }
+    fn load(_: Simd<Self>, values: &[f64]) -> Self {
+        Self(values[0])
+    }
+    fn store(self, values: &mut [f64]) {
+        values[0] = self.0;
+    }
     fn outlined<R>(_: Simd<Self>, work: impl FnOnce() -> R) -> R {
         work()
     }
@@ -113,6 +128,9 @@ impl Lanes for Double {
     }
     fn abs(self) -> Self {
         Self(self.0.abs())
+    }
+    fn floor(self) -> Self {
+        Self(self.0.floor())
     }
     fn sqrt(self) -> Self {
         Self(self.0.sqrt())

@@ -20,10 +20,12 @@ macro_rules! operators {
 
 mod double;
 mod packet;
+mod rows;
 mod vectors;
 
 pub(crate) use double::Double;
 pub(crate) use packet::Packet;
+pub(crate) use rows::{Offsets, Rows};
 pub(crate) use vectors::{Triple, Vec3, each};
 
 use glam::DVec3;
@@ -147,6 +149,8 @@ pub(crate) trait Mask<V: Lanes>:
 pub(crate) trait Words<V: Lanes>:
     Copy + Add<Output = Self> + Mul<u32, Output = Self> + Shr<u32, Output = Self>
 {
+    /// The first words of `words`.
+    fn load(simd: Simd<V>, words: &[u32]) -> Self;
     fn splat_word(simd: Simd<V>, word: u32) -> Self;
     fn word(&self, lane: usize) -> u32;
     fn set_word(&mut self, lanes: V::Mask, word: u32);
@@ -155,6 +159,10 @@ pub(crate) trait Words<V: Lanes>:
     fn within(self, low: i32, high: i32) -> V::Mask;
     /// The entries of `table` at these indices.
     fn gather(self, table: &[u32]) -> Self;
+    /// See [`Rows::gather`].
+    fn gather_rows(&self, rows: &Rows) -> [V; 4];
+    /// `value`, which must be from 0 to 2^31, rounded down.
+    fn truncate(value: V) -> Self;
     /// `value` rounded down, plus `anchor`, and kept below `extent`.
     fn keys_of(value: V, anchor: i32, extent: u32) -> Self;
     /// These keys less `anchor`, which is exact before it is rounded.
@@ -182,6 +190,9 @@ pub(crate) trait Lanes:
     fn simd(self) -> Simd<Self>;
     fn splat(simd: Simd<Self>, value: Self::Real) -> Self;
     fn from_fn(simd: Simd<Self>, value: impl FnMut(usize) -> Self::Real) -> Self;
+    /// The first numbers of `values`.
+    fn load(simd: Simd<Self>, values: &[Self::Real]) -> Self;
+    fn store(self, values: &mut [Self::Real]);
     /// See [`Simd::outlined`].
     fn outlined<R>(simd: Simd<Self>, work: impl FnOnce() -> R) -> R;
     fn lane(self, index: usize) -> Self::Real;
@@ -193,6 +204,7 @@ pub(crate) trait Lanes:
     fn max(self, other: impl Operand<Self>) -> Self;
     fn abs(self) -> Self;
     fn sqrt(self) -> Self;
+    fn floor(self) -> Self;
     fn lt(self, other: impl Operand<Self>) -> Self::Mask;
     fn le(self, other: impl Operand<Self>) -> Self::Mask;
     fn eq(self, other: impl Operand<Self>) -> Self::Mask;
@@ -207,6 +219,11 @@ pub(crate) trait Lanes:
     #[inline(always)]
     fn ge(self, other: impl Operand<Self>) -> Self::Mask {
         other.lanes(self.simd()).le(self)
+    }
+
+    #[inline(always)]
+    fn ceil(self) -> Self {
+        -(-self).floor()
     }
 
     #[inline(always)]

@@ -1,6 +1,6 @@
 //! Lanes of f32, as many as the processor's vectors hold.
 
-use super::{Lanes, Mask, Operand, Simd, Words};
+use super::{Lanes, Mask, Operand, Rows, Simd, Words};
 use fearless_simd::{Simd as Level, prelude::*};
 use std::ops::{Add, Mul, Neg, Not, Shr, Sub};
 
@@ -81,6 +81,39 @@ impl<S: Level> Mask<Packet<S>> for PacketMask<S> {
 
 impl<S: Level> Words<Packet<S>> for PacketWords<S> {
     #[inline(always)]
+    fn load(simd: Simd<Packet<S>>, words: &[u32]) -> Self {
+        Self(S::u32s::from_slice(simd.0, &words[..S::u32s::LEN]))
+    }
+    #[inline(always)]
+    fn gather_rows(&self, table: &Rows) -> [Packet<S>; 4] {
+        let (level, indices) = (self.0.token(), self.0.as_slice());
+        let mut columns = [Packet::on(level).zero(); 4];
+        #[cfg(target_arch = "x86_64")]
+        if let Some(avx2) = level.level().as_avx2().filter(|_| indices.len() >= 8) {
+            for (part, indices) in indices.as_chunks::<8>().0.iter().enumerate() {
+                let found = rows_by_avx2(avx2, table, indices);
+                for column in 0..4 {
+                    let found: [f32; 8] = bytemuck::cast(found[column]);
+                    columns[column].0.as_mut_slice()[8 * part..][..8].copy_from_slice(&found);
+                }
+            }
+            return columns;
+        }
+        for (part, indices) in indices.as_chunks::<4>().0.iter().enumerate() {
+            let rows: [f32; 16] = bytemuck::cast(indices.map(|index| table.at(index)));
+            let found = level.load_four_interleaved_f32x4(&rows);
+            for column in 0..4 {
+                columns[column].0.as_mut_slice()[4 * part..][..4]
+                    .copy_from_slice(found[column].as_slice());
+            }
+        }
+        columns
+    }
+    #[inline(always)]
+    fn truncate(value: Packet<S>) -> Self {
+        Self(value.0.to_int::<S::i32s>().bitcast())
+    }
+    #[inline(always)]
     fn splat_word(simd: Simd<Packet<S>>, word: u32) -> Self {
         Self(S::u32s::splat(simd.0, word))
     }
@@ -142,6 +175,14 @@ impl<S: Level> Lanes for Packet<S> {
     fn from_fn(simd: Simd<Self>, value: impl FnMut(usize) -> f32) -> Self {
         Self(S::f32s::from_fn(simd.0, value))
     }
+    #[inline(always)]
+    fn load(simd: Simd<Self>, values: &[f32]) -> Self {
+        Self(S::f32s::from_slice(simd.0, &values[..Self::COUNT]))
+    }
+    #[inline(always)]
+    fn store(self, values: &mut [f32]) {
+        self.0.store_slice(&mut values[..Self::COUNT]);
+    }
     #[inline(never)]
     fn outlined<R>(simd: Simd<Self>, work: impl FnOnce() -> R) -> R {
         simd.0.vectorize(work)
@@ -173,6 +214,10 @@ impl<S: Level> Lanes for Packet<S> {
     #[inline(always)]
     fn abs(self) -> Self {
         Self(self.0.abs())
+    }
+    #[inline(always)]
+    fn floor(self) -> Self {
+        Self(self.0.floor())
     }
     #[inline(always)]
     fn sqrt(self) -> Self {
@@ -220,3 +265,27 @@ impl<S: Level> Lanes for Packet<S> {
         Self((fraction + (whole << 23)).bitcast())
     }
 }
+
+#[cfg(target_arch = "x86_64")]
+fearless_simd::kernel!(
+    /// Eight loads and two transposes side by side, which is several times quicker than AVX2's gathers.
+    #[inline(always)]
+    fn rows_by_avx2(
+        avx2: Avx2,
+        table: &Rows,
+        indices: &[u32; 8],
+    ) -> [std::arch::x86_64::__m256; 4] {
+        use std::arch::x86_64::*;
+        let row = |lane: usize| bytemuck::cast(table.at(indices[lane]));
+        let pair = |lane: usize| _mm256_set_m128(row(lane + 4), row(lane));
+        let (a, b, c, d) = (pair(0), pair(1), pair(2), pair(3));
+        let (ab_low, ab_high) = (_mm256_unpacklo_ps(a, b), _mm256_unpackhi_ps(a, b));
+        let (cd_low, cd_high) = (_mm256_unpacklo_ps(c, d), _mm256_unpackhi_ps(c, d));
+        [
+            _mm256_shuffle_ps::<0x44>(ab_low, cd_low),
+            _mm256_shuffle_ps::<0xee>(ab_low, cd_low),
+            _mm256_shuffle_ps::<0x44>(ab_high, cd_high),
+            _mm256_shuffle_ps::<0xee>(ab_high, cd_high),
+        ]
+    }
+);

@@ -77,6 +77,13 @@ impl<V: Lanes> Vec3<V> {
         self.x.max(self.y).max(self.z)
     }
 
+    /// `self * factor + term`, axis by axis.
+    #[inline(always)]
+    pub fn mul_add(self, factor: Self, term: Self) -> Self {
+        let own = self;
+        each!(own, factor, term => own.mul_add(factor, term))
+    }
+
     /// `self + t * direction`.
     #[inline(always)]
     pub fn along(self, direction: Self, t: V) -> Self {

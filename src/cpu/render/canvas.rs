@@ -5,6 +5,9 @@ use super::traversal::Ray;
 use crate::Frame;
 use crate::base::lanes::{Lanes, Simd, Vec3};
 use crate::plan::{PixelLinear, Plan};
+use glam::Vec4;
+
+const MOST_LANES: usize = 16;
 
 /// The width and the height of a packet's pixels: as square as they can be.
 #[inline(always)]
@@ -42,14 +45,6 @@ impl<'a> Canvas<'a> {
         all
     }
 
-    /// The pixel of `lane` in the packet that starts at `first`, unless it is past the edge.
-    #[inline(always)]
-    fn pixel<V: Lanes>(&self, first: [usize; 2], lane: usize) -> Option<[usize; 2]> {
-        let width = packet_size::<V>()[0];
-        let (x, y) = (first[0] + lane % width, first[1] + lane / width);
-        (x < self.size[0] && y < self.size[1]).then_some([x, y])
-    }
-
     /// The rays of the packet that starts at the pixel `first`; `None` if they meet nothing that shows.
     #[inline(always)]
     pub fn rays<V: Lanes>(&self, simd: Simd<V>, plan: &Plan, first: [usize; 2]) -> Option<Ray<V>> {
@@ -59,11 +54,14 @@ impl<'a> Canvas<'a> {
         if opens > closes {
             return None;
         }
-        let depth = V::from_fn(simd, |lane| {
-            self.pixel::<V>(first, lane)
-                .map_or(f32::NEG_INFINITY, |[x, y]| self.rows[y].1[x])
-                .into()
-        });
+        // Lanes past the edge get no ray.
+        let mut depths = [V::Real::from(f32::NEG_INFINITY); MOST_LANES];
+        for (lanes, (_, row)) in
+            depths.chunks_mut(width).take(V::COUNT / width).zip(&self.rows[first[1]..])
+        {
+            lanes.iter_mut().zip(&row[first[0]..]).for_each(|(lane, &depth)| *lane = depth.into());
+        }
+        let depth = V::load(simd, &depths);
         let x = V::from_fn(simd, |lane| ((lane % width) as f32).into())
             + (left as f32 + 0.5 - 0.5 * rays.size[0] as f32);
         let y = V::from_fn(simd, |lane| ((lane / width) as f32).into())
@@ -86,13 +84,20 @@ impl<'a> Canvas<'a> {
         let (colour, opacity) = ray.pixel.result(plan.cutoff);
         let depth = (ray.pixel.surface + ray.line.moved)
             .mul_add(simd.splat_f64(rays.depth_rate), simd.splat_f64(rays.depth_at_zero));
-        for lane in 0..V::COUNT {
-            let Some([x, y]) = self.pixel::<V>(first, lane) else { continue };
-            let of = |value: V| value.lane(lane).into() as f32;
-            let (colours, depths) = &mut self.rows[y];
-            let (own, behind) = ([colour.x, colour.y, colour.z, opacity].map(of), colours[x]);
-            colours[x] = std::array::from_fn(|i| own[i] + (1.0 - own[3]) * behind[i]);
-            depths[x] = depths[x].min(of(depth));
+        let (mut parts, width) = ([[V::Real::from(0.0); MOST_LANES]; 5], packet_size::<V>()[0]);
+        for (part, lanes) in parts.iter_mut().zip([colour.x, colour.y, colour.z, opacity, depth]) {
+            lanes.store(part);
+        }
+        for (y, (colours, depths)) in
+            self.rows[first[1]..].iter_mut().take(V::COUNT / width).enumerate()
+        {
+            let pixels = colours[first[0]..].iter_mut().zip(&mut depths[first[0]..]);
+            for (x, (colour, depth)) in pixels.take(width).enumerate() {
+                let of = |part: usize| parts[part][(y * width + x) % MOST_LANES].into() as f32;
+                let own = Vec4::new(of(0), of(1), of(2), of(3));
+                (*colour, *depth) =
+                    ((own + (1.0 - of(3)) * Vec4::from(*colour)).into(), depth.min(of(4)));
+            }
         }
     }
 }

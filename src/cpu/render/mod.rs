@@ -11,12 +11,13 @@ use crate::base::lanes::{Double, Lanes, Packet, Real, Simd};
 use crate::base::runtime::Progress;
 use crate::lookup::Bvh;
 use crate::model::Facet;
-use crate::plan::{Packed, Path, Plan};
-use crate::{Frame, Result};
+use crate::plan::{Channels, Ordered, Packed, Path, Plan, Table};
+use crate::{Frame, Result, Sampling};
 use canvas::{Canvas, packet_size};
+use parking_lot::Mutex;
 use rayon::prelude::*;
-use std::sync::Arc;
-use traversal::RayWalk;
+use std::sync::{Arc, LazyLock};
+use traversal::{ElementOrder, RayWalk, TILE};
 
 /// The height of the tallest packet.
 const PACKET_ROWS: usize = 4;
@@ -40,6 +41,9 @@ pub(super) fn cast_rays(plan: &Plan, frame: &mut Frame, progress: &Progress) -> 
         return for_each_strip(frame, progress, |strip| walk_rays(Double::SIMD, &tables, strip));
     }
     let tables = Tables::<f32>::new(plan)?;
+    if prefers_element_order(plan) {
+        return draw_in_element_order(&tables, frame, progress);
+    }
     for_each_strip(
         frame,
         progress,
@@ -58,6 +62,52 @@ impl<'a, R: Real> Tables<'a, R> {
         };
         Ok(Self { plan, values: Packed::of_values(&plan.layer, plan.channels)?, geometry })
     }
+}
+
+/// The ray walk keeps curved shapes and the paper's samplings, and is quicker where no element is shaded
+/// or elements are tiny. `LRVIS_TRAVERSAL=rays` or `elements` overrides the last, for tests.
+fn prefers_element_order(plan: &Plan) -> bool {
+    /// Below this many pixels along an element's side, most lanes of its packets miss it.
+    const LEAST_SIDE: f64 = 0.75;
+    static CHOICE: LazyLock<Option<bool>> =
+        LazyLock::new(|| std::env::var("LRVIS_TRAVERSAL").ok().map(|name| name == "elements"));
+    let has_segments = plan.volume || !plan.isosurfaces.is_empty();
+    let is_possible = matches!(plan.path, Path::Straight { .. }) && plan.sampling == Sampling::Auto;
+    has_segments
+        && is_possible
+        && CHOICE.unwrap_or_else(|| plan.typical_side() >= LEAST_SIDE * plan.rays.pixel_width())
+}
+
+fn draw_in_element_order(
+    tables: &Tables<f32>,
+    frame: &mut Frame,
+    progress: &Progress,
+) -> Result<()> {
+    let (plan, values) = (tables.plan, &tables.values);
+    let ordered = Ordered::of(&plan.layer, plan.channels, values)?;
+    // Bounds on the variation are known for polynomials and their magnitudes.
+    let is_polynomial = !values.rational && !matches!(plan.channels, Channels::Principal(_));
+    let table =
+        (plan.volume && is_polynomial).then(|| Table::new(plan, ordered.summaries[0].range));
+    let tiles = Mutex::new(Canvas::divide(frame, [TILE; 2]));
+    progress.expect(tiles.lock().len());
+    let next_tile = || tiles.lock().pop();
+    let draw_tiles = |_| {
+        with_simd!(level => {
+            let Some(mut order) = ElementOrder::new(Packet::on(level), tables, &ordered, table.as_ref()) else {
+                return Ok(0);
+            };
+            while let Some(mut tile) = next_tile() {
+                order.draw(&mut tile);
+                progress.advance(1)?;
+            }
+            Ok(order.segments())
+        })
+    };
+    let threads = (0..rayon::current_num_threads()).into_par_iter().with_max_len(1);
+    let segments = threads.map(draw_tiles).sum::<Result<u64>>()?;
+    log::debug!("shaded {segments} segments in element order");
+    Ok(())
 }
 
 fn for_each_strip(

@@ -7,7 +7,7 @@
 //! between elements or patches is found exactly once. A ray that starts on an isovalue has a bracket of
 //! no width, and leaves it without drawing: rounding must not decide whether such a wall is seen.
 
-use super::{FAR, Pixel, Profile, Segment};
+use super::{Beam, Crossing, FAR, Pixel, Profile, Segment};
 use crate::base::lanes::{Lanes, Mask, Real, Simd, TINY};
 use crate::plan::{BRACKET_LIMIT, Channels, MARCHING_STEP, Plan, RESOLUTION, WALL_MARGIN};
 
@@ -34,6 +34,43 @@ struct Exit<V: Lanes> {
     upwards: V::Mask,
 }
 
+/// How far rounding may move a value of up to `size`.
+#[inline(always)]
+fn rounding<R: Real>(plan: &Plan, size: f32) -> f64 {
+    f64::from(size * 2.0 * R::EPSILON) + plan.noise
+}
+
+/// Whether an isovalue is within `range`, or so near that a ray could start on it.
+#[inline(always)]
+pub(in crate::cpu::render) fn may_hold_isovalue(plan: &Plan, [least, greatest]: [f32; 2]) -> bool {
+    let margin =
+        2.0 * f64::from(WALL_MARGIN) * rounding::<f32>(plan, least.abs().max(greatest.abs()));
+    let near = f64::from(least) - margin..=f64::from(greatest) + margin;
+    plan.isosurfaces.iter().any(|(level, _)| near.contains(level))
+}
+
+/// Takes `crossings` into a box whose `range` holds no isovalue. Returns false if the field of a ray jumps
+/// over an isovalue on the way in, so that there is a surface to draw.
+#[inline(always)]
+pub(in crate::cpu::render) fn is_without_surface<V: Lanes>(
+    plan: &Plan,
+    range: [f32; 2],
+    crossings: &[Crossing<V>],
+    beams: &mut [Beam<V>],
+) -> bool {
+    for crossing in crossings {
+        let (lanes, bracket) = (crossing.length.gt(0.0), &mut beams[crossing.beam].pixel.bracket);
+        let strays = lanes & (bracket[0].gt(range[0]) | bracket[1].lt(range[1]));
+        if strays.any() {
+            if (strays & bracket[0].le(bracket[1])).any() {
+                return false;
+            }
+            set_bracket(plan, strays, crossing.start.simd().splat(range[0]), None, bracket);
+        }
+    }
+    true
+}
+
 /// The first root after `s`. `bracket` becomes the one beyond it.
 #[inline(always)]
 pub(super) fn next_root<V: Lanes>(
@@ -45,7 +82,7 @@ pub(super) fn next_root<V: Lanes>(
     bracket: &mut [V; 2],
 ) -> Root<V> {
     let (simd, size) = (s.simd(), segment.size());
-    let rounding = simd.splat_f64(f64::from(size * 2.0 * V::Real::EPSILON) + plan.noise);
+    let rounding = simd.splat_f64(rounding::<V::Real>(plan, size));
     let margin = rounding * WALL_MARGIN;
     let unknown = lanes & bracket[1].lt(bracket[0]);
     if unknown.any() {

@@ -1,17 +1,22 @@
 //! From a segment of a ray within one element to light.
 
 mod block;
+mod bundle;
 mod isosurface;
 mod pixel;
 mod polynomial;
 mod profile;
+mod rule;
 mod surface;
 mod transfer;
 mod volume;
 
 pub(super) use crate::plan::FAR;
 pub(super) use block::{Block, map_at};
+pub(super) use bundle::{Beam, BundleShader, Crossing, Element};
+pub(super) use isosurface::{is_without_surface, may_hold_isovalue};
 pub(super) use pixel::{Line, Pixel};
+pub(super) use rule::sample_counts;
 pub(super) use surface::Spot;
 
 use crate::base::lanes::{Lanes, Mask, Simd, Triple, Vec3};
@@ -20,6 +25,7 @@ use profile::Profile;
 use transfer::Classifier;
 
 /// How the fractions of the parameter box change with the position in space, along a ray.
+#[derive(Clone, Copy)]
 pub(super) struct Gradients<V> {
     /// That of each fraction, at `t = start`.
     pub at_start: Triple<V>,
@@ -78,7 +84,7 @@ pub(super) struct Shader<'a, V: Lanes> {
     profile: Profile<'a, V>,
     classifier: Classifier<'a>,
     /// Less light than this stops a ray.
-    least_light: V,
+    pub least_light: V,
 }
 
 impl<'a, V: Lanes> Shader<'a, V> {

@@ -4,6 +4,14 @@ use super::FAR;
 use crate::base::lanes::{Lanes, Mask, Simd, TINY, Vec3};
 use crate::plan::AMBIENT;
 
+/// The brightness of a surface, lit from the eye, from the cosine `along / sizes` of its normal and a ray.
+#[inline(always)]
+pub(super) fn brightness<V: Lanes>(along: V, sizes: V) -> V {
+    let facing = along.abs() / (sizes + TINY);
+    // Lanes that miss their element may hold NaN, which this turns into a number on any processor.
+    facing.gt(AMBIENT).select(facing.min(1.0), AMBIENT)
+}
+
 /// The points `origin + t * direction`.
 #[derive(Clone, Copy)]
 pub(in crate::cpu::render) struct Line<V> {
@@ -26,15 +34,15 @@ impl<V: Lanes> Line<V> {
         self.origin.along(self.direction, t)
     }
 
-    /// The brightness of a surface with `normal`, of any length, lit from the eye.
+    /// That of a surface with `normal`, of any length.
     #[inline(always)]
     pub fn brightness(&self, normal: Vec3<V>) -> V {
-        let facing = normal.dot(self.direction).abs() / (normal.length() * self.speed + TINY);
-        facing.clamp(AMBIENT, 1.0)
+        brightness(normal.dot(self.direction), normal.length() * self.speed)
     }
 }
 
 #[derive(Clone, Copy)]
+#[repr(C)]
 pub(in crate::cpu::render) struct Pixel<V> {
     /// Already multiplied by the opacity.
     pub colour: Vec3<V>,

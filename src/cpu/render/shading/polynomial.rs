@@ -68,6 +68,36 @@ impl<V: Lanes> Coefficients<V> for &[V] {
     }
 }
 
+/// One channel at two points, by Horner's rule on each axis. They share the loads of the coefficients.
+#[inline(always)]
+pub(super) fn values_at<V: Lanes>(
+    orders: [usize; 3],
+    coefficients: impl Coefficients<V>,
+    points: [Vec3<V>; 2],
+) -> [V; 2] {
+    let ([a, b], [nu, nv, nw]) = (points, orders);
+    let (simd, coefficients) = (a.x.simd(), coefficients.part(0, nu * nv * nw));
+    let mut values = [simd.zero(); 2];
+    for k in (0..nw).rev() {
+        let mut layers = [simd.zero(); 2];
+        for j in (0..nv).rev() {
+            let first = (k * nv + j) * nu;
+            let mut rows = [coefficients.at(simd, first + nu - 1); 2];
+            for i in (0..nu - 1).rev() {
+                rows = mul_add_each(rows, [a.x, b.x], [coefficients.at(simd, first + i); 2]);
+            }
+            layers = if j + 1 == nv { rows } else { mul_add_each(layers, [a.y, b.y], rows) };
+        }
+        values = if k + 1 == nw { layers } else { mul_add_each(values, [a.z, b.z], layers) };
+    }
+    values
+}
+
+#[inline(always)]
+pub(super) fn mul_add_each<V: Lanes>([a, b]: [V; 2], factors: [V; 2], terms: [V; 2]) -> [V; 2] {
+    [a.mul_add(factors[0], terms[0]), b.mul_add(factors[1], terms[1])]
+}
+
 /// One channel and its gradient at `point`, by Horner's rule on each axis.
 #[inline(always)]
 pub(super) fn evaluate<V: Lanes>(
@@ -97,8 +127,13 @@ pub(super) fn evaluate<V: Lanes>(
                 ),
             };
         }
-        gradient = Vec3::new(layer_du, layer_dv, value).along(gradient, point.z);
-        value = value.mul_add(point.z, layer);
+        (value, gradient) = match k + 1 == nw {
+            true => (layer, Vec3::new(layer_du, layer_dv, zero)),
+            false => (
+                value.mul_add(point.z, layer),
+                Vec3::new(layer_du, layer_dv, value).along(gradient, point.z),
+            ),
+        };
     }
     (value, gradient)
 }

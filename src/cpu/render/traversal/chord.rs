@@ -69,6 +69,11 @@ impl<V: Lanes> Chord<V> {
         self.origin.along(self.direction, t)
     }
 
+    #[inline(always)]
+    pub fn straight(origin: Vec3<V>, direction: Vec3<V>, end: V, gradients: &Gradients<V>) -> Self {
+        Self { patch: end.simd().zero(), origin, direction, end, gradients: *gradients }
+    }
+
     /// The one chord through a box, to which `ray` is shortened; or an empty one to start a curved
     /// path with.
     #[inline(always)]

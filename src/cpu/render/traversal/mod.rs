@@ -3,14 +3,22 @@
 //! Two sequences of intervals lie along a ray: those that clip planes and the trim mesh *keep*, and
 //! *chords* on which it is a straight line in the parameters of one patch. It is drawn on the *runs*
 //! where they overlap.
+//!
+//! There are two traversals of a run: the ray walk, and element order.
 
 mod chord;
 mod curved;
+mod elements;
 mod entry;
 mod finder;
+mod footprint;
 mod ray;
+mod sweep;
+mod tile;
 mod trim;
 mod walk;
 
+pub(super) use elements::ElementOrder;
 pub(super) use ray::Ray;
+pub(super) use tile::TILE;
 pub(super) use walk::RayWalk;

@@ -72,13 +72,13 @@ impl<'a, V: Lanes> RayWalk<'a, V> {
     }
 
     #[inline(always)]
-    fn is_alive(&self, ray: &Ray<V>) -> V::Mask {
+    pub(super) fn is_alive(&self, ray: &Ray<V>) -> V::Mask {
         ray.t.lt(ray.far) & self.shader.is_translucent(&ray.pixel)
     }
 
     /// Draws the boundary, where the run starts on it.
     #[inline(always)]
-    fn start_run(&mut self, run: &Run<V>, ray: &mut Ray<V>, chord: &Chord<V>) {
+    pub(super) fn start_run(&mut self, run: &Run<V>, ray: &mut Ray<V>, chord: &Chord<V>) {
         let (plan, entering) = (self.plan, run.lanes & ray.entering);
         if entering.any() && (plan.boundary || plan.edge_width > 0.0 && plan.slices.is_empty()) {
             let face = if plan.boundary { Face::Lit } else { Face::Hidden };
@@ -89,7 +89,7 @@ impl<'a, V: Lanes> RayWalk<'a, V> {
 
     /// Moves the rays to the end of the run, and draws the slice that may be there.
     #[inline(always)]
-    fn finish_run(&mut self, run: &Run<V>, ray: &mut Ray<V>, chord: &Chord<V>) {
+    pub(super) fn finish_run(&mut self, run: &Run<V>, ray: &mut Ray<V>, chord: &Chord<V>) {
         ray.t.set(run.lanes, run.end);
         let sliced = run.sliced & self.shader.is_translucent(&ray.pixel);
         if sliced.any() {

@@ -1,6 +1,7 @@
 """The lrvis side of each comparison, through the command line."""
 
 import json
+import os
 import subprocess
 import tempfile
 import time
@@ -15,26 +16,30 @@ Array = NDArray[np.float64]
 
 ROOT = Path(__file__).resolve().parent.parent
 LRVIS = ROOT / "target/release/lrvis"
+EARLIER = Path(os.environ["LRVIS_EARLIER"]).resolve() if os.getenv("LRVIS_EARLIER") else None
 _scratch = tempfile.TemporaryDirectory()
 SCRATCH = Path(_scratch.name)
 
 
-def run(*arguments: object) -> str:
-    command = [str(part) for part in (LRVIS, *arguments)]
+def run(*arguments: object, program: Path = LRVIS) -> str:
+    command = [str(part) for part in (program, *arguments)]
     return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
 
 
-def bench(*arguments: object, work: str) -> dict[str, float]:
-    """Seconds for each stage of loading, and the least of three for each of `work`."""
-    report = json.loads(
-        run("bench", *arguments, "--json", "--one-lookup", "--repeat=3", f"--work={work}")
-    )
+def bench(*arguments: object, work: str, program: Path = LRVIS) -> dict[str, float]:
+    """Seconds for each stage of loading, and the least of three for each of `work`.
+
+    Also the `segments` of a frame, where they are counted.
+    """
+    options = ["--json", "--one-lookup", "--repeat=3", f"--work={work}"]
+    report = json.loads(run("bench", *arguments, *options, program=program))
     (row,) = report["lookups"].values()
-    return {**report["seconds"], **row["seconds"]}
+    counts = {"segments": row["segments"]} if "segments" in row else {}
+    return {**report["seconds"], **row["seconds"], **counts}
 
 
-def seconds(*arguments: object, work: str = "frame") -> float:
-    return bench(*arguments, work=work)[work]
+def seconds(*arguments: object, work: str = "frame", program: Path = LRVIS) -> float:
+    return bench(*arguments, work=work, program=program)[work]
 
 
 def info(*arguments: object) -> dict[str, Any]:
@@ -42,8 +47,9 @@ def info(*arguments: object) -> dict[str, Any]:
     return report
 
 
-def picture(*arguments: object) -> Array:
-    run("render", *arguments, "-o", SCRATCH / "frame.png")
+def picture(*arguments: object, program: Path = LRVIS) -> Array:
+    """What `bench` times, if the arguments hold a camera: see `scenes.aimed`."""
+    run("render", *arguments, "-o", SCRATCH / "frame.png", program=program)
     return np.asarray(Image.open(SCRATCH / "frame.png"), dtype=float)
 
 

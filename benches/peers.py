@@ -1,5 +1,9 @@
 """The other routes to the same answers, each set up to be as quick as we know how."""
 
+import json
+import os
+import subprocess
+import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -11,11 +15,15 @@ import vtk
 from scipy.interpolate import NdBSpline
 from vtk.util.numpy_support import numpy_to_vtk, vtk_to_numpy
 
-from ours import Array
+from ours import ROOT, SCRATCH, Array
 from scenes import SIZE, Scene
 
 # Does the work, and gives its seconds.
 Timer = Callable[[], float]
+# One function times a frame; the other then gives its pixels.
+Renderer = tuple[Timer, Callable[[], Array]]
+
+OSPRAY = os.getenv("LRVIS_OSPRAY")
 
 
 def least_of_three(work: Callable[[], object]) -> float:
@@ -34,14 +42,18 @@ def read_grid(path: Path) -> Any:
     return reader.GetOutput()
 
 
-def ray_caster(
-    mapper_name: str, resampled: Path, scene: Scene
-) -> tuple[Timer, Callable[[], Array]]:
-    """One function times a frame, in half-voxel steps through bytes; the other gives its pixels."""
-    image, scale = read_grid(resampled), 255 / scene.top
-    values = vtk_to_numpy(image.GetPointData().GetArray(0)) * scale
+def read_bytes(resampled: Path, scene: Scene) -> Any:
+    """The image, with the values from 0 to the scene's top as bytes."""
+    image = read_grid(resampled)
+    values = vtk_to_numpy(image.GetPointData().GetArray(0)) * (255 / scene.top)
     image.GetPointData().Initialize()
     image.GetPointData().SetScalars(numpy_to_vtk(values.round().clip(0, 255).astype("u1"), True))
+    return image
+
+
+def ray_caster(mapper_name: str, resampled: Path, scene: Scene) -> Renderer:
+    """A mapper of VTK, in half-voxel steps through bytes."""
+    image, scale = read_bytes(resampled, scene), 255 / scene.top
     colours, opacities = vtk.vtkColorTransferFunction(), vtk.vtkPiecewiseFunction()
     for value, *colour in scene.colours:
         colours.AddRGBPoint(value * scale, *colour)
@@ -80,6 +92,49 @@ def ray_caster(
         return np.array(vtk_to_numpy(found).reshape(SIZE[1], SIZE[0], 3)[::-1], dtype=float)
 
     return lambda: least_of_three(frame), pixels
+
+
+def ospray(prefix: str, resampled: Path, scene: Scene) -> Renderer:
+    """OSPRay, in steps of two voxels through the same bytes."""
+    image, levels = read_bytes(resampled, scene), np.linspace(0, scene.top, 256)
+    colours, opacities = np.transpose(scene.colours), np.transpose(scene.opacities)
+    job = {
+        "dimensions": image.GetDimensions(),
+        "origin": image.GetOrigin(),
+        "spacing": image.GetSpacing(),
+        "colours": np.transpose([np.interp(levels, colours[0], c) for c in colours[1:]]).tolist(),
+        # A length d lets (1 - opacity)^(d / unit distance) through for us and VTK. For OSPRay it
+        # is exp(-"opacity" * densityScale * d).
+        "extinctions": (-np.log1p(-np.interp(levels, opacities[0], opacities[1]))).tolist(),
+        "density_scale": 1 / scene.unit_distance,
+        "sampling_rate": 0.5,
+        "eye": scene.eye,
+        "direction": np.subtract(scene.target, scene.eye).tolist(),
+        "size": SIZE,
+    }
+    job_file, voxels, output = (SCRATCH / f"ospray.{end}" for end in ("json", "raw", "rgba"))
+    job_file.write_text(json.dumps(job))
+    vtk_to_numpy(image.GetPointData().GetScalars()).tofile(voxels)
+
+    def frame() -> float:
+        script = ROOT / "benches/ospray_frame.py"
+        return float(
+            subprocess.check_output([sys.executable, script, prefix, job_file, voxels, output])
+        )
+
+    def pixels() -> Array:
+        return np.fromfile(output, "u1").reshape(SIZE[1], SIZE[0], 4)[::-1, :, :3].astype(float)
+
+    return frame, pixels
+
+
+def on_the_cpu(resampled: Path, scene: Scene) -> dict[str, Renderer]:
+    """VTK's fixed-point mapper, and OSPRay if it is asked for."""
+    mapper = "vtkFixedPointVolumeRayCastMapper"
+    found = {mapper: ray_caster(mapper, resampled, scene)}
+    if OSPRAY:
+        found["OSPRay"] = ospray(OSPRAY, resampled, scene)
+    return found
 
 
 def lr_values(path: Path, points: Array) -> tuple[Timer, Array, int]:

@@ -13,6 +13,8 @@ from ours import ROOT, SCRATCH, Array
 CORPUS = Path(os.environ["LRVIS_CORPUS"]) if "LRVIS_CORPUS" in os.environ else None
 KNOT: list[object] = [ROOT / "samples/knot.lr.gz"]
 SWIRL: list[object] = [ROOT / "samples/swirl.lr.gz", "--as=field"]
+HEAT: list[object] = [ROOT / "samples/pipe_heat.lr.gz"]
+PIPE: list[object] = [*HEAT, f"--geometry={ROOT / 'samples/pipe.g2'}"]
 SCAN: list[object] = [CORPUS / "standin_scan.g2.gz"] if CORPUS else KNOT
 WIND: list[object] = [CORPUS / "standin_wind.g2.gz"] if CORPUS else SWIRL
 FILES: dict[str, list[object]] = (
@@ -26,6 +28,14 @@ SIZE = (1280, 720)
 def bounds(file: list[object]) -> Array:
     corners = ours.info(*file)["bounds"]
     return np.array([corners["low"], corners["high"]])
+
+
+def aimed(file: list[object]) -> list[object]:
+    """The default look, with a camera that frames the domain.
+
+    Without a camera `render` fits and dresses its picture, which is then not what `bench` times.
+    """
+    return [*file, "--target={},{},{}".format(*bounds(file).mean(axis=0))]
 
 
 @dataclass(frozen=True)

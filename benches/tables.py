@@ -17,7 +17,7 @@ import scenes
 from ours import ROOT, SCRATCH, Array
 from scenes import FILES, SCAN, SCENE, WIND
 
-# The first row is the head.
+# The first row is the head. A table without any stays as it is in the page.
 Rows = Iterator[list[str]]
 DEVICES = {"CPU": "--device=cpu", "Vulkan": "--device=gpu"}
 ONE_THREAD = ["--device=cpu", "--threads=1"]
@@ -43,25 +43,69 @@ def miss(picture: Array, reference: Array) -> str:
     return f"{np.abs(picture - reference).mean():.4f}"
 
 
+def race(scene: list[object], reference: Array, others: dict[str, peers.Renderer]) -> Rows:
+    """For each peer: our time and error, its name, time and error, and the ratio."""
+    own, *theirs = in_turn(partial(ours.seconds, *scene), *(frame for frame, _ in others.values()))
+    error = miss(ours.picture(*scene), reference)
+    for (name, (_, pixels)), seconds in zip(others.items(), theirs, strict=True):
+        yield [ms(own), error, name, ms(seconds), miss(pixels(), reference), times(seconds / own)]
+
+
+def headline() -> Rows:
+    yield ["lrvis", "error", "peer", "time", "error", "lrvis is faster by"]
+    file = scenes.generated(65)
+    scene = [file, *scenes.SPEED_SCAN.arguments(), DEVICES["CPU"]]
+    reference = ours.picture(*scene, "--quality=10", "--no-skipping")
+    grid = ours.converted(file, "--dimensions=201,201,201", name="generated.vti")
+    yield from race(scene, reference, peers.on_the_cpu(grid, scenes.SPEED_SCAN))
+
+
 def frames() -> Rows:
     yield ["back end", "time", "error", "peer", "time", "error", "lrvis is faster by"]
     scene = [*SCAN, *SCENE.arguments()]
     reference = ours.picture(*scene, "--quality=10", "--no-skipping")
     grid = ours.converted(*SCAN, "--dimensions=197,233,189", name="scan.vti")
-    mappers = ["vtkFixedPointVolumeRayCastMapper", "vtkGPUVolumeRayCastMapper"]
-    for (name, device), mapper in zip(DEVICES.items(), mappers, strict=True):
-        frame, pixels = peers.ray_caster(mapper, grid, SCENE)
-        own, theirs = in_turn(partial(ours.seconds, *scene, device), frame)
-        picture, error = pixels(), miss(ours.picture(*scene, device), reference)
-        yield [
-            name,
-            ms(own),
-            error,
-            mapper,
-            ms(theirs),
-            miss(picture, reference),
-            times(theirs / own),
-        ]
+    for row in race([*scene, DEVICES["CPU"]], reference, peers.on_the_cpu(grid, SCENE)):
+        yield ["CPU", *row]
+    mapper = "vtkGPUVolumeRayCastMapper"
+    on_the_gpu = {mapper: peers.ray_caster(mapper, grid, SCENE)}
+    for row in race([*scene, DEVICES["Vulkan"]], reference, on_the_gpu):
+        yield ["Vulkan", *row]
+
+
+def released_scenes(scan: str) -> Iterator[tuple[str, list[object]]]:
+    """One at a time, because `Scene.arguments` rewrites one file."""
+    cpu, scene = DEVICES["CPU"], [*SCAN, *SCENE.arguments()]
+    yield scan, [*scene, cpu]
+    yield f"{scan}, lit", [*scene, "--lighting", cpu]
+    yield f"{scan}, isosurface", [*scene, f"--iso={SCENE.top * 128 / 255}", cpu]
+    for name, file in {**FILES, "knot": scenes.KNOT}.items():
+        if name != "scan":
+            yield name, [*scenes.aimed(file), cpu]
+    yield f"{140**3:,} elements", [scenes.generated(140), *scenes.SPEED_SCAN.arguments(), cpu]
+    yield "curved pipe", [*scenes.aimed(scenes.PIPE), cpu]
+    yield f"{scan}, on Vulkan", [*SCAN, *SCENE.arguments(), DEVICES["Vulkan"]]
+
+
+def released() -> Rows:
+    if not ours.EARLIER:
+        print("released: left as it is, since LRVIS_EARLIER names no binary", file=sys.stderr)
+        return
+    yield ["frame", "earlier", "now", "earlier over now", "pictures differ by"]
+    programs, scan = [ours.EARLIER, ours.LRVIS], "scan" if scenes.CORPUS else "knot as the scan"
+    for name, scene in released_scenes(scan):
+        earlier, now = in_turn(*(partial(ours.seconds, *scene, program=p) for p in programs))
+        apart = miss(*(ours.picture(*scene, program=p) for p in programs))
+        yield [name, ms(earlier), ms(now), f"**{earlier / now:.2f}x**", apart]
+
+    render = ["render", *SCAN, *SCENE.arguments(), DEVICES["CPU"], "-o", SCRATCH / "frame.png"]
+    rounds = [[ours.whole_process(p, *render) for p in programs] for _ in range(4)]
+    seconds, peaks = np.min(rounds, axis=0).T
+    for name, cells, (earlier, now) in [
+        ("from the start to a whole frame", [ms(each) for each in seconds], seconds),
+        ("peak memory of that", [f"{each:,.0f} MB" for each in peaks], peaks),
+    ]:
+        yield [f"{scan}, {name}", *cells, f"**{earlier / now:.2f}x**", ""]
 
 
 def paper() -> Rows:
@@ -75,7 +119,7 @@ def paper() -> Rows:
         "faster by",
         "paper's, one tree over forest",
     ]
-    for name, file in FILES.items():
+    for name, file in zip(FILES, map(scenes.aimed, FILES.values()), strict=True):
         reference = ours.picture(*file, "--quality=10", "--no-skipping")
         for back_end, device in DEVICES.items():
             found = ours.bench(*file, device, work="frame,paper")
@@ -195,15 +239,14 @@ def size() -> Rows:
 
 def curved() -> Rows:
     yield ["back end", "on the pipe", "on its parameter box", "the pipe takes"]
-    heat, pipe = ROOT / "samples/pipe_heat.lr.gz", f"--geometry={ROOT / 'samples/pipe.g2'}"
     for name, device in DEVICES.items():
-        timer = partial(ours.seconds, heat, device)
-        bent, plain = in_turn(partial(timer, pipe), timer)
+        timer = partial(ours.seconds, device)
+        bent, plain = in_turn(partial(timer, *scenes.PIPE), partial(timer, *scenes.HEAT))
         yield [name, ms(bent), ms(plain), times(bent / plain)]
 
 
 def cycles() -> Rows:
-    yield ["sample", "cycles", "multiply-adds of the spline alone"]
+    yield ["work", "cycles", "multiply-adds of the spline alone"]
     (clock, *_) = re.findall(r"cpu MHz\s*: ([\d.]+)", Path("/proc/cpuinfo").read_text())
     low, high = scenes.bounds(SCAN)
     # Parallel rays along z, all within the box, each of 4000 steps.
@@ -212,9 +255,13 @@ def cycles() -> Rows:
     camera += [f"--parallel-scale={min(high - low) / 8}", f"--step-length={(high - low)[2] / 4000}"]
     every = ["--sampling=uniform", "--supersampling=1", "--no-skipping"]
     ray = ours.seconds(*SCAN, *camera, *every, *ONE_THREAD) / (256 * 256 * 4000)
-    yield ["on a ray, classified and composited", f"{ray * 1e6 * float(clock):.1f}", "6"]
+    yield ["a sample on a ray, classified and composited", f"{ray * 1e6 * float(clock):.1f}", "6"]
+    frame = ours.bench(*SCAN, *SCENE.arguments(), *ONE_THREAD, work="frame")
+    segment = frame["frame"] / frame["segments"]
+    # One step: two samples of a triquadratic by Horner's rule, at 18 + 6 + 2 each.
+    yield ["a segment of the frame, all included", f"{segment * 1e6 * float(clock):.1f}", "52"]
     point = ours.seconds(*SCAN, *ONE_THREAD, work="points") / POINTS
-    yield ["at a random point, in f64", f"{point * 1e6 * float(clock):.0f}", "39"]
+    yield ["a sample at a random point, in f64", f"{point * 1e6 * float(clock):.0f}", "39"]
 
 
 def paraview() -> Rows:
@@ -225,12 +272,15 @@ def paraview() -> Rows:
     yield from (row.split("\t") for row in rows.splitlines())
 
 
-MEASURES = [frames, paraview, paper, points, lines, loading, start, threads, size, curved, cycles]
+MEASURES = [headline, frames, released, paraview, paper, points, lines]
+MEASURES += [loading, start, threads, size, curved, cycles]
 TABLES: dict[str, Callable[[], Rows]] = {measure.__name__: measure for measure in MEASURES}
 
 
 def write(name: str) -> None:
-    head, *rows = TABLES[name]()
+    if not (found := list(TABLES[name]())):
+        return
+    head, *rows = found
     table = "".join(f"| {' | '.join(row)} |\n" for row in [head, ["---"] * len(head), *rows])
     print(table, flush=True)
     page, marker = ROOT / "docs/performance.md", f"<!-- {name} -->\n"

@@ -28,14 +28,28 @@ pub(crate) fn prefetch<T>(items: &[T], first: usize, count: usize) {
 }
 
 /// With small pages, first touches and scattered reads take much of the time of a load or a probe.
-#[allow(unsafe_code)]
 fn prefer_huge_pages<T>(buffer: &mut [T]) {
+    /// Linux's `MADV_HUGEPAGE`.
+    const WHEN_TOUCHED: i32 = 14;
+    advise_huge_pages(buffer, WHEN_TOUCHED);
+}
+
+/// The same for a table that has been filled already. Linux before 6.1 leaves it as it is.
+pub(crate) fn move_to_huge_pages<T>(table: &mut [T]) {
+    /// Linux's `MADV_COLLAPSE`.
+    const AT_ONCE: i32 = 25;
+    advise_huge_pages(table, AT_ONCE);
+}
+
+#[allow(unsafe_code)]
+#[cfg_attr(not(target_os = "linux"), allow(unused_variables))]
+fn advise_huge_pages<T>(buffer: &mut [T], advice: i32) {
     let start = buffer.as_mut_ptr().cast::<u8>();
     let skipped = start.align_offset(HUGE_PAGE);
     let length = size_of_val(buffer).saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
     #[cfg(target_os = "linux")]
     if length > 0 {
-        // SAFETY: the range is within the buffer, and the advice changes none of its content.
-        unsafe { libc::madvise(start.add(skipped).cast(), length, libc::MADV_HUGEPAGE) };
+        // SAFETY: the range is within the buffer, and neither advice changes any of its content.
+        unsafe { libc::madvise(start.add(skipped).cast(), length, advice) };
     }
 }

@@ -154,6 +154,7 @@ impl<'a, S: Simd> Flow<'a, S> {
                 simd,
                 &self.spots,
                 on_patch,
+                &[],
                 &mut [[0.0; 4]; 4],
                 #[inline(always)]
                 |lane, jets| {

@@ -1,11 +1,11 @@
 //! Values and gradients at points, in f64.
 
+use crate::base::memory::prefetch;
 use crate::base::runtime;
 use crate::base::simd::members;
-use crate::lookup::BATCH;
+use crate::lookup::{BATCH, Boxes, Lookup, Search};
 use crate::model::Patch;
 use crate::plan::{Resolver, Rows};
-use crate::spline::Spots;
 use crate::{Field, Result, Samples};
 use fearless_simd::Simd;
 use glam::DMat3;
@@ -15,6 +15,9 @@ use std::ops::Range;
 
 /// Points per task. Fewer than this are probed on the caller's thread.
 const RUN: usize = 2048;
+/// Coefficients are fetched this many points before they are used: time enough to come from memory,
+/// and too few to push each other out of the first cache.
+const LEAD: usize = 16;
 
 pub(crate) fn probe(field: &Field, resolver: &Resolver, samples: &mut Samples) -> Result<()> {
     let fill = |rows: &mut Rows| {
@@ -54,19 +57,41 @@ fn fill<S: Simd, const GRADIENTS: bool>(
         None => Sorted::new(resolver, rows),
     };
     let row_of = |point: usize| order.get(point).copied().unwrap_or(point);
-    let (mut spots, mut jets) = (Spots::ZERO, vec![[0.0; 4]; field.components() + 1]);
+    let mut jets = vec![[0.0; 4]; field.components() + 1];
+    let (mut searches, mut boxes) = ([Search::EMPTY; 3], Boxes::ZERO);
+    let [mut now, mut next, mut later] = searches.each_mut();
     for (patch, range) in patches {
         let Patch { blocks, lookup } = &field.values.patches[patch];
-        for (batch, first) in points[range.clone()].chunks(BATCH).zip(range.step_by(BATCH)) {
-            let inside =
-                lookup.find_all(simd, batch, &mut spots, |element| blocks.prefetch(element));
+        let (lookup, points): (&Lookup, _) = (lookup, &points[range.clone()]);
+        // Three batches are under way, each at another stage. With each point of the oldest that is
+        // evaluated, memory is fetched for a point of the others, so arithmetic hides the waits.
+        let mut batches = points.chunks(BATCH);
+        for turn in 0..batches.len() + 2 {
+            (now, next, later) = (next, later, now);
+            later.begin(simd, lookup, batches.next().unwrap_or_default());
+            if turn == 0 {
+                continue;
+            }
+            next.descend(simd, lookup);
+            if turn == 1 {
+                continue;
+            }
+            now.settle(simd, lookup, &mut boxes);
+            let mut upcoming = [0; BATCH];
+            upcoming[..BATCH - LEAD].copy_from_slice(&now.spots.elements[LEAD..]);
+            upcoming[BATCH - LEAD..].copy_from_slice(&next.spots.elements[..LEAD]);
+            let first = range.start + (turn - 2) * BATCH;
             blocks.evaluate_each::<S, GRADIENTS, BATCH>(
                 simd,
-                &spots,
-                inside,
+                &now.spots,
+                now.inside,
+                &upcoming,
                 &mut jets,
                 #[inline(always)]
                 |index, jets| {
+                    prefetch(points, (turn + 1) * BATCH + index, 0);
+                    later.prefetch_word(lookup, index);
+                    next.prefetch_cell(lookup, index);
                     let row = row_of(first + index);
                     rows.set_values(row, jets);
                     if GRADIENTS {
@@ -74,7 +99,7 @@ fn fill<S: Simd, const GRADIENTS: bool>(
                     }
                 },
             );
-            for index in members(!inside).take_while(|&index| index < batch.len()) {
+            for index in members(!now.inside).take_while(|&index| first + index < range.end) {
                 rows.set_outside(row_of(first + index));
             }
         }

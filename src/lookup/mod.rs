@@ -11,7 +11,7 @@ mod keys;
 mod octree;
 pub(crate) mod order;
 
-pub(crate) use batch::BATCH;
+pub(crate) use batch::{BATCH, Boxes, Search};
 pub(crate) use bvh::{Bvh, BvhNode};
 pub(crate) use grid::GridAxis;
 pub(crate) use keys::Keys;
@@ -109,7 +109,7 @@ impl Lookup {
             LookupKind::Tree | LookupKind::Octree => grid::uniform(&keys, 1)?,
             LookupKind::Texture => grid::of_knots(&keys)?,
         };
-        let (words, nodes) = if kind == LookupKind::Octree {
+        let (mut words, nodes) = if kind == LookupKind::Octree {
             for (spans, axis) in keys.regular_spans.iter().zip(AXES) {
                 let dyadic = spans.is_some_and(u32::is_power_of_two);
                 ensure!(
@@ -122,6 +122,7 @@ impl Lookup {
         } else {
             forest::build(&grid, &keys, &cells)?
         };
+        crate::base::memory::move_to_huge_pages(&mut words);
         Ok(Self { mesh, kind, keys, grid, words, nodes, cache: Cache::default() })
     }
 

@@ -82,8 +82,13 @@ fn assert_agrees_with_linear_search(
 }
 
 fn assert_agrees_with_single_searches(lookup: &Lookup, batch: &[[f64; 3]]) {
-    let mut spots = crate::spline::Spots::ZERO;
-    let inside = with_simd!(simd => lookup.find_all(simd, batch, &mut spots, |_| ()));
+    let (mut search, mut boxes) = (Search::EMPTY, Boxes::ZERO);
+    with_simd!(simd => {
+        search.begin(simd, lookup, batch);
+        search.descend(simd, lookup);
+        search.settle(simd, lookup, &mut boxes);
+    });
+    let Search { inside, spots, .. } = search;
     for index in 0..BATCH {
         let admitted = batch.get(index).and_then(|&point| lookup.keys.admit(point.into()));
         assert_eq!(inside >> index & 1 == 1, admitted.is_some(), "{:?}", batch.get(index));

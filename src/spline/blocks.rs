@@ -3,6 +3,7 @@
 use super::Mesh;
 use super::bernstein::{Conversion, convert};
 use crate::Bounds;
+use crate::base::memory::prefetch;
 use std::array::from_fn;
 use std::sync::Arc;
 
@@ -37,14 +38,10 @@ impl Blocks {
         &self.coefficients[element * self.stride()..][..self.stride()]
     }
 
-    /// Starts to fetch a block from memory; the processor sees the rest of a long one coming.
+    /// Starts to fetch a block from memory.
     #[inline(always)]
     pub fn prefetch(&self, element: usize) {
-        crate::base::memory::prefetch(
-            &self.coefficients,
-            element * self.stride(),
-            self.stride().min(96),
-        );
+        prefetch_block(&self.coefficients, self.stride(), element);
     }
 
     /// The block of `element` on `part` of its box, raised to `orders`.
@@ -91,4 +88,19 @@ impl Blocks {
             .fold(0.0, |a, b| if b > a { b } else { a })
             .sqrt()
     }
+}
+
+/// [`Blocks::prefetch`] for a caller that may know `stride` as a constant.
+#[inline(always)]
+pub(super) fn prefetch_block(coefficients: &[f64], stride: usize, element: usize) {
+    /// Numbers in a cache line.
+    const LINE: usize = 8;
+    /// After this many numbers the processor sees the rest of a block coming.
+    const LONGEST: usize = 12 * LINE;
+    // A vector load may reach into the next block.
+    let (first, last) = (element * stride, stride.min(LONGEST));
+    for line in 0..last.div_ceil(LINE) {
+        prefetch(coefficients, first + line * LINE, 0);
+    }
+    prefetch(coefficients, first + last, 0);
 }

@@ -5,6 +5,7 @@
 
 use super::Blocks;
 use super::bernstein::{MAX_ORDER, Row};
+use super::blocks::prefetch_block;
 use crate::base::simd::members;
 use fearless_simd::{Simd, f64x4, prelude::*};
 use glam::DVec3;
@@ -22,6 +23,54 @@ pub(crate) struct Spots<const N: usize> {
 
 impl<const N: usize> Spots<N> {
     pub const ZERO: Self = Self { elements: [0; N], local: [[0.0; N]; 3], rates: [[0.0; N]; 3] };
+
+    #[inline(always)]
+    fn bases(&self, orders: [usize; 3], index: usize) -> Bases {
+        let Self { local, rates, .. } = self;
+        [
+            basis(orders[0], local[0][index], rates[0][index]),
+            basis(orders[1], local[1][index], rates[1][index]),
+            basis(orders[2], local[2][index], rates[2][index]),
+        ]
+    }
+}
+
+/// Per axis the Bernstein polynomials at a point, and their derivatives by the parameter.
+type Bases = [(Row, Row); 3];
+
+/// One half of the [`Bases`] of many spots: `[axis][polynomial][spot]`.
+type Table<const ORDER: usize, const N: usize> = [[[f64; N]; ORDER]; 3];
+
+/// The values or the `SLOPES` of the bases at all `spots`, worked out in SIMD across them.
+#[inline(always)]
+fn tabulate<const ORDER: usize, const N: usize, const SLOPES: bool>(
+    spots: &Spots<N>,
+) -> Table<ORDER, N> {
+    let mut table = [[[0.0; N]; ORDER]; 3];
+    for axis in 0..3 {
+        for index in 0..N {
+            let (values, slopes) = basis(ORDER, spots.local[axis][index], spots.rates[axis][index]);
+            for i in 0..ORDER {
+                table[axis][i][index] = if SLOPES { slopes[i] } else { values[i] };
+            }
+        }
+    }
+    table
+}
+
+#[inline(always)]
+fn bases_from<const ORDER: usize, const N: usize>(
+    values: &Table<ORDER, N>,
+    slopes: &Table<ORDER, N>,
+    index: usize,
+) -> Bases {
+    let mut bases = [([0.0; MAX_ORDER], [0.0; MAX_ORDER]); 3];
+    for (axis, basis) in bases.iter_mut().enumerate() {
+        for i in 0..ORDER {
+            (basis.0[i], basis.1[i]) = (values[axis][i][index], slopes[axis][i][index]);
+        }
+    }
+    bases
 }
 
 #[derive(Clone, Copy)]
@@ -49,38 +98,76 @@ impl Blocks {
             local: ((point - bounds.min()) * rates).to_array().map(|at| [at]),
             rates: rates.to_array().map(|rate| [rate]),
         };
-        self.evaluate_each::<S, DERIVATIVES, 1>(simd, &spots, 1, out, |_, _| ());
-    }
-
-    /// [`Self::evaluate`] at the `spots` whose bits are set in `chosen`. `take` gets the index and
-    /// the jets of each.
-    #[inline(always)]
-    pub fn evaluate_each<S: Simd, const DERIVATIVES: bool, const N: usize>(
-        &self,
-        simd: S,
-        spots: &Spots<N>,
-        chosen: u64,
-        out: &mut [Jet],
-        mut take: impl FnMut(usize, &[Jet]),
-    ) {
-        // Common sizes are made constants, so that the loops unroll.
         macro_rules! run {
             ($orders:expr, $components:expr, $rational:expr) => {{
                 let layout =
                     Layout { orders: $orders, components: $components, rational: $rational };
-                let coefficients = &self.coefficients[..];
-                for index in members(chosen) {
-                    layout.evaluate::<S, DERIVATIVES, N>(simd, coefficients, spots, index % N, out);
-                    take(index, &out[..layout.components]);
-                }
+                let block = &self.coefficients[element * layout.stride()..];
+                layout.evaluate::<S, DERIVATIVES>(simd, block, &spots.bases(layout.orders, 0), out)
             }};
         }
+        // Common sizes are made constants, so that the loops unroll.
         match (self.orders, self.components, self.rational) {
             ([3, 3, 3], 1, false) => run!([3; 3], 1, false),
             ([4, 4, 4], 1, false) => run!([4; 3], 1, false),
             ([3, 3, 3], 3, false) => run!([3; 3], 3, false),
             ([4, 4, 4], 3, false) => run!([4; 3], 3, false),
             (orders, components, rational) => run!(orders, components, rational),
+        }
+    }
+
+    /// [`Self::evaluate`] at the `spots` whose bits are set in `chosen`. `take` gets the index and
+    /// the jets of each, for which `scratch` has room in every channel. With each spot, the element
+    /// at its index in `upcoming`, if there is one, is fetched from memory.
+    #[inline(always)]
+    pub fn evaluate_each<S: Simd, const DERIVATIVES: bool, const N: usize>(
+        &self,
+        simd: S,
+        spots: &Spots<N>,
+        chosen: u64,
+        upcoming: &[u32],
+        scratch: &mut [Jet],
+        mut take: impl FnMut(usize, &[Jet]),
+    ) {
+        let coefficients = &self.coefficients[..];
+        macro_rules! run {
+            ($layout:expr, $jets:expr, |$index:ident| $bases:expr) => {{
+                let (layout, jets): (Layout, &mut [Jet]) = ($layout, $jets);
+                let stride = layout.stride();
+                for index in members(chosen) {
+                    let $index = index % N;
+                    if let Some(&element) = upcoming.get($index) {
+                        prefetch_block(coefficients, stride, element as usize);
+                    }
+                    let first = spots.elements[$index] as usize * stride;
+                    let block = &coefficients[first..first + stride + Self::PADDING];
+                    layout.evaluate::<S, DERIVATIVES>(simd, block, &$bases, jets);
+                    take($index, &jets[..layout.components]);
+                }
+            }};
+        }
+        // Common sizes are made constants, so that the loops unroll.
+        macro_rules! run_fixed {
+            ($order:literal, $components:literal) => {{
+                let layout =
+                    Layout { orders: [$order; 3], components: $components, rational: false };
+                let values = &tabulate::<$order, N, false>(spots);
+                // Without derivatives nothing reads the slopes.
+                let slopes = if DERIVATIVES { &tabulate::<$order, N, true>(spots) } else { values };
+                // Values stay in registers. For whole jets there are too few of those.
+                let jets = if DERIVATIVES { scratch } else { &mut [[0.0; 4]; $components] };
+                run!(layout, jets, |at| bases_from(values, slopes, at))
+            }};
+        }
+        match (self.orders, self.components, self.rational) {
+            ([3, 3, 3], 1, false) => run_fixed!(3, 1),
+            ([4, 4, 4], 1, false) => run_fixed!(4, 1),
+            ([3, 3, 3], 3, false) => run_fixed!(3, 3),
+            ([4, 4, 4], 3, false) => run_fixed!(4, 3),
+            (orders, components, rational) => {
+                let layout = Layout { orders, components, rational };
+                run!(layout, scratch, |index| spots.bases(orders, index))
+            }
         }
     }
 
@@ -92,23 +179,28 @@ impl Blocks {
 
 impl Layout {
     #[inline(always)]
-    fn evaluate<S: Simd, const DERIVATIVES: bool, const N: usize>(
+    fn channels(self) -> usize {
+        self.components + usize::from(self.rational)
+    }
+
+    #[inline(always)]
+    fn stride(self) -> usize {
+        self.orders[0] * self.orders[1] * self.orders[2] * self.channels()
+    }
+
+    #[inline(always)]
+    fn evaluate<S: Simd, const DERIVATIVES: bool>(
         self,
         simd: S,
-        coefficients: &[f64],
-        spots: &Spots<N>,
-        index: usize,
+        block: &[f64],
+        bases: &Bases,
         out: &mut [Jet],
     ) {
-        let (orders, channels) = (self.orders, self.components + usize::from(self.rational));
-        let stride = orders[0] * orders[1] * orders[2] * channels;
-        let block = &coefficients[spots.elements[index] as usize * stride..];
-        let at = |[u, v, w]: &[[f64; N]; 3]| DVec3::new(u[index], v[index], w[index]);
-        let (local, rates) = (at(&spots.local), at(&spots.rates));
+        let (orders, channels) = (self.orders, self.channels());
         if let 3..=4 = channels {
-            contract_vector::<S, DERIVATIVES>(simd, orders, channels, block, local, rates, out);
+            contract_vector::<S, DERIVATIVES>(simd, orders, channels, block, bases, out);
         } else {
-            contract::<S, DERIVATIVES>(simd, orders, channels, block, local, rates, out);
+            contract::<S, DERIVATIVES>(simd, orders, channels, block, bases, out);
         }
         if self.rational {
             let weight = out[self.components];
@@ -147,13 +239,9 @@ fn contract<S: Simd, const DERIVATIVES: bool>(
     orders: [usize; 3],
     channels: usize,
     block: &[f64],
-    local: DVec3,
-    rates: DVec3,
+    [(u, du), (v, dv), (w, dw)]: &Bases,
     out: &mut [Jet],
 ) {
-    let (u, du) = basis(orders[0], local.x, rates.x);
-    let (v, dv) = basis(orders[1], local.y, rates.y);
-    let (w, dw) = basis(orders[2], local.z, rates.z);
     let row = orders[0] * channels;
     let block = &block[..row * orders[1] * orders[2] + Blocks::PADDING];
     let out = &mut out[..channels];
@@ -194,13 +282,9 @@ fn contract_vector<S: Simd, const DERIVATIVES: bool>(
     orders: [usize; 3],
     channels: usize,
     block: &[f64],
-    local: DVec3,
-    rates: DVec3,
+    [(u, du), (v, dv), (w, dw)]: &Bases,
     out: &mut [Jet],
 ) {
-    let (u, du) = basis(orders[0], local.x, rates.x);
-    let (v, dv) = basis(orders[1], local.y, rates.y);
-    let (w, dw) = basis(orders[2], local.z, rates.z);
     let block = &block[..channels * orders[0] * orders[1] * orders[2] + Blocks::PADDING];
     let zero = f64x4::splat(simd, -0.0);
     let mut jet = [zero; 4];

@@ -1,6 +1,7 @@
 //! The partition of a parameter box into elements.
 
 use super::AXES;
+use crate::base::memory::{move_to_huge_pages, prefetch};
 use crate::limits::MAX_ELEMENTS;
 use crate::{Bounds, Result};
 use rayon::prelude::*;
@@ -74,7 +75,8 @@ impl Mesh {
         let mut numbered: Vec<(Cell, u32)> = cells.into_iter().zip(0..).collect();
         numbered.retain(|(cell, _)| !cell.is_flat());
         sort_in_space(&mut numbered);
-        let (cells, given_index) = numbered.into_iter().unzip();
+        let (mut cells, given_index): (Vec<_>, _) = numbered.into_iter().unzip();
+        move_to_huge_pages(&mut cells);
         Ok(Self { knots, cells, given_index, given_count, precision: PRINTING_NOISE[0] })
     }
 
@@ -151,10 +153,13 @@ impl Mesh {
         }
     }
 
-    /// Starts to fetch the first cache line that [`Self::element`] reads.
+    /// Starts to fetch the cell of an element, which may lie across two cache lines.
     #[inline(always)]
     pub fn prefetch(&self, index: usize) {
-        crate::base::memory::prefetch(&self.cells, index, 0);
+        if let Some(Cell { low, high }) = self.cells.get(index) {
+            prefetch(low, 0, 0);
+            prefetch(high, 2, 0);
+        }
     }
 
     #[inline(always)]

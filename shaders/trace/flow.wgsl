@@ -9,10 +9,6 @@ const KEYS_PER_UNIT = f32(1u << KEY_BITS);
 // A position is clamped to these, which are outside every box and whose keys still fit an i32.
 const LEAST_POSITION = -1.0;
 const GREATEST_POSITION = 1.5;
-// An element is taken to be at least this long to cross, so that a step gets out of a collapsed one.
-const LEAST_CROSSING = 1e-6;
-// No side is taken as shorter than this many diagonals, or a collapsed one would stop the line.
-const SHORTEST_SIDE = 1e-9;
 
 struct Sample {
     inside: bool,

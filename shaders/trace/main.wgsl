@@ -51,18 +51,6 @@ const STAGNATION = 3u;
 
 // The row of weights for the error follows those of the stages.
 const ERROR_ROW = u32(MAX_STAGES);
-// After leaving the domain, a step goes this share of the way to the element's face, which may be the
-// boundary.
-const SHORT_OF_FACE = 0.98;
-// It does so only if that leaves less than this share of the failed step; else the step is halved.
-const LEAST_SHORTENING = 0.99;
-// It is halved too if the face is nearer than this, where a position in f32 would hardly move.
-const LEAST_FACE_DISTANCE = 1e-7;
-// The next step is this share of the one that would just meet the tolerance, so that few are rejected.
-const STEP_SAFETY = 0.85;
-// A step is within these factors of the last, since one estimate of the error may be far off.
-const LEAST_STEP_GROWTH = 0.1;
-const GREATEST_STEP_GROWTH = 5.0;
 
 var<private> slopes: array<vec3f, MAX_STAGES>;
 

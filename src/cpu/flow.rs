@@ -2,16 +2,21 @@
 
 use crate::Bounds;
 use crate::base::simd::members;
-use crate::lookup::Lookup;
-use crate::model::Site;
+use crate::model::{Patch, Site};
 use crate::plan::trace::TracePlan;
-use crate::plan::{LONGEST_SIDE, SLOWEST_SHARE};
+use crate::plan::{LEAST_CROSSING, LEAST_RATE, LONGEST_SIDE, SHORTEST_SIDE, SLOWEST_SHARE};
 use crate::spline::Spots;
-use fearless_simd::{Simd, f64x8, prelude::*};
+use fearless_simd::{Simd, f64x8, mask64x8, prelude::*};
 use glam::{DMat3, DVec3};
 
 /// Lines that are followed together.
 pub(super) const LANES: usize = 8;
+
+/// A point this share of the parameter box outside it is still inside: far more than rounding.
+const BOX_SLACK: f64 = 1e-9;
+/// A face counts as at least this share of the parameter box ahead, so that a line that runs along it
+/// is not held up.
+const LEAST_GAP: f64 = 1e-9;
 
 /// A vector per line, axis by axis.
 pub(super) type Triple<S> = [f64x8<S>; 3];
@@ -28,12 +33,18 @@ pub(super) fn set_lane<S: Simd>([x, y, z]: &mut Triple<S>, lane: usize, vector: 
 
 #[derive(Clone, Copy)]
 pub(super) struct Sample {
-    /// The velocity in space over the speed unit, and its length.
+    /// The velocity in space over the speed unit.
     flow: DVec3,
-    pub speed: f64,
     site: Site,
     element: usize,
     bounds: Bounds,
+}
+
+impl Sample {
+    #[inline(always)]
+    pub fn squared_speed(&self) -> f64 {
+        self.flow.length_squared()
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -48,10 +59,13 @@ impl Element {
     const NONE: Self = Self { number: 0, bounds: Bounds::EMPTY, rates: DVec3::ZERO };
 
     #[inline(always)]
-    fn at(lookup: &Lookup, fraction: DVec3) -> Self {
+    fn at(Patch { blocks, lookup }: &Patch, fraction: DVec3) -> Self {
         let domain = lookup.mesh.domain();
         let point = domain.at(fraction);
-        let (number, own) = lookup.confirm(lookup.guess(point), point);
+        let guess = lookup.guess(point);
+        // The coefficients and the cell are then waited for together.
+        blocks.prefetch(guess);
+        let (number, own) = lookup.confirm(guess, point);
         let bounds = Bounds::new(domain.fraction(own.min()), domain.fraction(own.max()));
         Self { number: number as u32, bounds, rates: bounds.size().recip() }
     }
@@ -83,8 +97,7 @@ pub(super) struct Flow<'a, S: Simd> {
 impl<'a, S: Simd> Flow<'a, S> {
     #[inline(always)]
     pub fn new(simd: S, plan: &'a TracePlan<'a>) -> Self {
-        let fractions =
-            plan.field.values.patches[0].lookup.keys.fraction_per_key * f64::from(1 << 30);
+        let fractions = plan.field.values.patches[0].lookup.keys.fraction_per_unit();
         let from_space = DMat3::from_diagonal(fractions) * plan.to_space.matrix3.inverse();
         let zero = f64x8::splat(simd, 0.0);
         Self {
@@ -129,13 +142,12 @@ impl<'a, S: Simd> Flow<'a, S> {
                 *lanes ^= u64::from(!self.locate(lane, lane_of(positions, lane))) << lane;
             }
         }
-        let mut held = u64::MAX;
+        let mut held = mask64x8::splat(simd, true);
         for axis in 0..3 {
             let fraction = self.fraction[axis];
-            held &= fraction.simd_ge(self.low[axis]).to_bitmask()
-                & fraction.simd_lt(self.high[axis]).to_bitmask();
+            held &= fraction.simd_ge(self.low[axis]) & fraction.simd_lt(self.high[axis]);
         }
-        for lane in members(*lanes & !held) {
+        for lane in members(*lanes & !held.to_bitmask()) {
             *lanes ^= u64::from(!self.find_element(lane)) << lane;
         }
         for axis in 0..3 {
@@ -198,12 +210,11 @@ impl<'a, S: Simd> Flow<'a, S> {
         let fraction = lane_of(&self.fraction, lane);
         let [last, mut element] = self.elements[lane];
         if !element.bounds.holds(fraction) {
-            if !(fraction - 0.5).abs().cmple(DVec3::splat(0.5 + 1e-9)).all() {
+            if !(fraction - 0.5).abs().cmple(DVec3::splat(0.5 + BOX_SLACK)).all() {
                 return false;
             }
             let patch = &self.plan.field.values.patches[self.trails[lane].1.patch];
-            element = Element::at(&patch.lookup, fraction);
-            patch.blocks.prefetch(element.number as usize);
+            element = Element::at(patch, fraction);
         }
         self.elements[lane] = [element, last];
         set_lane(&mut self.low, lane, element.bounds.min());
@@ -218,10 +229,8 @@ impl<'a, S: Simd> Flow<'a, S> {
     /// All that is known of the last position of `lane`, which must have been inside.
     #[inline(always)]
     pub fn sample(&self, lane: usize) -> Sample {
-        let flow = lane_of(&self.flow, lane);
         Sample {
-            flow,
-            speed: flow.length(),
+            flow: lane_of(&self.flow, lane),
             site: Site { fraction: lane_of(&self.fraction, lane), ..self.trails[lane].1 },
             element: self.spots.elements[lane] as usize,
             bounds: self.elements[lane][0].bounds,
@@ -247,10 +256,10 @@ impl<'a, S: Simd> Flow<'a, S> {
             sample.site.fraction - bounds.min(),
             bounds.max() - sample.site.fraction,
         );
-        let slowness = (rates.abs() + 1e-30).recip();
-        // A line that runs along a face must not be held up by it.
-        let to_face = (ahead.max(DVec3::splat(1e-9)) * slowness).min_element();
-        [to_face, (bounds.size() * slowness).min_element().max(1e-6 / (sample.speed + 1e-30))]
+        let slowness = (rates.abs() + f64::from(LEAST_RATE)).recip();
+        let to_face = (ahead.max(DVec3::splat(LEAST_GAP)) * slowness).min_element();
+        let least = f64::from(LEAST_CROSSING) / (sample.flow.length() + f64::from(LEAST_RATE));
+        [to_face, (bounds.size() * slowness).min_element().max(least)]
     }
 
     /// The time to pass the element's shortest side. The speed counts as no less than a share of the
@@ -273,7 +282,9 @@ impl<'a, S: Simd> Flow<'a, S> {
             gradients.row(1).length(),
             gradients.row(2).length(),
         );
-        let side = (bounds.size() / steepness).min_element().clamp(1e-9, LONGEST_SIDE.into());
-        side / sample.speed.max(f64::from(SLOWEST_SHARE) * fastest.2)
+        let side = (bounds.size() / steepness)
+            .min_element()
+            .clamp(SHORTEST_SIDE.into(), LONGEST_SIDE.into());
+        side / sample.flow.length().max(f64::from(SLOWEST_SHARE) * fastest.2)
     }
 }

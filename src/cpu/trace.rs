@@ -6,7 +6,10 @@
 use super::flow::{Flow, LANES, Sample, Triple, lane_of, set_lane};
 use crate::base::runtime::Progress;
 use crate::plan::trace::{LineBuilder, Step, TracePlan};
-use crate::plan::{BOUNDARY_STEP, FACE_OVERSHOOT};
+use crate::plan::{
+    BOUNDARY_STEP, FACE_OVERSHOOT, GREATEST_STEP_GROWTH, LEAST_FACE_DISTANCE, LEAST_SHORTENING,
+    LEAST_STEP_GROWTH, SHORT_OF_FACE, STEP_SAFETY,
+};
 use crate::scene::MAX_STAGES;
 use crate::{Ending, Result};
 use fearless_simd::{Simd, f64x8, prelude::*};
@@ -16,6 +19,8 @@ use rayon::prelude::*;
 
 /// Below this length a step is taken whatever its error, as it must be to get over a jump.
 const LEAST_LENGTH: f64 = 1e-10;
+/// An error counts as no less than this, so that the tolerance can be divided by it.
+const LEAST_ERROR: f64 = 1e-300;
 /// Turns between two looks at whether the caller has cancelled.
 const TURNS_PER_CHECK: usize = 1024;
 
@@ -129,6 +134,7 @@ fn follow<S: Simd>(
 
 impl<'q, 'a> Solver<'q, 'a> {
     fn new(line: &'q mut LineBuilder<'a>) -> Self {
+        line.reserve();
         Self { line, here: None, time: 0.0, step: 0.0, proposed: f64::INFINITY, pace: 0.0 }
     }
 
@@ -141,11 +147,10 @@ impl<'q, 'a> Solver<'q, 'a> {
         };
         // Stop just short of the element's face, which may be the boundary.
         let to_face = flow.times_in_element(here)[0];
-        self.step = if 0.98 * to_face < 0.99 * self.step && to_face * self.pace > 1e-7 {
-            0.98 * to_face
-        } else {
-            0.5 * self.step
-        };
+        let short = f64::from(SHORT_OF_FACE) * to_face;
+        let helps = short < f64::from(LEAST_SHORTENING) * self.step
+            && to_face * self.pace > f64::from(LEAST_FACE_DISTANCE);
+        self.step = if helps { short } else { 0.5 * self.step };
         None
     }
 
@@ -155,14 +160,16 @@ impl<'q, 'a> Solver<'q, 'a> {
         if !plan.controls_error || self.here.is_none() {
             return true;
         }
-        let room = plan.options.tolerance / error.max(1e-300);
-        let factor = (0.85 * room.powf(1.0 / f64::from(plan.tableau.order))).max(0.1);
+        let room = plan.options.tolerance / error.max(LEAST_ERROR);
+        let fitting = room.powf(1.0 / f64::from(plan.tableau.order));
+        let factor = (f64::from(STEP_SAFETY) * fitting).max(LEAST_STEP_GROWTH.into());
         if room < 1.0 && self.step * self.pace > LEAST_LENGTH {
             self.step *= factor;
             self.proposed = self.step;
             return false;
         }
-        self.proposed = (self.step * factor).min(5.0 * self.proposed).max(LEAST_LENGTH / self.pace);
+        let longest = f64::from(GREATEST_STEP_GROWTH) * self.proposed;
+        self.proposed = (self.step * factor).min(longest).max(LEAST_LENGTH / self.pace);
         true
     }
 
@@ -189,7 +196,7 @@ impl<'q, 'a> Solver<'q, 'a> {
         if time >= plan.max_time {
             return Some(Ending::Time);
         }
-        if here.speed <= plan.min_speed {
+        if here.squared_speed() <= plan.min_speed * plan.min_speed {
             return Some(Ending::Stagnation);
         }
         self.step = first_try(plan, flow, lane, here).min(self.proposed).min(plan.max_time - time);
@@ -217,7 +224,8 @@ fn first_try<S: Simd>(plan: &TracePlan, flow: &mut Flow<S>, lane: usize, here: &
 #[inline(always)]
 fn weighted<S: Simd>(zero: f64x8<S>, weights: &[f64], slopes: &[Triple<S>]) -> Triple<S> {
     let mut sum = [zero; 3];
-    for (&weight, slope) in weights.iter().zip(slopes) {
+    // A stage that does not count need not be waited for.
+    for (&weight, slope) in weights.iter().zip(slopes).filter(|&(&weight, _)| weight != 0.0) {
         for axis in 0..3 {
             sum[axis] = slope[axis].mul_add(weight, sum[axis]);
         }

@@ -8,8 +8,8 @@ use rayon::prelude::*;
 
 /// Seeds that are traced together.
 const SEED_BATCH: usize = 1 << 14;
-/// Points per probe: so few that their gradients stay in the cache.
-const BATCH: usize = 256;
+/// Points per probe: enough to fill its pipeline, and so few that their gradients stay in the cache.
+const BATCH: usize = 1024;
 
 impl Device {
     /// The streamlines of a field of three components, one per seed.

@@ -51,6 +51,11 @@ impl Keys {
         Self { extent, regular_spans, fraction_per_key, origin, end, slack, per_parameter, of_knot }
     }
 
+    /// The fraction of the box per 2^30 keys, which are a solver's unit of length in it.
+    pub fn fraction_per_unit(&self) -> DVec3 {
+        self.fraction_per_key * f64::from(1 << KEY_BITS)
+    }
+
     pub fn of_cell(&self, cell: &Cell) -> Cell {
         let keys = |corner: [u32; 3]| from_fn(|a| self.of_knot[a][corner[a] as usize]);
         Cell { low: keys(cell.low), high: keys(cell.high) }

@@ -90,6 +90,24 @@ shared_constants! {
     GREATEST_GROWTH = 16.0;
     /// A solver that leaves the domain in a step this short has come to the boundary.
     BOUNDARY_STEP = 2e-6;
+    /// After leaving the domain, a step goes this share of the way to the element's face, which may be
+    /// the boundary.
+    SHORT_OF_FACE = 0.98;
+    /// It does so only if that leaves less than this share of the failed step; else the step is halved.
+    LEAST_SHORTENING = 0.99;
+    /// It is halved too if the face is nearer than this, where a position in f32 would hardly move.
+    LEAST_FACE_DISTANCE = 1e-7;
+    /// The next step is this share of the one that would just meet the tolerance, so that few are
+    /// rejected.
+    STEP_SAFETY = 0.85;
+    /// A step is at least this many times as long as the last, since one estimate may be far off.
+    LEAST_STEP_GROWTH = 0.1;
+    /// It is at most this many times as long.
+    GREATEST_STEP_GROWTH = 5.0;
+    /// An element is taken to be at least this long to cross, so that a step gets out of a collapsed one.
+    LEAST_CROSSING = 1e-6;
+    /// No side is taken as shorter than this many diagonals, or a collapsed one would stop the line.
+    SHORTEST_SIDE = 1e-9;
     /// How far a solver's step reaches past a face, as a share of the element.
     FACE_OVERSHOOT = 0.02;
     /// Element-sized steps take the speed as at least this share of the element's greatest.

@@ -11,6 +11,21 @@ const MAX_SPACING: f64 = 0.02;
 /// The ever shorter steps with which a solver nears the boundary are dropped within this many
 /// diagonals of it.
 const APPROACH: f64 = 1e-4;
+/// Points less than this many diagonals apart count as one: a chord between them has no direction.
+const LEAST_SPACING: f64 = 1e-9;
+/// A step is cut into at most this many parts, which bounds the points at a kink.
+const MAX_PARTS: f64 = 128.0;
+/// The trim mesh is sought this share of a chord past its end, so that a crossing exactly at a point
+/// is not lost between two chords.
+const TRIM_OVERLAP: f64 = 1e-9;
+/// The boundary is first sought this many diagonals from where a solver stopped: the rounding of f32.
+const FIRST_REACH: f64 = 1e-7;
+/// Then twice as far each time, in all this often, which ends near a thousandth of the diagonal.
+const REACHES: u32 = 14;
+/// Bisection finds the boundary to this many diagonals.
+const BOUNDARY_TOLERANCE: f64 = 1e-11;
+/// Most lines have fewer points than this. The room left over is given back at the end.
+const USUAL_POINTS: usize = 2048;
 
 /// Where a solver step ends, in the solver's units. Its time runs forward whatever the direction.
 #[derive(Clone, Copy)]
@@ -63,6 +78,11 @@ impl<'a> LineBuilder<'a> {
         }
     }
 
+    /// Makes room for a line of the usual length, so that its points need not be moved as it grows.
+    pub fn reserve(&mut self) {
+        self.points.reserve(USUAL_POINTS);
+    }
+
     /// Takes the next step; the first is the seed itself.
     #[inline(always)]
     pub fn push(&mut self, step: Step) {
@@ -81,22 +101,23 @@ impl<'a> LineBuilder<'a> {
         if squared > (MAX_SPACING * self.diagonal).powi(2)
             || !(is_straight(from.velocity) && is_straight(to.velocity))
         {
-            self.smooth(&from, &to);
+            // A copy for this rare call lets the steps stay in registers otherwise.
+            self.smooth(&[from, to]);
         }
         self.append(to.position.extend(to.time));
     }
 
     /// Appends points between two steps.
     #[inline(never)]
-    fn smooth(&mut self, from: &Step, to: &Step) {
+    fn smooth(&mut self, [from, to]: &[Step; 2]) {
         let chord = to.position - from.position;
         let turn = |v: DVec3| v.cross(chord).length().atan2(v.dot(chord));
         let length = chord.length() / self.diagonal;
-        if length > 1e-9 {
+        if length > LEAST_SPACING {
             let parts = ((turn(from.velocity) + turn(to.velocity)) / MAX_TURN)
                 .max(length / MAX_SPACING)
                 .ceil()
-                .min(128.0);
+                .min(MAX_PARTS);
             (1..parts as usize)
                 .for_each(|part| self.append(hermite(from, to, part as f64 / parts)));
         }
@@ -111,7 +132,7 @@ impl<'a> LineBuilder<'a> {
         if length < self.plan.max_length - self.length && self.plan.options.trim.is_none() {
             self.points.push(point);
         } else {
-            self.append_cut(last, point, length);
+            self.append_cut(&[last, point], length);
         }
         self.length += length;
         if self.points.len() >= self.plan.options.max_points {
@@ -119,17 +140,16 @@ impl<'a> LineBuilder<'a> {
         }
     }
 
-    /// Appends `point`, cut back to the trim mesh or the greatest length.
+    /// Appends the end of a chord, cut back to the trim mesh or the greatest length.
     #[inline(never)]
-    fn append_cut(&mut self, last: DVec4, point: DVec4, length: f64) {
+    fn append_cut(&mut self, &[last, point]: &[DVec4; 2], length: f64) {
         let (left, mut share) = (self.plan.max_length - self.length, 1.0);
         if length >= left {
             (share, self.ending) = (left / length.max(f64::MIN_POSITIVE), Some(Ending::Length));
         }
         if let Some(trim) = &self.plan.options.trim {
-            // A little further, so that a crossing exactly at a point is not lost between two segments.
             let (from, step) = (last.truncate(), (point - last).truncate());
-            trim.mesh.for_each_crossing(from, step, share + 1e-9, |t| {
+            trim.mesh.for_each_crossing(from, step, share + TRIM_OVERLAP, |t| {
                 (share, self.ending) = (share.min(t), Some(Ending::Trim))
             });
         }
@@ -166,13 +186,13 @@ impl<'a> LineBuilder<'a> {
             |distance: f64| locator.locate_one(last.position + distance * along).is_some();
         // An f32 solver may also have come to rest just outside.
         let outwards = if is_inside(0.0) { 1.0 } else { -1.0 };
-        let mut reaches =
-            (0..14).map(|doubling| outwards * 1e-7 * self.diagonal * f64::from(1 << doubling));
+        let mut reaches = (0..REACHES)
+            .map(|doubling| outwards * FIRST_REACH * self.diagonal * f64::from(1 << doubling));
         let Some(other) = reaches.find(|&distance| is_inside(distance) != (outwards > 0.0)) else {
             return;
         };
         let (mut inner, mut outer) = (other.min(0.0), other.max(0.0));
-        while outer - inner > 1e-11 * self.diagonal {
+        while outer - inner > BOUNDARY_TOLERANCE * self.diagonal {
             let middle = inner.midpoint(outer);
             *(if is_inside(middle) { &mut inner } else { &mut outer }) = middle;
         }
@@ -180,7 +200,7 @@ impl<'a> LineBuilder<'a> {
         let is_near = |point: &DVec4| point.truncate().distance(end) < APPROACH * self.diagonal;
         let approach = self.points[1..].iter().rev().take_while(|point| is_near(point)).count();
         self.points.truncate(self.points.len() - approach);
-        if self.points.len() > 1 || self.seed.distance(end) > 1e-9 * self.diagonal {
+        if self.points.len() > 1 || self.seed.distance(end) > LEAST_SPACING * self.diagonal {
             self.append(end.extend((last.time + inner / last.velocity.length()).max(0.0)));
         }
         self.ending = self.ending.filter(|&ending| ending == Ending::Trim);

@@ -19,6 +19,15 @@ const DEFAULT_LENGTH: f64 = 5.0;
 /// How many diagonals a solver may stray through a curved wall; more than f32 does by rounding.
 const WALL_SLACK: f64 = 1e-6;
 
+/// The solvers' times lie between these, so that f32 holds them.
+const LEAST_TIME: f64 = 1e-30;
+const GREATEST_TIME: f64 = 1e30;
+
+/// The share of the field's greatest speed at which a line has come to rest.
+const RESTING_SPEED: f64 = 1e-6;
+/// The same if a time is given, which ends a slow line anyway.
+const TIMED_RESTING_SPEED: f64 = 1e-12;
+
 /// The solvers' positions are of order one: keys over 2^30 in a box, else scene units. Their time is
 /// such that the field's greatest speed covers a diagonal in one unit.
 pub(crate) struct TracePlan<'a> {
@@ -57,9 +66,7 @@ impl<'a> TracePlan<'a> {
         let (bounds, single_box) = (field.shape.bounds, field.shape.as_single_box());
         let to_space = match single_box {
             Some(map) => {
-                map * DAffine3::from_scale(
-                    field.values.patches[0].lookup.keys.fraction_per_key * f64::from(1 << 30),
-                )
+                map * DAffine3::from_scale(field.values.patches[0].lookup.keys.fraction_per_unit())
             }
             None => {
                 DAffine3::from_translation(bounds.centre())
@@ -82,13 +89,18 @@ impl<'a> TracePlan<'a> {
             from_velocity: to_space.matrix3.inverse() * bounds.diagonal(),
             speed_unit,
             time_unit,
-            fixed_step: options.step.map_or(0.0, |step| (step / time_unit).max(1e-30)),
+            fixed_step: options.step.map_or(0.0, |step| (step / time_unit).max(LEAST_TIME)),
             element_factor: options.step_factor * tableau.step_factor * 0.5f64.powi(degree as i32),
             controls_error: options.method.controls_error() && options.step.is_none(),
-            max_time: options.max_time.map_or(f64::INFINITY, |time| time / time_unit).min(1e30),
+            max_time: options
+                .max_time
+                .map_or(f64::INFINITY, |time| time / time_unit)
+                .min(GREATEST_TIME),
             min_speed: options
                 .min_speed
-                .map_or(if timed { 1e-12 } else { 1e-6 }, |speed| speed / speed_unit),
+                .map_or(if timed { TIMED_RESTING_SPEED } else { RESTING_SPEED }, |speed| {
+                    speed / speed_unit
+                }),
             max_length: options.max_length.unwrap_or(if timed {
                 f64::INFINITY
             } else {

@@ -24,21 +24,18 @@ pub(crate) struct Spots<const N: usize> {
 impl<const N: usize> Spots<N> {
     pub const ZERO: Self = Self { elements: [0; N], local: [[0.0; N]; 3], rates: [[0.0; N]; 3] };
 
+    /// The basis along each axis at spot `index`.
     #[inline(always)]
-    fn bases(&self, orders: [usize; 3], index: usize) -> Bases {
-        let Self { local, rates, .. } = self;
-        [
-            basis(orders[0], local[0][index], rates[0][index]),
-            basis(orders[1], local[1][index], rates[1][index]),
-            basis(orders[2], local[2][index], rates[2][index]),
-        ]
+    fn bases(&self, orders: [usize; 3], index: usize) -> impl Fn(usize) -> Basis {
+        #[inline(always)]
+        move |axis| basis(orders[axis], self.local[axis][index], self.rates[axis][index])
     }
 }
 
-/// Per axis the Bernstein polynomials at a point, and their derivatives by the parameter.
-type Bases = [(Row, Row); 3];
+/// The Bernstein polynomials of one axis at a point, and their derivatives by the parameter.
+type Basis = (Row, Row);
 
-/// One half of the [`Bases`] of many spots: `[axis][polynomial][spot]`.
+/// One half of each [`Basis`] of many spots: `[axis][polynomial][spot]`.
 type Table<const ORDER: usize, const N: usize> = [[[f64; N]; ORDER]; 3];
 
 /// The values or the `SLOPES` of the bases at all `spots`, worked out in SIMD across them.
@@ -58,19 +55,21 @@ fn tabulate<const ORDER: usize, const N: usize, const SLOPES: bool>(
     table
 }
 
+/// [`Spots::bases`] from tables.
 #[inline(always)]
 fn bases_from<const ORDER: usize, const N: usize>(
     values: &Table<ORDER, N>,
     slopes: &Table<ORDER, N>,
     index: usize,
-) -> Bases {
-    let mut bases = [([0.0; MAX_ORDER], [0.0; MAX_ORDER]); 3];
-    for (axis, basis) in bases.iter_mut().enumerate() {
+) -> impl Fn(usize) -> Basis {
+    #[inline(always)]
+    move |axis| {
+        let mut basis = ([0.0; MAX_ORDER], [0.0; MAX_ORDER]);
         for i in 0..ORDER {
             (basis.0[i], basis.1[i]) = (values[axis][i][index], slopes[axis][i][index]);
         }
+        basis
     }
-    bases
 }
 
 #[derive(Clone, Copy)]
@@ -103,7 +102,7 @@ impl Blocks {
                 let layout =
                     Layout { orders: $orders, components: $components, rational: $rational };
                 let block = &self.coefficients[element * layout.stride()..];
-                layout.evaluate::<S, DERIVATIVES>(simd, block, &spots.bases(layout.orders, 0), out)
+                layout.evaluate::<S, DERIVATIVES>(simd, block, spots.bases(layout.orders, 0), out)
             }};
         }
         // Common sizes are made constants, so that the loops unroll.
@@ -141,7 +140,7 @@ impl Blocks {
                     }
                     let first = spots.elements[$index] as usize * stride;
                     let block = &coefficients[first..first + stride + Self::PADDING];
-                    layout.evaluate::<S, DERIVATIVES>(simd, block, &$bases, jets);
+                    layout.evaluate::<S, DERIVATIVES>(simd, block, $bases, jets);
                     take($index, &jets[..layout.components]);
                 }
             }};
@@ -193,7 +192,7 @@ impl Layout {
         self,
         simd: S,
         block: &[f64],
-        bases: &Bases,
+        bases: impl Fn(usize) -> Basis,
         out: &mut [Jet],
     ) {
         let (orders, channels) = (self.orders, self.channels());
@@ -216,7 +215,7 @@ impl Layout {
 
 /// The Bernstein polynomials of `order` at `t`, and their derivatives times `rate`.
 #[inline(always)]
-fn basis(order: usize, t: f64, rate: f64) -> (Row, Row) {
+fn basis(order: usize, t: f64, rate: f64) -> Basis {
     let (mut values, mut slopes) = ([0.0; MAX_ORDER], [0.0; MAX_ORDER]);
     values[0] = 1.0;
     for degree in 1..order {
@@ -239,9 +238,12 @@ fn contract<S: Simd, const DERIVATIVES: bool>(
     orders: [usize; 3],
     channels: usize,
     block: &[f64],
-    [(u, du), (v, dv), (w, dw)]: &Bases,
+    bases: impl Fn(usize) -> Basis,
     out: &mut [Jet],
 ) {
+    let (u, du) = bases(0);
+    let (v, dv) = bases(1);
+    let (w, dw) = bases(2);
     let row = orders[0] * channels;
     let block = &block[..row * orders[1] * orders[2] + Blocks::PADDING];
     let out = &mut out[..channels];
@@ -282,9 +284,12 @@ fn contract_vector<S: Simd, const DERIVATIVES: bool>(
     orders: [usize; 3],
     channels: usize,
     block: &[f64],
-    [(u, du), (v, dv), (w, dw)]: &Bases,
+    bases: impl Fn(usize) -> Basis,
     out: &mut [Jet],
 ) {
+    let (u, du) = bases(0);
+    let (v, dv) = bases(1);
+    let (w, dw) = bases(2);
     let block = &block[..channels * orders[0] * orders[1] * orders[2] + Blocks::PADDING];
     let zero = f64x4::splat(simd, -0.0);
     let mut jet = [zero; 4];

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import tempfile
 import time
@@ -27,15 +28,20 @@ def run(*arguments: object, program: Path = LRVIS) -> str:
 
 
 def bench(*arguments: object, work: str, program: Path = LRVIS) -> dict[str, float]:
-    """Seconds for each stage of loading, and the least of three for each of `work`.
-
-    Also the `segments` of a frame, where they are counted.
-    """
+    """Seconds for each stage of loading, and the least of three for each of `work`."""
     options = ["--json", "--one-lookup", "--repeat=3", f"--work={work}"]
     report = json.loads(run("bench", *arguments, *options, program=program))
     (row,) = report["lookups"].values()
-    counts = {"segments": row["segments"]} if "segments" in row else {}
-    return {**report["seconds"], **row["seconds"], **counts}
+    return {**report["seconds"], **row["seconds"]}
+
+
+def segments(*arguments: object) -> int:
+    """Those of a frame in element order, which counts them only for the log."""
+    command = [str(part) for part in (LRVIS, "render", *arguments, "-o", SCRATCH / "frame.png")]
+    environment = {**os.environ, "LRVIS_LOG": "lrvis=debug"}
+    log = subprocess.run(command, check=True, capture_output=True, text=True, env=environment)
+    (count,) = re.findall(r"shaded (\d+) segments", log.stderr)
+    return int(count)
 
 
 def seconds(*arguments: object, work: str = "frame", program: Path = LRVIS) -> float:

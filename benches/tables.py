@@ -256,8 +256,8 @@ def cycles() -> Rows:
     every = ["--sampling=uniform", "--supersampling=1", "--no-skipping"]
     ray = ours.seconds(*SCAN, *camera, *every, *ONE_THREAD) / (256 * 256 * 4000)
     yield ["a sample on a ray, classified and composited", f"{ray * 1e6 * float(clock):.1f}", "6"]
-    frame = ours.bench(*SCAN, *SCENE.arguments(), *ONE_THREAD, work="frame")
-    segment = frame["frame"] / frame["segments"]
+    frame = [*SCAN, *SCENE.arguments(), *ONE_THREAD]
+    segment = ours.seconds(*frame) / ours.segments(*frame)
     # One step: two samples of a triquadratic by Horner's rule, at 18 + 6 + 2 each.
     yield ["a segment of the frame, all included", f"{segment * 1e6 * float(clock):.1f}", "52"]
     point = ours.seconds(*SCAN, *ONE_THREAD, work="points") / POINTS

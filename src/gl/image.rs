@@ -84,7 +84,13 @@ impl Image {
     }
 
     /// Each of `pixels` is one f32 or four, and rows start `stride` pixels apart.
-    pub fn upload<T: bytemuck::Pod>(&self, gl: &glow::Context, size: [u32; 2], stride: u32, pixels: &[T]) {
+    pub fn upload<T: bytemuck::Pod>(
+        &self,
+        gl: &glow::Context,
+        size: [u32; 2],
+        stride: u32,
+        pixels: &[T],
+    ) {
         assert!(pixels.len() >= (size[1] as usize - 1) * stride as usize + size[0] as usize);
         let format = match size_of::<T>() {
             4 => [glow::R32F, glow::RED, glow::FLOAT],

@@ -10,8 +10,9 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use std::sync::Arc;
 
-/// More than a tile each way, and no multiple of a packet.
-const SIZE: [u32; 2] = [75, 67];
+/// More than a tile each way, and no multiple of a packet. Even, so that no ray lies in a face where the
+/// field jumps.
+const SIZE: [u32; 2] = [74, 66];
 
 /// Each cut divides one box into five that no plane separates, or into eight.
 fn partition(cuts: &[(usize, usize, f64)]) -> Vec<Bounds> {
@@ -51,6 +52,7 @@ fn views() -> impl Strategy<Value = View> {
         (20.0..130.0).prop_map(|fov| Projection::Perspective { fov }),
         (0.3..2.0).prop_map(|scale| Projection::Parallel { scale }),
     ];
+    let eyes = eyes.prop_filter("the eye is at the target", |eye| eye.truncate().length() > 0.01);
     (eyes, projections).prop_map(|(eye, projection)| {
         let mut view = view(eye, DVec3::ZERO, projection);
         view.size = SIZE;
@@ -171,5 +173,18 @@ fn an_affine_geometry_is_drawn_and_lit_in_space() {
             model.with_field("f", vec![spline([2; 3], &boxes, |p| [waves(p, shear)])]).unwrap();
         options.lighting = true;
         assert_like_fine_steps(&model.field(None, 0).unwrap(), &options, &view, None);
+    });
+}
+
+#[test]
+fn rays_that_lie_in_faces_are_drawn_once() {
+    let field = field(2, &grid(&CUBE, [4; 3]), |p| [p.x * p.x - p.y * p.z]);
+    for_all(8, (looks(), 0.3..4.0), |(options, distance)| {
+        for projection in
+            [Projection::Perspective { fov: 60.0 }, Projection::Parallel { scale: 0.9 }]
+        {
+            let view = view(dvec3(0.0, -distance, 0.0), DVec3::ZERO, projection);
+            assert_like_fine_steps(&field, &options, &view, None);
+        }
     });
 }

@@ -179,7 +179,7 @@ fn an_affine_geometry_is_drawn_and_lit_in_space() {
 #[test]
 fn rays_that_lie_in_faces_are_drawn_once() {
     let field = field(2, &grid(&CUBE, [4; 3]), |p| [p.x * p.x - p.y * p.z]);
-    for_all(8, (looks(), 0.3..4.0), |(options, distance)| {
+    for_all(8, (looks(), 0.3..4.0f64), |(options, distance)| {
         for projection in
             [Projection::Perspective { fov: 60.0 }, Projection::Parallel { scale: 0.9 }]
         {

@@ -80,14 +80,17 @@ fn safe_recips(v: vec3f) -> vec3f {
     return vec3f(safe_recip(v.x), safe_recip(v.y), safe_recip(v.z));
 }
 
-// The rows of the inverse, as columns.
-fn inverse_rows(m: mat3x3f) -> mat3x3f {
-    let rows = mat3x3f(cross(m[1], m[2]), cross(m[2], m[0]), cross(m[0], m[1]));
-    return rows * safe_recip(dot(rows[0], m[0]));
-}
-
 fn column_lengths(m: mat3x3f) -> vec3f {
     return vec3f(length(m[0]), length(m[1]), length(m[2]));
+}
+
+// The rows of the inverse, as columns. They are finite where the matrix is singular.
+fn inverse_rows(m: mat3x3f) -> mat3x3f {
+    let rows = mat3x3f(cross(m[1], m[2]), cross(m[2], m[0]), cross(m[0], m[1]));
+    let longest = greatest(column_lengths(m));
+    let least_volume = longest * longest * longest * LEAST_VOLUME + TINY;
+    let volume = dot(rows[0], m[0]);
+    return rows * (1.0 / select(least_volume, volume, abs(volume) > least_volume));
 }
 
 fn scale_columns(m: mat3x3f, factors: vec3f) -> mat3x3f {
@@ -110,7 +113,7 @@ fn centred(element: Element, key: vec3i, rest: vec3f) -> mat2x3f {
 // Matches `BvhNode` in src/lookup/bvh.rs, which says what the fields mean.
 struct BvhNode {
     low: vec3f,
-    next: u32,
+    axis: u32,
     high: vec3f,
     items: u32,
 }
@@ -124,4 +127,20 @@ fn first_item(node: BvhNode) -> u32 {
 
 fn item_count(node: BvhNode) -> u32 {
     return node.items & ((1u << COUNT_BITS) - 1u);
+}
+
+// A search of a hierarchy. Twin, which says what the fields mean: `Descent` in src/lookup/bvh.rs.
+struct Descent {
+    node: u32,
+    pending: u32,
+    octant: u32,
+}
+
+// Into `node` if it is met and has children, and else past it.
+fn descend(at: Descent, node: BvhNode, is_met: bool) -> Descent {
+    let goes_in = is_met && node.items == 0u;
+    let levels = countTrailingZeros(at.pending) & 31u;
+    let past = select((vec2u(at.node, at.pending) >> vec2u(levels)) ^ vec2u(1u), vec2u(0u), at.pending == 0u);
+    let next = select(past, vec2u(2u * at.node + ((at.octant >> node.axis) & 1u), 2u * at.pending + 1u), goes_in);
+    return Descent(next.x, next.y, at.octant);
 }

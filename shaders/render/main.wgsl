@@ -42,6 +42,7 @@ struct Uniforms {
     column_stride: u32,
     window_columns: u32,
     noise: f32,
+    turn: f32,
     slices: array<vec4f, MAX_SURFACES>,
     clips: array<vec4f, MAX_CLIPS>,
     levels: array<vec4f, MAX_SURFACES>,
@@ -97,16 +98,15 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) groups: ve
     let limit = textureLoad(behind_depth, behind, 0).x;
     let place = vec3f(1.0, vec2f(texel) + 0.5 - 0.5 * vec2f(u.size));
     let tile_of_window = texel / u32(WINDOW_TILE) * min(u.window_columns, 1u);
-    let window = windows(tile_of_window.y * u.window_columns + tile_of_window.x);
+    shown = windows(tile_of_window.y * u.window_columns + tile_of_window.x);
     let far = (min(limit, GREATEST_DEPTH) - u.depth_at_zero) / u.depth_rate;
-    start_ray(u.origin * place, u.direction * place, max(u.near, window.x), min(far, window.y));
+    start_ray(u.origin * place, u.direction * place, u.near, far);
     if stages[slot] == PAUSED {
         pixel = saved[slot].pixel;
         ray = saved[slot].ray;
 #if CURVED
         cursor = saved[slot].cursor;
         chord = saved[slot].chord;
-        line.origin += detour(cursor.detours);
 #endif
     }
 

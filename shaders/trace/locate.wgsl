@@ -1,13 +1,6 @@
-// From a position in scene units to a patch and its fractions. Twin: src/model/locate.rs.
+// From a position in scene units to a patch and its fractions. Twin: src/model/locate.rs and newton.rs.
 #import map
-#import bvh seeds
-
-// Matches `Seed` in src/model/locate.rs, which says what the fields mean.
-struct Seed {
-    start: vec3f,
-    patch_index: u32,
-    reach: vec3f,
-}
+#import parts
 
 struct Site {
     position: vec3f,
@@ -27,47 +20,60 @@ const NEARBY_REACH = 0.1;
 // A step that leaves more than this share of the best miss so far is a setback.
 const LEAST_GAIN = 0.9;
 // After this many setbacks, the position is taken to be outside the patch.
-const MAX_SETBACKS = 4;
+const MAX_SETBACKS = 6;
+const ANY_ELEMENT = 0xffffffffu;
 
-// Tries from the last site, and then from each seed whose hull holds the position.
+// Tries from the last site, and then from each part whose box holds the position.
 fn locate(position: vec3f) -> bool {
-    var start = saturate(found.fraction + (position - found.position) * found.gradients);
+    var start = found.fraction + (position - found.position) * found.gradients;
     var reach = vec3f(NEARBY_REACH);
     var patch_index = found.patch_index;
+    var element = ANY_ELEMENT;
     var has_start = found.known;
-    var index = 0u;
-    let end = seeds_end();
+    var descent = Descent(1u, 0u, 0u);
+    // The guess of a singular part stands if Newton's method finds nothing.
+    var fallback: Site;
     var inside = false;
     while !inside {
-        while !has_start && index < end {
+        while !has_start && descent.node != 0u {
             work++;
-            let node = seeds_nodes(index);
+            let node = parts_nodes(descent.node);
             let holds = all(position >= node.low) && all(position <= node.high);
-            index = select(node.next, index + 1u, holds);
+            descent = descend(descent, node, holds);
             if holds && item_count(node) > 0u {
-                let seed = seeds_items(first_item(node));
-                start = seed.start;
-                reach = seed.reach;
-                patch_index = seed.patch_index;
-                has_start = true;
+                let part = parts_items(first_item(node));
+                start = guess(part, position);
+                reach = part.high - part.low;
+                patch_index = part.patch_index;
+                element = part.element;
+                has_start = greatest(abs((position - part.centre) * axes_of(part))) <= 1.0;
+                if has_start && is_singular(part) {
+                    fallback = Site(position, saturate(start), scale_columns(axes_of(part), gains_of(part)), patch_index, true);
+                }
             }
         }
         if !has_start {
             break;
         }
-        inside = newton(position, patch_index, start, reach);
+        inside = newton(position, patch_index, element, saturate(start), reach);
         has_start = false;
     }
-    return inside;
+    if !inside && fallback.known {
+        found = fallback;
+    }
+    return inside || fallback.known;
 }
 
-fn newton(position: vec3f, patch_index: u32, start: vec3f, reach: vec3f) -> bool {
+// It stays in `element`, whose neighbour may be singular.
+fn newton(position: vec3f, patch_index: u32, element: u32, start: vec3f, reach: vec3f) -> bool {
     let site = maps_patch(patch_index);
     var fraction = start;
     var best = FAR;
     var setbacks = 0;
     while setbacks < MAX_SETBACKS {
-        let mapped = map_fraction(site, fraction);
+        let corners = load_map(site, select(element, element_at(site, fraction), element == ANY_ELEMENT));
+        fraction = clamp(fraction, corners[0], corners[1]);
+        let mapped = map_at(corners, fraction);
         let miss = position - mapped.value;
         let distance = length(miss);
         let gradients = inverse_rows(mapped.jacobian);

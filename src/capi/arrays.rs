@@ -5,6 +5,7 @@ use super::library::lrv_status;
 use super::model::lrv_model;
 use crate::base::grid_position;
 use crate::limits::{MAX_COMPONENTS, MAX_DEGREE};
+use crate::spline::SplineList;
 use crate::{Basis, Bounds, Extraction, Model, Result, Spline};
 use std::ffi::c_char;
 
@@ -19,7 +20,7 @@ enum Functions {
 
 /// A basis with a control value per function.
 pub struct lrv_spline {
-    patches: Vec<Spline>,
+    patches: SplineList,
     needs_geometry: bool,
 }
 
@@ -210,29 +211,17 @@ pub extern "C" fn lrv_basis_extraction(
         let (entries, size) =
             (offsets[elements] as i64, degree.iter().map(|p| p + 1).product::<usize>());
         let given = operators.slice(entries.saturating_mul(size as i64), "operators")?;
-        let mut rows = given.to_vec();
-        if choose(
+        let transposed = choose(
             order,
             &[(LRV_OPERATORS_BY_FUNCTION, false), (LRV_OPERATORS_BY_POLYNOMIAL, true)],
             "order of operators",
-        )? {
-            for (first, count) in offsets.windows(2).map(|ends| (ends[0] * size, ends[1] - ends[0]))
-            {
-                (0..count * size)
-                    .for_each(|i| rows[first + i] = given[first + i % size * count + i / size]);
-            }
-        }
+        )?;
         let (functions, connectivity) = (
             natural(function_count, "function_count")?,
             indices(connectivity, entries, "connectivity")?,
         );
-        Ok(lrv_basis(Functions::Elements(Extraction::new(
-            degree,
-            functions,
-            offsets,
-            connectivity,
-            rows,
-        )?)))
+        Extraction::read(degree, functions, offsets, &connectivity, given, transposed)
+            .map(|extraction| lrv_basis(Functions::Elements(extraction)))
     })
 }
 
@@ -307,12 +296,14 @@ pub extern "C" fn lrv_spline_create(
             point.iter_mut().for_each(|x| *x /= weight);
         }
         let patches = match (functions, weights) {
-            (Functions::Patch(basis, _), None) => vec![Spline::new(basis.clone(), width, values)?],
+            (Functions::Patch(basis, _), None) => {
+                vec![Spline::new(basis.clone(), width, values)?].into()
+            }
             (Functions::Patch(basis, _), Some(weights)) => {
-                vec![Spline::new(basis.clone().with_weights(weights)?, width, values)?]
+                vec![Spline::new(basis.clone().with_weights(weights)?, width, values)?].into()
             }
             (Functions::Elements(extraction), weights) => {
-                extraction.splines(width, &values, weights.as_deref())?
+                extraction.spline_list(width, &values, weights.as_deref())?
             }
         };
         Ok(lrv_spline { patches, needs_geometry: matches!(functions, Functions::Elements(_)) })
@@ -325,8 +316,8 @@ pub extern "C" fn lrv_spline_free(spline: Out<lrv_spline>) {
     spline.free();
 }
 
-fn patches_of(count: i64, splines: In<In<lrv_spline>>, is_placed: bool) -> Result<Vec<Spline>> {
-    let mut patches = Vec::new();
+fn patches_of(count: i64, splines: In<In<lrv_spline>>, is_placed: bool) -> Result<SplineList> {
+    let mut patches = SplineList::default();
     for handle in splines.slice(count, "splines")? {
         let spline = handle.get("a spline")?;
         ensure!(
@@ -334,7 +325,7 @@ fn patches_of(count: i64, splines: In<In<lrv_spline>>, is_placed: bool) -> Resul
             Argument,
             "a field from extraction operators needs a model with a geometry"
         );
-        patches.extend_from_slice(&spline.patches);
+        patches.append(&spline.patches);
     }
     Ok(patches)
 }
@@ -351,8 +342,8 @@ pub extern "C" fn lrv_model_with_geometry(
     result.create(|| {
         let patches = patches_of(spline_count, splines, true)?;
         Ok(match model.optional() {
-            Some(handle) => handle.model.with_geometry(patches)?.into(),
-            None => Model::from_geometry(patches)?.into(),
+            Some(handle) => handle.model.with_geometry_list(patches)?.into(),
+            None => Model::empty(patches.len()).with_geometry_list(patches)?.into(),
         })
     })
 }
@@ -372,8 +363,8 @@ pub extern "C" fn lrv_model_with_field(
         let (model, name) = (model.optional().map(|handle| &handle.model), name.text("name")?);
         let patches = patches_of(spline_count, splines, model.is_some_and(Model::has_geometry))?;
         Ok(match model {
-            Some(model) => model.with_field(name, patches)?.into(),
-            None => Model::from_field(name, patches)?.into(),
+            Some(model) => model.with_field_list(name, patches)?.into(),
+            None => Model::empty(patches.len()).with_field_list(name, patches)?.into(),
         })
     })
 }

@@ -41,7 +41,7 @@ impl Writer {
 
     fn spline(&mut self, spline: &Spline) {
         let next = self.splines.len() as u64;
-        let number = *self.splines.entry(Arc::as_ptr(&spline.coefficients).addr()).or_insert(next);
+        let number = *self.splines.entry(spline.coefficients().as_ptr().addr()).or_insert(next);
         self.number(number);
         if number == next {
             self.basis(&spline.basis);

@@ -2,7 +2,10 @@
 
 use crate::base::lanes::TINY;
 use crate::limits::MAX_SURFACES;
-use crate::plan::{ASIDE, NEWTON_TURNS, NUDGE, PALETTE_SIZE, SHARED_CONSTANTS, WINDOW_TILE};
+use crate::model::SINGULAR_RANK;
+use crate::plan::{
+    CHORD_TURNS, ENTRY_TURNS, NUDGE, PALETTE_SIZE, SHARED_CONSTANTS, SLABS, WINDOW_TILE,
+};
 use crate::spline::tensor::PRINCIPAL_RATE;
 
 /// The caller's clip planes, and one for each face of a box.
@@ -18,7 +21,10 @@ pub(super) fn declarations() -> String {
         ("MAX_SURFACES", MAX_SURFACES),
         ("MAX_CLIPS", MAX_CLIPS),
         ("MAX_SECTION_SLOTS", MAX_SECTION_SLOTS),
-        ("NEWTON_TURNS", NEWTON_TURNS[0]),
+        ("CHORD_TURNS", CHORD_TURNS),
+        ("ENTRY_TURNS", ENTRY_TURNS[0]),
+        ("SINGULAR_RANK", SINGULAR_RANK as usize),
+        ("SLABS", SLABS as usize),
         ("PALETTE_SIZE", PALETTE_SIZE),
         ("WINDOW_TILE", WINDOW_TILE),
     ]
@@ -27,10 +33,6 @@ pub(super) fn declarations() -> String {
         [("TINY", TINY), ("PRINCIPAL_RATE", PRINCIPAL_RATE as f32), ("LONGEST_STEP", LONGEST_STEP)];
     let numbers = (SHARED_CONSTANTS.iter().chain(&numbers))
         .map(|(name, number)| format!("const {name}: f32 = {number:?};\n"));
-    let vectors = [("NUDGE", &NUDGE[..]), ("FIRST_ASIDE", &ASIDE[0]), ("ASIDE_CHANGE", &ASIDE[1])]
-        .map(|(name, vector)| {
-            let parts: Vec<_> = vector.iter().map(|part| format!("{part:?}")).collect();
-            format!("const {name} = vec{}f({});\n", parts.len(), parts.join(", "))
-        });
-    counts.into_iter().chain(numbers).chain(vectors).collect()
+    let nudge = format!("const NUDGE = vec2f({:?}, {:?});\n", NUDGE[0], NUDGE[1]);
+    counts.into_iter().chain(numbers).chain([nudge]).collect()
 }

@@ -37,8 +37,18 @@ impl Gpu {
         })
     }
 
-    pub(super) fn maps(&self, shape: &Shape) -> Result<Arc<LayerTables>> {
+    fn maps(&self, shape: &Shape) -> Result<Arc<LayerTables>> {
         shape.cache.get(self.id, || self.upload(&shape.map, &*Packed::of_shape(shape)?))
+    }
+
+    /// Gives `pass` what `shaders/map.wgsl` and `shaders/parts.wgsl` read.
+    pub(super) fn bind_shape(&self, pass: &mut Pass, shape: &Shape) -> Result<()> {
+        let parts = shape.parts()?;
+        let tables = shape.cache.get(self.id, || self.bvh_tables(&parts.bvh, |part| *part))?;
+        pass.layer("maps", &*self.maps(shape)?)
+            .bvh("parts", &tables)
+            .define("OVERLAP", parts.overlap);
+        Ok(())
     }
 
     fn upload(&self, layer: &Layer, packed: &Packed<f32>) -> Result<LayerTables> {

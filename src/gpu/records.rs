@@ -2,23 +2,22 @@
 
 use super::layout::share;
 use crate::lookup::{BvhNode, Lookup, Node};
-use crate::model::{Facet, Seed};
-use crate::plan::{Capsule, Header, Section};
+use crate::model::Part;
+use crate::plan::{Capsule, Header, Section, Window};
 
 share! {
-    BvhNode as BvhNode in "common" { low, next, high, items }
+    BvhNode as BvhNode in "common" { low, axis, high, items }
     Node as TreeNode in "common" { word, split }
     Header as Header in "common" { low, least, high, greatest }
     PatchRecord as PatchRecord in "common" {
         extent, first_word, blocks, first_node, drop_bits, first_element, factor, shift
     }
     Section as Section in "render/" { start, end, reach, lit_reach, base, change, rate }
-    Facet as Facet in "render/" {
-        low, patch as patch_index, high, element, centre, axis, normal, thickness,
-        first_dual, orientation, second_dual, tilt, reach
+    Part as Part in "parts" {
+        first_axis, second_axis, third_axis, centre, rank, low, patch as patch_index, high, element
     }
+    Window as Window in "render/" { opens, closes, slabs }
     Triangle as Triangle in "render/" { a, b, c }
-    Seed as Seed in "trace/" { start, patch as patch_index, reach }
     Capsule as Capsule in "tubes" { start, end }
 }
 

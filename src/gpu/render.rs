@@ -9,7 +9,7 @@ use super::targets::Role;
 use super::{Gpu, Targets};
 use crate::base::runtime::Progress;
 use crate::limits::MAX_SURFACES;
-use crate::plan::{Channels, FramePlan, Path, PixelLinear, Plan, Section};
+use crate::plan::{BEND_TERMS, Channels, FramePlan, Path, PixelLinear, Plan, Section};
 use crate::{Frame, Result, Sampling};
 use bytemuck::Zeroable;
 use glam::{DVec3, DVec4};
@@ -58,6 +58,8 @@ shared_structs! {
         column_stride: u32,
         window_columns: u32,
         noise: f32,
+        turn: f32,
+        padding: [u32; 3],
         slices: [[f32; 4]; MAX_SURFACES],
         clips: [[f32; 4]; MAX_CLIPS],
         levels: [[f32; 4]; MAX_SURFACES],
@@ -121,7 +123,9 @@ impl Uniforms {
                 uniforms.gradients = [0, 1, 2].map(|axis| padded(from_space.row(axis)));
                 (uniforms.offset, uniforms.anchor) = (offset.as_vec3().into(), anchor);
             }
-            Path::Curved { tolerance } => uniforms.tolerance = tolerance as f32,
+            Path::Curved { tolerance, turn } => {
+                (uniforms.tolerance, uniforms.turn) = (tolerance as f32, turn as f32)
+            }
         }
         if let Some(placed) = &plan.trim {
             uniforms.trim_offset = placed.offset.as_vec3().into();
@@ -195,7 +199,7 @@ impl Gpu {
             };
             self.check().map(|()| buffers)
         })?;
-        pass.define("TILE", tile).table("windows", &self.table(&plan.windows.intervals)?);
+        pass.define("TILE", tile).table("windows", &self.table(&plan.windows.all)?);
         pass.zeroed_storage::<u32>("stages", &buffers.stages);
         match curved {
             true => pass.storage::<SavedCurved>("saved", &buffers.saved),
@@ -231,9 +235,10 @@ impl Gpu {
             (!plan.isosurfaces.is_empty(), plan.slices.len() + plan.clips.len());
         let [nu, nv, nw] = values.orders;
         let mut pass = Pass::new("render/main");
-        pass.layer("values", &values)
-            .define("TERMS", nu + nv + nw - 2)
-            .define("LAYER_TERMS", nu + nv - 1);
+        let count = nu + nv + nw - 2 + if curved { BEND_TERMS } else { 0 };
+        let terms = |degree: usize| (degree * (1 + usize::from(curved)) + 1).min(count);
+        pass.layer("values", &values).define("TERMS", count);
+        pass.define("ROW_TERMS", terms(nu - 1)).define("LAYER_TERMS", terms(nu + nv - 2));
         pass.define("SECTION_SLOTS", slots.unwrap_or(0));
         for (name, on) in [
             ("CURVED", curved),
@@ -264,10 +269,7 @@ impl Gpu {
             );
         }
         if curved {
-            let facets = shape
-                .cache
-                .get(self.id << 1, || self.bvh_tables(&*shape.facets()?, |facet| *facet))?;
-            pass.layer("maps", &*self.maps(shape)?).bvh("facets", &facets);
+            self.bind_shape(&mut pass, shape)?;
         }
         Ok(pass)
     }

@@ -39,11 +39,9 @@ shared_structs! {
         fraction: [f32; 3],
         t: f32,
         step: f32,
-        entry_t: f32,
-        entry_facet: u32,
-        inside: u32,
-        detours: u32,
-        padding: [u32; 3],
+        limit: f32,
+        element: u32,
+        stage: u32,
     }
 
     struct Chord as Chord in "render/" {
@@ -51,6 +49,8 @@ shared_structs! {
         patch_index: u32,
         direction: [f32; 3],
         end: f32,
+        bend: [f32; 3],
+        padding: u32,
         gradients: Gradients,
     }
 

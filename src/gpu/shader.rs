@@ -17,10 +17,10 @@ macro_rules! files {
 
 pub(super) const FILES: &[(&str, &str)] = files![
     "budget",
-    "bvh",
     "common",
     "layer",
     "map",
+    "parts",
     "probe",
     "render/main",
     "render/shading/block",
@@ -155,7 +155,7 @@ mod tests {
         // The folder itself, the saved rays, and the look-up of the field's elements.
         forbidden.extend(["traversal", "saved", "stages", "windows", "Patch", "Element"]);
         forbidden.extend(["values_find", "values_load", "values_words", "values_nodes"]);
-        let tables = ["values_patch", "values_element", "map_", "maps_", "facets_", "trim_"];
+        let tables = ["values_patch", "values_element", "map_", "maps_", "parts_", "trim_"];
         assert!(!shading.is_empty());
         for (file, code) in &shading {
             for word in words(code) {

@@ -173,10 +173,7 @@ impl Gpu {
         pass.define("WIDE_F64", has_f64 && precision == Precision::Mixed)
             .define("COMPENSATED", precision != Precision::Single);
         if !plan.is_box {
-            let seeds = shape
-                .cache
-                .get(self.id << 1 | 1, || self.bvh_tables(&*shape.seeds()?, |seed| *seed))?;
-            pass.layer("maps", &*self.maps(shape)?).bvh("seeds", &seeds);
+            self.bind_shape(&mut pass, shape)?;
         }
         Ok(pass)
     }

@@ -1,26 +1,21 @@
-//! A bounding-volume hierarchy, for what is not a partition: triangles and hulls of curved blocks.
+//! A bounding-volume hierarchy, for what is not a partition: triangles and the parts of a geometry.
 
 use crate::Bounds;
 use glam::{DVec3, Vec3};
 
-/// A node in depth-first order, so that a search needs no stack. Matches `shaders/common.wgsl`.
+/// Covers the rounding of f32 rays and of the corners themselves.
+const MARGIN: f32 = 2e-6;
+
+/// The root is node 1, and the children of node `i` are `2i` and `2i + 1`. Matches `shaders/common.wgsl`.
 #[derive(Clone, Copy, Debug, Default, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
 pub(crate) struct BvhNode {
     pub low: [f32; 3],
-    /// The node to go on with when this one is missed or done.
-    pub next: u32,
+    /// The second child lies further along this axis than the first.
+    pub axis: u32,
     pub high: [f32; 3],
     /// For a leaf, its first item times eight plus their number; else 0.
     pub items: u32,
-}
-
-impl BvhNode {
-    #[inline(always)]
-    pub fn items(&self) -> std::ops::Range<usize> {
-        let first = (self.items >> 3) as usize;
-        first..first + (self.items & 7) as usize
-    }
 }
 
 /// Items, reordered so that each leaf holds a run of them. Coordinates should be of order one.
@@ -30,6 +25,16 @@ pub(crate) struct Bvh<T> {
     pub items: Vec<T>,
 }
 
+/// A search from near to far that needs no stack. Twin: `Descent` in `shaders/common.wgsl`.
+pub(crate) struct Descent {
+    /// 0 at the end.
+    node: usize,
+    /// A bit per level, from the node's own up: whether its sibling is still to come.
+    pending: usize,
+    /// A bit per axis: whether the search runs backwards along it.
+    octant: usize,
+}
+
 struct Entry {
     low: Vec3,
     high: Vec3,
@@ -37,20 +42,70 @@ struct Entry {
 }
 
 impl<T: Copy> Bvh<T> {
-    /// Splits at medians until a leaf has at most `leaf_size` (below 8) items.
-    pub fn new(items: &[T], leaf_size: usize, bounds: impl Fn(&T) -> Bounds) -> Self {
-        let entry = |(item, index): (&T, u32)| {
-            // The margin covers the rounding of f32 rays and of the corners themselves.
-            let padded = bounds(item).padded(DVec3::splat(2e-6));
-            Entry { low: padded.min().as_vec3(), high: padded.max().as_vec3(), item: index }
+    /// `hulls` are the corners of a box round each item. A leaf has at most `leaf_size` (below 8) of them.
+    pub fn of_hulls(mut items: Vec<T>, hulls: Vec<[Vec3; 2]>, leaf_size: usize) -> Self {
+        let entry = |([low, high], item): ([Vec3; 2], u32)| Entry {
+            low: low - MARGIN,
+            high: high + MARGIN,
+            item,
         };
-        let mut entries: Vec<Entry> = items.iter().zip(0..).map(entry).collect();
-        let leaves = items.len().div_ceil(leaf_size);
-        let mut nodes = vec![BvhNode::default(); (2 * leaves).saturating_sub(1)];
-        if leaves > 0 {
-            split(&mut entries, 0, &mut nodes, 0, leaf_size);
+        let mut entries: Vec<Entry> = hulls.into_iter().zip(0..).map(entry).collect();
+        let mut nodes = vec![BvhNode::default(); 2 * items.len().div_ceil(leaf_size)];
+        if !items.is_empty() {
+            sort(&mut entries, leaf_size);
+            fill(&mut nodes, 1, &entries, 0, leaf_size);
         }
-        Self { nodes, items: entries.iter().map(|entry| items[entry.item as usize]).collect() }
+        // In place, cycle by cycle: the items may be much of the memory in use.
+        for start in 0..items.len() {
+            let (mut place, first) = (start, items[start]);
+            loop {
+                let source = std::mem::replace(&mut entries[place].item, place as u32) as usize;
+                items[place] = if source == start { first } else { items[source] };
+                if source == start {
+                    break;
+                }
+                place = source;
+            }
+        }
+        Self { nodes, items }
+    }
+
+    pub fn new(items: Vec<T>, leaf_size: usize, bounds: impl Fn(&T) -> Bounds) -> Self {
+        let hulls =
+            items.iter().map(bounds).map(|b| [b.min().as_vec3(), b.max().as_vec3()]).collect();
+        Self::of_hulls(items, hulls, leaf_size)
+    }
+
+    /// `octant` has a bit per axis that the search runs backwards along.
+    #[inline(always)]
+    pub fn descent(&self, octant: usize) -> Descent {
+        Descent { node: usize::from(!self.items.is_empty()), pending: 0, octant }
+    }
+
+    /// The node that `descent` is at, unless it has ended.
+    #[inline(always)]
+    pub fn node(&self, descent: &Descent) -> Option<&BvhNode> {
+        self.nodes.get(descent.node).filter(|_| descent.node != 0)
+    }
+
+    /// Moves on from `node`: into it if it `is_met`, and else past it. Gives the items that this meets.
+    #[inline(always)]
+    pub fn advance(
+        &self,
+        descent: &mut Descent,
+        node: &BvhNode,
+        is_met: bool,
+    ) -> std::ops::Range<usize> {
+        let Descent { node: index, pending, octant } = *descent;
+        (descent.node, descent.pending) = if is_met && node.items == 0 {
+            (2 * index + (octant >> node.axis & 1), 2 * pending + 1)
+        } else if pending == 0 {
+            (0, 0)
+        } else {
+            ((index >> pending.trailing_zeros()) ^ 1, (pending >> pending.trailing_zeros()) ^ 1)
+        };
+        let items = if is_met { node.items as usize } else { 0 };
+        items >> 3..(items >> 3) + (items & 7)
     }
 
     /// Offers the items under all boxes that `meets` accepts, until `visit` returns something.
@@ -60,56 +115,67 @@ impl<T: Copy> Bvh<T> {
         meets: impl Fn(DVec3, DVec3) -> bool,
         mut visit: impl FnMut(&T) -> Option<R>,
     ) -> Option<R> {
-        let mut index = 0;
-        while let Some(node) = self.nodes.get(index) {
-            if !meets(Vec3::from(node.low).as_dvec3(), Vec3::from(node.high).as_dvec3()) {
-                index = node.next as usize;
-                continue;
+        let mut descent = self.descent(0);
+        while let Some(node) = self.node(&descent) {
+            let is_met = meets(Vec3::from(node.low).as_dvec3(), Vec3::from(node.high).as_dvec3());
+            if let Some(found) =
+                self.items[self.advance(&mut descent, node, is_met)].iter().find_map(&mut visit)
+            {
+                return Some(found);
             }
-            for item in &self.items[node.items()] {
-                if let Some(found) = visit(item) {
-                    return Some(found);
-                }
-            }
-            index += 1;
         }
         None
     }
+
+    /// [`Self::search`] among the boxes that hold `point`.
+    #[inline(always)]
+    pub fn search_at<R>(&self, point: DVec3, visit: impl FnMut(&T) -> Option<R>) -> Option<R> {
+        self.search(|low, high| point.cmpge(low).all() & point.cmple(high).all(), visit)
+    }
 }
 
-/// Fills `nodes`, which start at index `first_node`, with the tree over `entries`.
-fn split(
-    entries: &mut [Entry],
-    first_item: usize,
-    nodes: &mut [BvhNode],
-    first_node: usize,
-    leaf_size: usize,
-) {
-    let hull = |corners: &dyn Fn(&Entry) -> (Vec3, Vec3)| {
-        let join = |a: (Vec3, Vec3), b: (Vec3, Vec3)| (a.0.min(b.0), a.1.max(b.1));
-        entries.iter().map(corners).fold((Vec3::INFINITY, Vec3::NEG_INFINITY), join)
-    };
-    let next = (first_node + nodes.len()) as u32;
-    if nodes.len() == 1 {
-        let (low, high) = hull(&|entry| (entry.low, entry.high));
-        let items = (first_item << 3 | entries.len()) as u32;
-        nodes[0] = BvhNode { low: low.into(), next, high: high.into(), items };
-        return;
-    }
-    let (least, greatest) = hull(&|entry| (entry.low + entry.high, entry.low + entry.high));
+/// How many of `count` items go to the first child, so that the nodes leave no gaps; `None` for a leaf.
+fn first_share(count: usize, leaf_size: usize) -> Option<usize> {
+    let leaves = count.div_ceil(leaf_size);
+    let full = 1 << leaves.ilog2();
+    (leaves > 1).then(|| leaf_size * (leaves - full / 2).min(full))
+}
+
+/// Puts the entries of each subtree together, splitting along the axis on which their centres spread most.
+fn sort(entries: &mut [Entry], leaf_size: usize) {
+    let Some(middle) = first_share(entries.len(), leaf_size) else { return };
+    let centres = entries.iter().map(|entry| entry.low + entry.high);
+    let (least, greatest) = centres.fold((Vec3::INFINITY, Vec3::NEG_INFINITY), |(a, b), centre| {
+        (a.min(centre), b.max(centre))
+    });
     let axis = (greatest - least).max_position();
-    let lower_leaves = nodes.len().div_ceil(2) / 2;
-    let (middle, lower_nodes) = (lower_leaves * leaf_size, 2 * lower_leaves - 1);
     let centre = |entry: &Entry| entry.low[axis] + entry.high[axis];
     entries.select_nth_unstable_by(middle, |a, b| centre(a).total_cmp(&centre(b)));
     let (lower, upper) = entries.split_at_mut(middle);
-    let (left, right) = nodes[1..].split_at_mut(lower_nodes);
-    crate::base::join_if(
-        middle > 4096,
-        || split(lower, first_item, left, first_node + 1, leaf_size),
-        || split(upper, first_item + middle, right, first_node + 1 + lower_nodes, leaf_size),
-    );
-    let low = Vec3::from(left[0].low).min(right[0].low.into()).into();
-    let high = Vec3::from(left[0].high).max(right[0].high.into()).into();
-    nodes[0] = BvhNode { low, next, high, items: 0 };
+    crate::base::join_if(middle > 4096, || sort(lower, leaf_size), || sort(upper, leaf_size));
+}
+
+/// Makes node `index` the root of a tree over `entries`, and returns its corners.
+fn fill(
+    nodes: &mut [BvhNode],
+    index: usize,
+    entries: &[Entry],
+    first: usize,
+    leaf_size: usize,
+) -> [Vec3; 2] {
+    let join = |a: [Vec3; 2], b: [Vec3; 2]| [a[0].min(b[0]), a[1].max(b[1])];
+    let ([low, high], axis, items) = match first_share(entries.len(), leaf_size) {
+        Some(middle) => {
+            let lower = fill(nodes, 2 * index, &entries[..middle], first, leaf_size);
+            let upper = fill(nodes, 2 * index + 1, &entries[middle..], first + middle, leaf_size);
+            (join(lower, upper), (upper[0] + upper[1] - lower[0] - lower[1]).max_position(), 0)
+        }
+        None => {
+            let hulls = entries.iter().map(|entry| [entry.low, entry.high]);
+            (hulls.fold([Vec3::INFINITY, Vec3::NEG_INFINITY], join), 0, first << 3 | entries.len())
+        }
+    };
+    nodes[index] =
+        BvhNode { low: low.into(), axis: axis as u32, high: high.into(), items: items as u32 };
+    [low, high]
 }

@@ -1,11 +1,11 @@
 //! What may be wrong with a field although it can be read.
 
-use super::{Field, Model, Patch};
+use super::{Model, Patch};
 use crate::base::grid_position;
 use crate::base::runtime::{self, Progress};
-use crate::spline::Functions;
+use crate::spline::{Blocks, Functions, Signs};
 use crate::{Result, Spline};
-use glam::DVec3;
+use glam::{DMat3, DVec3};
 use rayon::prelude::*;
 
 /// A jump below this share of the largest value is rounding.
@@ -22,8 +22,8 @@ pub struct Soundness {
     pub greatest_jump: f64,
     /// The elements with a jump, beyond rounding, on one of their upper faces.
     pub jumping_elements: usize,
-    /// The elements of the geometry where the Jacobian, at one of 27 points, has the opposite sign of
-    /// most of its patch.
+    /// The elements of the geometry where the Jacobian anywhere has the opposite sign of most of its
+    /// patch, by bounds on it. To touch zero, or to pass it by rounding, does not count.
     pub inverted_elements: usize,
     /// The patches whose Jacobian is mostly negative. They are drawn and probed like any other.
     pub left_handed_patches: usize,
@@ -34,31 +34,85 @@ impl Model {
     pub fn check(&self, name: Option<&str>, step: usize) -> Result<Soundness> {
         let field = self.field(name, step)?;
         runtime::run(|progress| {
-            let mut found = Soundness::default();
-            for part in
-                self.load(self.field_index(name)?, step)?.iter().flat_map(|patch| &patch.parts)
-            {
-                found.unity_error = unity_error(part, progress)?
-                    .into_iter()
-                    .chain(found.unity_error)
-                    .reduce(f64::max);
+            let mut found = None;
+            for (_, part) in self.load_lists(self.field_index(name)?, step)?.values.examples() {
+                found = unity_error(part, progress)?.into_iter().chain(found).reduce(f64::max);
             }
-            for (index, patch) in field.values.patches.iter().enumerate() {
-                let jumps = jumps(patch);
-                let noise = JUMP_NOISE.max(10.0 * patch.blocks.mesh.precision)
-                    * (0..jumps.len())
-                        .map(|i| patch.blocks.greatest_magnitude(patch.blocks.block(i)))
-                        .fold(0.0, f64::max);
-                found.greatest_jump = jumps.iter().copied().fold(found.greatest_jump, f64::max);
-                found.jumping_elements += jumps.iter().filter(|&&jump| jump > noise).count();
-                let signs = signs(&field, index);
-                let left_handed =
-                    signs.iter().map(|[negative, positive]| negative - positive).sum::<i64>() > 0;
-                found.inverted_elements +=
-                    signs.iter().filter(|counts| counts[usize::from(left_handed)] > 0).count();
-                found.left_handed_patches += usize::from(left_handed);
+            let maps = &field.shape.map.patches;
+            progress.expect(maps.iter().map(|map| map.blocks.mesh.len()).sum());
+            let of_patch = |(values, map): (&Patch, &Patch)| {
+                Ok(Tally::of_jumps(values).plus(Tally::of_jacobian(&map.blocks, progress)?))
+            };
+            let tallies = field.values.patches.par_iter().zip(maps).map(of_patch);
+            let tally: Result<Tally> = tallies.try_reduce(Tally::default, |a, b| Ok(a.plus(b)));
+            let Tally { greatest_jump, jumping, inverted, left_handed, undecided } = tally?;
+            if undecided > 0 {
+                log::warn!(
+                    "on {undecided} elements the Jacobian comes so close to zero that a change of sign was neither found nor ruled out"
+                );
             }
-            Ok(found)
+            Ok(Soundness {
+                unity_error: found,
+                greatest_jump,
+                jumping_elements: jumping,
+                inverted_elements: inverted,
+                left_handed_patches: left_handed,
+            })
+        })
+    }
+}
+
+/// The findings on some of the patches.
+#[derive(Default)]
+struct Tally {
+    greatest_jump: f64,
+    jumping: usize,
+    inverted: usize,
+    left_handed: usize,
+    undecided: usize,
+}
+
+impl Tally {
+    fn plus(self, other: Self) -> Self {
+        Self {
+            greatest_jump: self.greatest_jump.max(other.greatest_jump),
+            jumping: self.jumping + other.jumping,
+            inverted: self.inverted + other.inverted,
+            left_handed: self.left_handed + other.left_handed,
+            undecided: self.undecided + other.undecided,
+        }
+    }
+
+    fn of_jumps(patch: &Patch) -> Self {
+        let blocks = &patch.blocks;
+        if blocks.mesh.len() == 1 {
+            return Self::default();
+        }
+        let jumps = jumps(patch);
+        let magnitudes = (0..jumps.len()).map(|i| blocks.greatest_magnitude(blocks.block(i)));
+        let noise = JUMP_NOISE.max(10.0 * blocks.mesh.precision) * magnitudes.fold(0.0, f64::max);
+        Self {
+            greatest_jump: jumps.iter().copied().fold(0.0, f64::max),
+            jumping: jumps.iter().filter(|&&jump| jump > noise).count(),
+            ..Self::default()
+        }
+    }
+
+    fn of_jacobian(map: &Blocks, progress: &Progress) -> Result<Self> {
+        let of_element = |element: usize| {
+            let signs = map.jacobian_signs(element);
+            progress.advance(1).map(|()| (signs, balance(map, element, signs)))
+        };
+        let all: Vec<_> =
+            (0..map.mesh.len()).into_par_iter().map(of_element).collect::<Result<_>>()?;
+        let left_handed = all.iter().map(|&(_, balance)| i64::from(balance)).sum::<i64>() < 0;
+        let is_inverted = |signs: &Signs| if left_handed { signs.positive } else { signs.negative };
+        let signs = || all.iter().map(|&(signs, _)| signs);
+        Ok(Self {
+            inverted: signs().filter(is_inverted).count(),
+            left_handed: left_handed.into(),
+            undecided: signs().filter(|signs| signs.undecided && !is_inverted(signs)).count(),
+            ..Self::default()
         })
     }
 }
@@ -106,20 +160,18 @@ fn jumps(Patch { blocks, lookup }: &Patch) -> Vec<f64> {
     (0..blocks.mesh.len()).into_par_iter().map_init(jets, of_element).collect()
 }
 
-/// Per element of the geometry the points with a negative and with a positive Jacobian.
-fn signs(field: &Field, patch: usize) -> Vec<[i64; 2]> {
-    let mesh = &field.shape.map.patches[patch].blocks.mesh;
-    let of_element = |element: usize| {
-        let determinant = |i| {
-            field
-                .shape
-                .evaluate_one(patch, mesh.domain().fraction(mesh.element(element).at(spot(i))))
-                .1
-                .determinant()
-        };
-        (0..27).map(determinant).fold([0; 2], |[negative, positive], d| {
-            [negative + i64::from(d < 0.0), positive + i64::from(d > 0.0)]
-        })
+/// Of 27 points of an element, those with a positive Jacobian less those with a negative one.
+fn balance(map: &Blocks, element: usize, signs: Signs) -> i8 {
+    if !(signs.negative && signs.positive) {
+        return 27 * (i8::from(signs.positive) - i8::from(signs.negative));
+    }
+    let sign = |index: usize| {
+        let mut jets = [[0.0; 4]; 4];
+        let point = map.mesh.element(element).at(spot(index));
+        with_simd!(simd => map.evaluate::<_, true>(simd, element, point, &mut jets));
+        let [x, y, z, _] = jets.map(|jet| DVec3::from_slice(&jet[1..]));
+        let determinant = DMat3::from_cols(x, y, z).determinant();
+        i8::from(determinant > 0.0) - i8::from(determinant < 0.0)
     };
-    (0..mesh.len()).into_par_iter().map(of_element).collect()
+    (0..27).map(sign).sum()
 }

@@ -1,9 +1,10 @@
 //! One field at one time step, on its geometry.
 
-use super::{FieldInfo, Layer, Patch, PatchSplines, Shape};
+use super::{FieldInfo, FieldSplines, Layer, Patch, Shape};
 use crate::base::runtime::{self, Progress};
-use crate::spline::Blocks;
+use crate::lookup::Lookup;
 use crate::{Bounds, LookupKind, LookupStatistics, Result};
+use parking_lot::Mutex;
 use rayon::prelude::*;
 use std::sync::Arc;
 
@@ -38,40 +39,40 @@ pub struct Field {
     pub(crate) region: Option<Bounds>,
 }
 
+/// The look-ups of the last deformation of a shape. If the displacement has a mesh of its own, they
+/// are on the overlay of the two meshes, which no other layer has.
+#[derive(Default)]
+struct DeformedLookups(Mutex<Vec<Arc<Lookup>>>);
+
 impl Field {
     pub(super) fn new(
         info: &FieldInfo,
-        patches: &[PatchSplines],
+        FieldSplines { numbers, values, geometry }: FieldSplines,
         kind: LookupKind,
         earlier: &[Self],
         progress: &Progress,
     ) -> Result<Self> {
-        for patch in patches {
-            let mut domains =
-                patch.parts.iter().chain(&patch.geometry).map(|part| part.basis.domain());
+        for (index, &number) in numbers.iter().enumerate() {
+            let splines = [&values].into_iter().chain(&geometry).flat_map(|list| list.like(index));
+            let mut domains = splines.map(|part| part.basis.domain());
             let first = domains.next().unwrap_or(Bounds::UNIT);
-            domains.try_for_each(|other| check_same_domain(&first, &other, patch.number))?;
+            domains.try_for_each(|other| check_same_domain(&first, &other, number))?;
         }
         let mut layers: Vec<_> =
             earlier.iter().flat_map(|field| [&field.values, &field.shape.map]).collect();
-        let parts = patches.iter().map(|patch| patch.parts.clone()).collect();
-        let values = Layer::extract(parts, kind, &layers, progress)?;
+        let values = Layer::extract(values, kind, &layers, progress)?;
         layers.push(&values);
-        let maps: Option<Vec<_>> =
-            patches.iter().map(|patch| Some(vec![patch.geometry.clone()?])).collect();
-        let shape = match maps {
-            None => Arc::new(Shape::of_parameter_boxes(&values)?),
-            Some(maps) => match earlier.iter().find(|field| field.shape.map.is_made_of(&maps)) {
-                Some(field) => field.shape.clone(),
-                None => Arc::new(Shape::new(Layer::extract(
-                    maps,
-                    LookupKind::Forest,
-                    &layers,
-                    progress,
-                )?)?),
-            },
+        let fits = |shape: &&Arc<Shape>| match &geometry {
+            Some(maps) => shape.map.is_made_of(maps),
+            None => shape.is_parameter_box && shape.map.domains().eq(values.domains()),
         };
-        let numbers = patches.iter().map(|patch| patch.number).collect();
+        let shape = match (earlier.iter().map(|field| &field.shape).find(fits), geometry) {
+            (Some(shape), _) => shape.clone(),
+            (None, None) => Arc::new(Shape::of_parameter_boxes(&values)?),
+            (None, Some(maps)) => {
+                Arc::new(Shape::new(Layer::extract(maps, LookupKind::Forest, &layers, progress)?)?)
+            }
+        };
         Ok(Self {
             name: info.name.as_str().into(),
             is_geometry: info.is_geometry,
@@ -169,7 +170,7 @@ impl Field {
                 .map(|index| &displacement.values.patches[index].blocks);
             let by = by.ok_or_else(|| error!(Argument, "{name} is missing on patch {number}"))?;
             check_same_domain(&patch.blocks.mesh.domain(), &by.mesh.domain(), number)?;
-            Ok(Arc::new(Blocks::stacked(&[&patch.blocks, by])?.displaced(factor)))
+            patch.blocks.displaced(by, factor).map(Arc::new)
         };
         let shape = runtime::run(|_| {
             let blocks = self
@@ -180,8 +181,15 @@ impl Field {
                 .zip(&*self.numbers)
                 .map(moved)
                 .collect::<Result<_>>()?;
-            let earlier = [&self.shape.map, &displacement.values];
-            Shape::new(Arc::new(Layer::new(blocks, LookupKind::Forest, &earlier)?))
+            let kept = self.shape.cache.get(0, || Ok(DeformedLookups::default()))?;
+            let last = std::mem::take(&mut *kept.0.lock());
+            let map = Layer::with_known_lookups(blocks, LookupKind::Forest, |index| {
+                let layers = [&self.shape.map, &displacement.values].into_iter();
+                let patches = layers.filter_map(move |layer| layer.patches.get(index));
+                patches.map(|patch| &patch.lookup).chain(last.get(index))
+            })?;
+            *kept.0.lock() = map.patches.iter().map(|patch| patch.lookup.clone()).collect();
+            Shape::new(Arc::new(map))
         })?;
         Ok(Self { shape: Arc::new(shape), ..self.clone() })
     }

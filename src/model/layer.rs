@@ -3,8 +3,8 @@
 use crate::base::cache::Cache;
 use crate::base::runtime::Progress;
 use crate::lookup::Lookup;
-use crate::spline::{Blocks, Mesh};
-use crate::{LookupKind, Result, Spline};
+use crate::spline::{Blocks, Mesh, SplineList};
+use crate::{Bounds, LookupKind, Result};
 use rayon::prelude::*;
 use std::sync::Arc;
 
@@ -20,14 +20,14 @@ pub(crate) struct Layer {
     pub patches: Vec<Patch>,
     pub cache: Cache,
     /// What it was extracted from, to know it again; empty if it was derived.
-    splines: Vec<Vec<Spline>>,
+    splines: SplineList,
 }
 
 impl Layer {
-    /// The layer of `splines`, a list of parts per patch. It is one of `earlier` if that was made
+    /// The layer of `splines`. It is one of `earlier` if that was made
     /// from the same splines, and else shares their look-ups where it can.
     pub fn extract(
-        splines: Vec<Vec<Spline>>,
+        splines: SplineList,
         kind: LookupKind,
         earlier: &[&Arc<Self>],
         progress: &Progress,
@@ -35,42 +35,54 @@ impl Layer {
         if let Some(&same) = earlier.iter().find(|layer| layer.is_made_of(&splines)) {
             return same.with_lookup(kind);
         }
-        let elements = splines.iter().flatten().map(|part| part.basis.element_count()).sum();
+        let elements = splines.element_count();
         log::info!("extracting {elements} elements");
         progress.expect(elements);
-        let extract = |(index, parts): (usize, &Vec<Spline>)| {
+        let extract = |index: usize| {
             let blocks: Result<Vec<Blocks>> =
-                parts.iter().map(|part| part.extract(progress)).collect();
+                splines.parts(index).map(|part| part.extract(progress)).collect();
             let blocks = blocks.and_then(|mut blocks| match blocks.len() {
                 1 => Ok(blocks.swap_remove(0)),
                 _ => Blocks::stacked(&blocks.iter().collect::<Vec<_>>()),
             });
             blocks.map(Arc::new).map_err(|error| error.at(format_args!("patch {index}")))
         };
-        let blocks = splines.par_iter().enumerate().map(extract).collect::<Result<_>>()?;
+        let blocks = (0..splines.len()).into_par_iter().map(extract).collect::<Result<_>>()?;
         Ok(Arc::new(Self { splines, ..Self::new(blocks, kind, earlier)? }))
     }
 
     pub fn new(blocks: Vec<Arc<Blocks>>, kind: LookupKind, earlier: &[&Arc<Self>]) -> Result<Self> {
+        Self::with_known_lookups(blocks, kind, |index| {
+            earlier.iter().filter_map(move |layer| Some(&layer.patches.get(index)?.lookup))
+        })
+    }
+
+    /// `known` gives for each patch the look-ups that may fit it.
+    pub fn with_known_lookups<'a, I: Iterator<Item = &'a Arc<Lookup>>>(
+        blocks: Vec<Arc<Blocks>>,
+        kind: LookupKind,
+        known: impl Fn(usize) -> I + Sync,
+    ) -> Result<Self> {
         let equal = |a: &Arc<Mesh>, b: &Arc<Mesh>| Arc::ptr_eq(a, b) || a == b;
-        let lookup = |index: usize, mesh: &Arc<Mesh>| {
-            let mut known = earlier.iter().filter_map(|layer| layer.patches.get(index));
-            match known.find(|patch| patch.lookup.kind == kind && equal(&patch.lookup.mesh, mesh)) {
-                Some(patch) => Ok(patch.lookup.clone()),
-                None => Lookup::new(mesh.clone(), kind).map(Arc::new),
-            }
+        let lookup = |index: usize, mesh: &Arc<Mesh>| match known(index)
+            .find(|lookup| lookup.kind == kind && equal(&lookup.mesh, mesh))
+        {
+            Some(lookup) => Ok(lookup.clone()),
+            None => Lookup::new(mesh.clone(), kind).map(Arc::new),
         };
-        let numbered: Vec<_> = blocks.into_iter().enumerate().collect();
-        let runs = numbered.par_chunk_by(|a, b| equal(&a.1.mesh, &b.1.mesh)).map(|run| {
-            let lookup = lookup(run[0].0, &run[0].1.mesh)?;
-            let patch = |(_, blocks): &(usize, Arc<Blocks>)| Patch {
-                blocks: blocks.clone(),
-                lookup: lookup.clone(),
-            };
-            Ok(run.iter().map(patch).collect())
-        });
-        let patches = runs.collect::<Result<Vec<Vec<Patch>>>>()?.concat();
-        Ok(Self { patches, cache: Cache::default(), splines: Vec::new() })
+        // Neighbours on equal meshes share one look-up.
+        let starts: Vec<usize> = (0..blocks.len())
+            .into_par_iter()
+            .filter(|&i| i == 0 || !equal(&blocks[i - 1].mesh, &blocks[i].mesh))
+            .collect();
+        let lookups: Vec<_> =
+            starts.par_iter().map(|&i| lookup(i, &blocks[i].mesh)).collect::<Result<_>>()?;
+        let patch = |(index, blocks)| {
+            let lookup = lookups[starts.partition_point(|&start| start <= index) - 1].clone();
+            Patch { blocks, lookup }
+        };
+        let patches = blocks.into_iter().enumerate().map(patch).collect();
+        Ok(Self { patches, cache: Cache::default(), splines: SplineList::default() })
     }
 
     pub fn with_lookup(self: &Arc<Self>, kind: LookupKind) -> Result<Arc<Self>> {
@@ -81,11 +93,13 @@ impl Layer {
         Ok(Arc::new(Self { splines: self.splines.clone(), ..Self::new(blocks, kind, &[])? }))
     }
 
-    pub fn is_made_of(&self, splines: &[Vec<Spline>]) -> bool {
-        let same = |(ours, theirs): (&Vec<Spline>, &Vec<Spline>)| {
-            ours.len() == theirs.len() && ours.iter().zip(theirs).all(|(a, b)| a.is(b))
-        };
-        self.splines.len() == splines.len() && self.splines.iter().zip(splines).all(same)
+    pub fn is_made_of(&self, splines: &SplineList) -> bool {
+        self.splines.is(splines)
+    }
+
+    /// The parameter box of each patch.
+    pub fn domains(&self) -> impl Iterator<Item = Bounds> {
+        self.patches.iter().map(|patch| patch.blocks.mesh.domain())
     }
 
     pub fn components(&self) -> usize {

@@ -1,22 +1,26 @@
 //! Patches, geometry, named fields and time steps.
 
 mod check;
-mod facets;
+mod division;
 mod field;
 mod layer;
 mod locate;
+mod net;
+mod newton;
 mod parts;
 mod piece;
 mod range;
 mod scalar;
 mod shape;
 mod source;
+#[cfg(test)]
+mod tests;
 
 pub use check::Soundness;
-pub(crate) use facets::Facet;
 pub use field::{Field, PatchInfo};
 pub(crate) use layer::{Layer, Patch};
-pub(crate) use locate::{Locator, Seed, Site};
+pub(crate) use locate::{Locator, Site};
+pub(crate) use parts::{Part, Parts, SINGULAR_RANK};
 pub use scalar::Scalar;
 pub(crate) use scalar::{Channels, ROUNDING};
 pub(crate) use shape::Shape;
@@ -24,8 +28,10 @@ pub use source::FieldInfo;
 pub(crate) use source::{Contents, GEOMETRY, PatchSplines, Source};
 
 use crate::base::runtime::{self, Progress};
+use crate::spline::SplineList;
 use crate::{Bounds, LookupKind, Result, Spline};
 use parking_lot::Mutex;
+use source::FieldSplines;
 use std::sync::Arc;
 
 /// A list of patches with an optional geometry and named fields, each over the same time steps.
@@ -40,7 +46,7 @@ pub struct Model {
     /// Per field its source, and its index there.
     sources: Vec<(Arc<dyn Source>, usize)>,
     /// Takes the place of the geometry that the sources give.
-    geometry: Option<Arc<[Spline]>>,
+    geometry: Option<SplineList>,
     times: Vec<f64>,
     patch_count: usize,
     lookup: LookupKind,
@@ -81,7 +87,7 @@ impl Model {
         Self { format, origin: Some(file.into()), ..self }
     }
 
-    fn empty(patch_count: usize) -> Self {
+    pub(crate) fn empty(patch_count: usize) -> Self {
         Self {
             format: "arrays",
             origin: None,
@@ -100,21 +106,30 @@ impl Model {
     /// This model with the field `name` added or replaced. Where a patch's basis is a clone of one
     /// already in use, its look-up is kept; so this is the way to hand over a new time step.
     pub fn with_field(&self, name: &str, patches: Vec<Spline>) -> Result<Self> {
+        self.with_field_list(name, patches.into())
+    }
+
+    pub(crate) fn with_field_list(&self, name: &str, patches: SplineList) -> Result<Self> {
         let is_geometry = self.fields.iter().any(|field| field.name == name && field.is_geometry);
         if is_geometry {
-            return self.with_geometry(patches);
+            return self.with_geometry_list(patches);
         }
-        let per_element = patches.iter().all(|patch| patch.basis.degree == [0; 3]);
+        let per_element = patches.examples().all(|(_, patch)| patch.basis.degree == [0; 3]);
         self.with_entry(FieldInfo { per_element, ..FieldInfo::new(name, 0) }, patches)
     }
 
-    /// This model with all fields on the geometry `patches`.
+    /// This model with all fields on the geometry `patches`. The fields keep their blocks and
+    /// look-ups, and so does the geometry its look-ups if its mesh is unchanged.
     pub fn with_geometry(&self, patches: Vec<Spline>) -> Result<Self> {
-        if let Some(patch) = patches.iter().find(|patch| patch.components != 3) {
+        self.with_geometry_list(patches.into())
+    }
+
+    pub(crate) fn with_geometry_list(&self, patches: SplineList) -> Result<Self> {
+        if let Some((_, patch)) = patches.examples().find(|(_, patch)| patch.components != 3) {
             let found = patch.components;
             return Err(error!(Argument, "a geometry has 3 components, not {found}"));
         }
-        let geometry = Some(patches.as_slice().into());
+        let geometry = Some(patches.clone());
         Ok(Self { geometry, ..self.with_entry(FieldInfo::geometry(GEOMETRY), patches)? })
     }
 
@@ -140,7 +155,7 @@ impl Model {
         }
     }
 
-    fn with_entry(&self, mut info: FieldInfo, patches: Vec<Spline>) -> Result<Self> {
+    fn with_entry(&self, mut info: FieldInfo, patches: SplineList) -> Result<Self> {
         let (name, found, expected) = (&info.name, patches.len(), self.patch_count);
         ensure!(
             found == expected,
@@ -275,7 +290,7 @@ impl Model {
         Ok(field)
     }
 
-    pub(crate) fn load(&self, index: usize, step: usize) -> Result<Vec<PatchSplines>> {
+    fn check_step(&self, step: usize) -> Result<()> {
         let steps = self.times.len();
         ensure!(
             step < steps,
@@ -283,11 +298,28 @@ impl Model {
             "there is no time step {step}; the steps are 0 to {}",
             steps - 1
         );
+        Ok(())
+    }
+
+    /// [`Self::load`], with no memory per patch for splines that can be taken as they were given.
+    fn load_lists(&self, index: usize, step: usize) -> Result<FieldSplines> {
+        let as_given = !self.maps_parameters && self.region.is_none();
+        let Some(values) = self.sources[index].0.as_list().filter(|_| as_given) else {
+            return Ok(FieldSplines::of(&self.load(index, step)?));
+        };
+        self.check_step(step)?;
+        let numbers = (0..values.len() as u32).collect();
+        Ok(FieldSplines { numbers, values: values.clone(), geometry: self.geometry.clone() })
+    }
+
+    pub(crate) fn load(&self, index: usize, step: usize) -> Result<Vec<PatchSplines>> {
+        self.check_step(step)?;
         let (source, index_there) = &self.sources[index];
         let mut patches = source.load(*index_there, step)?;
         if let Some(geometry) = &self.geometry {
             for patch in &mut patches {
-                patch.geometry = geometry.get(patch.number as usize).cloned();
+                let number = Some(patch.number as usize).filter(|&number| number < geometry.len());
+                patch.geometry = number.and_then(|number| geometry.parts(number).next());
             }
         }
         if self.maps_parameters {
@@ -311,7 +343,7 @@ impl Model {
     ) -> Result<Field> {
         let mut field = Field::new(
             &self.fields[index],
-            &self.load(index, step)?,
+            self.load_lists(index, step)?,
             self.lookup,
             earlier,
             progress,

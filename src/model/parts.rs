@@ -1,95 +1,191 @@
-//! Parts of a geometry's blocks that are nearly flat, so that Newton's method converges on them
-//! and their hulls are tight.
+//! All elements of a geometry as one flat list of parts, each with a box and an approximate inverse.
+//!
+//! Rays and positions find their way into a shape through these alone. No part knows its neighbours,
+//! so seams, hanging nodes, folds and overlaps are all one case.
 
-use crate::Bounds;
-use crate::spline::Blocks;
-use glam::DVec3;
+use super::division::{Finding, Frame, divide};
+use super::net::Net;
+use super::{Patch, Shape};
+use crate::limits::{MAX_ELEMENTS, MAX_PATCHES};
+use crate::lookup::Bvh;
+use crate::{Bounds, Result};
+use glam::{DVec3, Vec3};
+use rayon::prelude::*;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-/// How far a row of control points may stray from even spacing on its chord, relative to its length.
-const BEND: f64 = 0.04;
-/// Halvings of one element along one axis, at most.
-const MAX_HALVINGS: i32 = 5;
+/// How far a singular part strays from its affine map, in scene units.
+const SINGULAR_TOLERANCE: f64 = 2e-5;
+/// If a shape has more parts than this, and these many per element, singular parts are made coarser.
+const PARTS_TO_SPARE: usize = 400_000;
+const PARTS_PER_ELEMENT: usize = 8;
+/// Covers the rounding of f32 rays, in scene units.
+const MARGIN: f64 = 2e-6;
+/// About so many points are tried for whether two parts hold them, and at least one of each part.
+const OVERLAP_SAMPLES: usize = 20_000;
 
-/// Part of one element of a geometry, with its control points in space.
-pub(super) struct Part {
-    pub patch: usize,
-    pub element: usize,
-    /// In parameters.
-    pub span: Bounds,
-    pub orders: [usize; 3],
-    pub points: Vec<DVec3>,
+/// Added to the rank of a part whose Jacobian has not the sign of most of its patch, and of a singular one.
+const INVERTED_RANK: u32 = MAX_PATCHES.next_power_of_two() as u32;
+pub(crate) const SINGULAR_RANK: u32 = 2 * INVERTED_RANK;
+// Kernels hold ranks and numbers of elements in f32.
+const _: () = assert!(2 * SINGULAR_RANK <= 1 << 24 && MAX_ELEMENTS <= 1 << 24);
+
+/// Some of one element. Positions are in scene units. Matches `Part` in `shaders/parts.wgsl`.
+#[derive(Clone, Copy, Debug, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub(crate) struct Part {
+    /// The first three numbers of each, dotted with an offset from the centre, give a coordinate that is
+    /// from -1 to 1 on the part. Times the fourth, that is about the fraction past the middle of its span.
+    pub first_axis: [f32; 4],
+    pub second_axis: [f32; 4],
+    pub third_axis: [f32; 4],
+    pub centre: [f32; 3],
+    /// Where parts overlap, that of the least rank counts, and then that of the first element.
+    pub rank: u32,
+    /// Its span, in fractions of the parameter box.
+    pub low: [f32; 3],
+    pub patch: u32,
+    pub high: [f32; 3],
+    pub element: u32,
+}
+
+pub(crate) struct Parts {
+    pub bvh: Bvh<Part>,
+    /// Whether any two were found to overlap. If not, the first that holds a point will do.
+    pub overlap: bool,
 }
 
 impl Part {
-    pub fn whole(blocks: &Blocks, patch: usize, element: usize) -> Self {
-        Self::new(blocks, patch, element, blocks.mesh.element(element))
-    }
-
-    /// `span` may be flat along an axis, which gives a face.
-    pub fn new(blocks: &Blocks, patch: usize, element: usize, span: Bounds) -> Self {
-        let block = blocks.restricted(element, &span, blocks.orders);
-        let point = |c: &[f64]| DVec3::from_slice(c) / c.get(3).unwrap_or(&1.0);
-        let points = block.chunks_exact(blocks.channels()).map(point).collect();
-        Self { patch, element, span, orders: blocks.orders, points }
-    }
-
-    pub fn hull(&self) -> Bounds {
-        Bounds::around(self.points.iter().copied())
-    }
-
-    pub fn corner(&self, upper: [bool; 3]) -> DVec3 {
-        let index = |a: usize| usize::from(upper[a]) * (self.orders[a] - 1) * self.stride(a);
-        self.points[index(0) + index(1) + index(2)]
-    }
-
-    fn stride(&self, axis: usize) -> usize {
-        self.orders[..axis].iter().product()
-    }
-
-    /// The steps from one control point to the next along `axis`, on the lower face across `flat`.
-    pub fn edges(&self, axis: usize, flat: usize) -> Vec<DVec3> {
-        let starts = (0..self.points.len()).filter(|&index| {
-            let at = crate::base::grid_position(index, self.orders);
-            at[flat] == 0 && at[axis] + 1 < self.orders[axis]
-        });
-        starts.map(|index| self.points[index + self.stride(axis)] - self.points[index]).collect()
-    }
-
-    /// Whether the rows of control points along `axis` are far from straight and even.
-    pub fn bends_along(&self, axis: usize) -> bool {
-        let (last, stride) = (self.orders[axis].max(2) - 1, self.stride(axis));
-        let (mut stray, mut length) = (0f64, 1e-9 * self.hull().diagonal());
-        for (index, &point) in self.points.iter().enumerate().filter(|_| last > 1) {
-            let at = index / stride % self.orders[axis];
-            let [start, end] = [0, last].map(|i| self.points[index - at * stride + i * stride]);
-            stray = stray.max(point.distance(start.lerp(end, at as f64 / last as f64)));
-            length = length.max(start.distance(end));
+    fn new(patch: usize, element: usize, span: &Bounds, frame: &Frame, rank: u32) -> Self {
+        let [first_axis, second_axis, third_axis] =
+            [0, 1, 2].map(|a| frame.to_box.row(a).extend(frame.gains[a]).as_vec4().into());
+        Self {
+            first_axis,
+            second_axis,
+            third_axis,
+            centre: frame.centre.as_vec3().into(),
+            rank: rank + patch as u32,
+            low: span.min().as_vec3().into(),
+            patch: patch as u32,
+            high: span.max().as_vec3().into(),
+            element: element as u32,
         }
-        // A control polygon strays about twice as far as its curve.
-        stray > 2.0 * BEND * length
     }
 
-    /// Halves the part along an axis for which `needs` holds, and so on, until none does.
-    pub fn divided(self, blocks: &Blocks, needs: impl Fn(&Self, usize) -> bool) -> Vec<Self> {
-        let least = blocks.mesh.element(self.element).size() * 1.5 * 0.5f64.powi(MAX_HALVINGS);
-        let (mut open, mut done) = (vec![self], Vec::new());
-        while let Some(part) = open.pop() {
-            let shares = part.span.size() / least;
-            let axes = (0..3).filter(|&a| shares[a] > 1.0 && needs(&part, a));
-            let Some(axis) = axes.max_by(|&a, &b| shares[a].total_cmp(&shares[b])) else {
-                done.push(part);
-                continue;
+    #[inline(always)]
+    pub fn axes(&self) -> [[f32; 4]; 3] {
+        [self.first_axis, self.second_axis, self.third_axis]
+    }
+
+    #[inline(always)]
+    pub fn is_singular(&self) -> bool {
+        self.rank >= SINGULAR_RANK
+    }
+
+    /// Whether it is regular and not inverted.
+    #[inline(always)]
+    pub fn is_sound(&self) -> bool {
+        self.rank == self.patch
+    }
+
+    pub fn span(&self) -> Bounds {
+        Bounds::new(Vec3::from(self.low).as_dvec3(), Vec3::from(self.high).as_dvec3())
+    }
+
+    /// About the fraction of `point`, if that is in the box.
+    #[inline]
+    pub fn guess(&self, point: DVec3) -> Option<DVec3> {
+        let offset = (point - Vec3::from(self.centre).as_dvec3()).as_vec3();
+        let place = Vec3::from(self.axes().map(|axis| Vec3::from_slice(&axis).dot(offset)));
+        let past_middle = place * Vec3::from(self.axes().map(|axis| axis[3]));
+        (place.abs().max_element() <= 1.0).then(|| self.span().centre() + past_middle.as_dvec3())
+    }
+}
+
+impl Shape {
+    /// Builds them on first use. Call it on the library's pool.
+    pub fn parts(&self) -> Result<Arc<Parts>> {
+        self.cache.get(0, || {
+            // A thin shape needs a finer tolerance for its singular parts to be thinner than itself.
+            let slenderness = self.bounds.size().min_element() / self.bounds.diagonal();
+            let mut tolerance = SINGULAR_TOLERANCE * (30.0 * slenderness).min(1.0);
+            let (items, hulls) = loop {
+                match self.divided(tolerance) {
+                    Some(all) => break all.into_iter().unzip::<_, _, Vec<_>, Vec<_>>(),
+                    None => tolerance *= 4.0,
+                }
             };
-            let (mut lower, mut upper, middle) = (part.span, part.span, part.span.centre()[axis]);
-            (lower.high[axis], upper.low[axis]) = (middle, middle);
-            open.extend(
-                [lower, upper].map(|span| Self::new(blocks, part.patch, part.element, span)),
-            );
-        }
-        done
+            log::debug!("the shape has {} parts, at a tolerance of {tolerance:e}", items.len());
+            let bvh = Bvh::of_hulls(items, hulls, 1);
+            let overlap = self.has_overlap(&bvh);
+            Ok(Parts { bvh, overlap })
+        })
     }
 
-    pub fn straightened(self, blocks: &Blocks) -> Vec<Self> {
-        self.divided(blocks, Self::bends_along)
+    /// All parts, each with its hull; `None` if they are too many.
+    fn divided(&self, tolerance: f64) -> Option<Vec<(Part, [Vec3; 2])>> {
+        let elements: usize = self.map.patches.iter().map(|patch| patch.blocks.mesh.len()).sum();
+        let (most, count) = (PARTS_TO_SPARE + PARTS_PER_ELEMENT * elements, AtomicUsize::new(0));
+        let of_patch = |(patch, Patch { blocks, .. }): (usize, &Patch)| {
+            let of_element = |element: usize| {
+                let (net, mut parts) = (Net::whole(blocks, element), Vec::new());
+                let finished = divide(
+                    net.in_units_of(&self.bounds),
+                    tolerance,
+                    MARGIN,
+                    |net, frame, finding| {
+                        let rank = match finding {
+                            Finding::Regular { is_left_handed } => {
+                                u32::from(is_left_handed) * INVERTED_RANK
+                            }
+                            Finding::Singular => SINGULAR_RANK,
+                        };
+                        let hull = net.hull();
+                        let part = Part::new(patch, element, &net.span, &frame, rank);
+                        parts.push((part, [hull.min().as_vec3(), hull.max().as_vec3()]));
+                        (count.fetch_add(1, Relaxed) < most).then_some(())
+                    },
+                );
+                finished.map_or(Vec::new(), |()| parts)
+            };
+            let mut parts: Vec<_> = match blocks.mesh.len() {
+                1 => of_element(0),
+                count => (0..count).into_par_iter().flat_map_iter(of_element).collect(),
+            };
+            rank_by_most(&mut parts);
+            parts
+        };
+        let all = self.map.patches.par_iter().enumerate().flat_map_iter(of_patch).collect();
+        (count.into_inner() <= most).then_some(all)
+    }
+
+    /// Whether a part is inverted, or a point well within one lies in another too.
+    fn has_overlap(&self, bvh: &Bvh<Part>) -> bool {
+        let side = ((OVERLAP_SAMPLES / bvh.items.len()) as f64).cbrt().clamp(1.0, 8.0) as usize;
+        let is_overlapped = |part: &Part| {
+            let places = (0..side.pow(3)).map(|index| crate::base::grid_position(index, [side; 3]));
+            !part.is_sound()
+                || places.into_iter().any(|at| {
+                    let share = (DVec3::from(at.map(|i| i as f64)) + 0.5) / side as f64;
+                    let position = self.evaluate_one(part.patch as usize, part.span().at(share)).0;
+                    let is_other =
+                        |other: &Part| !std::ptr::eq(other, part) && !other.is_singular();
+                    self.is_in_any(bvh, position, is_other)
+                })
+        };
+        bvh.items.par_iter().filter(|part| !part.is_singular()).any(is_overlapped)
+    }
+}
+
+/// Takes the left-handed parts of a patch for sound, and the others for inverted, if they cover more of it.
+fn rank_by_most(parts: &mut [(Part, [Vec3; 2])]) {
+    let regular = parts.iter().map(|(part, _)| part).filter(|part| !part.is_singular());
+    let signed = |part: &Part| {
+        part.span().size().element_product() * if part.is_sound() { 1.0 } else { -1.0 }
+    };
+    if regular.map(signed).sum::<f64>() < 0.0 {
+        for (part, _) in parts.iter_mut().filter(|(part, _)| !part.is_singular()) {
+            part.rank ^= INVERTED_RANK;
+        }
     }
 }

@@ -1,5 +1,6 @@
 //! Dividing a model among processes, in boxes of space that can be drawn one behind the other.
 
+use super::net::Net;
 use super::{Layer, Model, PatchSplines, Shape};
 use crate::base::runtime::{self, Progress};
 use crate::spline::Mesh;
@@ -32,8 +33,7 @@ impl Model {
 }
 
 fn shape_of(patches: &[PatchSplines], progress: &Progress) -> Result<Option<Shape>> {
-    let maps: Option<Vec<_>> =
-        patches.iter().map(|patch| Some(vec![patch.geometry.clone()?])).collect();
+    let maps = super::source::geometry_of(patches);
     maps.map(|maps| Shape::new(Layer::extract(maps, LookupKind::Forest, &[], progress)?))
         .transpose()
 }
@@ -145,10 +145,7 @@ impl Shape {
             &self.map.patches[patch].blocks,
             region.padded(DVec3::splat(1e-9 * self.bounds.diagonal())),
         );
-        let reaches = |&element: &usize| {
-            let parts = super::parts::Part::whole(blocks, patch, element).straightened(blocks);
-            parts.iter().any(|part| part.hull().overlaps(&region))
-        };
+        let reaches = |&element: &usize| Net::whole(blocks, element).may_reach(&region, 0);
         (0..blocks.mesh.len())
             .filter(reaches)
             .map(|element| blocks.mesh.element(element))

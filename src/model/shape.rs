@@ -1,6 +1,6 @@
 //! Where the patches lie in space.
 
-use super::parts::Part;
+use super::net::Net;
 use super::{Layer, Patch};
 use crate::base::cache::Cache;
 use crate::spline::Blocks;
@@ -20,7 +20,7 @@ pub(crate) struct Shape {
     pub id: u64,
     pub map: Arc<Layer>,
     /// Per patch its map, if that is affine.
-    pub affine: Vec<Option<DAffine3>>,
+    pub affine: Vec<Option<Box<DAffine3>>>,
     pub is_parameter_box: bool,
     pub bounds: Bounds,
     pub cache: Cache,
@@ -28,19 +28,12 @@ pub(crate) struct Shape {
 
 impl Shape {
     pub fn new(map: Arc<Layer>) -> Result<Self> {
-        let affine: Vec<_> = map.patches.par_iter().map(|patch| as_affine(&patch.blocks)).collect();
-        let mut shape = Self {
-            id: crate::base::unique_id(),
-            map,
-            affine,
-            is_parameter_box: false,
-            bounds: Bounds::EMPTY,
-            cache: Cache::default(),
-        };
-        shape.bounds =
-            shape.parts().map(|part| part.hull()).reduce(|| Bounds::EMPTY, Bounds::union);
-        ensure!(shape.bounds.size().min_element() > 0.0, Malformed, "the geometry has no volume");
-        Ok(shape)
+        let affine: Vec<_> =
+            map.patches.par_iter().map(|patch| as_affine(&patch.blocks).map(Box::new)).collect();
+        let bounds = tight_bounds(&map);
+        ensure!(bounds.size().min_element() > 0.0, Malformed, "the geometry has no volume");
+        let (id, cache) = (crate::base::unique_id(), Cache::default());
+        Ok(Self { id, map, affine, is_parameter_box: false, bounds, cache })
     }
 
     /// The shape of a field without a geometry.
@@ -52,7 +45,7 @@ impl Shape {
         let domains = || values.patches.iter().map(|patch| patch.blocks.mesh.domain());
         if domains().zip(domains().skip(1)).any(|(a, b)| a.overlaps(&b)) {
             log::warn!(
-                "the parameter boxes of the patches overlap, so a position may show any of them; give a geometry to place them"
+                "the parameter boxes of the patches overlap, so only the first shows there; give a geometry to place them"
             );
         }
         let blocks = values.patches.iter().map(identity).collect::<Result<_>>()?;
@@ -62,16 +55,23 @@ impl Shape {
 
     /// The map, if the shape is one affine patch. Rays are then straight in parameters too.
     pub fn as_single_box(&self) -> Option<DAffine3> {
-        if let [only] = self.affine[..] { only } else { None }
+        if let [Some(only)] = &self.affine[..] { Some(**only) } else { None }
     }
 
     pub fn to_scene_units(&self, position: DVec3) -> DVec3 {
         (position - self.bounds.centre()) / self.bounds.diagonal()
     }
 
-    /// The position of `fraction` of the parameter box, and its derivatives by that fraction.
+    /// The position of `fraction` of the parameter box, and its derivatives by that fraction. The
+    /// `element` is looked up unless it is given.
     #[inline(always)]
-    pub fn evaluate<S: Simd>(&self, simd: S, patch: usize, fraction: DVec3) -> (DVec3, DMat3) {
+    pub fn evaluate<S: Simd>(
+        &self,
+        simd: S,
+        patch: usize,
+        element: Option<usize>,
+        fraction: DVec3,
+    ) -> (DVec3, DMat3) {
         if let Some(map) = &self.affine[patch] {
             return (map.transform_point3(fraction), map.matrix3);
         }
@@ -79,7 +79,12 @@ impl Shape {
         let domain = blocks.mesh.domain();
         let point = domain.at(fraction);
         let mut jets = [[0.0; 4]; 4];
-        blocks.evaluate::<S, true>(simd, lookup.guess(point), point, &mut jets);
+        blocks.evaluate::<S, true>(
+            simd,
+            element.unwrap_or_else(|| lookup.guess(point)),
+            point,
+            &mut jets,
+        );
         let column = |i: usize| DVec3::new(jets[0][i], jets[1][i], jets[2][i]);
         let size = domain.size();
         (column(0), DMat3::from_cols(column(1) * size.x, column(2) * size.y, column(3) * size.z))
@@ -87,7 +92,7 @@ impl Shape {
 
     /// [`Self::evaluate`] outside of a SIMD loop.
     pub fn evaluate_one(&self, patch: usize, fraction: DVec3) -> (DVec3, DMat3) {
-        with_simd!(simd => self.evaluate(simd, patch, fraction))
+        with_simd!(simd => self.evaluate(simd, patch, None, fraction))
     }
 
     /// The twelve edges of each patch as polylines, or those of the bounds if the patches are many.
@@ -112,7 +117,7 @@ impl Shape {
         if self.affine.len() > MAX_PATCHES {
             return edges(1, &|fraction| self.bounds.at(fraction));
         }
-        let of_patch = |(patch, affine): (usize, &Option<DAffine3>)| {
+        let of_patch = |(patch, affine): (usize, &Option<_>)| {
             let segments = if affine.is_some() { 1 } else { CURVED_SEGMENTS };
             edges(segments, &|fraction| self.evaluate_one(patch, fraction).0)
         };
@@ -132,18 +137,37 @@ impl Shape {
 
     /// A box round `span` of the parameters of one element.
     pub fn hull(&self, patch: usize, element: usize, span: Bounds) -> Bounds {
-        Part::new(&self.map.patches[patch].blocks, patch, element, span).hull()
+        Net::within(&self.map.patches[patch].blocks, element, &span).hull()
     }
+}
 
-    /// All patches, cut into parts that bend little.
-    pub(super) fn parts(&self) -> impl ParallelIterator<Item = Part> {
-        self.map.patches.par_iter().enumerate().flat_map(|(index, Patch { blocks, .. })| {
-            let elements = (0..blocks.mesh.len()).into_par_iter();
-            elements.flat_map_iter(move |element| {
-                Part::whole(blocks, index, element).straightened(blocks)
-            })
-        })
-    }
+/// A box round all patches, from hulls that are halved while they stand out far beyond the geometry.
+fn tight_bounds(map: &Layer) -> Bounds {
+    /// As a share of the size along each axis.
+    const SLACK: f64 = 2e-3;
+    /// Enough for that on any element; more would not end along a ridge.
+    const HALVINGS: usize = 12;
+    let over_all = |bounds_of: &(dyn Fn(Net) -> Bounds + Sync)| {
+        let of_patch = |Patch { blocks, .. }: &Patch| {
+            let each = (0..blocks.mesh.len()).into_par_iter().with_min_len(64);
+            each.map(|i| bounds_of(Net::whole(blocks, i))).reduce(|| Bounds::EMPTY, Bounds::union)
+        };
+        map.patches.par_iter().map(of_patch).reduce(|| Bounds::EMPTY, Bounds::union)
+    };
+    let of_corners = over_all(&|net| Bounds::around(net.corners()));
+    over_all(&|net| {
+        let (mut reached, mut all, mut open) = (of_corners, Bounds::EMPTY, vec![(net, 0)]);
+        while let Some((net, halvings)) = open.pop() {
+            reached = reached.union(Bounds::around(net.corners()));
+            let (hull, allowed) = (net.hull(), reached.padded(SLACK * reached.size()));
+            if allowed.union(hull) == allowed || halvings == HALVINGS {
+                all = all.union(hull);
+            } else {
+                open.extend(net.halves(halvings % 3).map(|half| (half, halvings + 1)));
+            }
+        }
+        all
+    })
 }
 
 /// The map from the unit cube, if all control points are where an invertible affine map puts them.
@@ -152,8 +176,8 @@ fn as_affine(blocks: &Blocks) -> Option<DAffine3> {
     let corner = |fraction: DVec3| {
         let point = domain.at(fraction);
         let holds = |&i: &usize| mesh.element(i).corners().contains(&point);
-        let part = Part::whole(blocks, 0, (0..mesh.len()).find(holds)?);
-        Some(part.corner([0, 1, 2].map(|a| fraction[a] > 0.0)))
+        let corners = Net::whole(blocks, (0..mesh.len()).find(holds)?).corners();
+        Some(corners[fraction.cmpgt(DVec3::ZERO).bitmask() as usize])
     };
     let origin = corner(DVec3::ZERO)?;
     let edges = [corner(DVec3::X)?, corner(DVec3::Y)?, corner(DVec3::Z)?].map(|end| end - origin);
@@ -164,10 +188,10 @@ fn as_affine(blocks: &Blocks) -> Option<DAffine3> {
     let steps = DVec3::from(blocks.orders.map(|order| (order - 1).max(1) as f64));
     let weight = blocks.coefficients[blocks.channels() - 1];
     let follows = |element: usize| {
-        let (part, bounds) = (Part::whole(blocks, 0, element), mesh.element(element));
+        let (net, bounds) = (Net::whole(blocks, element), mesh.element(element));
         let mut weights = blocks.block(element).iter().skip(3).step_by(4);
         (!blocks.rational || weights.all(|w| (w - weight).abs() <= 1e-13 * weight))
-            && part.points.iter().enumerate().all(|(i, &point)| {
+            && net.points().enumerate().all(|(i, point)| {
                 let at =
                     DVec3::from(crate::base::grid_position(i, blocks.orders).map(|n| n as f64));
                 let expected = map.transform_point3(domain.fraction(bounds.at(at / steps)));

@@ -1,5 +1,6 @@
 //! Where a model gets its splines from, one field and time step at a time.
 
+use crate::spline::SplineList;
 use crate::{Result, Spline};
 use std::sync::Arc;
 
@@ -54,11 +55,38 @@ impl PatchSplines {
     }
 }
 
+/// One field on all the patches that have it.
+pub(super) struct FieldSplines {
+    pub numbers: Arc<[u32]>,
+    pub values: SplineList,
+    pub geometry: Option<SplineList>,
+}
+
+impl FieldSplines {
+    pub fn of(patches: &[PatchSplines]) -> Self {
+        Self {
+            numbers: patches.iter().map(|patch| patch.number).collect(),
+            values: patches.iter().map(|patch| &patch.parts[..]).collect(),
+            geometry: geometry_of(patches),
+        }
+    }
+}
+
+/// The geometry of `patches`, if each has one.
+pub(super) fn geometry_of(patches: &[PatchSplines]) -> Option<SplineList> {
+    patches.iter().map(|patch| patch.geometry.as_ref().map(std::slice::from_ref)).collect()
+}
+
 /// Supplies splines on demand. Returning clones of a basis or spline that has not changed lets the
 /// model keep the look-up or the blocks that it made of it.
 pub(crate) trait Source: Send + Sync {
     /// The patches that have `field` at `step`, in order of their numbers.
     fn load(&self, field: usize, step: usize) -> Result<Vec<PatchSplines>>;
+
+    /// The splines of all patches, if they are all that the source holds.
+    fn as_list(&self) -> Option<&SplineList> {
+        None
+    }
 }
 
 /// A source, with the list of what it holds.
@@ -73,36 +101,39 @@ pub(crate) struct Contents {
 }
 
 /// One field in memory, the same at every step.
-struct Fixed(Vec<Spline>);
-
-impl Source for Fixed {
+impl Source for SplineList {
     fn load(&self, _: usize, _: usize) -> Result<Vec<PatchSplines>> {
-        let patch = |(spline, number): (&Spline, u32)| PatchSplines {
-            number,
-            parts: vec![spline.clone()],
+        let patch = |index: usize| PatchSplines {
+            number: index as u32,
+            parts: self.parts(index).collect(),
             geometry: None,
         };
-        Ok(self.0.iter().zip(0..).map(patch).collect())
+        Ok((0..self.len()).map(patch).collect())
+    }
+
+    fn as_list(&self) -> Option<&SplineList> {
+        Some(self)
     }
 }
 
 /// The source of one field that is in memory, and its number of components.
-pub(super) fn fixed(patches: Vec<Spline>) -> Result<(Arc<dyn Source>, usize)> {
+pub(super) fn fixed(patches: SplineList) -> Result<(Arc<dyn Source>, usize)> {
     let limit = crate::limits::MAX_PATCHES;
-    ensure!(!patches.is_empty(), Argument, "a model needs at least one patch");
+    ensure!(patches.len() > 0, Argument, "a model needs at least one patch");
     ensure!(
         patches.len() <= limit,
         Limit,
         "{} patches are past the limit of {limit}",
         patches.len()
     );
-    let components = patches[0].components;
-    if let Some(odd) = patches.iter().position(|patch| patch.components != components) {
-        let found = patches[odd].components;
+    let components = patches.like(0)[0].components;
+    if let Some((odd, patch)) = patches.examples().find(|(_, patch)| patch.components != components)
+    {
+        let found = patch.components;
         return Err(error!(
             Unsupported,
             "patch {odd} has {found} components, but patch 0 has {components}"
         ));
     }
-    Ok((Arc::new(Fixed(patches)), components))
+    Ok((Arc::new(patches), components))
 }

@@ -11,10 +11,18 @@ macro_rules! shared_constants {
 shared_constants! {
     /// Where in a step the first sample of the two-point Gauss rule lies; the second mirrors it.
     GAUSS_POINT = 0.211_324_87;
+    /// The errors of many short segments cancel, but those of a few long ones tint a whole picture. So one
+    /// of this many diagonals has half the tolerance,
+    LONG_SEGMENT = 0.12;
+    /// and none has less than this part of it.
+    GREATEST_CARE = 4.0;
     /// The shortest step, where a segment has length 2. It bounds the work.
     LEAST_STEP = 1.0 / 8192.0;
     /// How fast lighting is taken to change, per half of an element.
     LIGHT_RATE = 1.0;
+    /// Near a stationary point it changes much faster. So a step is halved if the light that it adds, times
+    /// how far the gradient swings between its samples, is more than this.
+    GREATEST_SWING = 0.015;
     /// The opacity from which on nothing gets through at all.
     OPAQUE = 1.0 - 1e-6;
     /// Beyond all normalised values: the ends of the outermost brackets between isosurfaces.
@@ -41,15 +49,6 @@ shared_constants! {
     UNLIMITED = 1e15;
     /// A ray is not restarted further away than this many diagonals: it misses the box anyway.
     FURTHEST_RESTART = 1e3;
-    /// The first chord in a patch is tried across all of it, as no ray is longer than two diagonals.
-    FIRST_STEP = 2.0;
-    /// Newton's method starts within this share of a facet: its rim may be collapsed.
-    INNER = 0.99;
-    /// Newton's method may stray this many half widths from a facet's middle, where the polynomials
-    /// still mean something.
-    OUTER = 1.5;
-    /// Facets overlap by this many times the noise, so that no ray passes between them.
-    OVERLAP = 4.0;
     /// The rounding of a point on a chord is less than this many spacings of numbers of its size.
     ROUNDING = 4.0;
     /// A push that still moves a point at the anchor, and is far less than a key.
@@ -59,35 +58,55 @@ shared_constants! {
     /// A slice this many spacings of numbers off a run still counts, or one in a face would flicker.
     SLICE_SLACK = 32.0;
     /// Patches that are closer along a ray than this many tolerances count as touching.
-    GAP = 50.0;
+    GAP = 4.0;
     /// A seam that lies in a face of the domain is within this of it along a ray.
     COINCIDENT = 32.0 * f32::EPSILON;
     /// The rounding of a position on a curved path, in spacings of numbers near one: a few each for the
     /// ray and for the polynomial.
     POSITION_ROUNDING = 8.0;
-    /// A chord aims this share of the parameter box past the boundary: enough to leave for certain,
-    /// though further out the polynomials mean nothing.
-    BOUNDARY_OVERSHOOT = 0.002;
-    /// A tangent misses a parabola four times as far as the chord does.
-    TANGENT_OVER_CHORD = 4.0;
-    /// A tangent may miss by this share of its length, so that one Newton step corrects it.
-    GREATEST_TURN = 0.04;
-    /// It may miss by this share of the parameter box, which slows a ray near a singular axis.
-    GREATEST_PARAMETER_MISS = 0.02;
-    /// The room that a chord is said to have if it jumped over a singular axis: it is about halved.
-    MIRRORED_ROOM = 0.3;
-    /// A ray is on a singular axis once rounding moves its parameters by this share of the box.
-    AXIS_BLUR = 0.003;
-    /// A chord shorter than this many of the least is not going to get past the axis.
-    STALLED_STEPS = 30.0;
-    /// A ray on an axis is moved aside in two directions, as one may lie in the plane of the two.
-    DETOURS = 2.0;
+    /// A ray is in a part when it is within this many roundings of it, so that none passes between two.
+    ENTRY_MARGIN = 0.5;
+    /// The same with the rounding of the `t` at which it gets there.
+    ENTRY_SLACK = 0.7;
+    /// It has left an element at this many: then it is sure not to be found in there again.
+    EXIT_MARGIN = 1.0;
+    /// A chord aims this many past a face, so as to leave for certain.
+    EXIT_AIM = 2.0;
+    /// A fraction's own rounding is that of a position at this rate per scene unit.
+    LEAST_STEEPNESS = 0.25;
+    /// Entries within this many roundings along a ray are at one place.
+    TIE = 16.0;
+    /// The boxes of singular parts may stand out of their shape by this much along a ray.
+    SINGULAR_ROUGHNESS = 2e-4;
+    /// A regular part strays from its tangent by at most this times a step, times the share of its half
+    /// width that the step is.
+    PART_BEND = 0.5;
+    /// The determinant of a Jacobian counts as no less than this times the cube of its longest column.
+    LEAST_VOLUME = 1e-12;
+    /// The first chord after an entry is tried with this length, if the element does not end before.
+    FIRST_STEP = 0.04;
+    /// On coming into an element, a fraction is corrected by at most this share of it.
+    GREATEST_CORRECTION = 0.01;
+    /// A chord grows by up to this share of itself to end on a face, and shrinks by up to twice that.
+    GREATEST_STRETCH = 0.25;
+    /// The end of a chord is found once Newton's step is within this many tolerances,
+    SETTLED_TOLERANCES = 10.0;
+    /// and within this share of the chord.
+    SETTLED_SHARE = 0.02;
+    /// A cubic strays from a parabola by this times the length, times what its mean tangent misses.
+    CUBIC_ERROR = 0.1;
+    /// A chord may stray by this share of its distance from the boundary, so that none is missed.
+    CLEARANCE_SHARE = 0.01;
+    /// If no chord of this many tolerances fits, the map is singular here and the ray starts anew.
+    STALLED_STEP = 0.5;
+    /// A segment takes in the rest of its chord if that is within this many roundings.
+    SLIVER = 8.0;
     /// The next chord is this share of the length that would just fit, so that few are rejected.
-    CHORD_SAFETY = 0.9;
+    CHORD_SAFETY = 0.85;
     /// A chord is at least this many times as long as the last, since one estimate may be far off.
     LEAST_GROWTH = 0.2;
     /// It is at most this many times as long.
-    GREATEST_GROWTH = 16.0;
+    GREATEST_GROWTH = 3.0;
     /// A solver that leaves the domain in a step this short has come to the boundary.
     BOUNDARY_STEP = 2e-6;
     /// After leaving the domain, a step goes this share of the way to the element's face, which may be
@@ -122,12 +141,14 @@ shared_constants! {
     TUBE_SHININESS = 40.0;
 }
 
-/// The first detour, and how the second differs from it, in units of the rounding of a position. They
-/// are long enough to clear the blur round an axis, and lie in no plane of symmetry.
-pub(crate) const ASIDE: [[f32; 3]; 2] = [[110.0, 70.0, 90.0], [-180.0, 40.0, -120.0]];
-/// Turns of Newton's method on a facet: enough for a grazing ray, which gains
-/// only two bits a turn, in f32 and in f64.
-pub(crate) const NEWTON_TURNS: [usize; 2] = [14, 32];
+/// Turns of Newton's method on a part: enough for a grazing ray, which gains only two bits a turn, in
+/// f32 and in f64.
+pub(crate) const ENTRY_TURNS: [usize; 2] = [14, 32];
+/// Its turns at the end of a chord. In the last, the chord keeps its length.
+pub(crate) const CHORD_TURNS: usize = 3;
+/// A block has this many more powers along a bent segment than along a straight one. The rest, which
+/// are of the third order in the bend, are left out.
+pub(crate) const BEND_TERMS: usize = 2;
 /// A corner of a trim mesh exactly on the ray is moved off it by this, so that just one of its
 /// triangles is met. The two differ so that the move follows no diagonal of a regular mesh.
 pub(crate) const NUDGE: [f32; 2] = [1.3e-12, 0.7e-12];

@@ -24,9 +24,9 @@ pub(crate) use rays::{PixelLinear, Rays};
 pub use subject::Subject;
 pub(crate) use table::{ENTRIES, PART, PARTS, Roughness, Table};
 pub(crate) use tubes::{Capsule, PALETTE_SIZE, TubePlan};
-pub(crate) use windows::{WINDOW_TILE, Windows};
+pub(crate) use windows::{SLABS, WINDOW_TILE, Window, Windows};
 
-use crate::model::{Layer, Shape};
+use crate::model::Layer;
 use crate::{Bounds, Field, Plane, RenderOptions, Result, Sampling, Scene, Trim, View};
 use glam::{DMat3, DVec3, DVec4};
 use std::sync::Arc;
@@ -40,6 +40,10 @@ const LEAST_F32_PIXEL: f64 = 1e-5;
 
 /// Zooming in makes chords no finer than this, or their number would grow without bound.
 const LEAST_CHORD_TOLERANCE: f64 = 1e-6;
+/// With no more change of the gradients along a chord than this, it cannot have crossed an axis or a fold.
+const TURN: f64 = 0.5;
+/// With no more than this, they are linear along it to a fraction of 1/255.
+const LIT_TURN: f64 = 0.12;
 
 /// One frame: tubes first, then the field over and in front of them.
 pub(crate) struct FramePlan<'a> {
@@ -82,8 +86,9 @@ pub(crate) enum Path {
     /// One affine patch: a ray is a line, `offset + from_space * position` from the key `anchor`,
     /// in fractions of the parameter box.
     Straight { anchor: [i32; 3], offset: DVec3, from_space: DMat3 },
-    /// A ray is followed by chords that miss it by `tolerance` at most.
-    Curved { tolerance: f64 },
+    /// A ray is followed by chords that miss it by `tolerance` at most. Along one, the gradients of the
+    /// parameters change by no more than the share `turn`.
+    Curved { tolerance: f64, turn: f64 },
 }
 
 /// A trim, and the map `offset + scale * position` to the units of its mesh.
@@ -137,7 +142,7 @@ impl Plan {
         options.check()?;
         let (bounds, diagonal) = (field.shape.bounds, field.shape.bounds.diagonal());
         let single_box = field.shape.as_single_box();
-        let mut rays = Rays::new(view, &bounds, single_box.is_some())?;
+        let rays = Rays::new(view, &bounds, single_box.is_some())?;
         let (layer, channels) = field.select(options.scalar)?;
         let normalisation = Normalisation::of(&layer, channels)?;
 
@@ -166,12 +171,14 @@ impl Plan {
                 }
             }
             None => {
-                rays.leave_symmetry_planes();
-                rays.origin.centre += off_singularity(&field.shape, view)? / diagonal;
-                let for_integration = if volume { 3e-5 } else { 1e-4 } / options.quality.powi(2);
+                let for_integration = if volume { 5e-5 } else { 1e-4 } / options.quality.powi(2);
                 let for_pixels =
                     (0.04 * pixel / options.quality.min(1.0)).max(LEAST_CHORD_TOLERANCE);
-                Path::Curved { tolerance: for_integration.min(for_pixels) }
+                let shows_gradients =
+                    options.lighting || !options.isosurfaces.is_empty() || options.edge_width > 0.0;
+                let turn =
+                    if shows_gradients { LIT_TURN / options.quality.max(1.0).sqrt() } else { TURN };
+                Path::Curved { tolerance: for_integration.min(for_pixels), turn }
             }
         };
         let precise = match path {
@@ -258,17 +265,6 @@ impl Plan {
         let mut volumes: [f64; SAMPLES] = std::array::from_fn(volume);
         volumes.select_nth_unstable_by(SAMPLES / 2, f64::total_cmp).1.cbrt()
     }
-}
-
-/// How far to move an eye that is on an axis or a collapsed edge, where all its rays would be lost.
-fn off_singularity(shape: &Shape, view: &View) -> Result<DVec3> {
-    let eye = view.model_to_world().inverse().transform_point3(view.camera.eye.into());
-    if !shape.bounds.padded(1e-6 * shape.bounds.size()).holds(eye) {
-        return Ok(DVec3::ZERO);
-    }
-    let site =
-        shape.locator()?.with_slack(1e-6).locate_one(eye).filter(|site| site.is_nearly_singular());
-    Ok(site.map_or(DVec3::ZERO, |site| shape.beside(&site, 2e-3) - eye))
 }
 
 /// The finite faces of a box, with their normals outwards.

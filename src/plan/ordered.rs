@@ -4,7 +4,8 @@ use super::{Channels, Packed, Record};
 use crate::Result;
 use crate::lookup::order::{Branch, CLUSTER, Cluster, DepthOrder};
 use crate::model::Layer;
-use glam::Vec2;
+use crate::spline::Mesh;
+use glam::Vec3;
 use rayon::prelude::*;
 use std::sync::Arc;
 
@@ -22,6 +23,8 @@ pub(crate) struct Leaves {
     pub midpoint_defect: [f32; CLUSTER],
     /// Its mean, less that of the two Gauss samples.
     pub gauss_defect: [f32; CLUSTER],
+    /// About how far its gradient turns: from 0, to 1 where that may vanish.
+    pub turn: [f32; CLUSTER],
 }
 
 /// The field within one node of the tree.
@@ -42,9 +45,10 @@ impl Ordered {
     pub fn of(layer: &Layer, channels: Channels, values: &Packed<f32>) -> Result<Arc<Self>> {
         layer.cache.get(channels.key(), || {
             let (tree, weights) = (layer.patches[0].lookup.depth_order()?, weights(values.orders));
+            let mesh = &layer.patches[0].blocks.mesh;
             let of_node = |branch: &Branch| match branch {
                 Branch::Split { .. } => Summary { range: [0.0; 2], leaves: None },
-                Branch::Cluster(cluster) => summarise(cluster, values, &weights),
+                Branch::Cluster(cluster) => summarise(cluster, mesh, values, channels, &weights),
             };
             let mut summaries: Vec<_> =
                 tree.0.par_iter().map(|node| of_node(&node.branch)).collect();
@@ -59,30 +63,79 @@ impl Ordered {
     }
 }
 
-/// What each coefficient of a block adds to the two defects, per unit of its size. Along a segment, no
-/// product of centred coordinates has larger ones than a power of `s`.
-fn weights(orders: [usize; 3]) -> Vec<Vec2> {
+/// What a coefficient of a block adds, per unit of its size.
+struct Weight {
+    /// To the two defects, and to how far the field strays from the middle. Along a segment, no product of
+    /// centred coordinates adds more than a power of `s`.
+    defects: Vec3,
+    /// To the derivatives in the middle, and to how far those stray.
+    slopes: Vec3,
+    strays: Vec3,
+}
+
+fn weights(orders: [usize; 3]) -> Vec<Weight> {
     let of_term = |term: usize| {
-        let degree: usize = crate::base::grid_position(term, orders).iter().sum();
-        Vec2::new(f32::from(degree >= 2) * MIDPOINT_DEFECT, f32::from(degree >= 4) * GAUSS_DEFECT)
+        let powers = Vec3::from(crate::base::grid_position(term, orders).map(|power| power as f32));
+        let reaches = |degree: f32| f32::from(powers.element_sum() >= degree);
+        Weight {
+            defects: Vec3::new(
+                reaches(2.0) * MIDPOINT_DEFECT,
+                reaches(4.0) * GAUSS_DEFECT,
+                reaches(1.0),
+            ),
+            slopes: powers * (1.0 - reaches(2.0)),
+            strays: powers * reaches(2.0),
+        }
     };
     (0..orders.iter().product()).map(of_term).collect()
 }
 
-fn summarise(cluster: &Cluster, values: &Packed<f32>, weights: &[Vec2]) -> Summary {
+/// The two defects of the length of a straight vector that strays by `spread` and is no shorter than
+/// `least`. They run from those of a kink, at zero, to the first terms of the root's series.
+fn defects_of_length(spread: f32, least: f32) -> [f32; 2] {
+    let nearness = |rate: f32| spread / (spread + rate * least.max(0.0) + f32::MIN_POSITIVE);
+    [0.5 * spread * nearness(3.0), 0.088 * spread * nearness(2.0).powi(3)]
+}
+
+fn summarise(
+    cluster: &Cluster,
+    mesh: &Mesh,
+    values: &Packed<f32>,
+    channels: Channels,
+    weights: &[Weight],
+) -> Summary {
     let (mut leaves, mut range) = (Box::<Leaves>::default(), [f32::INFINITY, f32::NEG_INFINITY]);
+    let (is_length, root) = (channels == Channels::All, |squares: Vec3| squares.map(f32::sqrt));
     for (leaf, &element) in cluster.elements[..cluster.count].iter().enumerate() {
         let Record { header, coefficients } = values.records(0).get(element as usize);
-        let of_channel = |channel: &[f32]| {
-            channel.iter().zip(weights).map(|(c, &weight)| c.abs() * weight).sum()
-        };
-        let squares: Vec2 = coefficients
-            .chunks(values.channel_size())
-            .map(of_channel)
-            .map(|sum: Vec2| sum * sum)
-            .sum();
-        (leaves.midpoint_defect[leaf], leaves.gauss_defect[leaf]) =
-            (squares.x.sqrt(), squares.y.sqrt());
+        // Squares summed over the channels, and the derivatives of half the squared length.
+        let ([mut defects, mut slopes, mut strays, mut along], mut middle) = ([Vec3::ZERO; 4], 0.0);
+        for channel in coefficients.chunks(values.channel_size()) {
+            let mut own = [Vec3::ZERO; 3];
+            for (&c, weight) in channel.iter().zip(weights) {
+                own = [
+                    own[0] + c.abs() * weight.defects,
+                    own[1] + c * weight.slopes,
+                    own[2] + c.abs() * weight.strays,
+                ];
+            }
+            [defects, slopes, strays] =
+                [defects + own[0] * own[0], slopes + own[1] * own[1], strays + own[2] * own[2]];
+            (along, middle) = (along + channel[0] * own[1], middle + channel[0] * channel[0]);
+        }
+        let ([mut midpoint, mut gauss, spread], mut slopes, mut strays) =
+            (root(defects).to_array(), root(slopes), root(strays));
+        if is_length {
+            let (own, length) =
+                (defects_of_length(spread, header.least), middle.sqrt() + f32::MIN_POSITIVE);
+            (midpoint, gauss) = (midpoint + own[0], gauss + own[1]);
+            (slopes, strays) = (along / length, strays + slopes * (spread / length).min(1.0));
+        }
+        let size = mesh.element(element as usize).size();
+        let [slope, stray] =
+            [slopes, strays].map(|v| (v * (size.min_element() / size).as_vec3()).length());
+        leaves.turn[leaf] = stray / (slope + stray + f32::MIN_POSITIVE);
+        (leaves.midpoint_defect[leaf], leaves.gauss_defect[leaf]) = (midpoint, gauss);
         (leaves.least[leaf], leaves.greatest[leaf]) = (header.least, header.greatest);
         range = [range[0].min(header.least), range[1].max(header.greatest)];
     }

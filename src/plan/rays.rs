@@ -110,12 +110,4 @@ impl Rays {
         // With everything behind the eye nothing is drawn, and nothing needs precision.
         if width > 0.0 { width } else { 1.0 }
     }
-
-    /// Moves all rays by a hundredth of a pixel at most. Symmetric views would otherwise send rays exactly
-    /// through the axis of a ball, or along the interface of two patches.
-    pub fn leave_symmetry_planes(&mut self) {
-        let shift = DVec2::new(0.011, 0.007) * (1e-3 / self.pixel_width()).min(1.0);
-        (self.origin.centre, self.direction.centre) =
-            (self.origin.at(shift), self.direction.at(shift));
-    }
 }

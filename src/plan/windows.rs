@@ -1,9 +1,9 @@
-//! Per tile of the picture, the stretch of its rays outside which the volume is clear.
+//! Per tile of the picture, the stretches of its rays outside which the volume is clear.
 //!
 //! Clusters of elements on which the transfer function shows are projected onto the tiles. Rays then
 //! start and end at them, which costs nothing per element, unlike a search for empty space.
 
-use super::{Channels, Normalisation, Ramp, Rays};
+use super::{Channels, FAR, Normalisation, Ramp, Rays};
 use crate::model::{Layer, Patch, Shape};
 use crate::spline::overlay;
 use crate::{Bounds, Result};
@@ -16,8 +16,10 @@ pub(crate) const WINDOW_TILE: usize = 8;
 /// Elements are grouped into at least this many clusters: none has a larger share of the elements, or
 /// of the volume. More would give tighter windows, but each is projected for every frame.
 const CLUSTERS: usize = 2048;
-/// With more patches than this, projecting them would cost more than it saves.
-const MAX_PATCHES: usize = 32_768;
+/// Clusters of many patches are merged on a grid of this many cells along each axis.
+const MERGED_SIDE: usize = 24;
+/// A window is divided into this many equal stretches.
+pub(crate) const SLABS: u32 = u32::BITS;
 
 /// Elements that lie close together.
 #[derive(Clone, Copy)]
@@ -27,16 +29,55 @@ struct Cluster {
     range: [f64; 2],
 }
 
+/// Matches `Window` in `shaders/render/traversal/ray.wgsl`.
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub(crate) struct Window {
+    /// The least and the greatest `t` at which anything shows.
+    pub opens: f32,
+    pub closes: f32,
+    /// A bit for each stretch between those on which anything shows. Straight rays need none.
+    pub slabs: u32,
+    padding: u32,
+}
+
+impl Window {
+    const OPEN: Self = Self { opens: -FAR, closes: FAR, slabs: u32::MAX, padding: 0 };
+    const SHUT: Self = Self { opens: FAR, closes: -FAR, ..Self::OPEN };
+
+    #[inline(always)]
+    fn slab_at(&self, t: f32) -> u32 {
+        (((t - self.opens) / (self.closes - self.opens) * SLABS as f32) as u32).min(SLABS - 1)
+    }
+
+    /// Where anything next shows, if that is more than a slab after `t`.
+    #[inline(always)]
+    pub fn past_clear(&self, t: f32) -> Option<f32> {
+        let slab = self.slab_at(t);
+        let clear = (self.slabs >> slab).trailing_zeros();
+        (clear > 1).then(|| {
+            self.opens + (self.closes - self.opens) * ((slab + clear) as f32 / SLABS as f32)
+        })
+    }
+}
+
 pub(crate) struct Windows {
     /// Tiles per row; 0 if one window stands for all.
     pub columns: usize,
-    /// The first and the last `t`, row by row.
-    pub intervals: Vec<[f32; 2]>,
+    /// Row by row.
+    pub all: Vec<Window>,
+}
+
+/// The columns and rows of tiles that a box covers, and its first and last `t`.
+struct Shadow {
+    columns: Range<usize>,
+    rows: Range<usize>,
+    depths: [f32; 2],
 }
 
 impl Windows {
     pub fn open() -> Self {
-        Self { columns: 0, intervals: vec![[-1e18, 1e18]] }
+        Self { columns: 0, all: vec![Window::OPEN] }
     }
 
     pub fn new(
@@ -46,44 +87,54 @@ impl Windows {
         ramp: &Ramp,
         rays: &Rays,
     ) -> Result<Self> {
-        if layer.patches.len() > MAX_PATCHES {
-            return Ok(Self::open());
-        }
-        let projector = rays.projector();
-        let [columns, rows] = rays.size.map(|side| (side as usize).div_ceil(WINDOW_TILE));
-        let (mut intervals, size) =
-            (vec![[1e18f32, -1e18]; columns * rows], DVec2::from(rays.size.map(f64::from)));
-        for bounds in shown(layer, channels, shape, ramp)? {
+        let (projector, size) = (rays.projector(), DVec2::from(rays.size.map(f64::from)));
+        let shadow = |bounds: Bounds| {
             // The margins cover the rounding of f32 rays.
             let placed = |corner: DVec3| (corner - rays.anchor) / shape.bounds.diagonal();
             let corners = Bounds::new(placed(bounds.min()), placed(bounds.max()))
                 .padded(DVec3::splat(1e-5))
                 .corners();
             let seen = Bounds::around(corners.map(|corner| projector.project(corner)));
-            if seen.high[2] < rays.near {
-                continue;
-            }
             let tile = |pixel: DVec3| {
-                ((pixel.truncate() + 0.5 * size).clamp(DVec2::ZERO, size) / WINDOW_TILE as f64)
-                    .to_array()
+                (pixel.truncate() + 0.5 * size).clamp(DVec2::ZERO, size) / WINDOW_TILE as f64
             };
-            let ([left, top], [right, bottom]) = (
-                tile(seen.min()).map(|at| at as usize),
-                tile(seen.max()).map(|at| at.ceil() as usize),
-            );
-            let (first, last) = ((seen.low[2] as f32).next_down(), (seen.high[2] as f32).next_up());
-            for row in intervals[top * columns..bottom * columns].chunks_exact_mut(columns) {
-                row[left..right]
-                    .iter_mut()
-                    .for_each(|ends| *ends = [ends[0].min(first), ends[1].max(last)]);
+            let (first, end) = (tile(seen.min()), tile(seen.max()).ceil());
+            (seen.high[2] >= rays.near).then(|| Shadow {
+                columns: first.x as usize..end.x as usize,
+                rows: first.y as usize..end.y as usize,
+                depths: [(seen.low[2] as f32).next_down(), (seen.high[2] as f32).next_up()],
+            })
+        };
+        let shadows: Vec<_> =
+            shown(layer, channels, shape, ramp)?.into_iter().filter_map(shadow).collect();
+        let [columns, rows] = rays.size.map(|side| (side as usize).div_ceil(WINDOW_TILE));
+        let mut windows = Self { columns, all: vec![Window::SHUT; columns * rows] };
+        windows.under(&shadows, |window, [first, last]| {
+            (window.opens, window.closes) = (window.opens.min(first), window.closes.max(last));
+        });
+        if shape.as_single_box().is_none() {
+            windows.all.iter_mut().for_each(|window| window.slabs = 0);
+            windows.under(&shadows, |window, depths| {
+                let [first, last] = depths.map(|t| window.slab_at(t));
+                window.slabs |= (u32::MAX << first) & (u32::MAX >> (SLABS - 1 - last));
+            });
+        }
+        Ok(windows)
+    }
+
+    /// Gives `change` each window under each of `shadows`, with the depths of that.
+    fn under(&mut self, shadows: &[Shadow], change: impl Fn(&mut Window, [f32; 2])) {
+        for Shadow { columns, rows, depths } in shadows {
+            for row in rows.clone() {
+                let windows = &mut self.all[row * self.columns..][columns.clone()];
+                windows.iter_mut().for_each(|window| change(window, *depths));
             }
         }
-        Ok(Self { columns, intervals })
     }
 
     #[inline(always)]
-    pub fn at(&self, x: usize, y: usize) -> [f32; 2] {
-        self.intervals
+    pub fn at(&self, x: usize, y: usize) -> Window {
+        self.all
             [if self.columns == 0 { 0 } else { y / WINDOW_TILE * self.columns + x / WINDOW_TILE }]
     }
 }
@@ -149,13 +200,29 @@ fn clusters(layer: &Layer, channels: Channels, shape: &Shape) -> Result<Vec<Clus
         };
         Ok(runs(0..mesh.len(), &is_small).into_par_iter().map(cluster).collect())
     };
-    Ok(layer
-        .patches
-        .par_iter()
-        .enumerate()
-        .map(of_patch)
-        .collect::<Result<Vec<Vec<_>>>>()?
-        .concat())
+    let mut all = Vec::new();
+    for (run, patches) in layer.patches.chunks(MERGED_SIDE.pow(3)).enumerate() {
+        let numbers = (0..patches.len()).into_par_iter().map(|i| run * MERGED_SIDE.pow(3) + i);
+        all.extend(numbers.zip(patches).map(of_patch).collect::<Result<Vec<Vec<_>>>>()?.concat());
+        if all.len() > MERGED_SIDE.pow(3) && layer.patches.len() > CLUSTERS {
+            all = merged(all, &shape.bounds);
+        }
+    }
+    Ok(all)
+}
+
+/// One cluster for all whose centres are in the same cell of a grid over `bounds`.
+fn merged(clusters: Vec<Cluster>, bounds: &Bounds) -> Vec<Cluster> {
+    let mut cells: Vec<Option<Cluster>> = vec![None; MERGED_SIDE.pow(3)];
+    for Cluster { bounds: own, range } in clusters {
+        let place = bounds.fraction(own.centre()) * MERGED_SIDE as f64;
+        let [i, j, k] = place.to_array().map(|at| (at as usize).min(MERGED_SIDE - 1));
+        let cell = cells[(k * MERGED_SIDE + j) * MERGED_SIDE + i]
+            .get_or_insert(Cluster { bounds: own, range });
+        cell.bounds = cell.bounds.union(own);
+        cell.range = [cell.range[0].min(range[0]), cell.range[1].max(range[1])];
+    }
+    cells.into_iter().flatten().collect()
 }
 
 /// Each half of a mesh's list is compact, and so on down.

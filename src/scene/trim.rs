@@ -62,7 +62,7 @@ impl TrimMesh {
             })?;
             let hull =
                 |triangle: &Triangle| Bounds::around(triangle.map(|c| Vec3::from(c).as_dvec3()));
-            Ok(Self { bounds, triangles: Bvh::new(&welded, 4, hull), cache: Cache::default() })
+            Ok(Self { bounds, triangles: Bvh::new(welded, 4, hull), cache: Cache::default() })
         })
     }
 

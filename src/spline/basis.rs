@@ -1,6 +1,6 @@
 //! Bases and the splines on them.
 
-use super::{AXES, Mesh};
+use super::{AXES, Blocks, Mesh, Numbers};
 use crate::base::cache::Cache;
 use crate::base::runtime;
 use crate::limits::{MAX_COEFFICIENTS, MAX_COMPONENTS, MAX_DEGREE};
@@ -91,7 +91,7 @@ pub struct Basis {
     pub(crate) degree: [usize; 3],
     pub(crate) functions: Arc<Functions>,
     /// One per function, if the basis is rational.
-    pub(crate) weights: Option<Arc<[f64]>>,
+    pub(crate) weights: Option<Numbers>,
     /// What [`Self::with_split_elements`] found, so that all time steps share it.
     pub(super) split: Arc<Cache>,
 }
@@ -221,6 +221,13 @@ impl Basis {
         self.weights.as_deref()
     }
 
+    /// Whether control values are a Bezier block as they stand.
+    pub(super) fn is_one_block(&self) -> bool {
+        matches!(*self.functions, Functions::Bernstein)
+            && self.element_count() == 1
+            && self.weights.is_none()
+    }
+
     /// Bernstein polynomials per element.
     pub(crate) fn block_size(&self) -> usize {
         self.degree.iter().map(|p| p + 1).product()
@@ -232,7 +239,7 @@ impl Basis {
 pub struct Spline {
     pub(crate) basis: Basis,
     pub(crate) components: usize,
-    pub(crate) coefficients: Arc<Vec<f64>>,
+    pub(crate) coefficients: Numbers,
 }
 
 impl Spline {
@@ -246,7 +253,9 @@ impl Spline {
             Limit,
             "{extracted} Bezier coefficients are past the limit of {MAX_COEFFICIENTS}"
         );
-        Ok(Self { basis, components, coefficients: Arc::new(coefficients) })
+        let length = coefficients.len();
+        let array = if basis.is_one_block() { Blocks::padded(coefficients) } else { coefficients };
+        Ok(Self { basis, components, coefficients: Numbers::first(array, length) })
     }
 
     /// The rational spline of points given as `(w*x_1, ..., w*x_n, w)`, `components` being n + 1.
@@ -273,9 +282,16 @@ impl Spline {
         &self.coefficients
     }
 
-    /// Whether both are clones of one spline, on the same parameter box.
-    pub(crate) fn is(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.coefficients, &other.coefficients)
+    /// The spline whose control values and weights lie `steps` further on in the same arrays.
+    pub(super) fn shifted(&self, steps: usize) -> Self {
+        let weights = self.basis.weights.as_ref().map(|weights| weights.shifted(steps));
+        let basis = Basis { weights, ..self.basis.clone() };
+        Self { basis, components: self.components, coefficients: self.coefficients.shifted(steps) }
+    }
+
+    /// Whether this is a clone of `other.shifted(steps)`, on the same parameter box.
+    pub(super) fn is_shifted(&self, other: &Self, steps: usize) -> bool {
+        self.coefficients.is_shifted(&other.coefficients, steps)
             && self.basis.domain() == other.basis.domain()
     }
 }

@@ -8,6 +8,25 @@ pub(crate) const MAX_ORDER: usize = MAX_DEGREE + 1;
 /// Coefficients in one variable; those past the order are zero.
 pub(crate) type Row = [f64; MAX_ORDER];
 
+/// The Bernstein polynomials of `order` at `t`, and their derivatives times `rate`.
+#[inline(always)]
+pub(crate) fn basis(order: usize, t: f64, rate: f64) -> (Row, Row) {
+    let (mut values, mut slopes) = ([0.0; MAX_ORDER], [0.0; MAX_ORDER]);
+    values[0] = 1.0;
+    for degree in 1..order {
+        // Adding -0 changes nothing, so the compiler may leave it out; adding 0 turns -0 into 0.
+        let (mut carried, mut previous) = (-0.0, -0.0);
+        for i in 0..degree {
+            let lower = values[i];
+            slopes[i] = (previous - lower) * (degree as f64 * rate);
+            values[i] = carried + (1.0 - t) * lower;
+            (carried, previous) = (t * lower, lower);
+        }
+        (values[degree], slopes[degree]) = (carried, previous * (degree as f64 * rate));
+    }
+    (values, slopes)
+}
+
 /// The Bernstein coefficients on `[a, b]` of the B-spline on `knots`, none of which may lie
 /// strictly inside. This is the Cox-de Boor recurrence on whole polynomials; it forms only convex
 /// combinations, and gives what knot insertion gives.
@@ -84,6 +103,10 @@ impl Conversion {
             part
         })
     }
+}
+
+pub(super) fn binomial(n: usize, k: usize) -> f64 {
+    (0..k).fold(1.0, |product, i| product * (n - i) as f64 / (i + 1) as f64)
 }
 
 /// De Casteljau's algorithm with a parameter of its own on each level.

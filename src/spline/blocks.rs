@@ -1,7 +1,7 @@
 //! A spline as Bezier blocks: all that the look-ups and the back ends know of it.
 
-use super::Mesh;
 use super::bernstein::{Conversion, convert};
+use super::{Mesh, Numbers};
 use crate::Bounds;
 use crate::base::memory::prefetch;
 use std::array::from_fn;
@@ -16,13 +16,21 @@ pub(crate) struct Blocks {
     pub components: usize,
     /// If so, components are multiplied by the weight, which follows them as one more channel.
     pub rational: bool,
-    /// `[element][w][v][u][channel]`, then [`Blocks::PADDING`] zeros.
-    pub coefficients: Vec<f64>,
+    /// `[element][w][v][u][channel]`, then [`Blocks::PADDING`] numbers that mean nothing.
+    pub coefficients: Numbers,
 }
 
 impl Blocks {
     /// Lets a vector load start at any coefficient.
     pub const PADDING: usize = 3;
+
+    /// `coefficients` with the padding, and no room to spare.
+    pub(super) fn padded(mut coefficients: Vec<f64>) -> Vec<f64> {
+        coefficients.reserve_exact(Self::PADDING);
+        coefficients.extend([0.0; Self::PADDING]);
+        coefficients.shrink_to_fit();
+        coefficients
+    }
 
     pub fn channels(&self) -> usize {
         self.components + usize::from(self.rational)

@@ -1,5 +1,6 @@
 //! Exact arithmetic on splines over one domain whose meshes, degrees or weights differ.
 
+use super::bernstein::binomial;
 use super::{Blocks, Cell, Mesh};
 use crate::limits::MAX_DEGREE;
 use crate::{Bounds, Result};
@@ -106,15 +107,23 @@ impl Blocks {
         })
     }
 
-    /// The first three components plus `factor` times the next three.
-    pub fn displaced(&self, factor: f64) -> Self {
-        Self::from_fn(&self.mesh, self.orders, 3, self.rational, |element| {
-            let points = self.block(element).chunks_exact(self.channels());
+    /// This map plus `factor` times `by`. Both have three components.
+    pub fn displaced(&self, by: &Self, factor: f64) -> Result<Self> {
+        let alike = Arc::ptr_eq(&self.mesh, &by.mesh) && self.orders == by.orders;
+        if alike && !self.rational && !by.rational {
+            return Ok(Self::from_fn(&self.mesh, self.orders, 3, false, |element| {
+                let pairs = self.block(element).iter().zip(by.block(element));
+                pairs.map(|(x, step)| x + factor * step).collect()
+            }));
+        }
+        let both = Self::stacked(&[self, by])?;
+        Ok(Self::from_fn(&both.mesh, both.orders, 3, both.rational, |element| {
+            let points = both.block(element).chunks_exact(both.channels());
             let moved = points.flat_map(|c| {
                 (0..3).map(|i| c[i] + factor * c[3 + i]).chain(c[6..].iter().copied())
             });
             moved.collect()
-        })
+        }))
     }
 
     /// A component per row, which holds its factors on these components.
@@ -225,18 +234,18 @@ impl Blocks {
         rational: bool,
         block: impl Fn(usize) -> Vec<f64> + Sync,
     ) -> Self {
-        let mut coefficients: Vec<f64> =
-            (0..mesh.len()).into_par_iter().flat_map_iter(&block).collect();
-        coefficients.extend([0.0; Self::PADDING]);
+        let coefficients = match mesh.len() {
+            1 => block(0),
+            count => (0..count).into_par_iter().flat_map_iter(&block).collect(),
+        };
+        let coefficients = Self::padded(coefficients).into();
         Self { mesh: mesh.clone(), orders, components, rational, coefficients }
     }
 
     /// The trilinear map of `domain` that takes its corners, u fastest, to `corners`.
     pub fn trilinear(domain: &Bounds, corners: [glam::DVec3; 8]) -> Result<Self> {
         let mesh = Arc::new(Mesh::grid(from_fn(|a| vec![domain.low[a], domain.high[a]]))?);
-        let mut coefficients: Vec<f64> =
-            corners.iter().flat_map(|corner| corner.to_array()).collect();
-        coefficients.extend([0.0; Self::PADDING]);
+        let coefficients = Self::padded(corners.iter().flat_map(|c| c.to_array()).collect()).into();
         Ok(Self { mesh, orders: [2; 3], components: 3, rational: false, coefficients })
     }
 }
@@ -255,8 +264,4 @@ fn product_terms(a: [usize; 3], b: [usize; 3]) -> impl Iterator<Item = ([usize; 
         ([first, second, at], share(0) * share(1) * share(2))
     };
     (0..a.iter().product()).flat_map(move |i| (0..b.iter().product()).map(move |j| term(i, j)))
-}
-
-fn binomial(n: usize, k: usize) -> f64 {
-    (0..k).fold(1.0, |product, i| product * (n - i) as f64 / (i + 1) as f64)
 }

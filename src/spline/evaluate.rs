@@ -4,7 +4,7 @@
 //! all the work, run on whole SIMD vectors whatever the number of components.
 
 use super::Blocks;
-use super::bernstein::{MAX_ORDER, Row};
+use super::bernstein::{MAX_ORDER, Row, basis};
 use super::blocks::prefetch_block;
 use crate::base::simd::members;
 use fearless_simd::{Simd, f64x4, prelude::*};
@@ -211,25 +211,6 @@ impl Layout {
             }
         }
     }
-}
-
-/// The Bernstein polynomials of `order` at `t`, and their derivatives times `rate`.
-#[inline(always)]
-fn basis(order: usize, t: f64, rate: f64) -> Basis {
-    let (mut values, mut slopes) = ([0.0; MAX_ORDER], [0.0; MAX_ORDER]);
-    values[0] = 1.0;
-    for degree in 1..order {
-        // Adding -0 changes nothing, so the compiler may leave it out; adding 0 turns -0 into 0.
-        let (mut carried, mut previous) = (-0.0, -0.0);
-        for i in 0..degree {
-            let lower = values[i];
-            slopes[i] = (previous - lower) * (degree as f64 * rate);
-            values[i] = carried + (1.0 - t) * lower;
-            (carried, previous) = (t * lower, lower);
-        }
-        (values[degree], slopes[degree]) = (carried, previous * (degree as f64 * rate));
-    }
-    (values, slopes)
 }
 
 #[inline(always)]

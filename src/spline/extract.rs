@@ -4,7 +4,7 @@
 //! is filtered on the way down. So no table of functions per element is ever stored.
 
 use super::bernstein::{self, Row};
-use super::{AXES, BSplines, Basis, Blocks, Cell, Functions, Mesh, Spline};
+use super::{AXES, BSplines, Basis, Blocks, Cell, Functions, Mesh, Numbers, Spline};
 use crate::base::runtime::Progress;
 use crate::{ErrorKind, Result};
 use rayon::prelude::*;
@@ -27,21 +27,33 @@ impl Spline {
     }
 
     fn extract_on(&self, basis: &Basis, progress: &Progress) -> Result<Blocks> {
-        let blocks = Blocks {
+        let shared = basis.is_one_block().then(|| self.coefficients.extended(Blocks::PADDING));
+        let coefficients = match shared.flatten() {
+            Some(coefficients) => progress.advance(1).map(|()| coefficients),
+            None => self.bezier_coefficients(basis, progress),
+        }?;
+        let tame = |part: &[f64]| part.iter().all(|c| c.abs() < 1e150);
+        let own = &coefficients[..coefficients.len() - Blocks::PADDING];
+        ensure!(own.par_chunks(1 << 16).all(tame), Limit, "the spline has values past 1e150");
+        Ok(Blocks {
             mesh: basis.mesh.clone(),
             orders: basis.degree.map(|p| p + 1),
             components: self.components,
             rational: basis.weights.is_some(),
-            coefficients: Vec::new(),
-        };
-        let (stride, length) = (blocks.stride(), blocks.stride() * basis.mesh.len());
+            coefficients,
+        })
+    }
+
+    fn bezier_coefficients(&self, basis: &Basis, progress: &Progress) -> Result<Numbers> {
+        let channels = self.components + usize::from(basis.weights.is_some());
+        let stride = basis.block_size() * channels;
+        let length = stride * basis.mesh.len();
         let mut coefficients =
             crate::base::try_zeroed(length + Blocks::PADDING, "the Bezier blocks")?;
         let out = &mut coefficients[..length];
         let controls = self.homogeneous_controls();
         match &*basis.functions {
             Functions::BSplines { list, .. } => {
-                let channels = blocks.channels();
                 let job = Job { mesh: &basis.mesh, list, controls: &controls, channels, stride };
                 job.divide(0, out, &job.supports(), progress)?;
             }
@@ -52,9 +64,7 @@ impl Spline {
                 progress.advance(basis.mesh.len())?;
             }
         }
-        let tame = out.par_iter().all(|c| c.abs() < 1e150);
-        ensure!(tame, Limit, "the spline has values past 1e150");
-        Ok(Blocks { coefficients, ..blocks })
+        Ok(coefficients.into())
     }
 
     /// Control values times their weight, each followed by that weight if there are weights.

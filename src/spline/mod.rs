@@ -7,8 +7,11 @@ mod combine;
 mod cut;
 mod evaluate;
 mod extract;
+mod jacobian;
+mod list;
 mod local;
 mod mesh;
+mod numbers;
 mod operators;
 pub(crate) mod rectangles;
 pub(crate) mod tensor;
@@ -18,7 +21,10 @@ pub use basis::{Basis, Spline};
 pub(crate) use blocks::Blocks;
 pub(crate) use combine::{for_each_overlap, overlay};
 pub(crate) use evaluate::{Jet, Spots};
+pub(crate) use jacobian::Signs;
+pub(crate) use list::SplineList;
 pub(crate) use mesh::{Cell, Mesh};
+use numbers::Numbers;
 pub use operators::Extraction;
 
 /// The names of the parameter axes, for messages.

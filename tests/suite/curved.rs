@@ -190,3 +190,92 @@ fn a_sheared_box_is_drawn_as_one() {
         .in_box(&CUBE)])
     });
 }
+
+/// The unit cube, or nearly, as one cubic along x with these control values.
+fn uneven_cube(values: [f64; 4]) -> Spline {
+    let points = (0..16).flat_map(|i| [values[i % 4], (i / 4 % 2) as f64, (i / 8) as f64]);
+    Spline::new(Basis::bezier([3, 1, 1], &[UNIT]).unwrap(), 3, points.collect()).unwrap()
+}
+
+fn parallel(eye: DVec3, target: DVec3, scale: f64, side: u32) -> View {
+    let mut view = view(eye, target, Projection::Parallel { scale });
+    view.size = [side; 2];
+    view
+}
+
+#[test]
+fn a_doubled_control_point_or_a_folded_rim_loses_no_ray() {
+    let view = parallel(dvec3(3.5, -2.1, 2.4), DVec3::splat(0.5), 0.9, 120);
+    for third in [1.0, 1.02] {
+        let x =
+            |u: f64| 1.2 * u * (1.0 - u) * (1.0 - u) + 3.0 * third * u * u * (1.0 - u) + u * u * u;
+        let end = (0..=10_000).map(|i| x(f64::from(i) / 1e4)).fold(0.0, f64::max);
+        let block = Bounds { low: [0.0; 3], high: [end, 1.0, 1.0] };
+        let cube = ramp_on(vec![uneven_cube([0.0, 0.4, third, 1.0])]);
+        assert_lengths(&cube, &haze(0.5), &view, 1e-3, |ray| common_length(&[ray.in_box(&block)]));
+    }
+}
+
+#[test]
+fn a_flat_face_of_many_patches_has_one_shade() {
+    let tile = |part: &Bounds| spline([1; 3], &[UNIT], |u| at(part, u).into());
+    let model = Model::from_geometry(grid(&UNIT, [16, 16, 1]).iter().map(tile).collect()).unwrap();
+    let view = parallel(dvec3(4.37, -1.63, 3.11), dvec3(0.5, 0.5, 1.0), 0.15, 500);
+    for device in devices() {
+        let frame = draw(device, &model.field(None, 0).unwrap(), &RenderOptions::default(), &view);
+        let picture = on_black(&frame);
+        assert!(
+            picture[0] != [0; 3]
+                && picture.iter().all(|pixel| pixel[1].abs_diff(picture[0][1]) <= 1)
+        );
+    }
+}
+
+#[test]
+fn a_slice_has_no_holes_between_patches() {
+    let layers = (0..16).map(|i| pipe([i, i + 1].map(|end| f64::from(end) / 8.0 - 1.0))).collect();
+    let (field, normal, mut options) = (ramp_on(layers), dvec3(1.0, 0.3, 0.6), haze(1.0));
+    options.slices = vec![Plane { origin: [0.0; 3], normal: normal.into() }];
+    let view = parallel(EYE, DVec3::ZERO, 1.2, 400);
+    for device in devices() {
+        for (ray, pixel) in rays(&view).iter().zip(draw(device, &field, &options, &view).colour) {
+            let point = ray.at(-ray.origin.dot(normal) / ray.direction.dot(normal));
+            let depth = (0.25 - (point.truncate().length() - 0.75).abs()).min(1.0 - point.z.abs());
+            assert!(
+                depth.abs() < 2e-5 || (pixel[3] == 1.0) == (depth > 0.0),
+                "{device:?} at {point}"
+            );
+        }
+    }
+}
+
+#[test]
+fn where_patches_overlap_the_first_counts() {
+    // They share four planes, and the ray may come to either first.
+    let boxes = [[-1.0, 0.4], [-0.3, 1.0]]
+        .map(|[low, high]| Bounds { low: [low, -1.0, -1.0], high: [high, 1.0, 1.0] });
+    let geometry =
+        boxes.iter().map(|part| spline([1; 3], &[UNIT], |u| at(part, u).into())).collect();
+    let values = [-0.6, 0.8].map(|value| spline([1; 3], &[UNIT], |_| [value])).into();
+    let model = Model::from_geometry(geometry).unwrap().with_field("f", values).unwrap();
+    let (overlapping, halves) =
+        (model.field(None, 0).unwrap(), [boxes[0], Bounds { low: [0.4, -1.0, -1.0], ..boxes[1] }]);
+    let blocks = Spline::new(Basis::bezier([0; 3], &halves).unwrap(), 1, vec![-0.6, 0.8]).unwrap();
+    let plain = Model::from_field("f", vec![blocks]).unwrap().field(None, 0).unwrap();
+    let found = CPU.probe(
+        &overlapping,
+        Points::Positions(&[[0.3, 0.1, 0.2], [-0.2, 0.9, 0.0]]),
+        ProbeOptions::default(),
+    );
+    assert!(found.unwrap().values.iter().all(|value| (value + 0.6).abs() < 1e-12));
+    for (device, eye, boundary) in devices()
+        .into_iter()
+        .flat_map(|device| [(device, EYE, false), (device, -EYE, false), (device, EYE, true)])
+    {
+        let (view, mut options) = (perspective(eye, DVec3::ZERO, 30.0), haze(1.0));
+        options.boundary = boundary;
+        let [found, expected] =
+            [&overlapping, &plain].map(|field| on_black(&draw(device, field, &options, &view)));
+        assert_same_picture(&found, &expected, device.name());
+    }
+}

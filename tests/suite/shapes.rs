@@ -11,7 +11,7 @@ pub fn at(bounds: &Bounds, fraction: DVec3) -> DVec3 {
     DVec3::from(bounds.low) * (1.0 - fraction) + DVec3::from(bounds.high) * fraction
 }
 
-fn position(index: usize, counts: [usize; 3]) -> DVec3 {
+pub fn position(index: usize, counts: [usize; 3]) -> DVec3 {
     DVec3::from(
         [index % counts[0], index / counts[0] % counts[1], index / counts[0] / counts[1]]
             .map(|n| n as f64),

@@ -122,5 +122,5 @@ fn draw_isosurface(segment: Segment, root: Root) {
     if look.a > 0.0 {
         pixel.surface = min(pixel.surface, segment.middle_t + root.s * segment.half_t);
     }
-    composite(look.rgb * brightness_at(segment, root.s), 1.0 - look.a);
+    composite(look.rgb * brightness(normal_at(segment, root.s)), 1.0 - look.a);
 }

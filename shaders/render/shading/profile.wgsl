@@ -5,36 +5,45 @@
 var<private> terms: array<array<f32, TERMS>, values_channels>;
 var<private> bounds: array<vec3f, values_channels>;
 
-// Makes this the profile of the loaded block along `middle + s * half`, by Horner's rule on
+// What goes to the next two powers when `term` is multiplied by one coordinate of the segment.
+fn carry(carried: vec2f, term: f32, half: f32, bend: f32) -> vec2f {
+#if CURVED
+    return vec2f(term * half + carried.y, term * bend);
+#else
+    return vec2f(term * half, 0.0);
+#endif
+}
+
+// Makes this the profile of the loaded block along `middle + s * half + s^2 * bend`, by Horner's rule on
 // polynomials. The arrays are as long as they will get; compilers fold the zeros.
-fn restrict_block(middle: vec3f, half: vec3f) {
+fn restrict_block(middle: vec3f, half: vec3f, bend: vec3f) {
     work += values_cost;
 #unroll channel values_channels if values_small
     var all = array<f32, TERMS>();
 #unroll k values_nw if values_small
     var layer = array<f32, LAYER_TERMS>();
 #unroll j values_nv if values_small
-    var row = array<f32, values_nu>();
+    var row = array<f32, ROW_TERMS>();
 #unroll i values_nu
-    var carried = values_coefficient(values_row(channel, j, k) - i);
-#unroll n values_nu
+    var carried = vec2f(values_coefficient(values_row(channel, j, k) - i), 0.0);
+#unroll n ROW_TERMS
     let old = row[n];
-    row[n] = old * middle.x + carried;
-    carried = old * half.x;
+    row[n] = old * middle.x + carried.x;
+    carried = carry(carried, old, half.x, bend.x);
 #end
 #end
-    var carried = 0.0;
+    var carried = vec2f(0.0);
 #unroll n LAYER_TERMS
     let old = layer[n];
-    layer[n] = old * middle.y + (carried + select(0.0, row[min(n, values_nu - 1)], n < values_nu));
-    carried = old * half.y;
+    layer[n] = old * middle.y + (carried.x + select(0.0, row[min(n, ROW_TERMS - 1)], n < ROW_TERMS));
+    carried = carry(carried, old, half.y, bend.y);
 #end
 #end
-    var carried = 0.0;
+    var carried = vec2f(0.0);
 #unroll n TERMS
     let old = all[n];
-    all[n] = old * middle.z + (carried + select(0.0, layer[min(n, LAYER_TERMS - 1)], n < LAYER_TERMS));
-    carried = old * half.z;
+    all[n] = old * middle.z + (carried.x + select(0.0, layer[min(n, LAYER_TERMS - 1)], n < LAYER_TERMS));
+    carried = carry(carried, old, half.z, bend.z);
 #end
 #end
     var sums = vec3f(0.0, TINY, TINY);

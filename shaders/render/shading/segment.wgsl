@@ -35,11 +35,12 @@ fn gradients_at(gradients: Gradients, t: f32) -> mat3x3f {
 #endif
 }
 
-// The part of a ray within an element: `middle + s * half` in the element's centred coordinates,
+// The part of a ray within an element: `middle + s * half + s^2 * bend` in its centred coordinates,
 // and `middle_t + s * half_t` along the ray, with `s` from -1 to 1.
 struct Segment {
     middle: vec3f,
     half: vec3f,
+    bend: vec3f,
     middle_t: f32,
     half_t: f32,
     // The least and the greatest value on the element.
@@ -54,17 +55,17 @@ fn size_on(segment: Segment) -> f32 {
     return max(abs(segment.range.x), abs(segment.range.y));
 }
 
-// The brightness at `s` of the isosurface through there.
-fn brightness_at(segment: Segment, s: f32) -> f32 {
-    let gradient = scalar_at(segment.middle + s * segment.half).xyz;
+// The gradient of the scalar in space at `s`, up to a positive factor.
+fn normal_at(segment: Segment, s: f32) -> vec3f {
+    let gradient = scalar_at(segment.middle + s * (segment.half + s * segment.bend)).xyz;
     let gradients = gradients_at(segment.gradients, segment.middle_t + s * segment.half_t);
-    return brightness(gradients * (gradient * segment.scale));
+    return gradients * (gradient * segment.scale);
 }
 
 // Adds the volume and the isosurfaces along `segment` of the loaded block to the pixel, front to back.
 // Returns the `s` that it came to, which is less than 1 if the budget or the light ran out.
 fn shade(segment: Segment) -> f32 {
-    restrict_block(segment.middle, segment.half);
+    restrict_block(segment.middle, segment.half, segment.bend);
 #if ISOSURFACES
     var s = -1.0;
     loop {

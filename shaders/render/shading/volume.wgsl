@@ -13,35 +13,48 @@ fn transparency(opacity: f32, thickness: f32) -> f32 {
     return select(0.0, exp2(max(logarithm * thickness, LEAST_EXPONENT)), opacity < OPAQUE);
 }
 
-fn lighting_at(segment: Segment, s: f32) -> f32 {
-#if LIGHTING
-    return brightness_at(segment, s);
-#else
-    return 1.0;
-#endif
-}
-
 // Integrates from `start` to `stop`, and returns how far it came.
 #if BOUNDED_STEPS
 // Steps are as long as the sections within their reach allow, with two Gauss samples each.
 fn integrate(segment: Segment, start: f32, stop: f32) -> f32 {
     let half_length = segment.half_t * line.speed + TINY;
     let slope = slope_bound(size_on(segment));
+    let care = min(1.0 + half_length * half_length * (4.0 / (LONG_SEGMENT * LONG_SEGMENT)), GREATEST_CARE);
     // What little light is left scales the error down too.
-    let exposure = half_length * pixel.light;
+    let exposure = half_length * care * pixel.light;
     let per_lit_reach = select(UNLIMITED, inverseSqrt(length(segment.half) * LIGHT_RATE * exposure + TINY), LIGHTING != 0);
     let rates = vec3f(1.0 / slope, inverseSqrt(slope * exposure + TINY), per_lit_reach);
     let least_step = max(u.least_step / half_length, LEAST_STEP);
     let thickness = 0.5 * half_length * u.density;
     var s = start;
+    var longest = 2.0;
     loop {
         work += 2 + 3 * values_loops;
-        let step = min(max(longest_step(segment.range, value_at(s), rates), least_step), stop - s);
+        let step = min(max(min(longest_step(segment.range, value_at(s), rates), longest), least_step), stop - s);
+        // The colour and the transparency of each sample.
+        var looks: mat2x4f;
+        var normals: mat2x3f;
 #unroll i 2
         let at = s + step * select(GAUSS_POINT, 1.0 - GAUSS_POINT, i == 1);
-        let look = classify(value_at(at));
-        composite(look.rgb * lighting_at(segment, at), transparency(look.a, step * thickness));
+        var look = classify(value_at(at));
+#if LIGHTING
+        normals[i] = normal_at(segment, at);
+        look = vec4f(look.rgb * brightness(normals[i]), look.a);
+#endif
+        looks[i] = vec4f(look.rgb, transparency(look.a, step * thickness));
 #end
+#if LIGHTING
+        let added = pixel.light * care * (1.0 - looks[0].a * looks[1].a);
+        let swing = normals[0] - normals[1];
+        let sizes = dot(normals[0], normals[0]) + dot(normals[1], normals[1]);
+        if added * added * dot(swing, swing) > 2.0 * GREATEST_SWING * GREATEST_SWING * sizes + TINY && step > least_step {
+            longest = 0.5 * step;
+            continue;
+        }
+        longest = min(2.0 * longest, 2.0);
+#endif
+        composite(looks[0].rgb, looks[0].a);
+        composite(looks[1].rgb, looks[1].a);
         s = select(stop, s + step, step < stop - s);
         if s >= stop || !is_translucent() || !has_budget() {
             break;
@@ -66,7 +79,7 @@ fn integrate(segment: Segment, start: f32, stop: f32) -> f32 {
         work += 3 + i32(u.supersampling) + values_loops;
         let step = min(full_step, stop - s);
         let after = value_at(s + step);
-        let lighting = lighting_at(segment, s + 0.5 * step);
+        let lighting = select(1.0, brightness(normal_at(segment, s + 0.5 * step)), LIGHTING != 0);
         for (var i = 0u; i < u.supersampling; i++) {
             let look = classify(before + (after - before) * (f32(i) + 0.5) * share);
             composite(look.rgb * lighting, transparency(look.a, step * half_length * u.density * share));

@@ -1,13 +1,14 @@
-// A ray as a straight line in the parameters of a patch, and the boxes of the elements on it.
+// A ray as a line or a parabola in the parameters of a patch, and the boxes of the elements on it.
 // Twin: src/cpu/render/traversal/chord.rs.
 
-// The line `origin + t * direction` up to `end`, in fractions of a patch's parameter box from the
-// anchor. Matches `Chord` in src/gpu/saved.rs.
+// A ray up to `end`, in fractions of a patch's parameter box from the anchor. It is `origin + t * direction
+// + t^2 * bend`, with `t` counted from the start of the gradients. Matches `Chord` in src/gpu/saved.rs.
 struct Chord {
     origin: vec3f,
     patch_index: u32,
     direction: vec3f,
     end: f32,
+    bend: vec3f,
     gradients: Gradients,
 }
 
@@ -29,9 +30,50 @@ fn scale_of(corners: Corners) -> vec3f {
     return 2.0 / (corners.high - corners.low);
 }
 
+fn chord_at(t: f32) -> vec3f {
+#if CURVED
+    let since = t - chord.gradients.start;
+    return chord.origin + since * (chord.direction + since * chord.bend);
+#else
+    return chord.origin + t * chord.direction;
+#endif
+}
+
+// A point of the chord, with more than its rounding error.
+struct Heading {
+    point: vec3f,
+    tangent: vec3f,
+    rounding: vec3f,
+}
+
+fn heading_at(t: f32) -> Heading {
+#if CURVED
+    let tangent = chord.direction + 2.0 * (t - chord.gradients.start) * chord.bend;
+    let size = abs(chord_at(t)) + abs(chord.origin);
+#else
+    let tangent = chord.direction;
+    let size = abs(chord.origin);
+#endif
+    return Heading(chord_at(t), tangent, (size + abs(t * tangent)) * (ROUNDING * EPSILON) + LEAST_PUSH);
+}
+
+// The `t` at which `point + t * tangent + t^2 * bend` leaves a box. A face that `point` is beyond already
+// does not count.
+fn exit_of(corners: Corners, point: vec3f, tangent: vec3f, bend: vec3f) -> f32 {
+    let backwards = tangent < vec3f(0.0);
+    let ahead = select(corners.high - point, point - corners.low, backwards);
+    let behind = select(point - corners.low, corners.high - point, backwards);
+    let pull = 4.0 * select(bend, -bend, backwards);
+    // If it turns round before the face ahead, it leaves by the one behind. Neither form cancels.
+    let arrives = pull * ahead + tangent * tangent >= vec3f(0.0);
+    let sum = abs(tangent) + sqrt(max(pull * select(-behind, ahead, arrives) + tangent * tangent, vec3f(0.0)));
+    let exits = 2.0 * select(sum, ahead, arrives) / (select(-pull, sum, arrives) + TINY);
+    return least(select(vec3f(FAR), exits, ahead > vec3f(0.0)));
+}
+
 // The chord's point at `t` in centred coordinates; rounding must not take it out of the element.
 fn centred_at(corners: Corners, t: f32) -> vec3f {
-    let scaled = (chord.origin + t * chord.direction - corners.low) * scale_of(corners);
+    let scaled = (chord_at(t) - corners.low) * scale_of(corners);
     return clamp(scaled - 1.0, vec3f(-1.0), vec3f(1.0));
 }
 

@@ -1,10 +1,11 @@
-// A ray through a curved patch, as a chain of chords.
+// A ray through a curved shape, as a chain of chords that are parabolas in its parameters.
 // Twin, with the method: src/cpu/render/traversal/curved.rs.
-#import map
 #import render/traversal/entry
 
-// Rounding noise of a position or of a fraction.
-const NOISE = POSITION_ROUNDING * EPSILON;
+// The stages of a cursor: it needs an entry; it has just come from another element; it has its gradients.
+const LOST = 0u;
+const FRESH = 1u;
+const UNDER_WAY = 2u;
 
 // The end of the last chord. Matches `Cursor` in src/gpu/saved.rs.
 struct Cursor {
@@ -14,12 +15,19 @@ struct Cursor {
     t: f32,
     // The length of the next chord, in `t`.
     step: f32,
-    // The last entry into a patch. Entries are taken in order of `t`, and then of the facet's number.
-    entry_t: f32,
-    entry_facet: u32,
-    inside: u32,
-    // How often the ray was moved aside.
-    detours: u32,
+    // Where a part that takes precedence begins.
+    limit: f32,
+    element: u32,
+    stage: u32,
+}
+
+// A chord from the cursor on, with the gradients at its end, and how many times greater its error could be.
+struct Trial {
+    length: f32,
+    direction: vec3f,
+    bend: vec3f,
+    gradients: mat3x3f,
+    room: f32,
 }
 
 var<private> cursor: Cursor;
@@ -27,65 +35,151 @@ var<private> cursor: Cursor;
 fn first_chord() {
     chord.end = -FAR;
     cursor.t = -FAR;
-    cursor.entry_t = -FAR;
 }
 
-// How far a ray has been moved after so many detours.
-fn detour(count: u32) -> vec3f {
-    return f32(count) * (FIRST_ASIDE + 0.5 * (f32(count) - 1.0) * ASIDE_CHANGE) * NOISE;
+fn touching() -> f32 {
+    return GAP * u.tolerance + 2.0 * TIE * NOISE;
 }
 
+// Whether the ray is past its chord, and cannot go on from the cursor. It first passes over clear space.
 fn needs_entry() -> bool {
-    return chord.end <= ray.t && cursor.inside == 0u;
+    if ray.t < chord.end {
+        return false;
+    }
+    pass_clear();
+    return cursor.stage == LOST || ray.t > cursor.t + touching();
 }
 
-// Takes one step towards a chord that ends after `ray.t`; the caller's loop repeats it.
-fn next_chord(site: Patch) {
-    let start = cursor.fraction;
-    let tangent = line.direction * cursor.gradients;
-    let to_boundary = least(slabs(start, safe_recips(tangent), vec3f(-BOUNDARY_OVERSHOOT), vec3f(1.0 + BOUNDARY_OVERSHOOT))[1]);
-    let least_step = (abs(cursor.t) + 1.0) * NOISE;
-    let step = max(min(cursor.step, to_boundary), least_step);
-    let t = cursor.t + step;
-    let predicted = start + step * tangent;
-
-    let mapped = map_fraction(site, predicted);
-    let miss = line.origin + t * line.direction - mapped.value;
-    let gradients = inverse_rows(mapped.jacobian);
-    let end = predicted + miss * gradients;
-    let turns = vec3f(dot(gradients[0], cursor.gradients[0]), dot(gradients[1], cursor.gradients[1]), dot(gradients[2], cursor.gradients[2]));
-    let steepest = greatest(column_lengths(gradients));
-    let allowed = least(vec3f(GREATEST_TURN * step, GREATEST_PARAMETER_MISS / steepest, TANGENT_OVER_CHORD * u.tolerance)) + NOISE;
-    // How many times larger the miss could have been. Beyond an axis the polynomials go on smoothly,
-    // but mirrored, and the ray must go round it.
-    let room = min(allowed / (length(miss) + TINY), select(FAR, MIRRORED_ROOM, least(turns) < 0.0));
-    let fits = room >= 1.0 || step <= least_step;
-    // Within rounding of an axis it cannot go round.
-    let closes_in = fits && steepest > 2.0 * greatest(column_lengths(cursor.gradients));
-    if steepest > AXIS_BLUR / NOISE && (closes_in || cursor.step < STALLED_STEPS * least_step) && cursor.detours < u32(DETOURS) {
-        line.origin += detour(cursor.detours + 1u) - detour(cursor.detours);
-        cursor.detours++;
-        cursor.inside = 0u;
-        first_chord();
-        return;
+// Puts the cursor on the next entry, or ends the ray.
+fn enter_shape() {
+    let goes_on = ray.t <= cursor.t + touching();
+    var entry: Entry;
+    cursor.limit = FAR;
+    // Where parts overlap, a second search finds where one that takes precedence begins.
+    var is_first = true;
+    loop {
+        let found = find_entry(select(entry.t + TIE * NOISE, max(ray.t, cursor.t), is_first), select(entry.rank, NO_RANK, is_first));
+        if !is_first {
+            cursor.limit = found.first;
+            break;
+        }
+        entry = found;
+        is_first = false;
+        if OVERLAP == 0 || entry.rank == 0u || entry.rank >= u32(SINGULAR_RANK) {
+            break;
+        }
     }
-    // The miss grows with the square of the length.
-    cursor.step = step * clamp(CHORD_SAFETY * sqrt(room), LEAST_GROWTH, GREATEST_GROWTH);
-    if !fits {
-        return;
+    // The chord reaches back over a gap between patches that touch.
+    if ray.t < entry.first && !(goes_on && entry.first <= ray.t + touching()) {
+        enter(min(entry.first, ray.far), entry.normal);
     }
+    let part = parts_items(entry.part);
+    // These are the very gradients that gave the normal, so the face is not taken for an edge.
+    let gradients = scale_columns(entry.gradients, select(vec3f(1.0), gains_of(part), is_singular(part)));
+    cursor = Cursor(gradients, entry.fraction, entry.t, FIRST_STEP, cursor.limit, entry.element, select(UNDER_WAY, LOST, is_singular(part)));
+    chord.patch_index = part.patch_index;
+    chord.bend = vec3f(0.0);
+    if is_singular(part) {
+        let length = least(through_box(part)[1]) - entry.t;
+        lay(Trial(length, line.direction * gradients, vec3f(0.0), gradients, 1.0), length);
+    }
+}
 
-    // The ray has left only if the end is out by more than the rounding of both the position and the
-    // fraction. Only then is it sure to be seen if it returns.
-    let clamped = saturate(end);
-    let leaves = !(greatest(abs(end - clamped) - 0.5 * NOISE * column_lengths(gradients)) <= POSITION_ROUNDING * NOISE);
-    let per_t = 1.0 / (t - cursor.t);
-    let direction = (select(clamped, end, leaves) - start) * per_t;
-    let exit = cursor.t + clamp(least(slabs(start, safe_recips(direction), vec3f(0.0), vec3f(1.0))[1]), least_step, step);
-    let rates = (gradients - cursor.gradients) * per_t;
-    chord = Chord(start - cursor.t * direction, chord.patch_index, direction, select(t, exit, leaves), Gradients(cursor.gradients, rates, cursor.t));
+// Makes the first `length` of `trial` the chord, and moves the cursor to its end.
+fn lay(trial: Trial, length: f32) {
+    let gradients = Gradients(cursor.gradients, (trial.gradients - cursor.gradients) * safe_recip(trial.length), cursor.t);
+    chord = Chord(cursor.fraction, chord.patch_index, trial.direction, cursor.t + length, trial.bend, gradients);
     cursor.t = chord.end;
-    cursor.fraction = clamped;
-    cursor.gradients = gradients;
-    cursor.inside = u32(!leaves);
+    cursor.fraction += length * (trial.direction + length * trial.bend);
+    cursor.gradients = trial.gradients;
+}
+
+// Tries a chord from the cursor on, and takes it if it is close enough to the ray.
+fn advance(site: Patch) {
+    let corners = load_map(site, cursor.element);
+    var trial = try_chord(corners);
+    let fits = trial.room >= 1.0;
+    // The error grows with the cube of the length. A chord that a face cut short says little.
+    let growth = clamp(select(0.0, CHORD_SAFETY * sqrt(trial.room), trial.room > 0.0), LEAST_GROWTH, GREATEST_GROWTH);
+    // One that was stretched to a face in vain must not be stretched there again.
+    let tried = select(min(trial.length, cursor.step), trial.length, fits);
+    if !(fits && 2.0 * trial.length < cursor.step && growth > 2.0) {
+        cursor.step = tried * select(growth, sqrt(growth), fits);
+    }
+    let least_length = max(STALLED_STEP * u.tolerance, 2.0 * NOISE);
+    if !fits {
+        if tried > least_length {
+            return;
+        }
+        // Where no chord fits, the ray keeps its parameters for a moment.
+        trial = Trial(least_length, vec3f(0.0), vec3f(0.0), cursor.gradients, 0.0);
+    }
+    let margin = EXIT_MARGIN * blur_of(column_lengths(trial.gradients));
+    let exit = exit_of(Corners(corners[0] - margin, corners[1] + margin), cursor.fraction, trial.direction, trial.bend);
+    lay(trial, min(max(exit, NOISE), trial.length));
+    let leaves = exit <= trial.length;
+    let is_beyond = greatest(max(-cursor.fraction, cursor.fraction - 1.0) - 0.5 * margin) > 0.0;
+    if !fits || (leaves && is_beyond) || cursor.limit <= cursor.t {
+        cursor.stage = LOST;
+    } else if leaves {
+        cursor.element = element_at(site, cursor.fraction);
+        cursor.stage = FRESH;
+    } else {
+        cursor.fraction = clamp(cursor.fraction, corners[0], corners[1]);
+    }
+}
+
+// A chord of about the cursor's length in the loaded element, which has `corners`.
+fn try_chord(corners: mat2x3f) -> Trial {
+    let longest = max(cursor.limit - cursor.t, 0.0) + 2.0 * NOISE;
+    var length = 0.0;
+    var end = cursor.fraction;
+    var aim: Corners;
+    var mapped: Mapped;
+    var gradients: mat3x3f;
+    var is_settled = false;
+    // Turn 0 finds the gradients of a fresh cursor, so that the shader holds the map's code once.
+    for (var turn = i32(cursor.stage != FRESH); turn <= CHORD_TURNS && !is_settled; turn++) {
+        if turn == 1 {
+            let margin = EXIT_AIM * blur_of(column_lengths(cursor.gradients));
+            let tangent = line.direction * cursor.gradients;
+            aim = Corners(corners[0] - margin, corners[1] + margin);
+            length = min(max(min(exit_of(aim, cursor.fraction, tangent, chord.bend), cursor.step), 2.0 * NOISE), longest);
+            end = cursor.fraction + length * (tangent + length * chord.bend);
+        }
+        let nearest = clamp(end, corners[0], corners[1]);
+        mapped = map_at(corners, nearest);
+        gradients = inverse_rows(mapped.jacobian);
+        end = nearest + (line.origin + (cursor.t + length) * line.direction - mapped.value) * gradients;
+        if turn == 0 {
+            // The gradients may be those of a singular face.
+            let reach = GREATEST_CORRECTION * (corners[1] - corners[0]);
+            cursor.fraction = clamp(clamp(end, nearest - reach, nearest + reach), corners[0], corners[1]);
+            cursor.gradients = gradients;
+            cursor.stage = UNDER_WAY;
+            continue;
+        }
+        let tangent = line.direction * gradients;
+        let to_face = least(slabs(end, safe_recips(tangent), aim.low, aim.high)[1]);
+        if turn < CHORD_TURNS && to_face < GREATEST_STRETCH * length {
+            let change = min(max(to_face, max(-2.0 * GREATEST_STRETCH * length, 2.0 * NOISE - length)), longest - length);
+            end += change * tangent;
+            length += change;
+        }
+        let allowed = min(SETTLED_SHARE * length, SETTLED_TOLERANCES * u.tolerance) + 2.0 * EXIT_AIM * NOISE;
+        is_settled = distance(line.origin + (cursor.t + length) * line.direction, mapped.value) <= allowed;
+    }
+
+    let setting_out = line.direction * cursor.gradients;
+    let arriving = line.direction * gradients;
+    let secant = (end - cursor.fraction) / length;
+    let bend = (arriving - setting_out) * (0.5 / length);
+    let error = (0.5 * (setting_out + arriving) - secant) * (length * CUBIC_ERROR);
+    let middle = 0.5 * (cursor.fraction + end) - 0.25 * length * length * bend;
+    let steepness = column_lengths(cursor.gradients);
+    let near_boundary = (CLEARANCE_SHARE * abs(min(middle, 1.0 - middle)) + blur_of(steepness)) / (abs(error) + TINY);
+    let turning = min(least(u.turn * min(steepness, column_lengths(gradients)) / (column_lengths(gradients - cursor.gradients) + TINY)), 1e3);
+    let in_space = (u.tolerance + NOISE) / (distance(mapped.jacobian * error, vec3f(0.0)) + TINY);
+    let room = min(min(least(near_boundary), in_space), turning * turning * turning);
+    return Trial(length, secant - length * bend, bend, gradients, select(min(room, 0.25), room, is_settled));
 }

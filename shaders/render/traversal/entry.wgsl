@@ -1,139 +1,138 @@
-// Where a ray next enters a patch. Twin: src/cpu/render/traversal/entry.rs.
-#import bvh facets
+// Where a ray is next in a shape: the first point of any part, found part by part.
+// Twin, with the method and the meaning of the fields: src/cpu/render/traversal/entry.rs.
+#import map
+#import parts
 
-// Matches `Facet` in src/model/facets.rs, which says what the fields mean.
-struct Facet {
-    low: vec3f,
-    patch_index: u32,
-    high: vec3f,
-    element: u32,
-    centre: vec3f,
-    axis: u32,
+const NO_RANK = 0xffffffffu;
+
+struct Entry {
+    first: f32,
     normal: vec3f,
-    thickness: f32,
-    first_dual: vec3f,
-    orientation: f32,
-    second_dual: vec3f,
-    tilt: f32,
-    reach: vec2f,
+    part: u32,
+    rank: u32,
+    element: u32,
+    t: f32,
+    fraction: vec3f,
+    gradients: mat3x3f,
+    doubt: f32,
 }
 
-// A shift beyond this many half widths has been clamped to OUTER, however that product rounds.
-const NEARLY_OUTER = OUTER - 0.1;
-
-// Puts the cursor on the next entry, if there is one.
-fn enter_patch() {
-    let last_t = cursor.entry_t;
-    let last_facet = cursor.entry_facet;
-    let touching = cursor.t + GAP * u.tolerance;
-    let inverse = safe_recips(line.direction);
-    let end = facets_end();
-    // Mostly the next patch touches the last, so a short search comes first.
-    var short = cursor.t > -FAR;
-    cursor.entry_t = select(ray.far, min(touching, ray.far), short);
-    var normal = ray.normal;
-    var index = 0u;
-    var starts = vec2f(0.0);
-    var tries = 0;
-    var number = 0u;
-    loop {
-        // A loop per stage: a software driver would run a branch for the leaves at every node.
-        while tries == 0 && index < end {
-            var is_leaf = false;
-            while !is_leaf && index < end {
-                work++;
-                let node = facets_nodes(index);
-                let ends = slabs(line.origin, inverse, node.low, node.high);
-                let near = max(greatest(ends[0]), last_t) <= min(least(ends[1]), cursor.entry_t);
-                index = select(node.next, index + 1u, near);
-                number = first_item(node);
-                // Newton's method would only find the last entry again.
-                is_leaf = near && item_count(node) > 0u && (number != last_facet || last_t == -FAR);
-            }
-            work += 2;
-            // The facet lies in a box along its own axes.
-            let facet = facets_items(number);
-            let axes = mat3x3f(facet.first_dual, facet.second_dual, facet.normal);
-            let reach = vec3f(facet.reach, facet.thickness);
-            let rates = line.direction * axes;
-            let within = slabs((line.origin - facet.centre) * axes, safe_recips(rates), -reach, reach);
-            starts = vec2f(greatest(within[0]), least(within[1]));
-            let tilt = facet.tilt * line.speed;
-            // A grazing ray may have two roots, and Newton's method finds the one on the side it starts from.
-            let grazing = rates.z > -tilt;
-            let meets = is_leaf && max(starts.x, last_t) <= min(starts.y, cursor.entry_t) && rates.z < tilt;
-            tries = select(0, 1 + i32(grazing), meets);
-            starts = select(vec2f(0.5 * (starts.x + starts.y)), starts, grazing);
-        }
-        if tries == 0 {
-            if !short || cursor.inside != 0u {
-                break;
-            }
-            short = false;
-            index = 0u;
-            cursor.entry_t = ray.far;
-            continue;
-        }
-        let facet = facets_items(number);
-        let site = maps_patch(facet.patch_index);
-        let element = maps_element(site, facet.element);
-        let corners = corners_of(site, element);
-        maps_load(element);
-        let hit = newton(facet, select(starts.y, starts.x, tries == 2));
-        tries = select(tries - 1, 0, hit.enters);
-        if hit.enters && hit.t < cursor.entry_t && (last_t < hit.t || (last_t == hit.t && last_facet < number)) {
-            let size = corners.high - corners.low;
-            let gradients = inverse_rows(scale_columns(hit.jacobian, scale_of(corners)));
-            cursor = Cursor(gradients, saturate(corners.low + size * 0.5 * (hit.point + 1.0)), hit.t, FIRST_STEP, hit.t, number, 1u, cursor.detours);
-            normal = gradients * vec3f(vec3u(facet.axis) == vec3u(0u, 1u, 2u));
-            chord.patch_index = facet.patch_index;
-        }
-    }
-    if cursor.inside != 0u && ray.t < cursor.t {
-        ray.t = cursor.t;
-        if touching < cursor.t {
-            enter(cursor.t, normal);
-        }
-    }
-}
-
-// A point of a facet: its `t`, its centred coordinates in the element, and the Jacobian by them.
 struct Hit {
     enters: bool,
     t: f32,
-    point: vec3f,
-    jacobian: mat3x3f,
+    fraction: vec3f,
+    entries: vec3f,
+    normals: mat3x3f,
 }
 
-// Newton's method on the loaded element, from the point of the facet nearest to the ray at `start`.
-fn newton(facet: Facet, start: f32) -> Hit {
-    let numbers = vec3u(0u, 1u, 2u);
-    let axes = mat2x3f(vec3f(vec3u((facet.axis + 1u) % 3u) == numbers), vec3f(vec3u((facet.axis + 2u) % 3u) == numbers));
-    let middle = 0.5 * (facet.low + facet.high);
-    let half = 0.5 * (facet.high - facet.low) * axes;
-    let offset = line.origin - facet.centre + start * line.direction;
-    var shift = clamp(vec2f(dot(facet.first_dual, offset), dot(facet.second_dual, offset)), -INNER * half, INNER * half);
+// Where the ray enters and leaves the box of a part, along each of its axes.
+fn through_box(part: Part) -> mat2x3f {
+    let axes = axes_of(part);
+    return slabs((line.origin - part.centre) * axes, safe_recips(line.direction * axes), vec3f(-1.0), vec3f(1.0));
+}
+
+// The first point from `start` on, in parts of a rank `below` this. Without one, `first` is FAR.
+fn find_entry(start: f32, below: u32) -> Entry {
+    let inverse = safe_recips(line.direction);
+    var entry = Entry(FAR, ray.normal, 0u, NO_RANK, 0u, FAR, vec3f(0.0), mat3x3f(), FAR);
+    var until = ray.far;
+    var descent = Descent(1u, 0u, dot(vec3u(inverse < vec3f(0.0)), vec3u(1u, 2u, 4u)));
+    loop {
+        // A loop per stage: a software driver would run a branch for the leaves at every node.
+        var number = 0u;
+        var is_met = false;
+        while !is_met && descent.node != 0u {
+            var is_leaf = false;
+            while !is_leaf && descent.node != 0u {
+                work++;
+                let node = parts_nodes(descent.node);
+                let ends = slabs(line.origin, inverse, node.low, node.high);
+                let near = max(greatest(ends[0]), start) <= min(least(ends[1]), until);
+                descent = descend(descent, node, near);
+                number = first_item(node);
+                is_leaf = near && item_count(node) > 0u;
+            }
+            work += 2;
+            let part = parts_items(number);
+            let ends = through_box(part);
+            is_met = is_leaf && part.rank < below && max(greatest(ends[0]), start) <= min(least(ends[1]), until);
+        }
+        if !is_met {
+            break;
+        }
+        let part = parts_items(number);
+        let ends = through_box(part);
+        let window = vec2f(max(greatest(ends[0]), start), min(least(ends[1]), until));
+        // A singular part that the ray is leaving must not hold it up.
+        var hit = Hit(start + NOISE < least(ends[1]), window.x, guess(part, line.origin + window.x * line.direction), ends[0], axes_of(part));
+        if !is_singular(part) {
+            hit = meet(part, window);
+        }
+        if hit.enters {
+            entry = with_hit(entry, hit, part, number);
+            until = min(until, max(entry.doubt, entry.first + TIE * NOISE));
+            if OVERLAP == 0 && part.rank == part.patch_index && hit.t <= start {
+                break;
+            }
+        }
+    }
+    return entry;
+}
+
+fn with_hit(before: Entry, hit: Hit, part: Part, number: u32) -> Entry {
+    var entry = before;
+    let precedes = part.rank < entry.rank || (part.rank == entry.rank && part.element < entry.element);
+    if hit.t + TIE * NOISE < entry.t || (precedes && hit.t <= entry.first + TIE * NOISE) {
+        entry = Entry(entry.first, entry.normal, number, part.rank, part.element, hit.t, hit.fraction, hit.normals, entry.doubt);
+    }
+    entry.first = min(entry.first, hit.t);
+
+    // Near an edge of the part the face may be one that a neighbour hides, so the neighbour's counts.
+    let rough = select(0.0, SINGULAR_ROUGHNESS, is_singular(part));
+    let median = max(min(hit.entries.x, hit.entries.y), min(max(hit.entries.x, hit.entries.y), hit.entries.z));
+    let doubt = max(hit.t + 0.5 * rough, median + TIE * NOISE + rough);
+    let is_last = hit.entries == vec3f(greatest(hit.entries));
+    let normal = select(select(hit.normals[0], hit.normals[1], is_last.y), hit.normals[2], is_last.z);
+    entry.normal = select(entry.normal, normal, doubt < entry.doubt);
+    entry.doubt = min(entry.doubt, doubt);
+    return entry;
+}
+
+// The first point within `window` of a regular part: by Newton's method from its start, then from its end.
+fn meet(part: Part, window: vec2f) -> Hit {
+    let corners = load_map(maps_patch(part.patch_index), part.element);
     var hit: Hit;
-    // The count is hidden from the compiler, which might otherwise write the loop out.
-    for (var left = NEWTON_TURNS - 2 + i32(budget.two); left > 0; left--) {
-        work += 1 + maps_cost;
-        let point = middle + axes * shift;
-        let mapped = maps_vector(point);
-        let tangents = mapped.jacobian * axes;
-        let t = dot(mapped.value - line.origin, line.direction) / (line.speed * line.speed);
-        let miss = line.origin + t * line.direction - mapped.value;
-        let facing = dot(cross(tangents[0], tangents[1]), line.direction);
-        if length(miss) <= NOISE {
-            let outside = (abs(shift) - half) * vec2f(length(tangents[0]), length(tangents[1]));
-            hit = Hit(facing * facet.orientation < 0.0 && all(outside <= vec2f(OVERLAP * NOISE)), t, point, mapped.jacobian);
+    var t = window.x;
+    var fraction = clamp(guess(part, line.origin + t * line.direction), part.low, part.high);
+    var turns = 0;
+    var may_retry = window.x + 2.0 * TIE * NOISE < window.y;
+    loop {
+        let mapped = map_at(corners, fraction);
+        let gradients = inverse_rows(mapped.jacobian);
+        let origin = fraction + (line.origin + t * line.direction - mapped.value) * gradients;
+        let direction = line.direction * gradients;
+        let steepness = column_lengths(gradients);
+        let blur = blur_of(steepness);
+        let entries = t + slabs(origin, safe_recips(direction), part.low - ENTRY_MARGIN * blur, part.high + ENTRY_MARGIN * blur)[0];
+        let next = clamp(greatest(entries), window.x, window.y);
+        let point = origin + (next - t) * direction;
+        let nearest = clamp(point, part.low, part.high);
+
+        // How far the point is outside, and how much the bend of the map may change that; in space.
+        let step = abs(nearest - fraction);
+        let outside = greatest((abs(point - nearest) - ENTRY_SLACK * blur) / (steepness + TINY));
+        let error = dot(column_lengths(mapped.jacobian), step) * greatest(2.0 * step / (part.high - part.low)) * PART_BEND;
+        let is_settled = error <= ENTRY_MARGIN * NOISE || distance(line.origin + next * line.direction, mapped.value) <= NOISE;
+        hit = Hit(is_settled && outside <= 0.0, next, nearest, entries, gradients);
+        turns++;
+        let fails = !(outside <= error) || turns == ENTRY_TURNS;
+        if hit.enters || (fails && !may_retry) {
             break;
         }
-        let step = vec2f(dot(cross(miss, tangents[1]), line.direction), dot(cross(tangents[0], miss), line.direction));
-        let next = clamp(shift + step * safe_recip(facing), -OUTER * half, OUTER * half);
-        if any((next == shift) & (abs(next) > NEARLY_OUTER * half)) {
-            break;
-        }
-        shift = next;
+        t = select(next, window.y, fails);
+        fraction = select(nearest, clamp(guess(part, line.origin + t * line.direction), part.low, part.high), fails);
+        turns = select(turns, 0, fails);
+        may_retry = may_retry && !fails;
     }
     return hit;
 }

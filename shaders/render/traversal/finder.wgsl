@@ -12,9 +12,8 @@ struct Visit {
 // The element that the chord goes on in at `ray.t`.
 fn visit(site: Patch) -> Visit {
     // The point is pushed ahead by more than its rounding error, so a ray on a face is found beyond it.
-    let offset = ray.t * chord.direction;
-    let push = (abs(chord.origin) + abs(offset)) * (ROUNDING * EPSILON) + LEAST_PUSH;
-    let point = chord.origin + offset + select(push, -push, chord.direction < vec3f(0.0));
+    let heading = heading_at(ray.t);
+    let point = heading.point + select(heading.rounding, -heading.rounding, heading.tangent < vec3f(0.0));
     let anchor = vec3f(u.anchor);
     let keys = clamp(floor(point * vec3f(site.extent)), -anchor - KEY_MARGIN, vec3f(site.extent) - anchor + KEY_MARGIN);
     work += FIND_COST;

@@ -23,12 +23,20 @@ struct Run {
     normal: vec3f,
 }
 
+// Matches `Window` in src/plan/windows.rs, which says what the fields mean.
+struct Window {
+    opens: f32,
+    closes: f32,
+    @size(8) slabs: u32,
+}
+
 var<private> ray: Ray;
+var<private> shown: Window;
 
 fn start_ray(origin: vec3f, direction: vec3f, near: f32, far: f32) {
     line = Line(origin, length(direction), direction, 0.0);
     pixel = new_pixel();
-    ray = Ray(direction, 0u, near, clamp(far, -FAR, FAR), -FAR);
+    ray = Ray(direction, 0u, max(near, shown.opens), clamp(far, -FAR, shown.closes), -FAR);
     first_chord();
 #if SURFACES
     clip_ray();
@@ -64,6 +72,26 @@ fn clip_ray() {
         }
         ray.entering = select(ray.entering, 0u, i < u.seam_count && ray.t < t + COINCIDENT);
     }
+}
+
+// Moves the ray on to where it may next meet anything that shows.
+fn pass_clear() {
+#if WALKS
+    let width = (shown.closes - shown.opens) / f32(SLABS);
+    let slab = min(u32(max(ray.t - shown.opens, 0.0) / width), u32(SLABS) - 1u);
+    let clear = countTrailingZeros(shown.slabs >> slab);
+    ray.t = select(ray.t, shown.opens + width * f32(slab + clear), clear > 1u);
+#else
+    if u.filled_boundary == 0u && u.slice_count > 0u && ray.t <= ray.far {
+        var next = FAR;
+        for (var i = 0u; i < u.slice_count; i++) {
+            let t = plane_crossing(given.slices[i]);
+            next = select(next, min(next, t), ray.t <= t + SLICE_SLACK * EPSILON);
+        }
+        work += i32(u.slice_count);
+        ray.t = max(ray.t, next);
+    }
+#endif
 }
 
 // Where the ray leaves its kept interval or its chord. It first moves on to a kept interval.

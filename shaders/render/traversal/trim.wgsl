@@ -1,5 +1,4 @@
 // The intervals of a ray that a trim mesh keeps. Twin: src/cpu/render/traversal/trim.rs.
-#import bvh trim
 
 // Matches `Triangle` in src/gpu/records.rs.
 struct Triangle {
@@ -21,17 +20,16 @@ fn next_kept() {
     var nearest = FAR;
     var normal = ray.normal;
     // Each turn either finds the next leaf or takes its next triangle, so that lanes stay in step.
-    var index = 0u;
+    var descent = Descent(1u, 0u, 0u);
     var items = vec2u(0u);
-    let end = trim_end();
     loop {
-        while items.x == items.y && index < end {
+        while items.x == items.y && descent.node != 0u {
             work++;
-            let node = trim_nodes(index);
+            let node = trim_nodes(descent.node);
             let ends = slabs(origin, inverse, node.low, node.high);
             let meets = max(greatest(ends[0]), ray.t) <= least(ends[1]);
             items = select(vec2u(0u), first_item(node) + vec2u(0u, item_count(node)), meets);
-            index = select(node.next, index + 1u, meets);
+            descent = descend(descent, node, meets);
         }
         if items.x == items.y {
             break;

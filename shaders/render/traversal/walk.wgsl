@@ -2,7 +2,7 @@
 // Twin: src/cpu/render/traversal/walk.rs.
 //
 // Two sequences of intervals lie along a ray: those that clip planes and the trim mesh keep, and
-// chords on which it is a straight line in the parameters of one patch. It is drawn on the runs
+// chords on which it is a line or a parabola in the parameters of one patch. It is drawn on the runs
 // where they overlap, as segments that each lie inside one element.
 #import render/traversal/ray
 #import render/traversal/chord
@@ -20,9 +20,8 @@ const RUN_COST = 8;
 fn cast_ray() {
     while is_alive() && has_budget() {
 #if CURVED
-        if needs_entry() {
-            enter_patch();
-            ray.t = select(ray.t, ray.far, cursor.inside == 0u);
+        if needs_entry() && is_alive() {
+            enter_shape();
         }
         let shape = maps_patch(chord.patch_index);
 #endif
@@ -30,8 +29,8 @@ fn cast_ray() {
         loop {
             work += RUN_COST;
 #if CURVED
-            if chord.end <= ray.t && cursor.inside != 0u {
-                next_chord(shape);
+            if chord.end <= ray.t && cursor.stage != LOST && is_alive() {
+                advance(shape);
             }
 #endif
             let end = kept_chord_end();
@@ -78,6 +77,20 @@ fn draw_surface(site: Patch, normal: vec3f, filled: bool, lit: bool) {
 }
 #endif
 
+// Where the ray leaves its element, or else `end`. `inverse` is one over the direction of a straight chord.
+fn element_exit(corners: Corners, inverse: vec3f, end: f32) -> f32 {
+#if CURVED
+    let heading = heading_at(ray.t);
+    let wider = Corners(corners.low - 2.0 * heading.rounding, corners.high + 2.0 * heading.rounding);
+    let exit = ray.t + max(exit_of(wider, heading.point, heading.tangent, chord.bend), NOISE);
+    return select(end, exit, exit < end - SLIVER * NOISE);
+#else
+    let exit = least((select(corners.high, corners.low, inverse < vec3f(0.0)) - chord.origin) * inverse);
+    // A ray can be past its exit only at the end of the parameter box.
+    return select(end, min(exit, end), ray.t < exit);
+#endif
+}
+
 // Shades the segments from `ray.t` to `end`.
 fn walk(site: Patch, end: f32) {
     let inverse = safe_recips(chord.direction);
@@ -89,9 +102,7 @@ fn walk(site: Patch, end: f32) {
         var shows: bool;
         loop {
             here = visit(site);
-            exit = least((select(here.corners.high, here.corners.low, inverse < vec3f(0.0)) - chord.origin) * inverse);
-            // A ray can be past its exit only at the end of the parameter box.
-            exit = select(end, min(exit, end), ray.t < exit);
+            exit = element_exit(here.corners, inverse, end);
             shows = is_wanted(here.element.range);
             if shows || exit >= end || !has_budget() {
                 break;
@@ -105,7 +116,12 @@ fn walk(site: Patch, end: f32) {
         let first = centred_at(here.corners, ray.t);
         let half = 0.5 * (centred_at(here.corners, exit) - first);
         let half_t = 0.5 * (exit - ray.t);
-        let segment = Segment(first + half, half, ray.t + half_t, half_t, here.element.range, scale_of(here.corners), chord.gradients);
+#if CURVED
+        let bend = chord.bend * scale_of(here.corners) * (half_t * half_t);
+#else
+        let bend = vec3f(0.0);
+#endif
+        let segment = Segment(first + half - bend, half, bend, ray.t + half_t, half_t, here.element.range, scale_of(here.corners), chord.gradients);
         values_load(here.element);
         let reached = shade(segment);
         ray.t = select(exit, max(segment.middle_t + reached * half_t, ray.t), reached < 1.0);

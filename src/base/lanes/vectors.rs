@@ -1,6 +1,6 @@
 //! Vectors and matrices with a value per lane.
 
-use super::{Lanes, Mask, Simd};
+use super::{Lanes, Mask, Simd, TINY};
 use glam::DMat3;
 use std::ops::{Add, Mul, Sub};
 
@@ -75,6 +75,25 @@ impl<V: Lanes> Vec3<V> {
     #[inline(always)]
     pub fn greatest(self) -> V {
         self.x.max(self.y).max(self.z)
+    }
+
+    /// The one that is neither the least nor the greatest.
+    #[inline(always)]
+    pub fn median(self) -> V {
+        self.x.min(self.y).max(self.x.max(self.y).min(self.z))
+    }
+
+    #[inline(always)]
+    pub fn abs(self) -> Self {
+        let own = self;
+        each!(own => own.abs())
+    }
+
+    /// The nearest point of a box.
+    #[inline(always)]
+    pub fn clamp(self, low: Self, high: Self) -> Self {
+        let own = self;
+        each!(own, low, high => own.max(low).min(high))
     }
 
     /// `self * factor + term`, axis by axis.
@@ -160,12 +179,23 @@ impl<V: Lanes> Triple<V> {
         (self.x * weights.x).along(self.y, weights.y).along(self.z, weights.z)
     }
 
-    /// The rows of the inverse of the matrix with these columns.
+    /// The rows of the inverse of the matrix with these columns. Its determinant counts as no less than
+    /// `least_volume` times the cube of the longest.
     #[inline(always)]
-    pub fn inverse(self) -> Self {
-        let rows = Self::new(self.y.cross(self.z), self.z.cross(self.x), self.x.cross(self.y));
-        let factor = rows.x.dot(self.x).safe_recip();
+    pub fn inverse(self, least_volume: f32) -> Self {
+        let (rows, columns) =
+            (Self::new(self.y.cross(self.z), self.z.cross(self.x), self.x.cross(self.y)), self);
+        let longest = each!(columns => columns.dot(columns)).greatest();
+        let (volume, least) =
+            (rows.x.dot(self.x), (longest * longest.sqrt()).mul_add(least_volume, TINY));
+        let factor = volume.abs().gt(least).select(volume, least).recip();
         each!(rows => rows * factor)
+    }
+
+    #[inline(always)]
+    pub fn lengths(self) -> Vec3<V> {
+        let vectors = self;
+        each!(vectors => vectors.length())
     }
 
     #[inline(always)]

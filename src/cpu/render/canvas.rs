@@ -1,6 +1,6 @@
 //! A rectangle of a frame: the rays of its pixels go out, and their light comes back.
 
-use super::shading::{Line, Pixel};
+use super::shading::Line;
 use super::traversal::Ray;
 use crate::Frame;
 use crate::base::lanes::{Lanes, Simd, Vec3};
@@ -50,8 +50,8 @@ impl<'a> Canvas<'a> {
     pub fn rays<V: Lanes>(&self, simd: Simd<V>, plan: &Plan, first: [usize; 2]) -> Option<Ray<V>> {
         let (rays, width) = (&plan.rays, packet_size::<V>()[0]);
         let (left, top) = (self.corner[0] + first[0], self.corner[1] + first[1]);
-        let [opens, closes] = plan.windows.at(left, top);
-        if opens > closes {
+        let window = plan.windows.at(left, top);
+        if window.opens > window.closes {
             return None;
         }
         // Lanes past the edge get no ray.
@@ -69,12 +69,7 @@ impl<'a> Canvas<'a> {
         let far =
             (depth - simd.splat_f64(rays.depth_at_zero)) * simd.splat_f64(1.0 / rays.depth_rate);
         let line = Line::new(at_pixel(&rays.origin, x, y), at_pixel(&rays.direction, x, y));
-        Some(Ray::new(
-            line,
-            Pixel::new(simd),
-            simd.splat_f64(rays.near).max(opens),
-            far.min(closes),
-        ))
+        Some(Ray::new(line, window, simd.splat_f64(rays.near), far))
     }
 
     /// Lays the light of a packet over what is there.

@@ -9,8 +9,7 @@ mod traversal;
 
 use crate::base::lanes::{Double, Lanes, Packet, Real, Simd};
 use crate::base::runtime::Progress;
-use crate::lookup::Bvh;
-use crate::model::Facet;
+use crate::model::Parts;
 use crate::plan::{Channels, Ordered, Packed, Path, Plan, Table};
 use crate::{Frame, Result, Sampling};
 use canvas::{Canvas, packet_size};
@@ -31,7 +30,7 @@ struct Tables<'a, R> {
 
 struct Geometry<R> {
     maps: Arc<Packed<R>>,
-    facets: Arc<Bvh<Facet>>,
+    parts: Arc<Parts>,
 }
 
 /// Draws the field of `plan` over `frame`, each ray ending at the depth that is there.
@@ -57,7 +56,8 @@ impl<'a, R: Real> Tables<'a, R> {
         let geometry = match plan.path {
             Path::Straight { .. } => None,
             Path::Curved { .. } => {
-                Some(Geometry { maps: Packed::of_shape(shape)?, facets: shape.facets()? })
+                // The parts come first, while there is room for what it takes to build them.
+                Some(Geometry { parts: shape.parts()?, maps: Packed::of_shape(shape)? })
             }
         };
         Ok(Self { plan, values: Packed::of_values(&plan.layer, plan.channels)?, geometry })

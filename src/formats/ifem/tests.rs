@@ -167,7 +167,7 @@ fn nothing_of_a_step_outlives_the_next() {
         let field = model.field(Some("T"), step).unwrap();
         assert_eq!(field.values.patches[0].blocks.block(0), [step as f64; 8]);
         let geometry = &model.splines(Some("geometry"), step).unwrap()[0];
-        earlier.push((Arc::downgrade(&field.values), Arc::downgrade(&geometry.coefficients)));
+        earlier.push((Arc::downgrade(&field.values), Arc::downgrade(&geometry.coefficients.array)));
     }
     let alive =
         earlier.iter().filter(|(values, map)| values.strong_count() + map.strong_count() > 0);

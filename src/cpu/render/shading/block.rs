@@ -2,7 +2,7 @@
 
 use super::polynomial::{Coefficients, Shared, evaluate, specialised};
 use crate::base::lanes::{Lanes, Simd, TINY, Triple, Vec3, each};
-use crate::plan::{Channels, Packed};
+use crate::plan::{Channels, Packed, channel_size};
 use crate::spline::tensor::principal;
 
 /// Per lane the coefficients of its element.
@@ -118,20 +118,42 @@ pub(in crate::cpu::render) fn map_at<V: Lanes>(
     coefficients: &[V::Real],
     point: Vec3<V>,
 ) -> (Vec3<V>, Triple<V>) {
-    let coefficients = Shared(coefficients);
-    let (x, dx) = channel_at(maps, coefficients, 0, point);
-    let (y, dy) = channel_at(maps, coefficients, 1, point);
-    let (z, dz) = channel_at(maps, coefficients, 2, point);
+    // Shapes are often linear along some axes and quadratic along the others.
+    macro_rules! by_orders {
+        ($($orders:tt)*) => {
+            match maps.orders {
+                $($orders => map_of_orders($orders, maps.rational, coefficients, point),)*
+                orders => map_of_orders(orders, maps.rational, coefficients, point),
+            }
+        };
+    }
+    point.x.simd().outlined(
+        #[inline(always)]
+        || by_orders!([2, 2, 2] [2, 2, 3] [2, 3, 2] [3, 2, 2] [2, 3, 3] [3, 2, 3] [3, 3, 2] [3, 3, 3] [4, 4, 4]),
+    )
+}
+
+#[inline(always)]
+fn map_of_orders<V: Lanes>(
+    orders: [usize; 3],
+    rational: bool,
+    coefficients: &[V::Real],
+    point: Vec3<V>,
+) -> (Vec3<V>, Triple<V>) {
+    let mut channels = [(point.x, point); 4];
+    for (index, channel) in channels[..3 + usize::from(rational)].iter_mut().enumerate() {
+        *channel = evaluate(orders, Shared(&coefficients[index * channel_size(orders)..]), point);
+    }
+    let [(x, dx), (y, dy), (z, dz), (weight, slopes)] = channels;
     let position = Vec3::new(x, y, z);
     let columns = Vec3::new(
         Vec3::new(dx.x, dy.x, dz.x),
         Vec3::new(dx.y, dy.y, dz.y),
         Vec3::new(dx.z, dy.z, dz.z),
     );
-    if !maps.rational {
+    if !rational {
         return (position, columns);
     }
-    let (weight, slopes) = channel_at(maps, coefficients, 3, point);
     let factor = weight.recip();
     let position = position * factor;
     (position, each!(columns, slopes => columns.along(position, -slopes) * factor))

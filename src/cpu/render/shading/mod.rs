@@ -20,7 +20,7 @@ pub(super) use rule::sample_counts;
 pub(super) use surface::Spot;
 
 use crate::base::lanes::{Lanes, Mask, Simd, Triple, Vec3};
-use crate::plan::{Packed, Plan};
+use crate::plan::{Packed, Path, Plan};
 use profile::Profile;
 use transfer::Classifier;
 
@@ -45,12 +45,14 @@ impl<V: Lanes> Gradients<V> {
     }
 }
 
-/// The part of each ray within its element: `middle + s * half` in the element's centred coordinates,
+/// The part of each ray within its element: `middle + s * half + s^2 * bend` in its centred coordinates,
 /// and `middle_t + s * half_t` along the ray, with `s` from -1 to 1.
 pub(super) struct Segment<'a, V: Lanes> {
     pub lanes: V::Mask,
     pub middle: Vec3<V>,
     pub half: Vec3<V>,
+    /// `None` where the map is affine.
+    pub bend: Option<Vec3<V>>,
     pub middle_t: V,
     pub half_t: V,
     /// The least and the greatest value on the elements of all lanes.
@@ -72,9 +74,19 @@ impl<V: Lanes> Segment<'_, V> {
     /// The brightness at `s` of the isosurface through there.
     #[inline(always)]
     fn brightness(&self, s: V) -> V {
-        let (_, gradient) = self.block.scalar_at(self.middle.along(self.half, s));
+        self.line.brightness(self.normal(s))
+    }
+
+    /// The gradient of the scalar in space, up to a positive factor.
+    #[inline(always)]
+    fn normal(&self, s: V) -> Vec3<V> {
+        let secant = match self.bend {
+            Some(bend) => self.half.along(bend, s),
+            None => self.half,
+        };
+        let (_, gradient) = self.block.scalar_at(self.middle.along(secant, s));
         let gradients = self.gradients.at(s.mul_add(self.half_t, self.middle_t));
-        self.line.brightness(gradients.blend(gradient * self.scale))
+        gradients.blend(gradient * self.scale)
     }
 }
 
@@ -92,7 +104,12 @@ impl<'a, V: Lanes> Shader<'a, V> {
     pub fn new(simd: Simd<V>, plan: &'a Plan, values: &'a Packed<V::Real>) -> Self {
         Self {
             plan,
-            profile: Profile::new(simd, values, plan.channels),
+            profile: Profile::new(
+                simd,
+                values,
+                plan.channels,
+                matches!(plan.path, Path::Curved { .. }),
+            ),
             classifier: Classifier::new(&plan.ramp),
             least_light: simd.splat_f64(plan.cutoff.max(f32::MIN_POSITIVE.into())),
         }
@@ -108,7 +125,7 @@ impl<'a, V: Lanes> Shader<'a, V> {
     #[inline(always)]
     pub fn shade(&mut self, segment: &Segment<V>, pixel: &mut Pixel<V>) {
         let (plan, simd) = (self.plan, pixel.light.simd());
-        self.profile.restrict(segment.block, segment.middle, segment.half);
+        self.profile.restrict(segment);
         let (profile, mut lanes, mut s) = (&self.profile, segment.lanes, simd.splat(-1.0));
         while lanes.any() {
             let root = match plan.isosurfaces.is_empty() {

@@ -1,6 +1,7 @@
-//! One channel of a packed block at a point, and along a line.
+//! One channel of a packed block at a point, and along a line or a parabola.
 
 use crate::base::lanes::{Lanes, Simd, Vec3};
+use crate::plan::BEND_TERMS;
 use crate::spline::bernstein::MAX_ORDER;
 
 /// Calls `$function` with the orders as constants where they are common, so that its loops unroll.
@@ -30,10 +31,10 @@ macro_rules! unrolled {
     )+};
 }
 
-/// Coefficients of a block's polynomial along a line.
+/// Coefficients of a block's polynomial along a segment.
 #[inline(always)]
-pub(super) fn term_count(orders: [usize; 3]) -> usize {
-    orders[0] + orders[1] + orders[2] - 2
+pub(super) fn term_count(orders: [usize; 3], is_bent: bool) -> usize {
+    orders[0] + orders[1] + orders[2] - 2 + if is_bent { BEND_TERMS } else { 0 }
 }
 
 /// Coefficients: those of one element for all lanes, or each lane's own.
@@ -138,49 +139,64 @@ pub(super) fn evaluate<V: Lanes>(
     (value, gradient)
 }
 
-/// Multiplies the first `length` of `terms` by `offset + slope * s`, and adds `added`.
+/// `sum` becomes `added` plus `terms` times `factor`, as far as it has room.
 #[inline(always)]
-fn horner_step<V: Lanes>(terms: &mut [V], length: usize, offset: V, slope: V, added: &[V]) {
-    terms[length] = terms[length - 1] * slope;
-    for i in (0..length).rev() {
-        let kept =
-            if i < added.len() { terms[i].mul_add(offset, added[i]) } else { terms[i] * offset };
-        terms[i] = if i > 0 { terms[i - 1].mul_add(slope, kept) } else { kept };
+fn horner_step<V: Lanes, const N: usize>(sum: &mut [V], terms: &[V], factor: [V; N], added: &[V]) {
+    for i in 0..sum.len() {
+        sum[i] = if i < added.len() { added[i] } else { factor[0].simd().splat(-0.0) };
     }
-}
-
-/// The powers of `s` of one channel along `middle + s * half`: Horner's rule on polynomials.
-#[inline(always)]
-pub(super) fn along_line<V: Lanes>(
-    orders: [usize; 3],
-    coefficients: &[V],
-    middle: Vec3<V>,
-    half: Vec3<V>,
-    out: &mut [V],
-) {
-    let (zero, [nu, nv, nw]) = (middle.x.simd().zero(), orders);
-    let (coefficients, out) = (&coefficients[..nu * nv * nw], &mut out[..term_count(orders)]);
-    let (mut row, mut layer) = ([zero; MAX_ORDER], [zero; 2 * MAX_ORDER]);
-    let layer_length = nu + nv - 1;
-    let mut all = [zero; 3 * MAX_ORDER];
-    unrolled!(k in nw => {
-        for j in 0..nv {
-            let last = nu * nv * nw - 1 - (k * nv + j) * nu;
-            row[0] = coefficients[last];
-            for i in 1..nu {
-                horner_step(&mut row, i, middle.x, half.x, &[coefficients[last - i]]);
-            }
-            match j {
-                0 => layer[..nu].copy_from_slice(&row[..nu]),
-                _ => horner_step(&mut layer, nu + j - 1, middle.y, half.y, &row[..nu]),
-            }
-        }
-        match k.checked_sub(1) {
-            None => all[..layer_length].copy_from_slice(&layer[..layer_length]),
-            Some(done) => horner_step(&mut all, layer_length + done, middle.z, half.z, &layer[..layer_length]),
+    // Loops this short are unrolled, and then all terms stay in registers.
+    unrolled!(power in N => {
+        for i in 0..terms.len().min(sum.len() - power) {
+            sum[i + power] = terms[i].mul_add(factor[power], sum[i + power]);
         }
     });
-    out.copy_from_slice(&all[..out.len()]);
+}
+
+/// The first powers of `s` of one channel, along the curve that has the powers `curve`: Horner's rule on
+/// polynomials.
+#[inline(always)]
+pub(super) fn along_curve<V: Lanes, const N: usize>(
+    orders: [usize; 3],
+    coefficients: &[V],
+    curve: [Vec3<V>; N],
+    out: &mut [V],
+) {
+    let (zero, [nu, nv, nw], count) = (curve[0].x.simd().zero(), orders, term_count(orders, N > 2));
+    let (coefficients, out) = (&coefficients[..nu * nv * nw], &mut out[..count]);
+    let mut axes = [[zero; N]; 3];
+    for power in 0..N {
+        [axes[0][power], axes[1][power], axes[2][power]] = curve[power].to_array();
+    }
+    // The terms of a polynomial of some degree in the coordinates.
+    let length = |degree: usize| (degree * (N - 1) + 1).min(count);
+    let (row_length, layer_length) = (length(nu - 1), length(nu + nv - 2));
+    // Each step reads one of a pair, and writes the other.
+    let (mut rows, mut layers, mut alls) =
+        ([[zero; 2 * MAX_ORDER]; 2], [[zero; 3 * MAX_ORDER]; 2], [[zero; 3 * MAX_ORDER]; 2]);
+    let ([mut row, mut last_row], [mut layer, mut last_layer], [mut all, mut last_all]) =
+        (rows.each_mut(), layers.each_mut(), alls.each_mut());
+    unrolled!(k in nw => {
+        unrolled!(j in nv => {
+            let last = nu * nv * nw - 1 - (k * nv + j) * nu;
+            row[0] = coefficients[last];
+            unrolled!(i in nu - 1 => {
+                (row, last_row) = (last_row, row);
+                horner_step(&mut row[..length(i + 1)], &last_row[..length(i)], axes[0], &[coefficients[last - i - 1]]);
+            });
+            (layer, last_layer) = (last_layer, layer);
+            match j {
+                0 => layer[..row_length].copy_from_slice(&row[..row_length]),
+                _ => horner_step(&mut layer[..length(nu + j - 1)], &last_layer[..length(nu + j - 2)], axes[1], &row[..row_length]),
+            }
+        });
+        (all, last_all) = (last_all, all);
+        match k {
+            0 => all[..layer_length].copy_from_slice(&layer[..layer_length]),
+            _ => horner_step(&mut all[..length(nu + nv + k - 2)], &last_all[..length(nu + nv + k - 3)], axes[2], &layer[..layer_length]),
+        }
+    });
+    out.copy_from_slice(&all[..count]);
 }
 
 /// The polynomial with `terms`, from the constant on, at `s`.
@@ -191,6 +207,11 @@ pub(super) fn horner<V: Lanes>(terms: &[V], s: V) -> V {
         let square = s * s;
         let upper = g.mul_add(square, f.mul_add(s, e));
         return upper.mul_add(square * square, d.mul_add(s, c).mul_add(square, b.mul_add(s, a)));
+    }
+    if let &[a, b, c, d, e, f, g, h, i] = terms {
+        let (square, fourth) = (s * s, s * s * (s * s));
+        let upper = i.mul_add(fourth, h.mul_add(s, g).mul_add(square, f.mul_add(s, e)));
+        return upper.mul_add(fourth, d.mul_add(s, c).mul_add(square, b.mul_add(s, a)));
     }
     let mut value = terms[terms.len() - 1];
     for &term in terms[..terms.len() - 1].iter().rev() {

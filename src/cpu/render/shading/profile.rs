@@ -1,7 +1,7 @@
 //! The field along a segment: a polynomial in `s` per channel.
 
-use super::Block;
-use super::polynomial::{along_line, horner, specialised, term_count};
+use super::Segment;
+use super::polynomial::{along_curve, horner, specialised, term_count};
 use crate::base::lanes::{Lanes, Simd, TINY, Vec3};
 use crate::plan::{Channels, LEAST_WEIGHT, Packed, channel_size};
 use crate::spline::tensor::{PRINCIPAL_RATE, principal};
@@ -19,30 +19,49 @@ pub(super) struct Profile<'a, V: Lanes> {
     channels: Channels,
     /// Per channel the factors of the powers of `s`.
     terms: Vec<V>,
+    term_count: usize,
     /// Per channel, bounds from -1 to 1.
     bounds: Vec<Curve<V>>,
 }
 
 impl<'a, V: Lanes> Profile<'a, V> {
     #[inline(always)]
-    pub fn new(simd: Simd<V>, values: &'a Packed<V::Real>, channels: Channels) -> Self {
+    pub fn new(
+        simd: Simd<V>,
+        values: &'a Packed<V::Real>,
+        channels: Channels,
+        is_bent: bool,
+    ) -> Self {
         let (zero, count) = (simd.zero(), values.channels());
         let bounds = vec![Curve { value: zero, slope: zero, bend: zero }; count];
-        Self { values, channels, terms: vec![zero; count * term_count(values.orders)], bounds }
+        let term_count = term_count(values.orders, is_bent);
+        Self { values, channels, terms: vec![zero; count * term_count], term_count, bounds }
     }
 
-    /// Makes this the profile of `block` along `middle + s * half`.
+    /// Makes this the profile along `segment`.
     #[inline(always)]
-    pub fn restrict(&mut self, block: &Block<V>, middle: Vec3<V>, half: Vec3<V>) {
-        let (coefficients, terms, bounds) =
-            (&block.coefficients[..], &mut self.terms[..], &mut self.bounds[..]);
-        specialised!(self.values.orders, restrict_all(coefficients, middle, half, terms, bounds));
+    pub fn restrict(&mut self, segment: &Segment<V>) {
+        let (&Segment { middle, half, .. }, coefficients) =
+            (segment, &segment.block.coefficients[..]);
+        let (orders, terms, bounds) =
+            (self.values.orders, &mut self.terms[..], &mut self.bounds[..]);
+        match segment.bend {
+            None => specialised!(orders, restrict_all(coefficients, [middle, half], terms, bounds)),
+            Some(bend) => half.x.simd().outlined(
+                #[inline(always)]
+                || {
+                    specialised!(
+                        orders,
+                        restrict_all(coefficients, [middle, half, bend], terms, bounds)
+                    )
+                },
+            ),
+        }
     }
 
     #[inline(always)]
     fn channel(&self, channel: usize) -> &[V] {
-        let count = term_count(self.values.orders);
-        &self.terms[channel * count..][..count]
+        &self.terms[channel * self.term_count..][..self.term_count]
     }
 
     /// The scalar at `s`.
@@ -140,20 +159,20 @@ impl<'a, V: Lanes> Profile<'a, V> {
 }
 
 #[inline(always)]
-fn restrict_all<V: Lanes>(
+fn restrict_all<V: Lanes, const N: usize>(
     orders: [usize; 3],
     coefficients: &[V],
-    middle: Vec3<V>,
-    half: Vec3<V>,
+    curve: [Vec3<V>; N],
     terms: &mut [V],
     bounds: &mut [Curve<V>],
 ) {
+    let count = term_count(orders, N > 2);
     for (channel, bounds) in bounds.iter_mut().enumerate() {
-        let terms = &mut terms[channel * term_count(orders)..];
-        along_line(orders, &coefficients[channel * channel_size(orders)..], middle, half, terms);
-        let tiny = middle.x.simd().splat(TINY);
+        let terms = &mut terms[channel * count..][..count];
+        along_curve(orders, &coefficients[channel * channel_size(orders)..], curve, terms);
+        let tiny = curve[0].x.simd().splat(TINY);
         let mut sums = Curve { value: terms[0].abs(), slope: tiny, bend: tiny };
-        for power in 1..term_count(orders) {
+        for power in 1..count {
             let size = terms[power].abs();
             sums.value = sums.value + size;
             sums.slope = size.mul_add(power as f32, sums.slope);

@@ -4,18 +4,17 @@
 //! entries bend over the field's range, where the field itself bends, and by taking the light within a
 //! step as even. Each is bounded, and counts by the length of the segment and the light that is left.
 
-use crate::base::lanes::{Lanes, Mask, Offsets, TINY};
-use crate::plan::{Channels, Leaves, PART, PARTS, Plan, Roughness, Table};
+use super::volume::care;
+use crate::base::lanes::{Lanes, Mask, Offsets};
+use crate::plan::{Leaves, PART, PARTS, Plan, Roughness, Table};
 
 /// The greatest optical depth of one sample.
 pub(super) const GREATEST_DEPTH: f32 = 0.5;
-/// The errors of the two rules on a kink, per change of slope and squared step.
-const KINK_ERRORS: [f32; 2] = [0.125, 0.022];
-/// Their errors from the order of absorption, per optical depth and change of the entries.
+/// The errors of the two rules from the order of absorption, per optical depth and change of the entries.
 const ORDER_ERRORS: [f32; 2] = [1.0 / 12.0, 0.012];
-/// Their errors from changes of brightness, per extinction and turn of the gradient. These are measured
-/// and not bounds, since the normal turns without limit near a stationary point.
-const LIGHTING_ERRORS: [f32; 2] = [1.0, 1.2];
+/// Their error from changes of brightness, per extinction and cube of the gradient's turn. This is measured
+/// and no bound, since the normal turns without limit near a stationary point.
+const LIGHTING_ERROR: f32 = 0.42;
 /// The bounds hold for an element's longest segment across its whole range, where the ray walk's hold
 /// for one segment. With this many times the tolerance, both reach the same error.
 const SLACK: f32 = 4.0;
@@ -35,7 +34,7 @@ pub(in crate::cpu::render) fn sample_counts<V: Lanes<Real = f32>>(
     let simd = length.simd();
     let (least, greatest) =
         (V::load(simd, &leaves.least[first..]), V::load(simd, &leaves.greatest[first..]));
-    let mut defects = [
+    let defects = [
         V::load(simd, &leaves.midpoint_defect[first..]),
         V::load(simd, &leaves.gauss_defect[first..]),
     ];
@@ -43,21 +42,20 @@ pub(in crate::cpu::render) fn sample_counts<V: Lanes<Real = f32>>(
     let Roughness { density, slope, midpoint_error, gauss_error } =
         table.roughness.gather(&run).into();
     let (change, depth) = (greatest - least, density * length);
-    if plan.channels == Channels::All {
-        // A magnitude bends even where its components are straight, and has a kink at zero.
-        let bend = change * change / (greatest + TINY);
-        defects =
-            [bend.mul_add(KINK_ERRORS[0], defects[0]), bend.mul_add(KINK_ERRORS[1], defects[1])];
-    }
-    // Brightness changes as the gradient turns, which it does by about the field's bend over its change.
-    let turn = defects[0] / (change + TINY);
-    let lit = if plan.lighting { density * turn } else { simd.zero() };
+    let care = care(length);
+    let turn = V::load(simd, &leaves.turn[first..]);
+    let lit = if plan.lighting {
+        density * turn * (turn * turn) * care * LIGHTING_ERROR
+    } else {
+        simd.zero()
+    };
     let mut errors = [midpoint_error, gauss_error];
     for rule in 0..2 {
         let own = (depth * change).mul_add(ORDER_ERRORS[rule], defects[rule]);
-        errors[rule] = slope.mul_add(own, lit.mul_add(LIGHTING_ERRORS[rule], errors[rule]));
+        errors[rule] = slope.mul_add(own, errors[rule] + lit);
     }
-    let exposure = length * (light / (SLACK * plan.tolerance as f32));
+    // Long segments lose the slack as well.
+    let exposure = length * (care * care) * (light / (SLACK * plan.tolerance as f32));
     let rounding = slope * (0.5 / table.rate);
 
     // All these errors fall at least with the square of the number of steps.

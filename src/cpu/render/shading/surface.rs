@@ -32,7 +32,7 @@ impl<V: Lanes> Shader<'_, V> {
     ) {
         let (value, sections) =
             (block.scalar_at(spot.point).0, self.classifier.sections(spot.range));
-        let colour = self.classifier.classify(spot.lanes, value, sections).0;
+        let [(colour, _)] = self.classifier.classify(spot.lanes, [value], sections);
         let colour = if lit { colour * spot.line.brightness(spot.normal) } else { colour };
         pixel.composite(spot.lanes, colour, value.simd().zero());
         pixel.surface.set(spot.lanes, pixel.surface.min(spot.t));

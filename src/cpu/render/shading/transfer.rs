@@ -36,27 +36,33 @@ impl<'a> Classifier<'a> {
         &all[first..=last]
     }
 
-    /// Colour and opacity at `value`, which `sections` cover.
+    /// Colour and opacity at each of `values`, which `sections` cover.
     #[inline(always)]
-    pub fn classify<V: Lanes>(
+    pub fn classify<V: Lanes, const N: usize>(
         &mut self,
         lanes: V::Mask,
-        value: V,
+        values: [V; N],
         mut sections: &'a [Section],
-    ) -> (Vec3<V>, V) {
+    ) -> [(Vec3<V>, V); N] {
         if sections.len() > FEW {
-            let low = lanes.select(value, f32::INFINITY).reduce_min();
-            let high = lanes.select(value, f32::NEG_INFINITY).reduce_max();
+            let (mut low, mut high) = (values[0], values[0]);
+            for &value in &values[1..] {
+                (low, high) = (low.min(value), high.max(value));
+            }
+            let low = lanes.select(low, f32::INFINITY).reduce_min();
+            let high = lanes.select(high, f32::NEG_INFINITY).reduce_max();
             sections = self.sections([low.into() as f32, high.into() as f32]);
         }
-        let (simd, [r, g, b, a]) = (value.simd(), sections[0].base);
-        let (mut colour, mut opacity) = (simd.splat3([r, g, b]), simd.splat(a));
+        let (simd, [r, g, b, a]) = (values[0].simd(), sections[0].base);
+        let mut looks = [(simd.splat3([r, g, b]), simd.splat(a)); N];
         for section in sections {
             let [r, g, b, a] = section.change;
-            let share = ((value - section.start) * section.rate).clamp(0.0, 1.0);
-            colour = colour.along(simd.splat3([r, g, b]), share);
-            opacity = share.mul_add(a, opacity);
+            for (value, (colour, opacity)) in values.into_iter().zip(&mut looks) {
+                let share = ((value - section.start) * section.rate).clamp(0.0, 1.0);
+                (*colour, *opacity) =
+                    (colour.along(simd.splat3([r, g, b]), share), share.mul_add(a, *opacity));
+            }
         }
-        (colour, opacity)
+        looks
     }
 }

@@ -1,19 +1,30 @@
-//! A ray as a straight line in the parameters of a patch, and the boxes of the elements on it.
+//! A ray as a line or a parabola in the parameters of a patch, and the boxes of the elements on it.
 
 use super::Ray;
-use crate::base::lanes::{Lanes, Mask, Simd, Triple, Vec3, Words, each};
+use crate::base::lanes::{Lanes, Mask, Real, Simd, TINY, Triple, Vec3, Words, each};
 use crate::cpu::render::shading::{FAR, Gradients};
 use crate::lookup::Keys;
-use crate::plan::{FURTHEST_RESTART, Header, Path, Plan};
+use crate::plan::{FURTHEST_RESTART, Header, LEAST_PUSH, Path, Plan, ROUNDING};
 
-/// The line `origin + t * direction` up to `end`, in fractions of a patch's parameter box from the
-/// plan's anchor.
+/// A ray up to `end`, in fractions of a patch's parameter box from the plan's anchor. It is `origin +
+/// t * direction + t^2 * bend`, with `t` counted from the start of the gradients.
 pub(super) struct Chord<V> {
     pub patch: V,
     pub origin: Vec3<V>,
     pub direction: Vec3<V>,
+    /// `None` where the map is affine.
+    pub bend: Option<Vec3<V>>,
     pub end: V,
     pub gradients: Gradients<V>,
+}
+
+/// A point of a chord.
+#[derive(Clone, Copy)]
+pub(super) struct Heading<V> {
+    pub point: Vec3<V>,
+    pub tangent: Vec3<V>,
+    /// More than the rounding error of `point`.
+    pub rounding: Vec3<V>,
 }
 
 /// The corners of an element per lane, in the coordinates of a chord.
@@ -48,6 +59,29 @@ impl<V: Lanes> Corners<V> {
         Self::of_keys(simd, [header.low, header.high], [0; 3], keys)
     }
 
+    #[inline(always)]
+    pub fn widened(&self, margin: Vec3<V>) -> Self {
+        Self { low: self.low - margin, high: self.high + margin }
+    }
+
+    /// The `t` at which `point + t * tangent + t^2 * bend` leaves the box. A face that `point` is beyond
+    /// already does not count.
+    #[inline(always)]
+    pub fn exit(&self, point: Vec3<V>, tangent: Vec3<V>, bend: Vec3<V>) -> V {
+        let Self { low, high } = *self;
+        let exits = each!(point, tangent, bend, low, high => {
+            let (backwards, speed) = (tangent.lt(0.0), tangent.abs());
+            let (ahead, behind) = (backwards.select(point - low, high - point), backwards.select(high - point, point - low));
+            let pull = backwards.select(-bend, bend) * 4.0;
+            // If it turns round before the face ahead, it leaves by the one behind. Neither form cancels.
+            let arrives = pull.mul_add(ahead, speed * speed).ge(0.0);
+            let sum = speed + pull.mul_add(arrives.select(ahead, -behind), speed * speed).max(0.0).sqrt();
+            let exit = arrives.select(ahead, sum) * 2.0 / (arrives.select(sum, -pull) + TINY);
+            ahead.gt(0.0).select(exit, FAR)
+        });
+        exits.least()
+    }
+
     /// Centred coordinates per fraction of the parameter box.
     #[inline(always)]
     pub fn scale(&self) -> Vec3<V> {
@@ -66,12 +100,27 @@ impl<V: Lanes> Corners<V> {
 impl<V: Lanes> Chord<V> {
     #[inline(always)]
     pub fn at(&self, t: V) -> Vec3<V> {
-        self.origin.along(self.direction, t)
+        let Some(bend) = self.bend else { return self.origin.along(self.direction, t) };
+        let since = t - self.gradients.start;
+        self.origin.along(self.direction.along(bend, since), since)
+    }
+
+    #[inline(always)]
+    pub fn heading(&self, t: V) -> Heading<V> {
+        let (origin, tangent) = match self.bend {
+            Some(bend) => (
+                self.at(t).abs() + self.origin.abs(),
+                self.direction.along(bend, (t - self.gradients.start) * 2.0),
+            ),
+            None => (self.origin.abs(), self.direction),
+        };
+        let rounding = each!(origin, tangent => (origin + (t * tangent).abs()) * (ROUNDING * V::Real::EPSILON) + LEAST_PUSH);
+        Heading { point: self.at(t), tangent, rounding }
     }
 
     #[inline(always)]
     pub fn straight(origin: Vec3<V>, direction: Vec3<V>, end: V, gradients: &Gradients<V>) -> Self {
-        Self { patch: end.simd().zero(), origin, direction, end, gradients: *gradients }
+        Self { patch: end.simd().zero(), origin, direction, bend: None, end, gradients: *gradients }
     }
 
     /// The one chord through a box, to which `ray` is shortened; or an empty one to start a curved
@@ -87,6 +136,7 @@ impl<V: Lanes> Chord<V> {
                 patch: zero,
                 origin: none,
                 direction: none,
+                bend: Some(none),
                 end: simd.splat(-FAR),
                 gradients,
             };
@@ -125,6 +175,7 @@ impl<V: Lanes> Chord<V> {
             patch: zero,
             origin,
             direction,
+            bend: None,
             end,
             gradients: Gradients { at_start: gradients, start: zero, rates: None },
         }

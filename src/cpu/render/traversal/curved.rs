@@ -1,107 +1,91 @@
-//! A ray through a curved patch, as a chain of chords that are straight in its parameters.
+//! A ray through a curved shape, as a chain of chords that are parabolas in its parameters.
 //!
-//! Each chord costs one evaluation of the geometry: the tangent predicts its end, and the miss both
-//! corrects that end by a Newton step and measures how much the path bends.
+//! A chord stays within one element of the geometry. Newton's method finds its end, and the tangents at
+//! both ends give its bend and its error. That is only the quick way on: wherever it fails or the patch
+//! ends, the ray finds its next [`Entry`] anew, and so cannot be lost.
 
 use super::Ray;
 use super::chord::{Chord, Corners};
-use super::finder::first_patch;
-use crate::base::lanes::{Lanes, Mask, Real, Simd, TINY, Triple, Vec3, each};
-use crate::cpu::render::shading::{FAR, map_at};
-use crate::cpu::render::{Geometry, Tables};
-use crate::model::Patch;
+use super::entry::{Entry, InBox, Query};
+use super::finder::first_alike;
+use super::map::{Map, Tangent, blur, noise};
+use crate::base::lanes::{Lanes, Mask, Simd, TINY, Triple, Vec3, Words, each};
+use crate::cpu::render::Tables;
+use crate::cpu::render::shading::{FAR, Line};
+use crate::model::{Parts, SINGULAR_RANK};
 use crate::plan::{
-    ASIDE, AXIS_BLUR, BOUNDARY_OVERSHOOT, CHORD_SAFETY, DETOURS, GREATEST_GROWTH,
-    GREATEST_PARAMETER_MISS, GREATEST_TURN, LEAST_GROWTH, MIRRORED_ROOM, POSITION_ROUNDING, Path,
-    STALLED_STEPS, TANGENT_OVER_CHORD,
+    CHORD_SAFETY, CHORD_TURNS, CLEARANCE_SHARE, CUBIC_ERROR, EXIT_AIM, EXIT_MARGIN, FIRST_STEP,
+    GAP, GREATEST_CORRECTION, GREATEST_GROWTH, GREATEST_STRETCH, LEAST_GROWTH, Path, Plan,
+    SETTLED_SHARE, SETTLED_TOLERANCES, STALLED_STEP, TIE,
 };
 
 /// The end of the last chord.
 pub(super) struct Cursor<V: Lanes> {
-    pub inside: V::Mask,
-    pub t: V,
-    pub fraction: Vec3<V>,
+    inside: V::Mask,
+    /// Those that have just come from another element, and have no gradients yet.
+    fresh: V::Mask,
+    t: V,
+    element: V,
+    corners: Corners<V>,
+    fraction: Vec3<V>,
     /// The gradients of the fractions in space.
-    pub gradients: Triple<V>,
+    gradients: Triple<V>,
     /// The length of the next chord, in `t`.
-    pub step: V,
-    /// The last entry into a patch.
-    pub entry: Entry<V>,
-    pub normal: Vec3<V>,
-    /// How often the ray was moved aside.
-    detours: V,
-}
-
-/// Where a ray enters a patch. Entries are taken in order of `t`, and then of the facet's number.
-#[derive(Clone, Copy)]
-pub(super) struct Entry<V> {
-    pub t: V,
-    pub facet: V,
+    step: V,
+    /// Where a part that takes precedence begins.
+    limit: V,
 }
 
 impl<V: Lanes> Cursor<V> {
     #[inline(always)]
     pub fn new(simd: Simd<V>) -> Self {
-        let (none, before) = (simd.splat3([0.0; 3]), simd.splat(-FAR));
+        let (zero, none) = (simd.zero(), simd.splat3([0.0; 3]));
         Self {
             inside: simd.no_lanes(),
-            t: before,
+            fresh: simd.no_lanes(),
+            t: simd.splat(-FAR),
+            element: zero,
+            corners: Corners { low: none, high: simd.splat3([1.0; 3]) },
             fraction: none,
             gradients: Vec3::all(none),
-            step: simd.zero(),
-            entry: Entry { t: before, facet: before },
-            normal: none,
-            detours: simd.zero(),
+            step: zero,
+            limit: simd.splat(FAR),
         }
     }
-
-    /// Moves the rays of `lanes` aside, from where they find their way here anew.
-    #[inline(always)]
-    fn make_detour(&mut self, lanes: V::Mask, ray: &mut Ray<V>) {
-        let simd = self.t.simd();
-        let aside = simd.splat3(ASIDE[0]).along(simd.splat3(ASIDE[1]), self.detours);
-        ray.line.origin.set(lanes, ray.line.origin.along(aside, simd.splat(noise::<V>())));
-        self.detours.set(lanes, self.detours + 1.0);
-        self.t.set(lanes, -FAR);
-        self.entry.t.set(lanes, -FAR);
-        self.inside = self.inside & !lanes;
-    }
 }
 
-/// Rounding noise of a position or of a fraction.
-#[inline(always)]
-pub(super) fn noise<V: Lanes>() -> f32 {
-    POSITION_ROUNDING * V::Real::EPSILON
-}
-
-/// A chord that is being tried: its length and end, and the gradients there.
+/// A chord from the cursor on.
 struct Trial<V> {
-    step: V,
-    least_step: V,
-    end: Vec3<V>,
+    length: V,
+    direction: Vec3<V>,
+    bend: Vec3<V>,
+    /// At its end.
     gradients: Triple<V>,
 }
 
 /// Follows rays through the patches of a geometry.
 pub(super) struct Tracker<'a, V: Lanes> {
-    pub simd: Simd<V>,
-    pub geometry: &'a Geometry<V::Real>,
-    patches: &'a [Patch],
-    /// How far a chord may stray from its ray.
-    pub tolerance: f32,
+    plan: &'a Plan,
+    map: Map<'a, V>,
+    parts: &'a Parts,
+    /// Those of the plan's path.
+    tolerance: f32,
+    turn: f32,
 }
 
 impl<'a, V: Lanes> Tracker<'a, V> {
     /// `None` where rays are straight.
     #[inline(always)]
     pub fn new(simd: Simd<V>, tables: &'a Tables<V::Real>) -> Option<Self> {
-        let Path::Curved { tolerance } = tables.plan.path else { return None };
-        let patches = &tables.plan.field.shape.map.patches;
+        let (plan, geometry) = (tables.plan, tables.geometry.as_ref()?);
+        let Path::Curved { tolerance, turn } = plan.path else { return None };
+        let map = Map { simd, blocks: &geometry.maps, patches: &plan.field.shape.map.patches };
         Some(Self {
-            simd,
-            geometry: tables.geometry.as_ref()?,
-            patches,
+            plan,
+            map,
+            parts: &geometry.parts,
             tolerance: tolerance as f32,
+            turn: turn as f32,
         })
     }
 
@@ -114,147 +98,287 @@ impl<'a, V: Lanes> Tracker<'a, V> {
         cursor: &mut Cursor<V>,
         chord: &mut Chord<V>,
     ) {
-        while lanes.any() {
-            let outside = lanes & !cursor.inside;
-            if outside.any() {
-                self.simd.outlined(
+        let touching = GAP * self.tolerance + 2.0 * TIE * noise::<V>();
+        ray.pass_clear(self.plan, lanes);
+        loop {
+            lanes = lanes & ray.t.lt(ray.far) & chord.end.le(ray.t);
+            if !lanes.any() {
+                return;
+            }
+            let goes_on = ray.t.le(cursor.t + touching);
+            let lost = lanes & !(cursor.inside & goes_on);
+            if lost.any() {
+                let first = self.map.simd.outlined(
                     #[inline(always)]
-                    || self.enter_patch(outside, ray, cursor, &mut chord.patch),
+                    || self.enter(lost, ray, cursor, chord),
                 );
-                ray.t.set(outside & !cursor.inside, ray.far);
+                // The chord reaches back over a gap between patches that touch.
+                let is_apart = ray.t.lt(first.0) & !(goes_on & first.0.le(ray.t + touching));
+                ray.enter(lost & is_apart, first.0.min(ray.far), first.1);
+            } else {
+                self.advance(lanes, &ray.line, cursor, chord);
             }
-            lanes = lanes & ray.t.lt(ray.far);
-            if lanes.any() {
-                let (accepted, trial) = self.try_chord(lanes, chord.patch, ray, cursor);
-                trial.accept(accepted, cursor, chord);
-            }
-            lanes = lanes & chord.end.le(ray.t);
         }
     }
 
-    /// A chord of the cursor's length, and the lanes for which it is close enough to the ray. Sets the
-    /// length to try next.
+    /// Puts the cursor of `lanes` on their next entry. Returns where the shape begins, and its normal.
+    #[inline(always)]
+    fn enter(
+        &self,
+        lanes: V::Mask,
+        ray: &Ray<V>,
+        cursor: &mut Cursor<V>,
+        chord: &mut Chord<V>,
+    ) -> (V, Vec3<V>) {
+        let simd = self.map.simd;
+        let find = |query: &Query<V>| {
+            simd.outlined(
+                #[inline(always)]
+                || Entry::find(&self.map, self.parts, &ray.line, query),
+            )
+        };
+        let from = ray.t.max(cursor.t);
+        let leaving = (lanes & from.eq(cursor.t), chord.patch, cursor.fraction);
+        let entry = find(&Query { lanes, from, until: ray.far, below: simd.splat(FAR), leaving });
+        let singular = entry.lanes & entry.rank.ge(SINGULAR_RANK as f32);
+        let (regular, outranked) =
+            (entry.lanes & !singular, entry.lanes & !singular & entry.rank.gt(0.0));
+        cursor.limit.set(lanes, FAR);
+        if self.parts.overlap && outranked.any() {
+            let from = entry.t + TIE * noise::<V>();
+            let rival =
+                find(&Query { lanes: outranked, from, until: ray.far, below: entry.rank, leaving });
+            cursor.limit.set(outranked, rival.first);
+        }
+        cursor.inside = cursor.inside & !lanes | regular;
+        cursor.t.set(entry.lanes, entry.t);
+        cursor.fraction.set(entry.lanes, entry.fraction);
+        cursor.step.set(regular, FIRST_STEP);
+        chord.patch.set(entry.lanes, entry.patch);
+        if let Some(bend) = &mut chord.bend {
+            bend.set(lanes, simd.splat3([0.0; 3]));
+        }
+        let mut pending = regular;
+        while pending.any() {
+            let (numbers, alike) = first_element(pending, entry.patch, entry.element);
+            self.come_into(alike, numbers, cursor);
+            pending = pending & !alike;
+        }
+        // These are the very gradients that gave the normal, so the face is not taken for an edge.
+        cursor.gradients.set_each(regular, entry.gradients);
+        cursor.fresh = cursor.fresh & !lanes;
+        let mut pending = singular;
+        while pending.any() {
+            let number = entry.part.word(pending.first());
+            let (alike, in_box) = (
+                pending & entry.part.equals(number),
+                InBox::new(&self.parts.bvh.items[number as usize], &ray.line),
+            );
+            let (axes, gains) = (in_box.axes, in_box.gains);
+            let gradients = each!(axes, gains => axes * gains);
+            cursor.gradients.set_each(alike, gradients);
+            let (length, direction) = (in_box.exit - cursor.t, gradients.dots(ray.line.direction));
+            Trial { length, direction, bend: simd.splat3([0.0; 3]), gradients }
+                .lay(alike, length, cursor, chord);
+            pending = pending & !alike;
+        }
+        (entry.first, entry.normal)
+    }
+
+    #[inline(always)]
+    fn come_into(&self, lanes: V::Mask, [patch, element]: [usize; 2], cursor: &mut Cursor<V>) {
+        let Corners { low, high } = self.map.corners(patch, element);
+        cursor.element.set(lanes, element as f32);
+        cursor.corners.low.set(lanes, low);
+        cursor.corners.high.set(lanes, high);
+        cursor.fresh = cursor.fresh | lanes;
+    }
+
+    /// Tries a chord from the cursor on, and takes it if it is close enough to the ray.
+    #[inline(always)]
+    fn advance(
+        &self,
+        lanes: V::Mask,
+        line: &Line<V>,
+        cursor: &mut Cursor<V>,
+        chord: &mut Chord<V>,
+    ) {
+        let (simd, fresh, Corners { low, high }) =
+            (self.map.simd, lanes & cursor.fresh, cursor.corners);
+        if fresh.any() {
+            let here = self.tangent(fresh, chord.patch, cursor, cursor.fraction);
+            // The gradients may be those of a singular face.
+            let reach = (high - low) * simd.splat(GREATEST_CORRECTION);
+            let corrected = here
+                .fraction_of(line.at(cursor.t))
+                .clamp(here.fraction - reach, here.fraction + reach);
+            cursor.fraction.set(fresh, corrected.clamp(low, high));
+            cursor.gradients.set_each(fresh, here.gradients);
+            cursor.fresh = cursor.fresh & !lanes;
+        }
+        let (mut trial, room) = self.try_chord(lanes, line, cursor, chord);
+        let fits = lanes & room.ge(1.0);
+        // The error grows with the cube of the length. A chord that a face cut short says little.
+        let growth = room
+            .gt(0.0)
+            .select(room.sqrt() * CHORD_SAFETY, 0.0)
+            .clamp(LEAST_GROWTH, GREATEST_GROWTH);
+        let is_cut_short = fits & (trial.length * 2.0).lt(cursor.step) & growth.gt(2.0);
+        // One that was stretched to a face in vain must not be stretched there again.
+        let tried = fits.select(trial.length, trial.length.min(cursor.step));
+        cursor.step.set(lanes & !is_cut_short, tried * fits.select(growth.sqrt(), growth));
+
+        // Where no chord fits, the ray keeps its parameters for a moment.
+        let least = (STALLED_STEP * self.tolerance).max(2.0 * noise::<V>());
+        let (stalls, none) = (lanes & !fits & !tried.gt(least), simd.splat3([0.0; 3]));
+        trial.length.set(stalls, least);
+        trial.direction.set(stalls, none);
+        trial.bend.set(stalls, none);
+        trial.gradients.set_each(stalls, cursor.gradients);
+
+        let margin = blur(trial.gradients.lengths()) * simd.splat(EXIT_MARGIN);
+        let exit =
+            cursor.corners.widened(margin).exit(cursor.fraction, trial.direction, trial.bend);
+        trial.lay(fits | stalls, exit.max(noise::<V>()).min(trial.length), cursor, chord);
+        let fraction = cursor.fraction;
+        let beyond =
+            each!(fraction, margin => (-fraction).max(fraction - 1.0) - margin * 0.5).greatest();
+        let leaves = fits & exit.le(trial.length);
+        cursor.inside =
+            cursor.inside & !(stalls | leaves & beyond.gt(0.0) | fits & cursor.limit.le(cursor.t));
+        cursor.fraction.set(fits & !leaves, fraction.clamp(low, high));
+        self.find_elements(leaves & cursor.inside, chord.patch, cursor);
+    }
+
+    /// A chord of about the cursor's length, and how many times greater its error could have been.
     #[inline(always)]
     fn try_chord(
         &self,
         lanes: V::Mask,
-        patches: V,
-        ray: &mut Ray<V>,
-        cursor: &mut Cursor<V>,
-    ) -> (V::Mask, Trial<V>) {
+        line: &Line<V>,
+        cursor: &Cursor<V>,
+        last: &Chord<V>,
+    ) -> (Trial<V>, V) {
         let (simd, noise, start, before) =
-            (self.simd, noise::<V>(), cursor.fraction, cursor.gradients);
-        let tangent = before.dots(ray.line.direction);
-        let (low, high) =
-            (simd.splat3([-BOUNDARY_OVERSHOOT; 3]), simd.splat3([1.0 + BOUNDARY_OVERSHOOT; 3]));
-        let to_boundary = start.slabs(tangent.safe_recip(), low, high).1.least();
-        let least_step = (cursor.t.abs() + 1.0) * noise;
-        let step = cursor.step.min(to_boundary).max(least_step);
-        let predicted = start.along(tangent, step);
+            (self.map.simd, noise::<V>(), cursor.fraction, cursor.gradients);
+        let (setting_out, steepness) = (before.dots(line.direction), before.lengths());
+        let (aim, last_bend) = (
+            cursor.corners.widened(blur(steepness) * simd.splat(EXIT_AIM)),
+            last.bend.unwrap_or(start),
+        );
+        let longest = (cursor.limit - cursor.t).max(0.0) + 2.0 * noise;
+        let mut length =
+            aim.exit(start, setting_out, last_bend).min(cursor.step).max(2.0 * noise).min(longest);
+        let mut end = start.along(setting_out.along(last_bend, length), length);
+        let (mut settled, mut turns) = (simd.no_lanes(), 0);
+        let (there, arriving) = loop {
+            let there = self.tangent(lanes, last.patch, cursor, end);
+            let (arriving, Corners { low, high }) = (there.gradients.dots(line.direction), aim);
+            (end, turns) = (there.fraction_of(line.at(cursor.t + length)), turns + 1);
+            if turns < CHORD_TURNS {
+                let to_face = end.slabs(arriving.safe_recip(), low, high).1.least();
+                let change = to_face
+                    .max(length * (-2.0 * GREATEST_STRETCH))
+                    .max(-length + 2.0 * noise)
+                    .min(longest - length);
+                let change = (!settled & to_face.lt(length * GREATEST_STRETCH)).select(change, 0.0);
+                (end, length) = (end.along(arriving, change), length + change);
+            }
+            let allowed = (length * SETTLED_SHARE).min(SETTLED_TOLERANCES * self.tolerance)
+                + 2.0 * EXIT_AIM * noise;
+            settled = (line.at(cursor.t + length) - there.position).length().le(allowed);
+            if turns == CHORD_TURNS || !(lanes & !settled).any() {
+                break (there, arriving);
+            }
+        };
 
-        let (position, jacobian) = self.map(lanes, patches, predicted);
-        let (miss, gradients) = (ray.line.at(cursor.t + step) - position, jacobian.inverse());
-        let steepest = each!(gradients => gradients.length()).greatest();
-        let allowed = (step * GREATEST_TURN)
-            .min(steepest.recip() * GREATEST_PARAMETER_MISS)
-            .min(TANGENT_OVER_CHORD * self.tolerance);
-        // How many times larger the miss could have been.
-        let mut room = (allowed + noise) / (miss.length() + TINY);
-        // Beyond an axis the polynomials go on smoothly, but mirrored. The ray must go round it.
-        let mirrored = each!(gradients, before => gradients.dot(before)).least().lt(0.0);
-        room.set(mirrored, room.min(MIRRORED_ROOM));
-        let fits = room.ge(1.0) | step.le(least_step);
-
-        // Within rounding of an axis it cannot go round.
-        let closes_in = fits & (each!(before => before.length()).greatest() * 2.0).lt(steepest);
-        let stalls = cursor.step.lt(least_step * STALLED_STEPS);
-        let stuck = lanes
-            & steepest.gt(AXIS_BLUR / noise)
-            & (closes_in | stalls)
-            & cursor.detours.lt(DETOURS);
-        if stuck.any() {
-            cursor.make_detour(stuck, ray);
-        }
-        // The miss grows with the square of the length.
-        cursor
-            .step
-            .set(lanes, step * (room.sqrt() * CHORD_SAFETY).clamp(LEAST_GROWTH, GREATEST_GROWTH));
-        (
-            lanes & fits & !stuck,
-            Trial { step, least_step, end: predicted + gradients.dots(miss), gradients },
-        )
+        let (gradients, per_t, half) = (there.gradients, length.recip(), simd.splat(0.5));
+        let (secant, bend) = ((end - start) * per_t, (arriving - setting_out) * (per_t * 0.5));
+        let error = ((setting_out + arriving) * half - secant) * (length * CUBIC_ERROR);
+        let middle = ((start + end) * half).along(bend, length * length * -0.25);
+        let (blur, change, after) = (
+            blur(steepness),
+            each!(gradients, before => gradients - before).lengths(),
+            gradients.lengths(),
+        );
+        let rooms = each!(error, middle, blur, change, steepness, after => {
+            let near_boundary = middle.min(-middle + 1.0).abs().mul_add(CLEARANCE_SHARE, blur) / (error.abs() + TINY);
+            let turning = steepness.min(after) * self.turn / (change + TINY);
+            near_boundary.min(turning * turning * turning)
+        });
+        let in_space =
+            simd.splat(self.tolerance + noise) / (there.jacobian.blend(error).length() + TINY);
+        let room =
+            settled.select(rooms.least().min(in_space), rooms.least().min(in_space).min(0.25));
+        (Trial { length, direction: secant.along(bend, -length), bend, gradients }, room)
     }
 
-    /// The corners and the coefficients of an element of the geometry.
+    /// The map at the point of each lane's element that is nearest to `fraction`.
     #[inline(always)]
-    pub fn element(&self, patch: usize, element: usize) -> (Corners<V>, &'a [V::Real]) {
-        let record = self.geometry.maps.records(patch).get(element);
-        (
-            Corners::of_header(self.simd, record.header, &self.patches[patch].lookup.keys),
-            record.coefficients,
-        )
-    }
-
-    /// The position of `fraction`, and the columns of the Jacobian.
-    #[inline(always)]
-    fn map(&self, mut pending: V::Mask, patches: V, fraction: Vec3<V>) -> (Vec3<V>, Triple<V>) {
-        let inner = each!(fraction => fraction.clamp(0.0, 1.0));
+    fn tangent(
+        &self,
+        mut pending: V::Mask,
+        patches: V,
+        cursor: &Cursor<V>,
+        fraction: Vec3<V>,
+    ) -> Tangent<V> {
+        let fraction = fraction.clamp(cursor.corners.low, cursor.corners.high);
         let (mut position, mut jacobian) = (fraction, Vec3::all(fraction));
         while pending.any() {
-            let (leader, (patch, on_patch)) = (pending.first(), first_patch(pending, patches));
-            let lookup = &self.patches[patch].lookup;
-            let at = each!(inner => inner.lane(leader).into()).to_array();
-            let (corners, coefficients) =
-                self.element(patch, lookup.element_at(lookup.keys.at_fraction(at, [0; 3])));
-            let (Corners { low, high }, scale) = (corners, corners.scale());
-            let within = each!(inner, low, high => low.le(inner) & inner.le(high));
-            let lanes = on_patch & within.x & within.y & within.z | self.simd.only_lane(leader);
-            let point = (fraction - low) * scale - self.simd.splat3([1.0; 3]);
-            let (value, columns) = map_at(&self.geometry.maps, coefficients, point);
-            position.set(lanes, value);
-            jacobian.set_each(lanes, each!(columns, scale => columns * scale));
-            pending = pending & !lanes;
+            let (numbers, alike) = first_element(pending, patches, cursor.element);
+            let mapped = self.map.at(numbers, &cursor.corners, fraction);
+            position.set(alike, mapped.0);
+            jacobian.set_each(alike, mapped.1);
+            pending = pending & !alike;
         }
-        (position, jacobian)
+        Tangent::new(fraction, (position, jacobian))
+    }
+
+    /// Looks up the elements that `pending` have come into.
+    #[inline(always)]
+    fn find_elements(&self, mut pending: V::Mask, patches: V, cursor: &mut Cursor<V>) {
+        let fraction = cursor.fraction;
+        while pending.any() {
+            let (leader, (patch, on_patch)) = (pending.first(), first_alike(pending, patches));
+            let (lookup, at) =
+                (&self.map.patches[patch].lookup, each!(fraction => fraction.lane(leader).into()));
+            let element = lookup.element_at(lookup.keys.at_fraction(at.to_array(), [0; 3]));
+            let Corners { low, high } = self.map.corners(patch, element);
+            let within = each!(fraction, low, high => low.le(fraction) & fraction.lt(high));
+            let alike = on_patch & within.x & within.y & within.z | self.map.simd.only_lane(leader);
+            self.come_into(alike, [patch, element], cursor);
+            pending = pending & !alike;
+        }
     }
 }
 
 impl<V: Lanes> Trial<V> {
-    /// Makes this the chord of `lanes`, cut off where it leaves the patch, and moves their cursor on.
+    /// Makes the first `length` of this the chord of `lanes`, and moves their cursor to its end.
     #[inline(always)]
-    fn accept(&self, lanes: V::Mask, cursor: &mut Cursor<V>, chord: &mut Chord<V>) {
-        let Self { step, least_step, end, gradients } = *self;
-        let (simd, noise, start, before) =
-            (step.simd(), noise::<V>(), cursor.fraction, cursor.gradients);
-        // The ray has left only if the end is out by more than the rounding of both the position and
-        // the fraction. Only then is it sure to be seen if it returns.
-        let clamped = each!(end => end.clamp(0.0, 1.0));
-        let excess = end - clamped;
-        let beyond = each!(excess, gradients => excess.abs() - gradients.length() * (0.5 * noise));
-        let leaves = !beyond.greatest().le(POSITION_ROUNDING * noise);
-        let mut direction = clamped - start;
-        direction.set(leaves, end - start);
-        let t = cursor.t + step;
-        let per_t = (t - cursor.t).recip();
-        let direction = direction * per_t;
-        // A chord has some length even where the ray only grazes, so that the boundary is drawn.
-        let inside = start
-            .slabs(direction.safe_recip(), simd.splat3([0.0; 3]), simd.splat3([1.0; 3]))
-            .1
-            .least();
-        let exit = cursor.t + inside.max(least_step).min(step);
-
-        chord.origin.set(lanes, start.along(direction, -cursor.t));
+    fn lay(&self, lanes: V::Mask, length: V, cursor: &mut Cursor<V>, chord: &mut Chord<V>) {
+        let (&Self { direction, bend, gradients, .. }, before) = (self, cursor.gradients);
+        chord.origin.set(lanes, cursor.fraction);
         chord.direction.set(lanes, direction);
-        chord.end.set(lanes, leaves.select(exit, t));
+        chord.end.set(lanes, cursor.t + length);
         chord.gradients.start.set(lanes, cursor.t);
         chord.gradients.at_start.set_each(lanes, before);
-        if let Some(rates) = &mut chord.gradients.rates {
-            rates.set_each(lanes, each!(gradients, before => (gradients - before) * per_t));
+        if let (Some(bends), Some(rates)) = (&mut chord.bend, &mut chord.gradients.rates) {
+            bends.set(lanes, bend);
+            rates.set_each(
+                lanes,
+                each!(gradients, before => (gradients - before) * self.length.safe_recip()),
+            );
         }
         cursor.t.set(lanes, chord.end);
-        cursor.fraction.set(lanes, clamped);
+        cursor.fraction.set(lanes, cursor.fraction.along(direction.along(bend, length), length));
         cursor.gradients.set_each(lanes, gradients);
-        cursor.inside = cursor.inside & !(lanes & leaves);
     }
+}
+
+/// The patch and the element of the first of `lanes`, and all of them that are in it.
+#[inline(always)]
+fn first_element<V: Lanes>(lanes: V::Mask, patches: V, elements: V) -> ([usize; 2], V::Mask) {
+    let (patch, on_patch) = first_alike(lanes, patches);
+    let (element, alike) = first_alike(on_patch, elements);
+    ([patch, element], alike)
 }

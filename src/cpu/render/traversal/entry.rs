@@ -1,194 +1,246 @@
-//! Where a ray next enters a patch: Newton's method on the facets that it passes near.
+//! Where rays are next in a shape: the first point of any part, found part by part.
+//!
+//! Newton's method works within a part and not on a face, so it finds a ray that starts inside as well as
+//! one that comes in. Parts overlap by the rounding, so no ray passes between two. A singular part is its
+//! box, and needs no Newton's method at all.
 
-use super::Ray;
 use super::chord::Corners;
-use super::curved::{Cursor, Entry, Tracker, noise};
-use crate::base::lanes::{Lanes, Mask, Real, Triple, Vec3, each};
-use crate::cpu::render::shading::{FAR, Line, map_at};
-use crate::model::Facet;
-use crate::plan::{FIRST_STEP, GAP, INNER, NEWTON_TURNS, OUTER, OVERLAP};
+use super::map::{Map, Tangent, blur, noise};
+use crate::base::lanes::{Lanes, Mask, Real, Simd, Triple, Vec3, Words, each};
+use crate::cpu::render::shading::{FAR, Line};
+use crate::model::{Part, Parts};
+use crate::plan::{ENTRY_MARGIN, ENTRY_SLACK, ENTRY_TURNS, PART_BEND, SINGULAR_ROUGHNESS, TIE};
 
-/// A point of a facet: its `t`, its centred coordinates in the element, and the Jacobian by them.
-struct Hit<V> {
-    t: V,
-    point: Vec3<V>,
-    jacobian: Triple<V>,
+/// A point within this share of the half width of a part is a better start than its guess.
+const LEFT_PART: f32 = 0.01;
+
+/// What to look for: the first point of `lanes` from `from` to `until`, in parts of a rank `below` this.
+pub(super) struct Query<V: Lanes> {
+    pub lanes: V::Mask,
+    pub from: V,
+    pub until: V,
+    pub below: V,
+    /// The rays that have just left a patch, with its number and the fraction there.
+    pub leaving: (V::Mask, V, Vec3<V>),
 }
 
-impl<V: Lanes> Tracker<'_, V> {
-    /// Puts the cursor of `lanes` on the next entry, where there is one, and notes its patch.
+pub(super) struct Entry<V: Lanes> {
+    /// Those that have one.
+    pub lanes: V::Mask,
+    /// The first point in any part, and the normal of the shape there.
+    pub first: V,
+    pub normal: Vec3<V>,
+    /// The part that counts, of those that the ray comes to at about that point, and where it does.
+    pub part: V::Words,
+    pub rank: V,
+    pub patch: V,
+    pub element: V,
+    pub t: V,
+    pub fraction: Vec3<V>,
+    pub gradients: Triple<V>,
+    /// A face that the ray meets before this has a better normal.
+    doubt: V,
+}
+
+/// Where rays come into one part.
+#[derive(Clone, Copy)]
+struct Hit<V: Lanes> {
+    lanes: V::Mask,
+    t: V,
+    fraction: Vec3<V>,
+    /// Along each axis the `t` at which they come between the faces, and the normal of those.
+    entries: Vec3<V>,
+    normals: Triple<V>,
+}
+
+/// Rays in the coordinates of the box of a part.
+pub(super) struct InBox<V> {
+    pub axes: Triple<V>,
+    /// Fractions per coordinate.
+    pub gains: Vec3<V>,
+    entries: Vec3<V>,
+    pub exit: V,
+}
+
+impl<V: Lanes> InBox<V> {
     #[inline(always)]
-    pub fn enter_patch(
-        &self,
-        lanes: V::Mask,
-        ray: &mut Ray<V>,
-        cursor: &mut Cursor<V>,
-        patches: &mut V,
-    ) {
-        let (left_at, last) = (cursor.t, cursor.entry);
-        let touching = left_at + GAP * self.tolerance;
-        // Mostly the next patch touches the last, and a short search finds it however many there are.
-        let (mut seeking, mut limit) = (lanes & left_at.gt(-FAR), touching.min(ray.far));
-        for _ in 0..2 {
-            if seeking.any() {
-                cursor.entry.t.set(seeking, limit);
-                self.search_facets(seeking, last, &ray.line, cursor, patches);
-            }
-            (seeking, limit) = (lanes & !cursor.inside, ray.far);
-        }
-        let found = lanes & cursor.inside;
-        cursor.t.set(found, cursor.entry.t);
-        cursor.step.set(found, FIRST_STEP);
-        let ahead = found & ray.t.lt(cursor.t);
-        ray.t.set(ahead, cursor.t);
-        ray.enter(ahead & touching.lt(cursor.t), cursor.t, cursor.normal);
+    pub fn new(part: &Part, line: &Line<V>) -> Self {
+        let (simd, rows) = (line.speed.simd(), Vec3::of(part.axes()));
+        let axes = each!(rows => simd.splat3([rows[0], rows[1], rows[2]]));
+        let origin = axes.dots(line.origin - simd.splat3(part.centre));
+        let inverse = axes.dots(line.direction).safe_recip();
+        let (entries, exits) = origin.slabs(inverse, simd.splat3([-1.0; 3]), simd.splat3([1.0; 3]));
+        Self { axes, gains: each!(rows => simd.splat(rows[3])), entries, exit: exits.least() }
     }
 
-    /// Finds the first entry after `last` and before `cursor.entry`.
+    /// About the fraction of `position`.
     #[inline(always)]
-    fn search_facets(
-        &self,
-        lanes: V::Mask,
-        last: Entry<V>,
-        line: &Line<V>,
-        cursor: &mut Cursor<V>,
-        patches: &mut V,
-    ) {
-        let (simd, bvh, inverse) = (self.simd, &*self.geometry.facets, line.direction.safe_recip());
-        let mut index = 0;
-        while let Some(node) = bvh.nodes.get(index) {
+    fn guess(&self, part: &Part, position: Vec3<V>) -> Vec3<V> {
+        let simd = self.exit.simd();
+        let middle = (simd.splat3(part.low) + simd.splat3(part.high)) * simd.splat(0.5);
+        self.axes.dots(position - simd.splat3(part.centre)).mul_add(self.gains, middle)
+    }
+}
+
+impl<V: Lanes> Entry<V> {
+    #[inline(always)]
+    pub fn find(map: &Map<V>, parts: &Parts, line: &Line<V>, query: &Query<V>) -> Self {
+        let (simd, bvh, inverse) = (map.simd, &parts.bvh, line.direction.safe_recip());
+        let (mut entry, mut seeking, mut until) = (Self::none(simd), query.lanes, query.until);
+        let backwards = each!(inverse => (inverse.lt(0.0).bits() >> seeking.first() & 1) as usize);
+        let mut descent = bvh.descent(backwards.x | backwards.y << 1 | backwards.z << 2);
+        while let Some(node) = bvh.node(&descent) {
             let (entries, exits) =
                 line.origin.slabs(inverse, simd.splat3(node.low), simd.splat3(node.high));
-            let near = lanes & entries.greatest().max(last.t).le(exits.least().min(cursor.entry.t));
-            index = if near.any() { index + 1 } else { node.next as usize };
-            for number in node.items().filter(|_| near.any()) {
-                let (facet, number) = (&bvh.items[number], number as f32);
-                // Newton's method would only find the last entry again.
-                let lanes = near & !(last.facet.eq(number) & last.t.gt(-FAR));
-                let Some((lanes, hit)) =
-                    self.meet_facet(facet, lanes, [last.t, cursor.entry.t], line)
-                else {
+            let near = seeking & entries.greatest().max(query.from).le(exits.least().min(until));
+            for number in bvh.advance(&mut descent, node, near.any()) {
+                let part = &bvh.items[number];
+                let in_box = InBox::new(part, line);
+                let window = [in_box.entries.greatest().max(query.from), in_box.exit.min(until)];
+                let lanes = near & window[0].le(window[1]) & query.below.gt(part.rank as f32);
+                if !lanes.any() {
                     continue;
+                }
+                let hit = match part.is_singular() {
+                    true => Hit {
+                        // One that the ray is leaving must not hold it up.
+                        lanes: lanes & (query.from + noise::<V>()).lt(in_box.exit),
+                        t: window[0],
+                        fraction: in_box.guess(part, line.at(window[0])),
+                        entries: in_box.entries,
+                        normals: in_box.axes,
+                    },
+                    false => meet(map, part, &in_box, lanes, window, line, query),
                 };
-                let later = last.t.lt(hit.t) | (last.t.eq(hit.t) & last.facet.lt(number));
-                let best = lanes & later & hit.t.lt(cursor.entry.t);
-                let corners = self.element(facet.patch as usize, facet.element as usize).0;
-                let (Corners { low, high }, scale, Hit { t, point, jacobian }) =
-                    (corners, corners.scale(), hit);
-                let gradients = each!(jacobian, scale => jacobian * scale).inverse();
-                let fraction = each!(point, low, high => low + (high - low) * (point + 1.0) * 0.5);
-                cursor.fraction.set(best, each!(fraction => fraction.clamp(0.0, 1.0)));
-                cursor.gradients.set_each(best, gradients);
-                cursor.normal.set(best, gradients.to_array()[facet.axis as usize]);
-                cursor.entry.t.set(best, t);
-                cursor.entry.facet.set(best, number);
-                cursor.inside = cursor.inside | best;
-                patches.set(best, facet.patch as f32);
+                entry.take(&hit, part, number);
+                until = until.min(entry.doubt.max(entry.first + TIE * noise::<V>()));
+                if part.is_sound() && !parts.overlap {
+                    seeking = seeking & !(hit.lanes & hit.t.le(query.from));
+                    if !seeking.any() {
+                        return entry;
+                    }
+                }
             }
+        }
+        entry
+    }
+
+    #[inline(always)]
+    fn none(simd: Simd<V>) -> Self {
+        let (far, zero) = (simd.splat(FAR), simd.zero());
+        Self {
+            lanes: simd.no_lanes(),
+            first: far,
+            normal: Vec3::all(zero),
+            part: V::Words::splat_word(simd, 0),
+            rank: far,
+            patch: zero,
+            element: zero,
+            t: far,
+            fraction: Vec3::all(zero),
+            gradients: Vec3::all(Vec3::all(zero)),
+            doubt: far,
         }
     }
 
-    /// The lanes that enter the patch through `facet`, of those that are near it during `window`.
     #[inline(always)]
-    fn meet_facet(
-        &self,
-        facet: &Facet,
-        lanes: V::Mask,
-        window: [V; 2],
-        line: &Line<V>,
-    ) -> Option<(V::Mask, Hit<V>)> {
-        let (simd, offset) = (self.simd, line.origin - self.simd.splat3(facet.centre));
-        // The facet lies in a box along its own axes.
-        let axes = Vec3::new(facet.first_dual, facet.second_dual, facet.normal);
-        let axes = each!(axes => simd.splat3(axes));
-        let (rates, reach) = (
-            axes.dots(line.direction),
-            simd.splat3([facet.reach[0], facet.reach[1], facet.thickness]),
-        );
-        let (entries, exits) =
-            axes.dots(offset).slabs(rates.safe_recip(), each!(reach => -reach), reach);
-        let (first, last, climb) = (entries.greatest(), exits.least(), rates.z);
-        let mut lanes = lanes
-            & first.max(window[0]).le(last.min(window[1]))
-            & climb.lt(line.speed * facet.tilt);
-        if !lanes.any() {
-            return None;
-        }
-        // A grazing ray may have two roots, and Newton's method finds the one on the side it starts from.
-        let grazing = climb.gt(-line.speed * facet.tilt);
-        let mut hit = Hit { t: simd.zero(), point: offset, jacobian: Vec3::all(offset) };
-        let mut entered = simd.no_lanes();
-        for start in [grazing.select(first, (first + last) * 0.5), last] {
-            if lanes.any() {
-                entered = entered
-                    | self.newton(
-                        facet,
-                        lanes,
-                        offset.along(line.direction, start),
-                        line,
-                        &mut hit,
-                    );
-            }
-            lanes = lanes & grazing & !entered;
-        }
-        entered.any().then_some((entered, hit))
+    fn take(&mut self, hit: &Hit<V>, part: &Part, number: usize) {
+        let (Hit { lanes, t, entries, normals, .. }, tie) = (*hit, TIE * noise::<V>());
+        let (rank, element) = (part.rank as f32, part.element as f32);
+        let precedes = self.rank.gt(rank) | self.rank.eq(rank) & self.element.gt(element);
+        let counts = lanes & ((t + tie).lt(self.t) | precedes & t.le(self.first + tie));
+        self.lanes = self.lanes | lanes;
+        self.first.set(lanes, self.first.min(t));
+        self.part.set_word(counts, number as u32);
+        self.rank.set(counts, rank);
+        self.patch.set(counts, part.patch as f32);
+        self.element.set(counts, element);
+        self.t.set(counts, t);
+        self.fraction.set(counts, hit.fraction);
+        self.gradients.set_each(counts, normals);
+
+        // Near an edge of the part the face may be one that a neighbour hides, so the neighbour's counts.
+        let rough = if part.is_singular() { SINGULAR_ROUGHNESS } else { 0.0 };
+        let doubt = (t + 0.5 * rough).max(entries.median() + (tie + rough));
+        let mut normal = normals.x;
+        normal.set(entries.y.eq(entries.greatest()), normals.y);
+        normal.set(entries.z.eq(entries.greatest()), normals.z);
+        self.normal.set(lanes & doubt.lt(self.doubt), normal);
+        self.doubt.set(lanes, self.doubt.min(doubt));
     }
+}
 
-    /// Starts from the point of the facet nearest to `offset` from its centre.
-    #[inline(always)]
-    fn newton(
-        &self,
-        facet: &Facet,
-        mut lanes: V::Mask,
-        offset: Vec3<V>,
-        line: &Line<V>,
-        hit: &mut Hit<V>,
-    ) -> V::Mask {
-        let (simd, noise) = (self.simd, noise::<V>());
-        let coefficients = self.element(facet.patch as usize, facet.element as usize).1;
-        let axes = [(facet.axis as usize + 1) % 3, (facet.axis as usize + 2) % 3];
-        let middle = axes.map(|axis| 0.5 * (facet.low[axis] + facet.high[axis]));
-        let half = axes.map(|axis| 0.5 * (facet.high[axis] - facet.low[axis]));
-        let mut shift = [simd.zero(); 2];
-        for (i, dual) in [facet.first_dual, facet.second_dual].into_iter().enumerate() {
-            shift[i] = simd.splat3(dual).dot(offset).clamp(-INNER * half[i], INNER * half[i]);
-        }
-        let (mut entered, mut point) = (simd.no_lanes(), simd.splat3(facet.low).to_array());
-        for _ in 0..NEWTON_TURNS[usize::from(V::Real::EPSILON < f32::EPSILON)] {
-            (point[axes[0]], point[axes[1]]) = (shift[0] + middle[0], shift[1] + middle[1]);
-            let at = Vec3::of(point);
-            let (position, jacobian) = map_at(&self.geometry.maps, coefficients, at);
-            let tangents = [jacobian.to_array()[axes[0]], jacobian.to_array()[axes[1]]];
-            let t = (position - line.origin).dot(line.direction) / (line.speed * line.speed);
-            let miss = line.at(t) - position;
-            let facing = tangents[0].cross(tangents[1]).dot(line.direction);
-
-            let converged = lanes & miss.length().le(noise);
-            let mut enters = converged & (facing * facet.orientation).lt(0.0);
-            for i in 0..2 {
-                enters = enters
-                    & ((shift[i].abs() - half[i]) * tangents[i].length()).le(OVERLAP * noise);
-            }
-            hit.t.set(enters, t);
-            hit.point.set(enters, at);
-            hit.jacobian.set_each(enters, jacobian);
-            (entered, lanes) = (entered | enters, lanes & !converged);
-
-            let per_facing = facing.safe_recip();
-            let steps = [
-                miss.cross(tangents[1]).dot(line.direction),
-                tangents[0].cross(miss).dot(line.direction),
-            ];
-            for i in 0..2 {
-                let next =
-                    steps[i].mul_add(per_facing, shift[i]).clamp(-OUTER * half[i], OUTER * half[i]);
-                let stuck = next.eq(shift[i]) & next.abs().ge(OUTER * half[i]);
-                (lanes, shift[i]) = (lanes & !stuck, next);
-            }
-            if !lanes.any() {
+/// The first point within `window` of a regular part.
+///
+/// Each turn takes the map for affine at the last point, and goes to where the ray then enters the span. A
+/// ray that first moves away from a hollow face may yet come back, so it is also tried from the far end.
+#[inline(always)]
+fn meet<V: Lanes>(
+    map: &Map<V>,
+    part: &Part,
+    in_box: &InBox<V>,
+    mut lanes: V::Mask,
+    window: [V; 2],
+    line: &Line<V>,
+    query: &Query<V>,
+) -> Hit<V> {
+    let (simd, noise, numbers) =
+        (map.simd, noise::<V>(), [part.patch as usize, part.element as usize]);
+    let (corners, span) = (
+        map.corners(numbers[0], numbers[1]),
+        Corners { low: simd.splat3(part.low), high: simd.splat3(part.high) },
+    );
+    let mut hit = Hit {
+        lanes: simd.no_lanes(),
+        t: window[0],
+        fraction: span.low,
+        entries: span.low,
+        normals: in_box.axes,
+    };
+    for mut t in window {
+        let (mut trying, mut fraction) =
+            (lanes, in_box.guess(part, line.at(t)).clamp(span.low, span.high));
+        // From where it left this part, one turn shows that a ray is out.
+        let (leaving, patch, last) = query.leaving;
+        let nearest = last.clamp(span.low, span.high);
+        let is_near = ((last - nearest).abs() * span.scale()).greatest().lt(LEFT_PART);
+        fraction.set(leaving & patch.eq(part.patch as f32) & t.eq(query.from) & is_near, nearest);
+        for _ in 0..ENTRY_TURNS[usize::from(V::Real::EPSILON < f32::EPSILON)] {
+            if !trying.any() {
                 break;
             }
+            let here = Tangent::new(fraction, map.at(numbers, &corners, fraction));
+            let (origin, direction, steepness) = (
+                here.fraction_of(line.at(t)),
+                here.gradients.dots(line.direction),
+                here.gradients.lengths(),
+            );
+            let (blur, wider) =
+                (blur(steepness), span.widened(blur(steepness) * simd.splat(ENTRY_MARGIN)));
+            let entries =
+                origin.slabs(direction.safe_recip(), wider.low, wider.high).0 + Vec3::all(t);
+            let next = entries.greatest().max(window[0]).min(window[1]);
+            let point = origin.along(direction, next - t);
+            (t, fraction) = (next, point.clamp(span.low, span.high));
+
+            // How far the point is outside, and how much the bend of the map may change that; in space.
+            let (excess, step) = ((point - fraction).abs(), (fraction - here.fraction).abs());
+            let outside =
+                each!(excess, blur, steepness => (excess - blur * ENTRY_SLACK) / steepness)
+                    .greatest();
+            let error =
+                here.jacobian.lengths().dot(step) * (step * span.scale()).greatest() * PART_BEND;
+            let is_settled =
+                error.le(ENTRY_MARGIN * noise) | (line.at(t) - here.position).length().le(noise);
+            let enters = trying & is_settled & outside.le(0.0);
+            hit.lanes = hit.lanes | enters;
+            hit.t.set(enters, t);
+            hit.fraction.set(enters, fraction);
+            hit.entries.set(enters, entries);
+            hit.normals.set_each(enters, here.gradients);
+            trying = trying & !enters & outside.le(error);
         }
-        entered
+        lanes = lanes & !hit.lanes & (window[0] + 2.0 * TIE * noise).lt(window[1]);
     }
+    hit
 }

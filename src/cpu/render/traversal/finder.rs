@@ -1,12 +1,12 @@
 //! Finding the element of each lane. Neighbouring rays are in few distinct elements, and each of those
 //! is found once.
 
-use super::chord::{Chord, Corners};
-use crate::base::lanes::{Lanes, Mask, Real, Simd, Vec3, Words, each};
+use super::chord::{Corners, Heading};
+use crate::base::lanes::{Lanes, Mask, Simd, Vec3, Words, each};
 use crate::cpu::render::Tables;
 use crate::cpu::render::shading::Block;
 use crate::lookup::Lookup;
-use crate::plan::{Header, LEAST_PUSH, Path, ROUNDING};
+use crate::plan::{Header, Path};
 
 /// Which elements are worth their coefficients.
 #[derive(Clone, Copy)]
@@ -53,24 +53,26 @@ impl<'a, V: Lanes> Finder<'a, V> {
         Self { tables, anchor: Vec3::of(anchor), elements: Vec::with_capacity(V::COUNT) }
     }
 
-    /// Finds the elements that the lanes of `pending` are in just after `t`.
+    /// Finds the elements that the lanes of `pending` go on in from `heading`.
     #[inline(always)]
     pub fn visit(
         &mut self,
         mut pending: V::Mask,
-        t: V,
-        chord: &Chord<V>,
+        patches: V,
+        Heading { point, tangent, rounding }: Heading<V>,
         wanted: Wanted<V>,
     ) -> Visit<'_, V> {
-        let (plan, anchor, simd) = (self.tables.plan, self.anchor, t.simd());
-        let point = pushed_ahead(chord, t);
+        let (plan, anchor, simd) = (self.tables.plan, self.anchor, patches.simd());
+        // A ray on a face is found beyond it, and so always has some way to go in its element.
+        let point =
+            each!(point, tangent, rounding => point + tangent.lt(0.0).select(-rounding, rounding));
         let mut corners = Corners { low: simd.splat3([0.0; 3]), high: simd.splat3([1.0; 3]) };
         let (mut lanes, mut range) = (simd.no_lanes(), [f32::INFINITY, f32::NEG_INFINITY]);
         self.elements.clear();
         while pending.any() {
             let (patch, on_patch) = match plan.layer.patches.len() {
                 1 => (0, pending),
-                _ => first_patch(pending, chord.patch),
+                _ => first_alike(pending, patches),
             };
             pending = pending & !on_patch;
             let (lookup, records) =
@@ -134,24 +136,13 @@ impl<'a, V: Lanes> Finder<'a, V> {
     }
 }
 
-/// The point at `t`, pushed ahead by more than its rounding error. A ray on a face is then found beyond
-/// it, and always has some way to go in its element.
+/// The number in the first of `lanes`, and all of them that have it.
 #[inline(always)]
-fn pushed_ahead<V: Lanes>(chord: &Chord<V>, t: V) -> Vec3<V> {
-    let (origin, direction) = (chord.origin, chord.direction);
-    each!(origin, direction => {
-        let push = (origin.abs() + (t * direction).abs()) * (ROUNDING * V::Real::EPSILON) + LEAST_PUSH;
-        direction.mul_add(t, origin) + direction.lt(0.0).select(-push, push)
-    })
-}
-
-/// The patch of the first of `lanes`, and all of them that are on it.
-#[inline(always)]
-pub(super) fn first_patch<V: Lanes>(lanes: V::Mask, patches: V) -> (usize, V::Mask) {
-    let (simd, number) = (patches.simd(), patches.lane(lanes.first()));
+pub(super) fn first_alike<V: Lanes>(lanes: V::Mask, numbers: V) -> (usize, V::Mask) {
+    let (simd, number) = (numbers.simd(), numbers.lane(lanes.first()));
     (
         number.into() as usize,
-        lanes & (patches.eq(V::splat(simd, number)) | simd.only_lane(lanes.first())),
+        lanes & (numbers.eq(V::splat(simd, number)) | simd.only_lane(lanes.first())),
     )
 }
 

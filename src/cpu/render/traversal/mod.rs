@@ -1,7 +1,7 @@
 //! From rays to segments, each inside one element.
 //!
 //! Two sequences of intervals lie along a ray: those that clip planes and the trim mesh *keep*, and
-//! *chords* on which it is a straight line in the parameters of one patch. It is drawn on the *runs*
+//! *chords* on which it is a line or a parabola in the parameters of one patch. It is drawn on the *runs*
 //! where they overlap.
 //!
 //! There are two traversals of a run: the ray walk, and element order.
@@ -12,6 +12,7 @@ mod elements;
 mod entry;
 mod finder;
 mod footprint;
+mod map;
 mod ray;
 mod sweep;
 mod tile;

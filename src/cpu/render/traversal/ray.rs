@@ -3,7 +3,7 @@
 use super::trim;
 use crate::base::lanes::{Lanes, Mask, Real, Vec3};
 use crate::cpu::render::shading::{FAR, Line, Pixel};
-use crate::plan::{COINCIDENT, LEAST_RATE, Plan, SLICE_SLACK};
+use crate::plan::{COINCIDENT, LEAST_RATE, Plan, SLICE_SLACK, Window};
 use glam::DVec4;
 
 pub(in crate::cpu::render) struct Ray<V: Lanes> {
@@ -12,6 +12,7 @@ pub(in crate::cpu::render) struct Ray<V: Lanes> {
     /// Everything before this is drawn.
     pub t: V,
     pub far: V,
+    window: Window,
     /// The end of the kept interval that the ray is in.
     pub(super) kept_end: V,
     /// Whether the ray has just come out of the open, through a face with `normal`.
@@ -30,13 +31,14 @@ pub(super) struct Run<V: Lanes> {
 
 impl<V: Lanes> Ray<V> {
     #[inline(always)]
-    pub fn new(line: Line<V>, pixel: Pixel<V>, near: V, far: V) -> Self {
+    pub fn new(line: Line<V>, window: Window, near: V, far: V) -> Self {
         let simd = near.simd();
         Self {
             line,
-            pixel,
-            t: near,
-            far: far.min(FAR),
+            pixel: Pixel::new(simd),
+            t: near.max(window.opens),
+            far: far.min(window.closes),
+            window,
             kept_end: simd.splat(-FAR),
             entering: simd.no_lanes(),
             normal: line.direction,
@@ -73,6 +75,26 @@ impl<V: Lanes> Ray<V> {
             }
             self.far.set(!approaching, self.far.min(t));
         }
+    }
+
+    /// Moves `lanes` on to where they may next meet anything that shows.
+    #[inline(always)]
+    pub(super) fn pass_clear(&mut self, plan: &Plan, lanes: V::Mask) {
+        let (simd, mut next) = (self.t.simd(), self.t);
+        if !plan.volume && !plan.boundary && plan.isosurfaces.is_empty() && !plan.slices.is_empty()
+        {
+            next = simd.splat(FAR);
+            for plane in &plan.slices {
+                let t = self.crossing(plane).0;
+                next.set(self.t.le(t + SLICE_SLACK * V::Real::EPSILON), next.min(t));
+            }
+        } else if self.window.slabs != u32::MAX {
+            let (t, window) = (self.t, self.window);
+            next = V::from_fn(simd, |lane| {
+                window.past_clear(t.lane(lane).into() as f32).unwrap_or(-FAR).into()
+            });
+        }
+        self.t.set(lanes, self.t.max(next));
     }
 
     /// The next run of `lanes`, up to `chord_end` at most. It may have no lanes, though some go on.

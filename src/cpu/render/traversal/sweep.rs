@@ -258,6 +258,7 @@ impl<'a, V: Lanes<Real = f32>> Sweeper<'a, V> {
                 lanes,
                 middle: first + half,
                 half,
+                bend: None,
                 middle_t: start.mul_add(per_length, half_t),
                 half_t,
                 range: [header.least, header.greatest],

@@ -20,14 +20,11 @@ pub(super) fn next_kept<V: Lanes>(placed: &PlacedTrim, lanes: V::Mask, ray: &mut
 
     // The number of crossings ahead tells the side; the nearest of them ends the interval.
     let (mut inside, mut nearest, mut normal) = (simd.no_lanes(), simd.splat(FAR), ray.normal);
-    let mut index = 0;
-    while let Some(node) = bvh.nodes.get(index) {
+    let mut descent = bvh.descent(0);
+    while let Some(node) = bvh.node(&descent) {
         let (entries, exits) = origin.slabs(inverse, simd.splat3(node.low), simd.splat3(node.high));
-        if !(lanes & entries.greatest().max(ray.t).le(exits.least())).any() {
-            index = node.next as usize;
-            continue;
-        }
-        for &[a, b, c] in &bvh.items[node.items()] {
+        let is_met = (lanes & entries.greatest().max(ray.t).le(exits.least())).any();
+        for &[a, b, c] in &bvh.items[bvh.advance(&mut descent, node, is_met)] {
             let (a, b, c) =
                 (simd.splat3(a) - origin, simd.splat3(b) - origin, simd.splat3(c) - origin);
             // The corners as seen along the ray, and twice the area between each edge and the ray.
@@ -45,7 +42,6 @@ pub(super) fn next_kept<V: Lanes>(placed: &PlacedTrim, lanes: V::Mask, ray: &mut
                 nearest.set(ahead, nearest.min(t));
             }
         }
-        index += 1;
     }
     let kept = if placed.trim.outside { !inside } else { inside };
     ray.kept_end.set(lanes, nearest);

@@ -1,14 +1,15 @@
 //! The ray walk: a packet of rays goes from element to element, and looks each one up.
 
 use super::Ray;
-use super::chord::{Chord, Corners};
+use super::chord::{Chord, Corners, Heading};
 use super::curved::{Cursor, Tracker};
 use super::finder::{Finder, Wanted};
+use super::map::noise;
 use super::ray::Run;
 use crate::base::lanes::{Lanes, Mask, Simd, Vec3, each};
 use crate::cpu::render::Tables;
 use crate::cpu::render::shading::{Block, Segment, Shader, Spot};
-use crate::plan::Plan;
+use crate::plan::{Plan, SLIVER};
 
 /// The state of one thread.
 pub(in crate::cpu::render) struct RayWalk<'a, V: Lanes> {
@@ -110,7 +111,10 @@ impl<'a, V: Lanes> RayWalk<'a, V> {
         ray.t.simd().outlined(
             #[inline(always)]
             || {
-                let (t, visit) = (ray.t, self.finder.visit(lanes, ray.t, chord, Wanted::All));
+                let (t, visit) = (
+                    ray.t,
+                    self.finder.visit(lanes, chord.patch, chord.heading(ray.t), Wanted::All),
+                );
                 let (point, scale) = (visit.corners.centred(chord.at(t)), visit.corners.scale());
                 let spot = Spot {
                     lanes,
@@ -136,7 +140,7 @@ impl<'a, V: Lanes> RayWalk<'a, V> {
     /// Shades the segments from `ray.t` to `end`. In one turn each ray passes one element.
     #[inline(always)]
     fn walk(&mut self, mut lanes: V::Mask, end: V, ray: &mut Ray<V>, chord: &Chord<V>) {
-        let (plan, origin, inverse) = (self.plan, chord.origin, chord.direction.safe_recip());
+        let (plan, inverse) = (self.plan, chord.direction.safe_recip());
         lanes = lanes & self.shader.is_translucent(&ray.pixel);
         loop {
             lanes = lanes & ray.t.lt(end);
@@ -149,36 +153,63 @@ impl<'a, V: Lanes> RayWalk<'a, V> {
                     bracket: (!plan.isosurfaces.is_empty()).then_some(ray.pixel.bracket),
                 },
             };
-            let visit = self.finder.visit(lanes, ray.t, chord, wanted);
+            let heading = chord.heading(ray.t);
+            let visit = self.finder.visit(lanes, chord.patch, heading, wanted);
             // Asked only now, so that the processor can start the visit while it still shades the last.
             lanes = lanes & self.shader.is_translucent(&ray.pixel);
-            let (Corners { low, high }, shaded) = (visit.corners, visit.lanes & lanes);
-            let exit = each!(origin, inverse, low, high => (inverse.lt(0.0).select(low, high) - origin) * inverse).least();
-            // A ray can be past its exit only at the end of the parameter box.
-            let exit = ray.t.lt(exit).select(exit.min(end), end);
+            let (shaded, exit) =
+                (visit.lanes & lanes, exit(chord, inverse, &visit.corners, &heading, [ray.t, end]));
             if shaded.any() {
                 visit.load(&mut self.block);
                 let (first, last) =
-                    (visit.corners.centred(chord.at(ray.t)), visit.corners.centred(chord.at(exit)));
-                let (half, half_t) = (
+                    (visit.corners.centred(heading.point), visit.corners.centred(chord.at(exit)));
+                let (half, half_t, scale) = (
                     (last - first) * end.simd().splat(0.5),
                     shaded.select((exit - ray.t) * 0.5, 0.0),
+                    visit.corners.scale(),
                 );
-                let segment = Segment {
+                let mut segment = Segment {
                     lanes: shaded,
                     middle: first + half,
                     half,
+                    bend: None,
                     middle_t: ray.t + half_t,
                     half_t,
                     range: visit.range,
-                    scale: visit.corners.scale(),
+                    scale,
                     gradients: &chord.gradients,
                     block: &self.block,
                     line: &ray.line,
                 };
+                if let Some(bend) = chord.bend {
+                    let bend = bend * scale * (half_t * half_t);
+                    (segment.middle, segment.bend) = (segment.middle - bend, Some(bend));
+                }
                 self.shader.shade(&segment, &mut ray.pixel);
             }
             ray.t.set(lanes, exit);
         }
     }
+}
+
+/// Where a ray that is at `heading` at `t` leaves its element, or else `end`. `inverse` is one over the
+/// direction of a straight chord.
+#[inline(always)]
+fn exit<V: Lanes>(
+    chord: &Chord<V>,
+    inverse: Vec3<V>,
+    corners: &Corners<V>,
+    heading: &Heading<V>,
+    [t, end]: [V; 2],
+) -> V {
+    let Some(bend) = chord.bend else {
+        let (Corners { low, high }, origin) = (*corners, chord.origin);
+        let exits = each!(origin, inverse, low, high => (inverse.lt(0.0).select(low, high) - origin) * inverse);
+        // A ray can be past its exit only at the end of the parameter box.
+        return t.lt(exits.least()).select(exits.least().min(end), end);
+    };
+    let Heading { point, tangent, rounding } = *heading;
+    let exit =
+        t + corners.widened(rounding + rounding).exit(point, tangent, bend).max(noise::<V>());
+    exit.lt(end - SLIVER * noise::<V>()).select(exit, end)
 }

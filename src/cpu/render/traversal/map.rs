@@ -1,0 +1,72 @@
+//! The geometry map near a point, as the tracking of curved rays needs it.
+
+use super::chord::Corners;
+use crate::base::lanes::{Lanes, Real, Simd, Triple, Vec3, each};
+use crate::cpu::render::shading::map_at;
+use crate::model::Patch;
+use crate::plan::{LEAST_STEEPNESS, LEAST_VOLUME, POSITION_ROUNDING, Packed};
+
+/// Rounding noise of a position.
+#[inline(always)]
+pub(super) fn noise<V: Lanes>() -> f32 {
+    POSITION_ROUNDING * V::Real::EPSILON
+}
+
+/// What that noise does to fractions whose gradients are `steepness` long.
+#[inline(always)]
+pub(super) fn blur<V: Lanes>(steepness: Vec3<V>) -> Vec3<V> {
+    each!(steepness => (steepness + LEAST_STEEPNESS) * noise::<V>())
+}
+
+/// The position of a fraction, and the derivatives of each by the other.
+#[derive(Clone, Copy)]
+pub(super) struct Tangent<V> {
+    pub fraction: Vec3<V>,
+    pub position: Vec3<V>,
+    pub jacobian: Triple<V>,
+    pub gradients: Triple<V>,
+}
+
+impl<V: Lanes> Tangent<V> {
+    #[inline(always)]
+    pub fn new(fraction: Vec3<V>, (position, jacobian): (Vec3<V>, Triple<V>)) -> Self {
+        Self { fraction, position, jacobian, gradients: jacobian.inverse(LEAST_VOLUME) }
+    }
+
+    /// The fraction of a position nearby: a step of Newton's method.
+    #[inline(always)]
+    pub fn fraction_of(&self, position: Vec3<V>) -> Vec3<V> {
+        self.fraction + self.gradients.dots(position - self.position)
+    }
+}
+
+/// The elements of all patches of a geometry.
+#[derive(Clone, Copy)]
+pub(super) struct Map<'a, V: Lanes> {
+    pub simd: Simd<V>,
+    pub blocks: &'a Packed<V::Real>,
+    pub patches: &'a [Patch],
+}
+
+impl<V: Lanes> Map<'_, V> {
+    #[inline(always)]
+    pub fn corners(&self, patch: usize, element: usize) -> Corners<V> {
+        let header = self.blocks.records(patch).get(element).header;
+        Corners::of_header(self.simd, header, &self.patches[patch].lookup.keys)
+    }
+
+    /// The position of `fraction` in an element with `corners`, and the columns of the Jacobian.
+    #[inline(always)]
+    pub fn at(
+        &self,
+        [patch, element]: [usize; 2],
+        corners: &Corners<V>,
+        fraction: Vec3<V>,
+    ) -> (Vec3<V>, Triple<V>) {
+        let (coefficients, scale) =
+            (self.blocks.records(patch).get(element).coefficients, corners.scale());
+        let point = (fraction - corners.low) * scale - self.simd.splat3([1.0; 3]);
+        let (position, columns) = map_at(self.blocks, coefficients, point);
+        (position, each!(columns, scale => columns * scale))
+    }
+}

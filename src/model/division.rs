@@ -1,0 +1,211 @@
+//! Halving an element of a geometry until each part has an inverse that is easy to find.
+//!
+//! A part is *regular* once its Jacobian changes little, so that Newton's method converges from anywhere
+//! in it. That never comes about where the Jacobian vanishes: at a doubled point, an axis or a fold.
+//! There halving goes on until the part is *singular*: so thin that an affine map stands for it.
+
+use super::net::Net;
+use crate::Bounds;
+use glam::{BVec3, DMat3, DVec3};
+
+/// How far a tangent of a regular part may stray from its mean, relative to that.
+const GREATEST_CHANGE: f64 = 0.4;
+/// A Jacobian whose columns stray from a frame by less than this, summed over the frame's axes, is sure
+/// to keep its sign.
+const SAFE_CHANGE: f64 = 0.6;
+/// The least determinant of a regular part, over the greatest.
+const LEAST_DETERMINANT: f64 = 0.2;
+/// Directions of unit length that span less volume than this, or area, make no frame for a box.
+const LEAST_SPREAD: f64 = 0.2;
+/// The box of a singular part may stand for points this many tolerances beyond its patch.
+const GREATEST_OVERHANG: f64 = 10.0;
+/// Halvings of one element, over all axes. Rounding could otherwise keep them going.
+const MOST_HALVINGS: usize = 60;
+
+/// A parallelepiped round a net, with an axis for each parameter.
+pub(super) struct Frame {
+    pub centre: DVec3,
+    /// Takes an offset from the centre to coordinates from -1 to 1.
+    pub to_box: DMat3,
+    /// About how much each fraction of the parameter box changes with its coordinate.
+    pub gains: DVec3,
+    /// The axes that do not follow their parameter, as that runs along the others.
+    replaced: BVec3,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Finding {
+    Regular { is_left_handed: bool },
+    Singular,
+}
+
+/// Gives `take` the net and the frame of each part of `net`, until it returns `None`. Singular parts
+/// stray from an affine map by about `tolerance`, and boxes are wider than their part by `margin`.
+pub(super) fn divide(
+    net: Net,
+    tolerance: f64,
+    margin: f64,
+    mut take: impl FnMut(&Net, Frame, Finding) -> Option<()>,
+) -> Option<()> {
+    let mut open = vec![(net, 0)];
+    while let Some((net, halvings)) = open.pop() {
+        let tangents = mean_tangents(&net);
+        let frame = Frame::around(&net, &tangents, margin);
+        match judge(&net, &tangents, &frame, tolerance) {
+            Ok(finding) => take(&net, frame, finding)?,
+            Err(_) if halvings == MOST_HALVINGS => take(&net, frame, Finding::Singular)?,
+            Err(axis) => open.extend(net.halves(axis).map(|half| (half, halvings + 1))),
+        }
+    }
+    Some(())
+}
+
+/// What a net is, or else the axis along which to halve it.
+fn judge(net: &Net, tangents: &DMat3, frame: &Frame, tolerance: f64) -> Result<Finding, usize> {
+    let changes = Changes::of(net, tangents);
+    let mut urgency = changes.relative;
+    if changes.from_mean <= GREATEST_CHANGE {
+        if changes.in_frame <= SAFE_CHANGE && !frame.replaced.any() {
+            return Ok(Finding::Regular { is_left_handed: tangents.determinant() < 0.0 });
+        }
+        // Tangents that are nearly parallel may turn together and yet stay apart.
+        let all = net.determinants();
+        let (sign, greatest) =
+            (all[13].signum(), all.iter().fold(0.0, |most, d| d.abs().max(most)));
+        if all.iter().all(|determinant| sign * determinant > LEAST_DETERMINANT * greatest) {
+            return Ok(Finding::Regular { is_left_handed: sign < 0.0 });
+        }
+        urgency = DVec3::from([1, 3, 9].map(|stride| {
+            let firsts = (0..27).filter(|index| index / stride % 3 < 2);
+            firsts.map(|index| (all[index + stride] - all[index]).abs()).fold(0.0, f64::max)
+        }));
+    }
+    let bends = changes.absolute.cmpgt(DVec3::splat(tolerance));
+    if bends.any() {
+        // Where nothing is urgent, as in an element of no volume, the greatest bend decides.
+        let urgency = urgency / (urgency.max_element() + f64::MIN_POSITIVE)
+            + 1e-3 * changes.absolute / changes.absolute.max_element();
+        return Err(DVec3::select(bends, urgency, DVec3::NEG_ONE).max_position());
+    }
+    let (middle, reach) = (net.span.centre(), frame.gains.abs());
+    let lengths = column_lengths(tangents);
+    let beyond = (reach - middle.min(1.0 - middle)) * lengths / (0.5 * net.span.size());
+    match frame.replaced.any() && beyond.max_element() > GREATEST_OVERHANG * tolerance {
+        true => Err(DVec3::select(frame.replaced, lengths, 0.5 * beyond).max_position()),
+        false => Ok(Finding::Singular),
+    }
+}
+
+/// Per axis half the mean of the four edges from corner to corner.
+fn mean_tangents(net: &Net) -> DMat3 {
+    let corners = net.corners();
+    let [u, v, w] = [1, 2, 4].map(|bit| {
+        let edges = (0..8).filter(|i| i & bit == 0).map(|i| corners[i | bit] - corners[i]);
+        edges.sum::<DVec3>() / 8.0
+    });
+    DMat3::from_cols(u, v, w)
+}
+
+fn column_lengths(matrix: &DMat3) -> DVec3 {
+    DVec3::from([0, 1, 2].map(|axis| matrix.col(axis).length()))
+}
+
+/// How the tangents of a net vary. They lie in the hull of its edges; nearly so, if it has weights.
+#[derive(Default)]
+struct Changes {
+    /// The furthest that one strays from its mean, relative to that: as a length, and summed over the
+    /// frame of the means.
+    from_mean: f64,
+    in_frame: f64,
+    /// Per axis how much any changes along it: relative to itself, and as a distance from an affine map.
+    relative: DVec3,
+    absolute: DVec3,
+}
+
+impl Changes {
+    fn of(net: &Net, tangents: &DMat3) -> Self {
+        let (points, strides, orders) =
+            (net.points().collect::<Vec<_>>(), net.strides(), net.orders);
+        let lengths = column_lengths(tangents) + f64::MIN_POSITIVE;
+        let to_frame = (*tangents * DMat3::from_diagonal(lengths.recip())).inverse();
+        let mut changes = Self::default();
+        for axis in (0..3).filter(|&axis| orders[axis] > 1) {
+            let degree = (orders[axis] - 1) as f64;
+            let edge =
+                |index: usize| 0.5 * degree * (points[index + strides[axis]] - points[index]);
+            let mut counts = orders;
+            counts[axis] -= 1;
+            let (mut stray, mut longest, mut steps, mut skew) = (0f64, 0f64, DVec3::ZERO, 0f64);
+            let rows = (0..counts[2]).flat_map(|w| (0..counts[1]).map(move |v| [v, w]));
+            for at in rows.flat_map(|[v, w]| (0..counts[0]).map(move |u| [u, v, w])) {
+                let index = at[0] + at[1] * strides[1] + at[2] * strides[2];
+                let (own, change) = (edge(index), edge(index) - tangents.col(axis));
+                (stray, longest) =
+                    (stray.max(change.length_squared()), longest.max(own.length_squared()));
+                let in_frame = (to_frame * change).abs().element_sum() / lengths[axis];
+                changes.in_frame = changes.in_frame.max(in_frame);
+                for along in (0..3).filter(|&along| at[along] + 1 < counts[along]) {
+                    steps[along] =
+                        steps[along].max(own.distance_squared(edge(index + strides[along])));
+                }
+                // Weights that grow along the axis make the pace on it uneven.
+                let ratio = net.weight(index + strides[axis]) / net.weight(index);
+                skew = skew.max(degree * (ratio.max(ratio.recip()) - 1.0));
+            }
+            let mut spans =
+                steps.map(f64::sqrt) * DVec3::from(counts.map(|count| (count - 1) as f64));
+            spans[axis] = spans[axis].max(2.0 * skew * lengths[axis]);
+            changes.from_mean = changes.from_mean.max(stray.sqrt() / lengths[axis]).max(skew);
+            changes.relative = changes.relative.max(spans / (longest.sqrt() + f64::MIN_POSITIVE));
+            // A parabola strays an eighth of the change of its tangent from a line, and a twist half.
+            spans[axis] *= 0.25;
+            changes.absolute = changes.absolute.max(0.5 * spans);
+        }
+        changes
+    }
+}
+
+impl Frame {
+    fn around(net: &Net, tangents: &DMat3, margin: f64) -> Self {
+        let (axes, replaced) = independent(tangents);
+        let to_axes = axes.inverse();
+        let hull = Bounds::around(net.points().map(|point| to_axes * point));
+        let reach = 0.5 * hull.size() + margin * column_lengths(&to_axes.transpose());
+        // A parameter that the position says little about must not stray far from its span.
+        let gains =
+            0.5 * net.span.size() * (reach / column_lengths(tangents)).min(DVec3::splat(4.0));
+        Self {
+            centre: axes * hull.centre(),
+            to_box: DMat3::from_diagonal(reach.recip()) * to_axes,
+            gains: DVec3::select(replaced, DVec3::ZERO, gains),
+            replaced,
+        }
+    }
+}
+
+/// The directions of `tangents`, but with normals in the place of those that depend on the others.
+fn independent(tangents: &DMat3) -> (DMat3, BVec3) {
+    let lengths = column_lengths(tangents);
+    let mut axes = [0, 1, 2].map(|axis| tangents.col(axis).normalize_or_zero());
+    let spanned = |a: usize| tangents.col((a + 1) % 3).cross(tangents.col((a + 2) % 3)).length();
+    let last = DVec3::from([0, 1, 2].map(spanned)).max_position();
+    let (mut first, mut second, mut replaced) = ((last + 1) % 3, (last + 2) % 3, [false; 3]);
+    if lengths[first] < lengths[second] {
+        std::mem::swap(&mut first, &mut second);
+    }
+    if axes[first] == DVec3::ZERO {
+        (axes[first], replaced[first]) = (DVec3::X, true);
+    }
+    if axes[first].cross(axes[second]).length() < LEAST_SPREAD {
+        let across = axes[second].reject_from_normalized(axes[first]);
+        let is_noise = across.length() < 1e-9;
+        axes[second] =
+            if is_noise { axes[first].any_orthonormal_vector() } else { across.normalize() };
+        replaced[second] = true;
+    }
+    let normal = axes[first].cross(axes[second]).normalize();
+    if normal.dot(axes[last]).abs() < LEAST_SPREAD {
+        (axes[last], replaced[last]) = (normal, true);
+    }
+    (DMat3::from_cols(axes[0], axes[1], axes[2]), replaced.into())
+}

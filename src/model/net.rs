@@ -1,0 +1,142 @@
+//! The control net of a geometry over a box of its parameters.
+
+use crate::Bounds;
+use crate::spline::Blocks;
+use crate::spline::bernstein::{MAX_ORDER, basis};
+use glam::{DMat3, DVec3, DVec4};
+
+#[derive(Clone)]
+pub(super) struct Net {
+    /// In fractions of the patch's parameter box.
+    pub span: Bounds,
+    pub orders: [usize; 3],
+    /// Each position times its weight, and then the weight; u fastest.
+    weighted: Vec<DVec4>,
+}
+
+impl Net {
+    pub fn whole(blocks: &Blocks, element: usize) -> Self {
+        Self::of_block(blocks, blocks.block(element), &blocks.mesh.element(element))
+    }
+
+    /// Over a box of `parameters` within `element`.
+    pub fn within(blocks: &Blocks, element: usize, parameters: &Bounds) -> Self {
+        Self::of_block(blocks, &blocks.restricted(element, parameters, blocks.orders), parameters)
+    }
+
+    fn of_block(blocks: &Blocks, block: &[f64], parameters: &Bounds) -> Self {
+        let point = |c: &[f64]| DVec3::from_slice(c).extend(*c.get(3).unwrap_or(&1.0));
+        let domain = blocks.mesh.domain();
+        Self {
+            span: Bounds::new(domain.fraction(parameters.min()), domain.fraction(parameters.max())),
+            orders: blocks.orders,
+            weighted: block.chunks_exact(blocks.channels()).map(point).collect(),
+        }
+    }
+
+    /// With positions from the centre of `bounds`, in their diagonals.
+    pub fn in_units_of(mut self, bounds: &Bounds) -> Self {
+        let (centre, scale) =
+            (bounds.centre().extend(0.0), DVec3::splat(bounds.diagonal().recip()));
+        for point in &mut self.weighted {
+            *point = (*point - centre * point.w) * scale.extend(1.0);
+        }
+        self
+    }
+
+    #[inline]
+    pub fn point(&self, index: usize) -> DVec3 {
+        self.weighted[index].truncate() * self.weighted[index].w.recip()
+    }
+
+    pub fn weight(&self, index: usize) -> f64 {
+        self.weighted[index].w
+    }
+
+    pub fn points(&self) -> impl Iterator<Item = DVec3> + Clone {
+        (0..self.weighted.len()).map(|index| self.point(index))
+    }
+
+    /// The geometry lies within it.
+    pub fn hull(&self) -> Bounds {
+        Bounds::around(self.points())
+    }
+
+    /// False only if the geometry stays out of `region`. After so many `halvings`, it is halved
+    /// further while its hull leaves that open.
+    pub fn may_reach(self, region: &Bounds, halvings: usize) -> bool {
+        const MOST_HALVINGS: usize = 6;
+        let is_sure =
+            || halvings == MOST_HALVINGS || self.corners().iter().any(|&at| region.holds(at));
+        self.hull().overlaps(region)
+            && (is_sure()
+                || self
+                    .halves(halvings % 3)
+                    .into_iter()
+                    .any(|half| half.may_reach(region, halvings + 1)))
+    }
+
+    /// These lie on the geometry. The first axis runs fastest.
+    pub fn corners(&self) -> [DVec3; 8] {
+        let last = [0, 1, 2].map(|axis| (self.orders[axis] - 1) * self.strides()[axis]);
+        std::array::from_fn(|i| self.point((0..3).map(|axis| (i >> axis & 1) * last[axis]).sum()))
+    }
+
+    pub fn strides(&self) -> [usize; 3] {
+        [1, self.orders[0], self.orders[0] * self.orders[1]]
+    }
+
+    /// The lower and the upper half along `axis`, by de Casteljau's algorithm.
+    pub fn halves(self, axis: usize) -> [Self; 2] {
+        let (order, stride, middle) = (self.orders[axis], self.strides()[axis], self.span.centre());
+        let (mut lower, mut upper) = (self.clone(), self);
+        (lower.span.high[axis], upper.span.low[axis]) = (middle[axis], middle[axis]);
+        let slabs = (0..lower.weighted.len()).step_by(stride * order);
+        for first in slabs.flat_map(|slab| slab..slab + stride) {
+            for level in 1..order {
+                for at in (0..order - level).map(|i| first + i * stride) {
+                    upper.weighted[at] = upper.weighted[at].midpoint(upper.weighted[at + stride]);
+                }
+                lower.weighted[first + level * stride] = upper.weighted[first];
+            }
+        }
+        [lower, upper]
+    }
+
+    /// The determinant of the Jacobian at the corners, the middles of edges and faces, and the centre.
+    pub fn determinants(&self) -> [f64; 27] {
+        let [along_u, along_v, along_w] =
+            self.orders.map(|order| [0.0, 0.5, 1.0].map(|t| basis(order, t, 1.0)));
+        let [nu, nv, _] = self.orders;
+        let mut all = [0.0; 27];
+        for (i, (u, du)) in along_u.iter().enumerate() {
+            // Each holds the point, and then its derivative along each axis that has been summed over.
+            let mut layers = [[[DVec4::ZERO; 3]; MAX_ORDER]; 3];
+            for (w, layer) in self.weighted.chunks_exact(nu * nv).enumerate() {
+                for (v, row) in layer.chunks_exact(nu).enumerate() {
+                    let [point, slope]: [DVec4; 2] = [u, du]
+                        .map(|shares| row.iter().zip(shares).map(|(c, share)| c * share).sum());
+                    for (layers, (values, slopes)) in layers.iter_mut().zip(&along_v) {
+                        let [a, b, c] = layers[w];
+                        layers[w] =
+                            [a + point * values[v], b + slope * values[v], c + point * slopes[v]];
+                    }
+                }
+            }
+            for (j, k) in (0..3).flat_map(|j| (0..3).map(move |k| (j, k))) {
+                let ((values, slopes), mut jet) = (&along_w[k], [DVec4::ZERO; 4]);
+                for (w, layer) in layers[j][..self.orders[2]].iter().enumerate() {
+                    (0..3).for_each(|part| jet[part] += layer[part] * values[w]);
+                    jet[3] += layer[0] * slopes[w];
+                }
+                let per_weight = jet[0].w.recip();
+                let tangent = |axis: usize| {
+                    (jet[axis] - jet[0] * (jet[axis].w * per_weight)).truncate() * per_weight
+                };
+                all[9 * k + 3 * j + i] =
+                    DMat3::from_cols(tangent(1), tangent(2), tangent(3)).determinant();
+            }
+        }
+        all
+    }
+}

@@ -6,6 +6,7 @@ Usage: pvpython benches/paraview_frame.py LRVis.so [cpu] [gpu]
 import sys
 import time
 from pathlib import Path
+from typing import Any
 
 from paraview import simple as pv
 
@@ -23,6 +24,13 @@ def quickest_frame(view: object) -> float:
         pv.Render(view)
         times.append(time.perf_counter() - start)
     return min(times)
+
+
+def empty_frame(view: object, display: Any) -> float:
+    display.Visibility = 0
+    seconds = quickest_frame(view)
+    display.Visibility = 1
+    return seconds
 
 
 def main() -> None:
@@ -43,11 +51,14 @@ def main() -> None:
         display.LRDevice = device.upper()
         arguments = [*SCAN, *SCENE.arguments(), "--size={}x{}".format(*SIZE), f"--device={device}"]
         # They take turns, so that both meet the same load on the machine.
-        rounds = [(ours.seconds(*arguments), quickest_frame(view)) for _ in range(ROUNDS)]
-        library, inside = map(min, zip(*rounds, strict=True))
-        times = [f"{1e3 * seconds:,.0f} ms" for seconds in (library, inside)]
-        more = f"**{inside / library - 1:.0%}**"
-        print(display.LRDeviceInUse, display.LRTransportInUse, *times, more, sep="\t")
+        rounds = [
+            (ours.seconds(*arguments), empty_frame(view, display), quickest_frame(view))
+            for _ in range(ROUNDS)
+        ]
+        library, empty, inside = map(min, zip(*rounds, strict=True))
+        times = [f"{1e3 * seconds:,.0f} ms" for seconds in (library, inside, empty)]
+        more = [f"**{seconds / library - 1:.0%}**" for seconds in (inside, inside - empty)]
+        print(display.LRDeviceInUse, display.LRTransportInUse, *times, *more, sep="\t")
 
 
 main()

@@ -265,7 +265,7 @@ def cycles() -> Rows:
 
 
 def paraview() -> Rows:
-    yield ["back end", "images are", "library", "ParaView", "more"]
+    yield ["back end", "images are", "library", "ParaView", "empty view", "more", "beyond that"]
     script, plugin = ROOT / "benches/paraview_frame.py", os.environ["LRVIS_PLUGIN"]
     command = ["pvpython", str(script), plugin, "cpu", "gpu"]
     rows = subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout

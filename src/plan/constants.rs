@@ -78,6 +78,8 @@ shared_constants! {
     TIE = 16.0;
     /// The boxes of singular parts may stand out of their shape by this much along a ray.
     SINGULAR_ROUGHNESS = 2e-4;
+    /// The normals of two parts are those of one smooth face if their cosine is more than this.
+    SAME_FACE = 0.99;
     /// A regular part strays from its tangent by at most this times a step, times the share of its half
     /// width that the step is.
     PART_BEND = 0.5;

@@ -279,3 +279,41 @@ fn where_patches_overlap_the_first_counts() {
         assert_same_picture(&found, &expected, device.name());
     }
 }
+
+#[test]
+fn a_very_wide_camera_loses_no_ray() {
+    let view = perspective(dvec3(0.7, 0.1, 0.2), -EYE, 178.0);
+    assert_lengths(&ramp_on(vec![ball()]), &haze(1.0), &view, 2e-3, |ray| {
+        common_length(&[ray.in_round(1.0, DVec3::ONE)])
+    });
+}
+
+#[test]
+fn a_smooth_face_shows_no_edges_but_those_of_its_elements() {
+    // One element, whose four upright edges lie flat in the side of a cylinder, on the diagonals.
+    let point = |i: usize| {
+        let p = position(i, [3, 3, 2]) - dvec3(1.0, 1.0, 0.0);
+        let weight = if p.x.abs() + p.y.abs() == 1.0 { 0.5f64.sqrt() } else { 1.0 };
+        (p.truncate().normalize_or_zero()).extend(p.z * weight).extend(weight).to_array()
+    };
+    let points: Vec<f64> = (0..18).flat_map(point).collect();
+    let cylinder = Spline::from_homogeneous(Basis::bezier([2, 2, 1], &[UNIT]).unwrap(), 4, &points);
+    let solid = Model::from_geometry(vec![cylinder.unwrap()]).unwrap().field(None, 0).unwrap();
+    let (mut edged, target) = (RenderOptions::default(), dvec3(0.5f64.sqrt(), 0.5f64.sqrt(), 0.5));
+    (edged.boundary, edged.edge_width) = (true, 1.0);
+    let view = parallel(target + dvec3(3.0, 2.5, 0.7), target, 0.4, 200);
+    for device in devices() {
+        let [plain, found] = [&RenderOptions::default(), &edged]
+            .map(|look| on_black(&draw(device, &solid, look, &view)));
+        let changed =
+            rays(&view).into_iter().zip(plain.iter().zip(found)).filter(|(_, (a, b))| *a != b);
+        let distances = changed.map(|(ray, _)| {
+            (ray.at(ray.in_round(1.0, dvec3(1.0, 1.0, 0.0))[0]) - target).truncate().length()
+        });
+        let pixels: Vec<f64> = distances.map(|distance| distance / 0.004).collect();
+        assert!(
+            pixels.len() > 200 && pixels.iter().all(|&apart| apart < 2.0),
+            "{device:?}: {pixels:.1?}"
+        );
+    }
+}

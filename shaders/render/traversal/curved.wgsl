@@ -33,12 +33,19 @@ struct Trial {
 var<private> cursor: Cursor;
 
 fn first_chord() {
+    // A wide camera's ray may start so far out that its points would be coarser than the noise.
+    if dot(line.origin, line.origin) > 1.0 {
+        line.moved = -dot(line.origin, line.direction) / (line.speed * line.speed);
+        line.origin += line.moved * line.direction;
+        ray.t -= line.moved;
+        ray.far -= line.moved;
+    }
     chord.end = -FAR;
     cursor.t = -FAR;
 }
 
 fn touching() -> f32 {
-    return GAP * u.tolerance + 2.0 * TIE * NOISE;
+    return GAP * u.tolerance / line.speed + 2.0 * TIE * NOISE;
 }
 
 // Whether the ray is past its chord, and cannot go on from the cursor. It first passes over clear space.
@@ -69,12 +76,11 @@ fn enter_shape() {
             break;
         }
     }
+    let part = parts_items(entry.part);
     // The chord reaches back over a gap between patches that touch.
     if ray.t < entry.first && !(goes_on && entry.first <= ray.t + touching()) {
-        enter(min(entry.first, ray.far), entry.normal);
+        enter(min(entry.first, ray.far), aligned(entry, part));
     }
-    let part = parts_items(entry.part);
-    // These are the very gradients that gave the normal, so the face is not taken for an edge.
     let gradients = scale_columns(entry.gradients, select(vec3f(1.0), gains_of(part), is_singular(part)));
     cursor = Cursor(gradients, entry.fraction, entry.t, FIRST_STEP, cursor.limit, entry.element, select(UNDER_WAY, LOST, is_singular(part)));
     chord.patch_index = part.patch_index;
@@ -83,6 +89,17 @@ fn enter_shape() {
         let length = least(through_box(part)[1]) - entry.t;
         lay(Trial(length, line.direction * gradients, vec3f(0.0), gradients, 1.0), length);
     }
+}
+
+// The entry's normal, or that of its element's nearest face if it is much the same.
+fn aligned(entry: Entry, part: Part) -> vec3f {
+    let site = maps_patch(part.patch_index);
+    let corners = corners_of(site, maps_element(site, part.element));
+    let depths = min(entry.fraction - corners.low, corners.high - entry.fraction) / (column_lengths(entry.gradients) + TINY);
+    let is_nearest = depths == vec3f(least(depths));
+    let own = select(select(entry.gradients[0], entry.gradients[1], is_nearest.y), entry.gradients[2], is_nearest.z);
+    let is_same = abs(dot(entry.normal, own)) > SAME_FACE * length(entry.normal) * length(own);
+    return select(entry.normal, own, is_same && !is_singular(part));
 }
 
 // Makes the first `length` of `trial` the chord, and moves the cursor to its end.
@@ -106,7 +123,7 @@ fn advance(site: Patch) {
     if !(fits && 2.0 * trial.length < cursor.step && growth > 2.0) {
         cursor.step = tried * select(growth, sqrt(growth), fits);
     }
-    let least_length = max(STALLED_STEP * u.tolerance, 2.0 * NOISE);
+    let least_length = max(STALLED_STEP * u.tolerance / line.speed, 2.0 * NOISE);
     if !fits {
         if tried > least_length {
             return;

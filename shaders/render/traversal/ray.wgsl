@@ -78,9 +78,9 @@ fn clip_ray() {
 fn pass_clear() {
 #if WALKS
     let width = (shown.closes - shown.opens) / f32(SLABS);
-    let slab = min(u32(max(ray.t - shown.opens, 0.0) / width), u32(SLABS) - 1u);
+    let slab = min(u32(max(ray.t + line.moved - shown.opens, 0.0) / width), u32(SLABS) - 1u);
     let clear = countTrailingZeros(shown.slabs >> slab);
-    ray.t = select(ray.t, shown.opens + width * f32(slab + clear), clear > 1u);
+    ray.t = select(ray.t, shown.opens - line.moved + width * f32(slab + clear), clear > 1u);
 #else
     if u.filled_boundary == 0u && u.slice_count > 0u && ray.t <= ray.far {
         var next = FAR;

@@ -2,7 +2,7 @@
 
 use super::Ray;
 use crate::base::lanes::{Lanes, Mask, Real, Simd, TINY, Triple, Vec3, Words, each};
-use crate::cpu::render::shading::{FAR, Gradients};
+use crate::cpu::render::shading::{FAR, Gradients, Line};
 use crate::lookup::Keys;
 use crate::plan::{FURTHEST_RESTART, Header, LEAST_PUSH, Path, Plan, ROUNDING};
 
@@ -130,6 +130,11 @@ impl<V: Lanes> Chord<V> {
         let simd = ray.t.simd();
         let (zero, none) = (simd.zero(), simd.splat3([0.0; 3]));
         let Path::Straight { anchor, offset, from_space } = &plan.path else {
+            // A wide camera's ray may start so far out that its points would be coarser than the noise.
+            let Line { origin, direction, speed, .. } = ray.line;
+            ray.restart(
+                origin.dot(origin).gt(1.0).select(-origin.dot(direction) / (speed * speed), 0.0),
+            );
             let gradients =
                 Gradients { at_start: Vec3::all(none), start: zero, rates: Some(Vec3::all(none)) };
             return Self {
@@ -161,8 +166,7 @@ impl<V: Lanes> Chord<V> {
             let (first, last) = (inverse.lt(0.0).select(high, low), inverse.lt(0.0).select(low, high));
             (ahead & entries.eq(moved)).select(first, (behind & exits.eq(moved)).select(last, origin))
         });
-        (ray.line.origin, ray.line.moved) = (ray.line.at(moved), moved);
-        (ray.t, ray.far) = (ray.t - moved, ray.far - moved);
+        ray.restart(moved);
 
         let (entries, exits) = origin.slabs(inverse, low, high);
         let (entry, mut normal) = (entries.greatest(), gradients.x);

@@ -16,7 +16,7 @@ use crate::model::{Parts, SINGULAR_RANK};
 use crate::plan::{
     CHORD_SAFETY, CHORD_TURNS, CLEARANCE_SHARE, CUBIC_ERROR, EXIT_AIM, EXIT_MARGIN, FIRST_STEP,
     GAP, GREATEST_CORRECTION, GREATEST_GROWTH, GREATEST_STRETCH, LEAST_GROWTH, Path, Plan,
-    SETTLED_SHARE, SETTLED_TOLERANCES, STALLED_STEP, TIE,
+    SAME_FACE, SETTLED_SHARE, SETTLED_TOLERANCES, STALLED_STEP, TIE,
 };
 
 /// The end of the last chord.
@@ -51,6 +51,20 @@ impl<V: Lanes> Cursor<V> {
             step: zero,
             limit: simd.splat(FAR),
         }
+    }
+
+    /// `normal`, or that of the element's nearest face if it is much the same. Another part may have given
+    /// the first, and the least difference would make that face an edge.
+    #[inline(always)]
+    fn aligned(&self, lanes: V::Mask, mut normal: Vec3<V>) -> Vec3<V> {
+        let (&Self { fraction, gradients, corners: Corners { low, high }, .. }, mut own) =
+            (self, self.gradients.x);
+        let depths = each!(fraction, gradients, low, high => (fraction - low).min(high - fraction) / gradients.length());
+        own.set(depths.y.eq(depths.least()), gradients.y);
+        own.set(depths.z.eq(depths.least()), gradients.z);
+        normal
+            .set(lanes & normal.dot(own).abs().gt(normal.length() * own.length() * SAME_FACE), own);
+        normal
     }
 }
 
@@ -98,7 +112,8 @@ impl<'a, V: Lanes> Tracker<'a, V> {
         cursor: &mut Cursor<V>,
         chord: &mut Chord<V>,
     ) {
-        let touching = GAP * self.tolerance + 2.0 * TIE * noise::<V>();
+        let touching =
+            ray.line.speed.recip().mul_add(GAP * self.tolerance, 2.0 * TIE * noise::<V>());
         ray.pass_clear(self.plan, lanes);
         loop {
             lanes = lanes & ray.t.lt(ray.far) & chord.end.le(ray.t);
@@ -164,25 +179,23 @@ impl<'a, V: Lanes> Tracker<'a, V> {
             self.come_into(alike, numbers, cursor);
             pending = pending & !alike;
         }
-        // These are the very gradients that gave the normal, so the face is not taken for an edge.
         cursor.gradients.set_each(regular, entry.gradients);
         cursor.fresh = cursor.fresh & !lanes;
         let mut pending = singular;
         while pending.any() {
             let number = entry.part.word(pending.first());
-            let (alike, in_box) = (
-                pending & entry.part.equals(number),
-                InBox::new(&self.parts.bvh.items[number as usize], &ray.line),
-            );
+            let (alike, part) =
+                (pending & entry.part.equals(number), &self.parts.bvh.items[number as usize]);
+            let in_box = InBox::new(part, &ray.line);
             let (axes, gains) = (in_box.axes, in_box.gains);
             let gradients = each!(axes, gains => axes * gains);
-            cursor.gradients.set_each(alike, gradients);
             let (length, direction) = (in_box.exit - cursor.t, gradients.dots(ray.line.direction));
+            cursor.gradients.set_each(alike, gradients);
             Trial { length, direction, bend: simd.splat3([0.0; 3]), gradients }
                 .lay(alike, length, cursor, chord);
             pending = pending & !alike;
         }
-        (entry.first, entry.normal)
+        (entry.first, cursor.aligned(regular, entry.normal))
     }
 
     #[inline(always)]
@@ -229,7 +242,7 @@ impl<'a, V: Lanes> Tracker<'a, V> {
         cursor.step.set(lanes & !is_cut_short, tried * fits.select(growth.sqrt(), growth));
 
         // Where no chord fits, the ray keeps its parameters for a moment.
-        let least = (STALLED_STEP * self.tolerance).max(2.0 * noise::<V>());
+        let least = (line.speed.recip() * (STALLED_STEP * self.tolerance)).max(2.0 * noise::<V>());
         let (stalls, none) = (lanes & !fits & !tried.gt(least), simd.splat3([0.0; 3]));
         trial.length.set(stalls, least);
         trial.direction.set(stalls, none);

@@ -85,8 +85,34 @@ impl<V: Lanes> InBox<V> {
 impl<V: Lanes> Entry<V> {
     #[inline(always)]
     pub fn find(map: &Map<V>, parts: &Parts, line: &Line<V>, query: &Query<V>) -> Self {
+        let mut entry = Self::none(map.simd);
+        // Most rays that leave one of many patches are in the next already, and a point is quick to find.
+        let has_neighbours = map.patches.len() > 1 && !parts.overlap && query.leaving.0.any();
+        for at_once in [true, false].into_iter().skip(usize::from(!has_neighbours)) {
+            let (lanes, until) = if at_once {
+                (query.leaving.0, query.from)
+            } else {
+                (query.lanes & !entry.lanes, query.until)
+            };
+            if lanes.any() {
+                entry.search(map, parts, line, &Query { lanes, until, ..*query }, at_once);
+            }
+        }
+        entry
+    }
+
+    /// Takes in the hits of `query`; if `at_once`, only those in regular parts of other patches.
+    #[inline(always)]
+    fn search(
+        &mut self,
+        map: &Map<V>,
+        parts: &Parts,
+        line: &Line<V>,
+        query: &Query<V>,
+        at_once: bool,
+    ) {
         let (simd, bvh, inverse) = (map.simd, &parts.bvh, line.direction.safe_recip());
-        let (mut entry, mut seeking, mut until) = (Self::none(simd), query.lanes, query.until);
+        let (mut seeking, mut until) = (query.lanes, query.until);
         let backwards = each!(inverse => (inverse.lt(0.0).bits() >> seeking.first() & 1) as usize);
         let mut descent = bvh.descent(backwards.x | backwards.y << 1 | backwards.z << 2);
         while let Some(node) = bvh.node(&descent) {
@@ -95,6 +121,11 @@ impl<V: Lanes> Entry<V> {
             let near = seeking & entries.greatest().max(query.from).le(exits.least().min(until));
             for number in bvh.advance(&mut descent, node, near.any()) {
                 let part = &bvh.items[number];
+                let near =
+                    if at_once { near & !query.leaving.1.eq(part.patch as f32) } else { near };
+                if !near.any() || at_once && part.is_singular() {
+                    continue;
+                }
                 let in_box = InBox::new(part, line);
                 let window = [in_box.entries.greatest().max(query.from), in_box.exit.min(until)];
                 let lanes = near & window[0].le(window[1]) & query.below.gt(part.rank as f32);
@@ -112,17 +143,16 @@ impl<V: Lanes> Entry<V> {
                     },
                     false => meet(map, part, &in_box, lanes, window, line, query),
                 };
-                entry.take(&hit, part, number);
-                until = until.min(entry.doubt.max(entry.first + TIE * noise::<V>()));
+                self.take(&hit, part, number);
+                until = until.min(self.doubt.max(self.first + TIE * noise::<V>()));
                 if part.is_sound() && !parts.overlap {
                     seeking = seeking & !(hit.lanes & hit.t.le(query.from));
                     if !seeking.any() {
-                        return entry;
+                        return;
                     }
                 }
             }
         }
-        entry
     }
 
     #[inline(always)]

@@ -45,6 +45,13 @@ impl<V: Lanes> Ray<V> {
         }
     }
 
+    /// Counts `t` from the point that is now at `moved`.
+    #[inline(always)]
+    pub(super) fn restart(&mut self, moved: V) {
+        (self.line.origin, self.line.moved) = (self.line.at(moved), moved);
+        (self.t, self.far) = (self.t - moved, self.far - moved);
+    }
+
     /// Passes over the open up to `t`, where it meets a face with `normal`.
     #[inline(always)]
     pub(super) fn enter(&mut self, lanes: V::Mask, t: V, normal: Vec3<V>) {
@@ -89,10 +96,10 @@ impl<V: Lanes> Ray<V> {
                 next.set(self.t.le(t + SLICE_SLACK * V::Real::EPSILON), next.min(t));
             }
         } else if self.window.slabs != u32::MAX {
-            let (t, window) = (self.t, self.window);
+            let (t, window) = (self.t + self.line.moved, self.window);
             next = V::from_fn(simd, |lane| {
                 window.past_clear(t.lane(lane).into() as f32).unwrap_or(-FAR).into()
-            });
+            }) - self.line.moved;
         }
         self.t.set(lanes, self.t.max(next));
     }

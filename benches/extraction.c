@@ -6,9 +6,7 @@
 //   rational  with weights
 //   check, step, deform, draw
 //             also checks it, hands over new values, displaces it, or draws extraction.png at 720p
-// Build, after `cargo build --release`:
-//   cc -O2 -Iinclude benches/extraction.c -Ltarget/release -Wl,-rpath,"$PWD/target/release"
-//      -llrvis -lm -o target/extraction
+// `benches/run operators` builds and runs it.
 
 #include <lrvis.h>
 #include <math.h>

@@ -26,10 +26,12 @@ def quickest_frame(view: object) -> float:
     return min(times)
 
 
-def empty_frame(view: object, display: Any) -> float:
-    display.Visibility = 0
-    seconds = quickest_frame(view)
-    display.Visibility = 1
+def frames(view: Any, display: Any) -> list[float]:
+    """Of the same picture as the library's, of an empty view, and with ParaView's smoothing."""
+    seconds = []
+    for is_shown, is_smoothed in [(1, 0), (0, 0), (1, 1)]:
+        display.Visibility, view.UseFXAA = is_shown, is_smoothed
+        seconds.append(quickest_frame(view))
     return seconds
 
 
@@ -51,14 +53,11 @@ def main() -> None:
         display.LRDevice = device.upper()
         arguments = [*SCAN, *SCENE.arguments(), "--size={}x{}".format(*SIZE), f"--device={device}"]
         # They take turns, so that both meet the same load on the machine.
-        rounds = [
-            (ours.seconds(*arguments), empty_frame(view, display), quickest_frame(view))
-            for _ in range(ROUNDS)
-        ]
-        library, empty, inside = map(min, zip(*rounds, strict=True))
-        times = [f"{1e3 * seconds:,.0f} ms" for seconds in (library, inside, empty)]
-        more = [f"**{seconds / library - 1:.0%}**" for seconds in (inside, inside - empty)]
-        print(display.LRDeviceInUse, display.LRTransportInUse, *times, *more, sep="\t")
+        rounds = [(ours.seconds(*arguments), *frames(view, display)) for _ in range(ROUNDS)]
+        least = [min(found) for found in zip(*rounds, strict=True)]
+        cells = [f"{1e3 * seconds:,.0f} ms" for seconds in least]
+        cells.insert(2, f"**{least[1] / least[0] - 1:.0%}**")
+        print(display.LRDeviceInUse, display.LRTransportInUse, *cells, sep="\t")
 
 
 main()

@@ -245,6 +245,19 @@ def curved() -> Rows:
         yield [name, ms(bent), ms(plain), times(bent / plain)]
 
 
+def operators() -> Rows:
+    stages = ["basis", "model", "field", "first frame", "next frame"]
+    yield ["elements", *stages, "peak memory"]
+    program, library = SCRATCH / "extraction", ROOT / "target/release/liblrvis.a"
+    sources = [f"-I{ROOT / 'include'}", ROOT / "benches/extraction.c", library]
+    ours.run("-O2", *sources, "-lm", "-ldl", "-lpthread", "-o", program, program=Path("cc"))
+    for side in (50, 100):
+        command = [str(program), str(side), "draw"]
+        report = subprocess.check_output(command, cwd=SCRATCH, text=True)
+        found = np.array(re.findall(r"([\d.]+) s +peak +([\d.]+) MB", report), dtype=float)
+        yield [f"{side**3:,}", *map(ms, found[:, 0]), f"{found[-1, 1]:,.0f} MB"]
+
+
 def cycles() -> Rows:
     yield ["work", "cycles", "multiply-adds of the spline alone"]
     (clock, *_) = re.findall(r"cpu MHz\s*: ([\d.]+)", Path("/proc/cpuinfo").read_text())
@@ -265,7 +278,7 @@ def cycles() -> Rows:
 
 
 def paraview() -> Rows:
-    yield ["back end", "images are", "library", "ParaView", "empty view", "more", "beyond that"]
+    yield ["back end", "images are", "library", "ParaView", "more", "empty view", "with FXAA"]
     script, plugin = ROOT / "benches/paraview_frame.py", os.environ["LRVIS_PLUGIN"]
     command = ["pvpython", str(script), plugin, "cpu", "gpu"]
     rows = subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
@@ -273,7 +286,7 @@ def paraview() -> Rows:
 
 
 MEASURES = [headline, frames, released, paraview, paper, points, lines]
-MEASURES += [loading, start, threads, size, curved, cycles]
+MEASURES += [loading, start, threads, size, curved, operators, cycles]
 TABLES: dict[str, Callable[[], Rows]] = {measure.__name__: measure for measure in MEASURES}
 
 

@@ -347,13 +347,13 @@ fn survey(cases: impl Iterator<Item = (String, Subject, View)>) {
     assert!(count > 0 && failed == 0, "{failed} of {count} shapes fail");
 }
 
-/// `LRVIS_SEEDS=FIRST..END` chooses other shapes.
+/// `LRVIS_SHAPE_SEEDS=FIRST..END` chooses other shapes.
 #[test]
 fn no_point_and_no_pixel_is_lost() {
     let eyes = [-3.0..3.0, -3.0..3.0, -3.0..3.0]
         .prop_map(DVec3::from)
         .prop_filter("too near", |eye| eye.length() > 0.2);
-    let seeds = std::env::var("LRVIS_SEEDS").unwrap_or("0..24".into());
+    let seeds = std::env::var("LRVIS_SHAPE_SEEDS").unwrap_or("0..24".into());
     let (first, end) = seeds.split_once("..").unwrap();
     let (inputs, mut runner) = ((recipes(), eyes, any::<bool>()), runner(1));
     let all = (0..end.parse().unwrap())

@@ -111,7 +111,7 @@ impl Shape {
             let mut tolerance = SINGULAR_TOLERANCE * (30.0 * slenderness).min(1.0);
             let (items, hulls) = loop {
                 match self.divided(tolerance) {
-                    Some(all) => break all.into_iter().unzip::<_, _, Vec<_>, Vec<_>>(),
+                    Some(all) => break all,
                     None => tolerance *= 4.0,
                 }
             };
@@ -122,8 +122,10 @@ impl Shape {
         })
     }
 
-    /// All parts, each with its hull; `None` if they are too many.
-    fn divided(&self, tolerance: f64) -> Option<Vec<(Part, [Vec3; 2])>> {
+    /// All parts, and the hull of each; `None` if they are too many.
+    fn divided(&self, tolerance: f64) -> Option<(Vec<Part>, Vec<[Vec3; 2]>)> {
+        /// Patches at a time. With all at once, the threads' own lists would double the memory.
+        const BATCH: usize = 1 << 14;
         let elements: usize = self.map.patches.iter().map(|patch| patch.blocks.mesh.len()).sum();
         let (most, count) = (PARTS_TO_SPARE + PARTS_PER_ELEMENT * elements, AtomicUsize::new(0));
         let of_patch = |(patch, Patch { blocks, .. }): (usize, &Patch)| {
@@ -155,7 +157,12 @@ impl Shape {
             rank_by_most(&mut parts);
             parts
         };
-        let all = self.map.patches.par_iter().enumerate().flat_map_iter(of_patch).collect();
+        let mut all = (Vec::with_capacity(elements), Vec::with_capacity(elements));
+        for (batch, patches) in self.map.patches.chunks(BATCH).enumerate() {
+            let numbered =
+                patches.par_iter().enumerate().map(|(i, patch)| (batch * BATCH + i, patch));
+            all.extend(numbered.flat_map_iter(of_patch).collect::<Vec<_>>());
+        }
         (count.into_inner() <= most).then_some(all)
     }
 

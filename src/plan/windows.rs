@@ -233,3 +233,40 @@ fn runs(all: Range<usize>, is_small: &impl Fn(Range<usize>) -> bool) -> Vec<Rang
     let middle = all.start + all.len() / 2;
     [runs(all.start..middle, is_small), runs(middle..all.end, is_small)].concat()
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::base::grid_position;
+    use crate::plan::FramePlan;
+    use crate::*;
+
+    #[test]
+    fn many_patches_get_windows_that_hide_nothing() {
+        const SIDE: usize = 33;
+        let basis = Basis::bezier([1; 3], &[Bounds::UNIT]).unwrap();
+        let cube = |index: usize| {
+            let at = grid_position(index, [SIDE; 3]);
+            let corners = (0..24).map(|i| (at[i % 3] + ((i / 3) >> (i % 3) & 1)) as f64).collect();
+            let value = f64::from(at.iter().all(|i| (11..22).contains(i)));
+            let spline =
+                |components, numbers| Spline::new(basis.clone(), components, numbers).unwrap();
+            (spline(3, corners), spline(1, vec![value; 8]))
+        };
+        let (geometry, values) = (0..SIDE.pow(3)).map(cube).unzip();
+        let model = Model::from_geometry(geometry).unwrap().with_field("f", values).unwrap();
+        let (field, options, size) =
+            (model.field(None, 0).unwrap(), RenderOptions::default(), [256; 2]);
+        let camera = Camera::framing(&field.bounds(), size, [0.0, 0.0, 1.0], Projection::default());
+        let (scene, view) = (Scene::of_field(&field, &options), View::new(camera, size));
+        let windows = FramePlan::new(&scene, &view).unwrap().field.unwrap().windows;
+        let open = windows.all.iter().filter(|window| window.opens < window.closes).count();
+        assert!(open > 0 && open < windows.all.len() / 4, "{open} of {}", windows.all.len());
+
+        let unskipped = RenderOptions { skipping: false, ..options.clone() };
+        let cpu = Device::new(DeviceKind::Cpu).unwrap();
+        let [found, expected] = [scene, Scene::of_field(&field, &unskipped)]
+            .map(|scene| cpu.render(&scene, &view).unwrap().colour);
+        assert!(expected.iter().any(|pixel| pixel[3] > 0.1));
+        assert!(found.iter().zip(&expected).all(|(a, b)| (a[3] - b[3]).abs() < 1.0 / 255.0));
+    }
+}

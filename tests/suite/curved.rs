@@ -317,3 +317,24 @@ fn a_smooth_face_shows_no_edges_but_those_of_its_elements() {
         );
     }
 }
+
+#[test]
+fn a_fold_shows_its_upright_sheet_from_either_side() {
+    // The map passes x = 1.05 at this u, and again on its way back at 0.95.
+    const UPRIGHT: f32 = 0.6647;
+    let model = Model::from_geometry(vec![uneven_cube([0.0, 0.4, 1.5, 1.0])]).unwrap();
+    let model = model.with_field("u", vec![spline([1; 3], &[UNIT], |u| [u.x])]).unwrap();
+    let (field, target, mut options) =
+        (model.field(None, 0).unwrap(), dvec3(1.05, 0.5, 0.5), haze(1.0));
+    options.transfer = Some(greys([0.0, 1.0], &[(0.0, 0.5)]));
+    options.slices = vec![Plane { origin: target.into(), normal: [1.0, 0.0, 0.0] }];
+    for (device, side) in devices().into_iter().flat_map(|device| [(device, 1.0), (device, -1.0)]) {
+        let view = parallel(target + side * dvec3(3.0, 0.4, 0.3), target, 0.3, 32);
+        for [red, _, _, opacity] in draw(device, &field, &options, &view).colour {
+            assert!(
+                opacity == 1.0 && (red - UPRIGHT).abs() < 1e-3,
+                "{device:?}: {red} of {opacity}"
+            );
+        }
+    }
+}

@@ -75,6 +75,12 @@ impl Bounds {
         (point - self.min()) / self.size()
     }
 
+    /// `part` in fractions of this box.
+    #[inline(always)]
+    pub(crate) fn fractions(&self, part: &Self) -> Self {
+        Self::new(self.fraction(part.min()), self.fraction(part.max()))
+    }
+
     /// The eight corners, the first axis fastest.
     pub(crate) fn corners(&self) -> [DVec3; 8] {
         std::array::from_fn(|i| self.at(DVec3::from([0, 1, 2].map(|axis| (i >> axis & 1) as f64))))

@@ -66,7 +66,7 @@ impl Element {
         // The coefficients and the cell are then waited for together.
         blocks.prefetch(guess);
         let (number, own) = lookup.confirm(guess, point);
-        let bounds = Bounds::new(domain.fraction(own.min()), domain.fraction(own.max()));
+        let bounds = domain.fractions(&own);
         Self { number: number as u32, bounds, rates: bounds.size().recip() }
     }
 }

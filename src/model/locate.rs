@@ -178,9 +178,7 @@ impl Solver<'_> {
     ) -> Option<Site> {
         let (patch, element, span) = (part.patch as usize, part.element as usize, part.span());
         let mesh = &self.shape.map.patches[patch].blocks.mesh;
-        let own = mesh.element(element);
-        let within =
-            Bounds::new(mesh.domain().fraction(own.min()), mesh.domain().fraction(own.max()));
+        let within = mesh.domain().fractions(&mesh.element(element));
         let attempt = Attempt {
             patch,
             element: Some(element),

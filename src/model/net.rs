@@ -2,7 +2,7 @@
 
 use crate::Bounds;
 use crate::spline::Blocks;
-use crate::spline::bernstein::{MAX_ORDER, basis};
+use crate::spline::bernstein::{MAX_ORDER, basis, halves};
 use glam::{DMat3, DVec3, DVec4};
 
 #[derive(Clone)]
@@ -25,12 +25,10 @@ impl Net {
     }
 
     fn of_block(blocks: &Blocks, block: &[f64], parameters: &Bounds) -> Self {
-        let point = |c: &[f64]| DVec3::from_slice(c).extend(*c.get(3).unwrap_or(&1.0));
-        let domain = blocks.mesh.domain();
         Self {
-            span: Bounds::new(domain.fraction(parameters.min()), domain.fraction(parameters.max())),
+            span: blocks.mesh.domain().fractions(parameters),
             orders: blocks.orders,
-            weighted: block.chunks_exact(blocks.channels()).map(point).collect(),
+            weighted: blocks.weighted_points(block),
         }
     }
 
@@ -86,20 +84,12 @@ impl Net {
         [1, self.orders[0], self.orders[0] * self.orders[1]]
     }
 
-    /// The lower and the upper half along `axis`, by de Casteljau's algorithm.
+    /// The lower and the upper half along `axis`.
     pub fn halves(self, axis: usize) -> [Self; 2] {
-        let (order, stride, middle) = (self.orders[axis], self.strides()[axis], self.span.centre());
-        let (mut lower, mut upper) = (self.clone(), self);
+        let (orders, stride, middle) = (self.orders, self.strides()[axis], self.span.centre());
+        let [mut lower, mut upper] = halves(self.weighted, stride, orders[axis])
+            .map(|weighted| Self { span: self.span, orders, weighted });
         (lower.span.high[axis], upper.span.low[axis]) = (middle[axis], middle[axis]);
-        let slabs = (0..lower.weighted.len()).step_by(stride * order);
-        for first in slabs.flat_map(|slab| slab..slab + stride) {
-            for level in 1..order {
-                for at in (0..order - level).map(|i| first + i * stride) {
-                    upper.weighted[at] = upper.weighted[at].midpoint(upper.weighted[at + stride]);
-                }
-                lower.weighted[first + level * stride] = upper.weighted[first];
-            }
-        }
         [lower, upper]
     }
 

@@ -105,6 +105,25 @@ impl Conversion {
     }
 }
 
+/// The lower and the upper half of a net, by de Casteljau's algorithm on its rows of `order` values that
+/// lie `stride` apart.
+pub(crate) fn halves<T>(mut upper: Vec<T>, stride: usize, order: usize) -> [Vec<T>; 2]
+where
+    T: Copy + std::ops::Add<Output = T> + std::ops::Mul<f64, Output = T>,
+{
+    let mut lower = upper.clone();
+    let slabs = upper.chunks_exact_mut(stride * order);
+    for (upper, lower) in slabs.zip(lower.chunks_exact_mut(stride * order)) {
+        for level in 1..order {
+            for i in 0..(order - level) * stride {
+                upper[i] = (upper[i] + upper[i + stride]) * 0.5;
+            }
+            lower[level * stride..][..stride].copy_from_slice(&upper[..stride]);
+        }
+    }
+    [lower, upper]
+}
+
 pub(super) fn binomial(n: usize, k: usize) -> f64 {
     (0..k).fold(1.0, |product, i| product * (n - i) as f64 / (i + 1) as f64)
 }

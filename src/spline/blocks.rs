@@ -32,6 +32,12 @@ impl Blocks {
         coefficients
     }
 
+    /// Of a `block` of three components: each position times its weight, and then the weight.
+    pub fn weighted_points(&self, block: &[f64]) -> Vec<glam::DVec4> {
+        let point = |c: &[f64]| glam::DVec3::from_slice(c).extend(*c.get(3).unwrap_or(&1.0));
+        block.chunks_exact(self.channels()).map(point).collect()
+    }
+
     pub fn channels(&self) -> usize {
         self.components + usize::from(self.rational)
     }

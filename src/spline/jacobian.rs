@@ -5,7 +5,7 @@
 //! corners, and is halved until one or the other settles the matter.
 
 use super::Blocks;
-use super::bernstein::binomial;
+use super::bernstein::{binomial, halves};
 use crate::base::grid_position;
 use glam::{DMat4, DVec3, DVec4};
 use std::array::from_fn;
@@ -85,9 +85,7 @@ struct Matrix {
 impl Matrix {
     /// Of the element moved to the origin and brought to unit size; `None` if it is plainly flat.
     fn of(blocks: &Blocks, element: usize) -> Option<Self> {
-        let homogeneous = |c: &[f64]| DVec3::from_slice(c).extend(*c.get(3).unwrap_or(&1.0));
-        let mut values: Vec<DVec4> =
-            blocks.block(element).chunks_exact(blocks.channels()).map(homogeneous).collect();
+        let mut values = blocks.weighted_points(blocks.block(element));
         let bounds = crate::Bounds::around(values.iter().map(|c| c.truncate() / c.w));
         let (centre, size) = (bounds.centre(), bounds.size().max_element());
         if blocks.orders.contains(&1) || size == 0.0 {
@@ -243,19 +241,10 @@ impl Net<f64> {
         bends.fold(0.0, f64::max) * self.orders[axis] as f64
     }
 
-    /// De Casteljau's algorithm, along the axis where it gains most.
-    fn halves(mut self) -> [Self; 2] {
+    /// Along the axis where that gains most.
+    fn halves(self) -> [Self; 2] {
         let axis = DVec3::from(from_fn(|a| self.slack(a))).max_position();
-        let (stride, order, mut lower) = (self.stride(axis), self.orders[axis], self.clone());
-        let slabs = self.values.chunks_exact_mut(stride * order);
-        for (upper, lower) in slabs.zip(lower.values.chunks_exact_mut(stride * order)) {
-            for level in 1..order {
-                for i in 0..(order - level) * stride {
-                    upper[i] = 0.5 * (upper[i] + upper[i + stride]);
-                }
-                lower[level * stride..][..stride].copy_from_slice(&upper[..stride]);
-            }
-        }
-        [lower, self]
+        let (stride, orders) = (self.stride(axis), self.orders);
+        halves(self.values, stride, orders[axis]).map(|values| Self { orders, values })
     }
 }

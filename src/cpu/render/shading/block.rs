@@ -100,7 +100,7 @@ fn blend<V: Lanes, const RUN: usize>(elements: &[(&[V::Real], V::Mask)], out: &m
 #[inline(always)]
 fn channel_at<V: Lanes>(
     packed: &Packed<V::Real>,
-    coefficients: impl Coefficients<V>,
+    coefficients: &[V],
     channel: usize,
     point: Vec3<V>,
 ) -> (V, Vec3<V>) {

@@ -264,7 +264,25 @@ struct Basis : detail::Handle<lrv_basis, lrv_basis_free> {
     return make<Basis>(lrv_basis_extraction, degree.data(), function_count, offsets.size() - 1,
                        offsets.data(), connectivity.data(), index_base, operators.data(), order);
   }
+  static Basis cells(int64_t point_count, Span<uint8_t> types, Span<int64_t> offsets,
+                     Span<int64_t> connectivity, int32_t index_base = 0, Span<Degree> degrees = {},
+                     int32_t nodes = LRV_NODES_EVEN) {
+    detail::require(offsets.size() == types.size() + 1, "there must be one more offset than types");
+    detail::require(offsets.end()[-1] == connectivity.size() + index_base,
+                    "the last offset is not the end of the connectivity");
+    detail::require(!degrees.size() || degrees.size() == types.size(),
+                    "each cell needs its degrees");
+    return make<Basis>(lrv_basis_cells, point_count, types.size(), types.data(), offsets.data(),
+                       connectivity.data(), index_base,
+                       degrees.size() ? degrees.data()->data() : nullptr, nodes);
+  }
 
+  Basis cell_constants() const { return make<Basis>(lrv_basis_cell_constants, get()); }
+  std::vector<int64_t> patch_cells() const {
+    std::vector<int64_t> cells(static_cast<size_t>(info().element_count));
+    check(lrv_basis_get_cells(get(), static_cast<int64_t>(cells.size()), cells.data()));
+    return cells;
+  }
   lrv_basis_info info() const { return detail::info<lrv_basis_info>(lrv_basis_get_info, get()); }
 };
 

@@ -26,6 +26,8 @@ mod base;
 
 mod spline;
 
+mod cells;
+
 mod lookup;
 
 mod model;
@@ -54,6 +56,7 @@ pub use base::bounds::Bounds;
 pub use base::error::{Error, ErrorKind, Result};
 pub use base::limits;
 pub use base::runtime::{set_progress_callback, set_thread_limit};
+pub use cells::{CellArrays, CellMesh, NodeSpacing};
 pub use device::{Device, DeviceKind};
 pub use export::{CellGrid, CellKind, ImageGrid};
 pub use formats::open::{LoadOptions, Reading};
@@ -66,4 +69,4 @@ pub use scene::{
     Projection, RenderOptions, Samples, Sampling, Scene, Seeds, TraceOptions, TransferFunction,
     Trim, TrimMesh, TubeOptions, Tubes, View,
 };
-pub use spline::{Basis, Extraction, Spline};
+pub use spline::{Basis, Extraction, Figure, Spline};

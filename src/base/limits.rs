@@ -6,8 +6,8 @@ pub const MAX_DEGREE: usize = 12;
 pub const MAX_COMPONENTS: usize = 1024;
 /// Elements of one patch, and of all patches of one spline file.
 pub const MAX_ELEMENTS: usize = 16_000_000;
-/// Patches of one model.
-pub const MAX_PATCHES: usize = 1_000_000;
+/// Patches of one model. Each cell of an unstructured grid is one.
+pub const MAX_PATCHES: usize = 4_000_000;
 /// Patches of one `.g2`, `.lr` or G+Smo file.
 pub const MAX_FILE_PATCHES: usize = 100_000;
 /// Bezier coefficients of one field on one patch, 8 bytes each.

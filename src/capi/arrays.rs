@@ -4,24 +4,30 @@ use super::ffi::{In, Out, choose, guard, natural, read_sized, sized, write_sized
 use super::library::lrv_status;
 use super::model::lrv_model;
 use crate::base::grid_position;
+use crate::cells::Survey;
 use crate::limits::{MAX_COMPONENTS, MAX_DEGREE};
 use crate::spline::SplineList;
-use crate::{Basis, Bounds, Extraction, Model, Result, Spline};
+use crate::{Basis, Bounds, CellMesh, Extraction, Model, Result, Spline};
 use std::ffi::c_char;
+use std::sync::Arc;
 
 /// The functions of one patch: what stays the same from one time step to the next.
-pub struct lrv_basis(Functions);
+pub struct lrv_basis(pub(super) Functions);
 
-enum Functions {
+pub(super) enum Functions {
     /// With the number of functions along u, v and w; all are along u unless it is a tensor product.
     Patch(Basis, [usize; 3]),
     Elements(Extraction),
+    OnPoints(Arc<CellMesh>),
+    OnCells(Arc<CellMesh>),
 }
 
 /// A basis with a control value per function.
 pub struct lrv_spline {
     patches: SplineList,
     needs_geometry: bool,
+    /// What to tell of its cells if it becomes a geometry.
+    survey: Option<Survey>,
 }
 
 /// Operators: each element's is `[function][polynomial]`, which is `C(polynomial, function)` in Fortran.
@@ -70,6 +76,8 @@ impl Functions {
         match self {
             Self::Patch(_, counts) => *counts,
             Self::Elements(extraction) => [extraction.function_count(), 1, 1],
+            Self::OnPoints(mesh) => [mesh.point_count(), 1, 1],
+            Self::OnCells(mesh) => [mesh.cell_count(), 1, 1],
         }
     }
 }
@@ -80,6 +88,24 @@ fn degree_of(degree: In<i32>) -> Result<[usize; 3]> {
         natural(p, "a degree")
     });
     Ok([u?, v?, w?])
+}
+
+/// `count` entries of `list`, less `base`.
+pub(super) fn indices<T: TryFrom<usize>>(
+    list: In<i64>,
+    count: i64,
+    base: i32,
+    name: &str,
+) -> Result<Vec<T>> {
+    let index = |given: &i64| {
+        let index = natural(given.saturating_sub(base.into()), "an index less its base")?;
+        T::try_from(index).map_err(|_| error!(Limit, "the index {given} is past the limit"))
+    };
+    list.slice(count, name)?
+        .iter()
+        .map(index)
+        .collect::<Result<_>>()
+        .map_err(|error| error.at(name))
 }
 
 fn along_u(basis: Basis) -> lrv_basis {
@@ -101,6 +127,9 @@ fn gather(
         strides[axis] = if given[axis] == 0 { packed } else { natural(given[axis], "a stride")? };
         packed = strides[axis].saturating_mul(counts[axis]);
         last = last.saturating_add(strides[axis].saturating_mul(counts[axis].saturating_sub(1)));
+    }
+    if counts.contains(&0) {
+        return Ok(Vec::new());
     }
     let data =
         data.slice(i64::try_from(last).map_or(i64::MAX, |last| last.saturating_add(1)), name)?;
@@ -194,15 +223,9 @@ pub extern "C" fn lrv_basis_extraction(
     basis: Out<Out<lrv_basis>>,
 ) -> lrv_status {
     basis.create(|| {
-        let indices = |list: In<i64>, count: i64, name: &str| -> Result<Vec<usize>> {
-            let index = |given: &i64| {
-                natural(given.saturating_sub(index_base.into()), "an index less its base")
-                    .map_err(|error| error.at(name))
-            };
-            list.slice(count, name)?.iter().map(index).collect()
-        };
         let (degree, elements) = (degree_of(degree)?, natural(element_count, "element_count")?);
-        let offsets = indices(offsets, element_count.saturating_add(1), "offsets")?;
+        let offsets: Vec<usize> =
+            indices(offsets, element_count.saturating_add(1), index_base, "offsets")?;
         ensure!(
             offsets[0] == 0 && offsets.is_sorted(),
             Malformed,
@@ -218,7 +241,7 @@ pub extern "C" fn lrv_basis_extraction(
         )?;
         let (functions, connectivity) = (
             natural(function_count, "function_count")?,
-            indices(connectivity, entries, "connectivity")?,
+            indices::<usize>(connectivity, entries, index_base, "connectivity")?,
         );
         Extraction::read(degree, functions, offsets, &connectivity, given, transposed)
             .map(|extraction| lrv_basis(Functions::Elements(extraction)))
@@ -237,6 +260,7 @@ pub extern "C" fn lrv_basis_get_info(
         let element_count = match functions {
             Functions::Patch(basis, _) => basis.element_count(),
             Functions::Elements(extraction) => extraction.element_count(),
+            Functions::OnPoints(mesh) | Functions::OnCells(mesh) => mesh.patch_cells().len(),
         } as i64;
         let function_counts = functions.counts().map(|count| count as i64);
         write_sized(
@@ -295,6 +319,7 @@ pub extern "C" fn lrv_spline_create(
         {
             point.iter_mut().for_each(|x| *x /= weight);
         }
+        let mut survey = None;
         let patches = match (functions, weights) {
             (Functions::Patch(basis, _), None) => {
                 vec![Spline::new(basis.clone(), width, values)?].into()
@@ -305,8 +330,20 @@ pub extern "C" fn lrv_spline_create(
             (Functions::Elements(extraction), weights) => {
                 extraction.spline_list(width, &values, weights.as_deref())?
             }
+            (Functions::OnPoints(mesh), weights) => {
+                survey = (width == 3).then(|| Survey::of(mesh, &values));
+                mesh.of_point_values(width, &values, weights.as_deref())?
+            }
+            (Functions::OnCells(mesh), None) => mesh.of_cell_values(width, &values)?,
+            (Functions::OnCells(_), Some(_)) => {
+                return Err(error!(Argument, "a cell array has no weights"));
+            }
         };
-        Ok(lrv_spline { patches, needs_geometry: matches!(functions, Functions::Elements(_)) })
+        Ok(lrv_spline {
+            patches,
+            needs_geometry: !matches!(functions, Functions::Patch(..)),
+            survey,
+        })
     })
 }
 
@@ -323,7 +360,7 @@ fn patches_of(count: i64, splines: In<In<lrv_spline>>, is_placed: bool) -> Resul
         ensure!(
             is_placed || !spline.needs_geometry,
             Argument,
-            "a field from extraction operators needs a model with a geometry"
+            "a field from extraction operators or on cells needs a model with a geometry"
         );
         patches.append(&spline.patches);
     }
@@ -341,6 +378,9 @@ pub extern "C" fn lrv_model_with_geometry(
 ) -> lrv_status {
     result.create(|| {
         let patches = patches_of(spline_count, splines, true)?;
+        let handles = splines.slice(spline_count, "splines")?.iter();
+        let surveys = handles.filter_map(|handle| handle.optional()?.survey.clone());
+        surveys.reduce(Survey::plus).map_or(Ok(()), |survey| survey.report())?;
         Ok(match model.optional() {
             Some(handle) => handle.model.with_geometry_list(patches)?.into(),
             None => Model::empty(patches.len()).with_geometry_list(patches)?.into(),

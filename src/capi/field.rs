@@ -99,6 +99,10 @@ pub struct lrv_patch_info {
     pub degree: [i32; 3],
     /// 1 if the field is rational.
     pub rational: i32,
+    /// `LRV_FIGURE_*`: the part of the parameter box that the patch fills.
+    pub figure: i32,
+    /// 0.
+    pub reserved: i32,
 }
 
 /// A field's look-up. Depths count the splits above a leaf, over all leaves.
@@ -168,6 +172,8 @@ pub extern "C" fn lrv_field_get_patch(
             domain: corners_of(patch.domain),
             degree: patch.degree.map(|p| p as i32),
             rational: patch.rational.into(),
+            figure: super::cells::figure_number(patch.figure),
+            reserved: 0,
         };
         write_sized(info, size, value)
     })

@@ -5,6 +5,7 @@
 #![allow(unsafe_code, non_camel_case_types)]
 
 mod arrays;
+mod cells;
 mod device;
 mod export;
 mod ffi;

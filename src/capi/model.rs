@@ -1,5 +1,6 @@
 //! Loading and inspecting models.
 
+use super::cells::{LRV_NODES_EVEN, node_spacing};
 use super::ffi::{
     In, Out, c_string, choose, entry, guard, natural, read_sized, sized, write_sized,
 };
@@ -56,8 +57,8 @@ pub struct lrv_load_options {
     pub blocks: i32,
     /// Stretches the parameter box of each field onto that of its geometry. Default: 0.
     pub map_parameters: i32,
-    /// 0.
-    pub reserved: i32,
+    /// `LRV_NODES_*`, for the Lagrange cells of a VTK file. Default: even.
+    pub nodes: i32,
 }
 
 /// What a model holds. Its pointers are valid as long as the model.
@@ -66,7 +67,7 @@ pub struct lrv_load_options {
 pub struct lrv_model_info {
     /// The size that was passed.
     pub size: i64,
-    /// "g2", "lr", "bb", "ifem", "gismo", "pack" or "arrays".
+    /// "g2", "lr", "bb", "ifem", "gismo", "vtu", "pvtu", "pvd", "vtk", "pack" or "arrays".
     pub format: In<c_char>,
     /// The number of patches.
     pub patch_count: i64,
@@ -112,7 +113,7 @@ impl Default for lrv_load_options {
             lookup: LRV_LOOKUP_FOREST,
             blocks: 0,
             map_parameters: 0,
-            reserved: 0,
+            nodes: LRV_NODES_EVEN,
         }
     }
 }
@@ -145,6 +146,7 @@ fn load_options(options: In<lrv_load_options>) -> Result<LoadOptions> {
         homogeneous: options.homogeneous != 0,
         lookup: lookup_kind(options.lookup, options.blocks)?,
         map_parameters: options.map_parameters != 0,
+        nodes: node_spacing(options.nodes)?,
     })
 }
 
@@ -370,9 +372,10 @@ pub extern "C" fn lrv_model_save(
 pub extern "C" fn lrv_file_format(path: In<c_char>, format: Out<In<c_char>>) -> lrv_status {
     guard(|| {
         let found = crate::formats::detect(&path.path()?)?;
-        let name = [c"g2", c"lr", c"bb", c"ifem", c"gismo", c"pack"]
-            .into_iter()
-            .find(|name| name.to_bytes() == found.as_bytes());
+        let name =
+            [c"g2", c"lr", c"bb", c"ifem", c"gismo", c"vtu", c"pvtu", c"pvd", c"vtk", c"pack"]
+                .into_iter()
+                .find(|name| name.to_bytes() == found.as_bytes());
         format.set(In::of(name.unwrap_or_default()), "format")
     })
 }

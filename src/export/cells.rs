@@ -2,6 +2,7 @@
 
 use crate::DataArray;
 use crate::base::runtime;
+use crate::cells::hexahedron_nodes;
 use crate::spline::{Blocks, Cell, Mesh, overlay};
 use crate::{Bounds, Field, Result, Scalar};
 use glam::DVec3;
@@ -27,7 +28,8 @@ pub enum CellKind {
 }
 
 /// An unstructured grid with a cell per element, in VTK's conventions. Where meshes differ, they
-/// are cut by each other. Cells share a point unless a field jumps there.
+/// are cut by each other. Cells of a patch share a point unless a field jumps there. A wedge or a
+/// tetrahedron becomes a collapsed hexahedron.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct CellGrid {
@@ -173,9 +175,10 @@ impl PatchCells {
         constant: &[Option<&Blocks>],
         bezier: bool,
     ) -> Result<Self> {
-        let map = &*first.shape.map.patches[index].blocks;
-        let parts: Vec<&Blocks> =
-            [map].into_iter().chain(smooth.iter().flatten().copied()).collect();
+        let map = &first.shape.map.patches[index].blocks;
+        let boxes: Vec<Blocks> =
+            [map].into_iter().chain(smooth.iter().flatten().copied()).map(Blocks::on_box).collect();
+        let parts: Vec<&Blocks> = boxes.iter().collect();
         let stacked = bezier.then(|| Blocks::stacked(&parts)).transpose()?;
         let parts = stacked.as_ref().map_or(parts, |all| vec![all]);
         let constant: Vec<&Blocks> = constant.iter().flatten().copied().collect();
@@ -202,10 +205,15 @@ impl PatchCells {
         let cell_values =
             (0..if constant.is_empty() { 0 } else { mesh.len() }).map(values_of).collect();
         // VTK wants cells of positive volume.
-        let mirrored = first.shape.evaluate_one(index, DVec3::splat(0.47)).1.determinant() < 0.0;
+        let mirrored = first
+            .shape
+            .evaluate_one(index, map.figure.collapse(DVec3::splat(0.47)))
+            .1
+            .determinant()
+            < 0.0;
         let sizes = &first.select(Scalar::ElementSize)?.0.patches[index];
         let own = |element: usize| {
-            let centre = mesh.element(element).centre();
+            let centre = mesh.element(element).at(map.figure.centre());
             let holds = |region: Bounds| {
                 region.holds(first.shape.evaluate_one(index, mesh.domain().fraction(centre)).0)
             };
@@ -251,19 +259,6 @@ fn identity(cell: &Cell, at: [usize; 3], orders: [usize; 3]) -> [u64; 3] {
 
 /// The control points in the order of VTK 9: corners, edges, faces, then the inside.
 fn vtk_order(orders: [usize; 3], mirrored: bool) -> Vec<[usize; 3]> {
-    // Per axis: L for the low end, H for the high end, and M for all in between.
-    const PARTS: &str = "LLL HLL HHL LHL LLH HLH HHH LHH MLL HML MHL LML MLH HMH MHH LMH \
-                         LLM HLM HHM LHM LMM HMM MLM MHM MML MMH MMM";
-    let mut order = Vec::new();
-    for part in PARTS.split_whitespace() {
-        let [us, vs, ws] = from_fn(|a| match part.as_bytes()[a] {
-            b'L' => 0..1,
-            b'H' => orders[a] - 1..orders[a],
-            _ => 1..orders[a] - 1,
-        });
-        for (k, j) in ws.flat_map(|k| vs.clone().map(move |j| (k, j))) {
-            order.extend(us.clone().map(|i| [if mirrored { orders[0] - 1 - i } else { i }, j, k]));
-        }
-    }
-    order
+    let turned = |[i, j, k]: [usize; 3]| [if mirrored { orders[0] - 1 - i } else { i }, j, k];
+    hexahedron_nodes(orders).into_iter().map(turned).collect()
 }

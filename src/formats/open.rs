@@ -3,7 +3,7 @@
 use super::{Parsed, SplineFile};
 use crate::base::runtime;
 use crate::model::GEOMETRY;
-use crate::{LookupKind, Model, Result, Spline};
+use crate::{LookupKind, Model, NodeSpacing, Result, Spline};
 use std::path::{Path, PathBuf};
 
 /// How to take a file that holds one spline, since no format says.
@@ -34,6 +34,8 @@ pub struct LoadOptions {
     pub lookup: LookupKind,
     /// See [`Model::with_mapped_parameters`].
     pub map_parameters: bool,
+    /// Where the nodes of Lagrange cells lie.
+    pub nodes: NodeSpacing,
 }
 
 impl Model {

@@ -22,7 +22,7 @@ pub(crate) struct Keys {
     pub(super) origin: DVec3,
     pub(super) end: DVec3,
     /// How far outside a point may be, because of the digits with which the domain was stored.
-    pub(super) slack: DVec3,
+    pub slack: DVec3,
     pub per_parameter: DVec3,
     of_knot: [Vec<u32>; 3],
 }

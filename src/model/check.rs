@@ -167,7 +167,7 @@ fn balance(map: &Blocks, element: usize, signs: Signs) -> i8 {
     }
     let sign = |index: usize| {
         let mut jets = [[0.0; 4]; 4];
-        let point = map.mesh.element(element).at(spot(index));
+        let point = map.mesh.element(element).at(map.figure.collapse(spot(index)));
         with_simd!(simd => map.evaluate::<_, true>(simd, element, point, &mut jets));
         let [x, y, z, _] = jets.map(|jet| DVec3::from_slice(&jet[1..]));
         let determinant = DMat3::from_cols(x, y, z).determinant();

@@ -3,7 +3,7 @@
 use super::{FieldInfo, FieldSplines, Layer, Patch, Shape};
 use crate::base::runtime::{self, Progress};
 use crate::lookup::Lookup;
-use crate::{Bounds, LookupKind, LookupStatistics, Result};
+use crate::{Bounds, Figure, LookupKind, LookupStatistics, Result};
 use parking_lot::Mutex;
 use rayon::prelude::*;
 use std::sync::Arc;
@@ -25,6 +25,8 @@ pub struct PatchInfo {
     pub rational: bool,
     /// The parameter box.
     pub domain: Bounds,
+    /// The part of that which the patch fills.
+    pub figure: Figure,
 }
 
 /// A field at one time step, converted to Bezier blocks. It is immutable, and clones are cheap.
@@ -52,11 +54,18 @@ impl Field {
         earlier: &[Self],
         progress: &Progress,
     ) -> Result<Self> {
-        for (index, &number) in numbers.iter().enumerate() {
-            let splines = [&values].into_iter().chain(&geometry).flat_map(|list| list.like(index));
-            let mut domains = splines.map(|part| part.basis.domain());
-            let first = domains.next().unwrap_or(Bounds::UNIT);
-            domains.try_for_each(|other| check_same_domain(&first, &other, number))?;
+        // All other patches are like the one before them.
+        let lists = || [&values].into_iter().chain(&geometry);
+        for (index, _) in lists().flat_map(|list| list.examples()) {
+            let domain = |part: &crate::Spline| (part.basis.domain(), part.basis.figure);
+            let mut domains = lists().flat_map(|list| list.like(index)).map(domain);
+            let first = domains.next().unwrap_or((Bounds::UNIT, Figure::Box));
+            domains.try_for_each(|other| check_same_domain(first, other, numbers[index]))?;
+            ensure!(
+                geometry.is_some() || first.1 == Figure::Box,
+                Argument,
+                "a field on cells needs a geometry"
+            );
         }
         let mut layers: Vec<_> =
             earlier.iter().flat_map(|field| [&field.values, &field.shape.map]).collect();
@@ -121,6 +130,7 @@ impl Field {
             elements: blocks.mesh.len(),
             rational: blocks.rational,
             domain: blocks.mesh.domain(),
+            figure: blocks.figure,
         }
     }
 
@@ -134,16 +144,9 @@ impl Field {
     pub fn positions(&self, parameters: &[[f64; 3]], patches: &[u32]) -> Vec<[f64; 3]> {
         let position = |(&point, &number): (&[f64; 3], &u32)| {
             let index = self.patch_index(number)?;
-            let lookup = &self.values.patches[index].lookup;
-            Some(
-                self.shape
-                    .evaluate_one(
-                        index,
-                        lookup.mesh.domain().fraction(lookup.keys.admit(point.into())?),
-                    )
-                    .0
-                    .into(),
-            )
+            let patch = &self.values.patches[index];
+            let fraction = patch.blocks.mesh.domain().fraction(patch.admit(point.into())?);
+            Some(self.shape.evaluate_one(index, fraction).0.into())
         };
         parameters.iter().zip(patches).map(|pair| position(pair).unwrap_or([f64::NAN; 3])).collect()
     }
@@ -169,8 +172,10 @@ impl Field {
                 .patch_index(number)
                 .map(|index| &displacement.values.patches[index].blocks);
             let by = by.ok_or_else(|| error!(Argument, "{name} is missing on patch {number}"))?;
-            check_same_domain(&patch.blocks.mesh.domain(), &by.mesh.domain(), number)?;
-            patch.blocks.displaced(by, factor).map(Arc::new)
+            let [own, other] =
+                [&patch.blocks, by].map(|blocks| (blocks.mesh.domain(), blocks.figure));
+            check_same_domain(own, other, number)?;
+            patch.blocks.displaced(by, factor)
         };
         let shape = runtime::run(|_| {
             let blocks = self
@@ -201,7 +206,16 @@ impl Field {
     }
 }
 
-fn check_same_domain(a: &Bounds, b: &Bounds, patch: u32) -> Result<()> {
+fn check_same_domain(
+    (a, first): (Bounds, Figure),
+    (b, second): (Bounds, Figure),
+    patch: u32,
+) -> Result<()> {
+    ensure!(
+        first == second,
+        Argument,
+        "on patch {patch} the figures differ: {first:?} and {second:?}"
+    );
     let apart = (a.min() - b.min()).abs().max((a.max() - b.max()).abs());
     ensure!(
         (apart / a.size()).max_element() <= DOMAIN_TOLERANCE,

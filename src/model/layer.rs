@@ -4,20 +4,33 @@ use crate::base::cache::Cache;
 use crate::base::runtime::Progress;
 use crate::lookup::Lookup;
 use crate::spline::{Blocks, Mesh, SplineList};
-use crate::{Bounds, LookupKind, Result};
+use crate::{Bounds, Figure, LookupKind, Result};
+use glam::DVec3;
 use rayon::prelude::*;
 use std::sync::Arc;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Patch {
-    pub blocks: Arc<Blocks>,
+    pub blocks: Blocks,
     pub lookup: Arc<Lookup>,
+}
+
+impl Patch {
+    /// `point` moved into the domain, unless it is outside by more than rounding.
+    #[inline(always)]
+    pub fn admit(&self, point: DVec3) -> Option<DVec3> {
+        let (point, Blocks { figure, .. }) = (self.lookup.keys.admit(point)?, &self.blocks);
+        let excess = figure.slant().dot(point) - 1.0;
+        (excess <= figure.slant().dot(self.lookup.keys.slack)).then(|| figure.confine(point))
+    }
 }
 
 /// A field's values, or a geometry map.
 #[derive(Debug)]
 pub(crate) struct Layer {
     pub patches: Vec<Patch>,
+    /// Whether any patch is a wedge or a tetrahedron.
+    pub has_slants: bool,
     pub cache: Cache,
     /// What it was extracted from, to know it again; empty if it was derived.
     splines: SplineList,
@@ -38,20 +51,11 @@ impl Layer {
         let elements = splines.element_count();
         log::info!("extracting {elements} elements");
         progress.expect(elements);
-        let extract = |index: usize| {
-            let blocks: Result<Vec<Blocks>> =
-                splines.parts(index).map(|part| part.extract(progress)).collect();
-            let blocks = blocks.and_then(|mut blocks| match blocks.len() {
-                1 => Ok(blocks.swap_remove(0)),
-                _ => Blocks::stacked(&blocks.iter().collect::<Vec<_>>()),
-            });
-            blocks.map(Arc::new).map_err(|error| error.at(format_args!("patch {index}")))
-        };
-        let blocks = (0..splines.len()).into_par_iter().map(extract).collect::<Result<_>>()?;
+        let blocks = splines.extract(progress)?;
         Ok(Arc::new(Self { splines, ..Self::new(blocks, kind, earlier)? }))
     }
 
-    pub fn new(blocks: Vec<Arc<Blocks>>, kind: LookupKind, earlier: &[&Arc<Self>]) -> Result<Self> {
+    pub fn new(blocks: Vec<Blocks>, kind: LookupKind, earlier: &[&Arc<Self>]) -> Result<Self> {
         Self::with_known_lookups(blocks, kind, |index| {
             earlier.iter().filter_map(move |layer| Some(&layer.patches.get(index)?.lookup))
         })
@@ -59,7 +63,7 @@ impl Layer {
 
     /// `known` gives for each patch the look-ups that may fit it.
     pub fn with_known_lookups<'a, I: Iterator<Item = &'a Arc<Lookup>>>(
-        blocks: Vec<Arc<Blocks>>,
+        blocks: Vec<Blocks>,
         kind: LookupKind,
         known: impl Fn(usize) -> I + Sync,
     ) -> Result<Self> {
@@ -81,8 +85,9 @@ impl Layer {
             let lookup = lookups[starts.partition_point(|&start| start <= index) - 1].clone();
             Patch { blocks, lookup }
         };
+        let has_slants = blocks.iter().any(|blocks| blocks.figure != Figure::Box);
         let patches = blocks.into_iter().enumerate().map(patch).collect();
-        Ok(Self { patches, cache: Cache::default(), splines: SplineList::default() })
+        Ok(Self { patches, has_slants, cache: Cache::default(), splines: SplineList::default() })
     }
 
     pub fn with_lookup(self: &Arc<Self>, kind: LookupKind) -> Result<Arc<Self>> {

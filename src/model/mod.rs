@@ -1,5 +1,6 @@
 //! Patches, geometry, named fields and time steps.
 
+mod cells;
 mod check;
 mod division;
 mod field;
@@ -25,13 +26,12 @@ pub use scalar::Scalar;
 pub(crate) use scalar::{Channels, ROUNDING};
 pub(crate) use shape::Shape;
 pub use source::FieldInfo;
-pub(crate) use source::{Contents, GEOMETRY, PatchSplines, Source};
+pub(crate) use source::{Contents, FieldSplines, GEOMETRY, PatchSplines, Source};
 
 use crate::base::runtime::{self, Progress};
 use crate::spline::SplineList;
 use crate::{Bounds, LookupKind, Result, Spline};
 use parking_lot::Mutex;
-use source::FieldSplines;
 use std::sync::Arc;
 
 /// A list of patches with an optional geometry and named fields, each over the same time steps.
@@ -129,6 +129,9 @@ impl Model {
             let found = patch.components;
             return Err(error!(Argument, "a geometry has 3 components, not {found}"));
         }
+        if let Some(patch) = patches.first_missing() {
+            return Err(error!(Malformed, "patch {patch} has a point that is not finite"));
+        }
         let geometry = Some(patches.clone());
         Ok(Self { geometry, ..self.with_entry(FieldInfo::geometry(GEOMETRY), patches)? })
     }
@@ -189,12 +192,12 @@ impl Model {
         }
     }
 
-    /// The format that was read: `g2`, `lr`, `bb`, `ifem`, `gismo`, `pack`, or `arrays` for no file.
+    /// The format that was read: `g2`, `lr`, `bb`, `ifem`, `gismo`, `vtu`, `pvtu`, `pvd`, `vtk`, `pack`, or `arrays` for no file.
     pub fn format(&self) -> &'static str {
         self.format
     }
 
-    /// The number of patches.
+    /// The number of patches; in the first step, if the mesh changes.
     pub fn patch_count(&self) -> usize {
         self.patch_count
     }
@@ -303,13 +306,23 @@ impl Model {
 
     /// [`Self::load`], with no memory per patch for splines that can be taken as they were given.
     fn load_lists(&self, index: usize, step: usize) -> Result<FieldSplines> {
-        let as_given = !self.maps_parameters && self.region.is_none();
-        let Some(values) = self.sources[index].0.as_list().filter(|_| as_given) else {
-            return Ok(FieldSplines::of(&self.load(index, step)?));
-        };
         self.check_step(step)?;
-        let numbers = (0..values.len() as u32).collect();
-        Ok(FieldSplines { numbers, values: values.clone(), geometry: self.geometry.clone() })
+        if self.maps_parameters || self.region.is_some() {
+            return Ok(FieldSplines::of(&self.load(index, step)?));
+        }
+        let (source, index_there) = &self.sources[index];
+        let mut lists = source.load_lists(*index_there, step)?;
+        let Some(&last) = lists.numbers.last() else { return Err(self.no_values(index, step)) };
+        if let Some(geometry) = &self.geometry {
+            lists.geometry =
+                ((last as usize) < geometry.len()).then(|| geometry.only(&lists.numbers));
+        }
+        Ok(lists)
+    }
+
+    fn no_values(&self, index: usize, step: usize) -> crate::Error {
+        let place = if self.region.is_some() { " in this piece" } else { "" };
+        error!(Argument, "{} has no values{place} at time step {step}", self.fields[index].name)
     }
 
     pub(crate) fn load(&self, index: usize, step: usize) -> Result<Vec<PatchSplines>> {
@@ -328,10 +341,7 @@ impl Model {
         if let Some(region) = self.region.filter(|_| !patches.is_empty()) {
             patches = piece::within(patches, &region)?;
         }
-        let (name, place) =
-            (&self.fields[index].name, if self.region.is_some() { " in this piece" } else { "" });
-        ensure!(!patches.is_empty(), Argument, "{name} has no values{place} at time step {step}");
-        Ok(patches)
+        if patches.is_empty() { Err(self.no_values(index, step)) } else { Ok(patches) }
     }
 
     fn convert(

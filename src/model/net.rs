@@ -15,11 +15,25 @@ pub(super) struct Net {
 }
 
 impl Net {
-    pub fn whole(blocks: &Blocks, element: usize) -> Self {
-        Self::of_block(blocks, blocks.block(element), &blocks.mesh.element(element))
+    /// Over the whole box, which may be more than the element fills.
+    pub fn extended(blocks: &Blocks, element: usize) -> Self {
+        Self::of_block(
+            blocks,
+            &blocks.extended(blocks.block(element)),
+            &blocks.mesh.element(element),
+        )
     }
 
-    /// Over a box of `parameters` within `element`.
+    /// One that covers the element and no more, though with other parameters unless that is a box.
+    pub fn whole(blocks: &Blocks, element: usize) -> Self {
+        Self::of_block(
+            blocks,
+            &blocks.collapsed(blocks.block(element)),
+            &blocks.mesh.element(element),
+        )
+    }
+
+    /// Over a box of `parameters` within `element`, which is a box.
     pub fn within(blocks: &Blocks, element: usize, parameters: &Bounds) -> Self {
         Self::of_block(blocks, &blocks.restricted(element, parameters, blocks.orders), parameters)
     }
@@ -49,6 +63,11 @@ impl Net {
 
     pub fn weight(&self, index: usize) -> f64 {
         self.weighted[index].w
+    }
+
+    /// Weights may fall below zero beyond the figure of an element, and then the net says nothing.
+    pub fn has_positive_weights(&self) -> bool {
+        self.weighted.iter().all(|point| point.w > 0.0)
     }
 
     pub fn points(&self) -> impl Iterator<Item = DVec3> + Clone {

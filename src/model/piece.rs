@@ -51,7 +51,9 @@ fn element_points(
     for (index, patch) in patches.iter().enumerate() {
         let mesh = &patch.parts[0].basis.mesh;
         points.extend((0..mesh.len() * each).map(|i| {
-            let point = mesh.element(i / each).at(crate::base::even_sequence(i));
+            let point = mesh
+                .element(i / each)
+                .at(patch.parts[0].basis.figure.spread(crate::base::even_sequence(i)));
             shape
                 .as_ref()
                 .map_or(point, |shape| shape.evaluate_one(index, mesh.domain().fraction(point)).0)

@@ -1,6 +1,7 @@
 //! The range of a field, by branch and bound on the hulls of its blocks.
 
 use super::{Channels, Layer};
+use crate::Figure;
 use crate::spline::Blocks;
 use crate::spline::bernstein::{Conversion, convert};
 use rayon::prelude::*;
@@ -17,20 +18,18 @@ pub(super) struct Range(pub [f64; 2]);
 pub(super) fn find(layer: &Layer, channels: Channels) -> Range {
     let hull = |blocks: &Blocks, block: &[f64]| channels.hull(blocks, block);
     // Corner coefficients are values, and the hull of one coefficient is that value.
-    let corners = |blocks: &Blocks, block: &[f64]| {
-        let [u, v, w] = blocks.orders;
-        let at =
-            |i: usize| (i & 1) * (u - 1) + (i >> 1 & 1) * (v - 1) * u + (i >> 2) * (w - 1) * u * v;
-        let value = |i| hull(blocks, &block[at(i) * blocks.channels()..][..blocks.channels()]);
-        (0..8).map(value).fold(EMPTY, join)
+    let at_corners = |blocks: &Blocks, corners: [&[f64]; 8]| {
+        corners.into_iter().map(|corner| hull(blocks, corner)).fold(EMPTY, join)
     };
     let elements = || {
-        let patches = layer.patches.par_iter().map(|patch| &*patch.blocks);
+        let patches = layer.patches.par_iter().map(|patch| &patch.blocks);
         patches.flat_map(|blocks| {
             (0..blocks.mesh.len()).into_par_iter().map(move |i| (blocks, blocks.block(i)))
         })
     };
-    let reached = elements().map(|(blocks, block)| corners(blocks, block)).reduce(|| EMPTY, join);
+    let reached = elements()
+        .map(|(blocks, block)| at_corners(blocks, blocks.corners(block)))
+        .reduce(|| EMPTY, join);
 
     let search = |end: usize| {
         let sign = [-1.0, 1.0][end];
@@ -38,24 +37,29 @@ pub(super) fn find(layer: &Layer, channels: Channels) -> Range {
         let beats = |bound: f64, reached: &[f64; 2]| {
             sign * (bound - reached[end]) > 0.5 * TOLERANCE * (reached[1] - reached[0])
         };
-        let candidate = |blocks, block: &[f64], reached: &[f64; 2]| {
+        let promise = |blocks, block: &[f64], reached: &[f64; 2]| {
             let bound = hull(blocks, block)[end];
-            beats(bound, reached).then(|| Candidate {
-                promise: sign * bound,
-                blocks,
-                block: block.to_vec(),
-            })
+            beats(bound, reached).then_some(sign * bound)
         };
-        let mut open: BinaryHeap<_> =
-            elements().filter_map(|(blocks, block)| candidate(blocks, block, &reached)).collect();
+        let of_element = |(blocks, block)| {
+            let promise = promise(blocks, block, &reached)?;
+            Some(Candidate { promise, blocks, block: blocks.collapsed(block).into_owned() })
+        };
+        let mut open: BinaryHeap<_> = elements().filter_map(of_element).collect();
         let mut spent = 0;
         while let Some(best) =
             open.pop().filter(|best| spent < BUDGET && beats(sign * best.promise, &reached))
         {
             spent += best.block.len().min(BUDGET / 1000);
             for part in eighths(best.blocks, &best.block) {
-                reached = join(reached, corners(best.blocks, &part));
-                open.extend(candidate(best.blocks, &part, &reached));
+                let corners =
+                    Figure::Box.corners(best.blocks.orders, best.blocks.channels(), &part);
+                reached = join(reached, at_corners(best.blocks, corners));
+                open.extend(promise(best.blocks, &part, &reached).map(|promise| Candidate {
+                    promise,
+                    blocks: best.blocks,
+                    block: part,
+                }));
             }
         }
         reached[end]
@@ -89,6 +93,7 @@ fn eighths(blocks: &Blocks, block: &[f64]) -> [Vec<f64>; 8] {
 struct Candidate<'a> {
     promise: f64,
     blocks: &'a Blocks,
+    /// On a box, whatever the figure.
     block: Vec<f64>,
 }
 

@@ -164,7 +164,7 @@ impl Layer {
         of_blocks: impl Fn(&Blocks) -> Blocks + Sync,
     ) -> Result<Arc<Self>> {
         self.cache.get(what.key(), || {
-            let blocks = self.patches.par_iter().map(|patch| Arc::new(of_blocks(&patch.blocks)));
+            let blocks = self.patches.par_iter().map(|patch| of_blocks(&patch.blocks));
             Self::new(blocks.collect(), self.patches[0].lookup.kind, &[self])
         })
     }
@@ -234,13 +234,13 @@ impl Field {
         self.values.cache.get(self.shape.id, || {
             let sizes = self.values.patches.iter().enumerate().map(|(index, patch)| {
                 let (mesh, domain) = (&patch.blocks.mesh, patch.blocks.mesh.domain());
-                Arc::new(Blocks::from_fn(mesh, [1; 3], 1, false, |element| {
-                    let bounds = mesh.element(element);
+                patch.blocks.derive(mesh, [1; 3], 1, false, |element| {
+                    let (bounds, figure) = (mesh.element(element), patch.blocks.figure);
                     let (_, jacobian) =
-                        self.shape.evaluate_one(index, domain.fraction(bounds.centre()));
-                    let share = (bounds.size() / domain.size()).element_product();
+                        self.shape.evaluate_one(index, domain.fraction(bounds.at(figure.centre())));
+                    let share = (bounds.size() / domain.size()).element_product() * figure.volume();
                     vec![(jacobian.determinant().abs() * share).cbrt()]
-                }))
+                })
             });
             Layer::new(sizes.collect(), self.values.patches[0].lookup.kind, &[&self.values])
         })

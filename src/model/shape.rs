@@ -4,7 +4,7 @@ use super::net::Net;
 use super::{Layer, Patch};
 use crate::base::cache::Cache;
 use crate::spline::Blocks;
-use crate::{Bounds, LookupKind, Result};
+use crate::{Bounds, Figure, LookupKind, Result};
 use fearless_simd::Simd;
 use glam::{DAffine3, DMat3, DVec3};
 use rayon::prelude::*;
@@ -40,7 +40,7 @@ impl Shape {
     pub fn of_parameter_boxes(values: &Layer) -> Result<Self> {
         let identity = |patch: &Patch| {
             let domain = patch.blocks.mesh.domain();
-            Blocks::trilinear(&domain, domain.corners()).map(Arc::new)
+            Blocks::trilinear(&domain, domain.corners())
         };
         let domains = || values.patches.iter().map(|patch| patch.blocks.mesh.domain());
         if domains().zip(domains().skip(1)).any(|(a, b)| a.overlaps(&b)) {
@@ -95,6 +95,11 @@ impl Shape {
         with_simd!(simd => self.evaluate(simd, patch, None, fraction))
     }
 
+    /// The position of a point of the unit cube, as that collapses onto the figure of `patch`.
+    fn at_cube(&self, patch: usize, point: DVec3) -> DVec3 {
+        self.evaluate_one(patch, self.map.patches[patch].blocks.figure.collapse(point)).0
+    }
+
     /// The twelve edges of each patch as polylines, or those of the bounds if the patches are many.
     pub fn outline(&self) -> Vec<Vec<DVec3>> {
         const MAX_PATCHES: usize = 64;
@@ -119,7 +124,7 @@ impl Shape {
         }
         let of_patch = |(patch, affine): (usize, &Option<_>)| {
             let segments = if affine.is_some() { 1 } else { CURVED_SEGMENTS };
-            edges(segments, &|fraction| self.evaluate_one(patch, fraction).0)
+            edges(segments, &|share| self.at_cube(patch, share))
         };
         self.affine.iter().enumerate().flat_map(of_patch).collect()
     }
@@ -131,13 +136,17 @@ impl Shape {
         let on_faces = grid.filter(|at| at.iter().any(|&i| i == 0 || i + 1 == side));
         let fractions: Vec<_> =
             on_faces.map(|at| DVec3::from(at.map(|i| i as f64 / (side - 1) as f64))).collect();
-        let of_patch = |patch| fractions.iter().map(move |&at| self.evaluate_one(patch, at).0);
+        let of_patch = |patch| fractions.iter().map(move |&at| self.at_cube(patch, at));
         (0..self.affine.len()).flat_map(of_patch).collect()
     }
 
     /// A box round `span` of the parameters of one element.
     pub fn hull(&self, patch: usize, element: usize, span: Bounds) -> Bounds {
-        Net::within(&self.map.patches[patch].blocks, element, &span).hull()
+        let blocks = &self.map.patches[patch].blocks;
+        match span == blocks.mesh.element(element) || blocks.figure != Figure::Box {
+            true => Bounds::around(blocks.control_points(element)),
+            false => Net::within(blocks, element, &span).hull(),
+        }
     }
 }
 
@@ -147,15 +156,24 @@ fn tight_bounds(map: &Layer) -> Bounds {
     const SLACK: f64 = 2e-3;
     /// Enough for that on any element; more would not end along a ridge.
     const HALVINGS: usize = 12;
-    let over_all = |bounds_of: &(dyn Fn(Net) -> Bounds + Sync)| {
-        let of_patch = |Patch { blocks, .. }: &Patch| {
-            let each = (0..blocks.mesh.len()).into_par_iter().with_min_len(64);
-            each.map(|i| bounds_of(Net::whole(blocks, i))).reduce(|| Bounds::EMPTY, Bounds::union)
+    let over_all = |bounds_of: &(dyn Fn(&Blocks, usize) -> Bounds + Sync)| {
+        let of_patch = |Patch { blocks, .. }: &Patch| match blocks.mesh.len() {
+            1 => bounds_of(blocks, 0),
+            count => {
+                let each = (0..count).into_par_iter().with_min_len(64);
+                each.map(|i| bounds_of(blocks, i)).reduce(|| Bounds::EMPTY, Bounds::union)
+            }
         };
         map.patches.par_iter().map(of_patch).reduce(|| Bounds::EMPTY, Bounds::union)
     };
-    let of_corners = over_all(&|net| Bounds::around(net.corners()));
-    over_all(&|net| {
+    let of_corners = over_all(&|blocks, element| {
+        Bounds::around(blocks.corners(blocks.block(element)).map(|corner| blocks.position(corner)))
+    });
+    over_all(&|blocks, element| {
+        if of_corners.union(Bounds::around(blocks.control_points(element))) == of_corners {
+            return of_corners;
+        }
+        let net = Net::whole(blocks, element);
         let (mut reached, mut all, mut open) = (of_corners, Bounds::EMPTY, vec![(net, 0)]);
         while let Some((net, halvings)) = open.pop() {
             reached = reached.union(Bounds::around(net.corners()));
@@ -170,16 +188,16 @@ fn tight_bounds(map: &Layer) -> Bounds {
     })
 }
 
-/// The map from the unit cube, if all control points are where an invertible affine map puts them.
+/// The map from the unit cube, if that is the figure and all control points are where an invertible affine map puts them.
 fn as_affine(blocks: &Blocks) -> Option<DAffine3> {
     let (mesh, domain) = (&blocks.mesh, blocks.mesh.domain());
     let corner = |fraction: DVec3| {
         let point = domain.at(fraction);
-        let holds = |&i: &usize| mesh.element(i).corners().contains(&point);
-        let corners = Net::whole(blocks, (0..mesh.len()).find(holds)?).corners();
-        Some(corners[fraction.cmpgt(DVec3::ZERO).bitmask() as usize])
+        let holds = |&i: &usize| mesh.len() == 1 || mesh.element(i).corners().contains(&point);
+        let corners = blocks.corners(blocks.block((0..mesh.len()).find(holds)?));
+        Some(blocks.position(corners[fraction.cmpgt(DVec3::ZERO).bitmask() as usize]))
     };
-    let origin = corner(DVec3::ZERO)?;
+    let origin = corner(DVec3::ZERO).filter(|_| blocks.figure == Figure::Box)?;
     let edges = [corner(DVec3::X)?, corner(DVec3::Y)?, corner(DVec3::Z)?].map(|end| end - origin);
     let map = DAffine3::from_cols(edges[0], edges[1], edges[2], origin);
     let volume = map.matrix3.determinant().abs();
@@ -188,10 +206,10 @@ fn as_affine(blocks: &Blocks) -> Option<DAffine3> {
     let steps = DVec3::from(blocks.orders.map(|order| (order - 1).max(1) as f64));
     let weight = blocks.coefficients[blocks.channels() - 1];
     let follows = |element: usize| {
-        let (net, bounds) = (Net::whole(blocks, element), mesh.element(element));
+        let bounds = mesh.element(element);
         let mut weights = blocks.block(element).iter().skip(3).step_by(4);
         (!blocks.rational || weights.all(|w| (w - weight).abs() <= 1e-13 * weight))
-            && net.points().enumerate().all(|(i, point)| {
+            && blocks.control_points(element).enumerate().all(|(i, point)| {
                 let at =
                     DVec3::from(crate::base::grid_position(i, blocks.orders).map(|n| n as f64));
                 let expected = map.transform_point3(domain.fraction(bounds.at(at / steps)));

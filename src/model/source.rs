@@ -56,13 +56,32 @@ impl PatchSplines {
 }
 
 /// One field on all the patches that have it.
-pub(super) struct FieldSplines {
+pub(crate) struct FieldSplines {
     pub numbers: Arc<[u32]>,
     pub values: SplineList,
     pub geometry: Option<SplineList>,
 }
 
 impl FieldSplines {
+    /// Of those patches of `geometry` on which there are `values`.
+    pub fn on(values: &SplineList, geometry: Option<&SplineList>) -> Self {
+        let numbers: Arc<[u32]> = values.present().collect();
+        Self {
+            values: values.only(&numbers),
+            geometry: geometry.map(|all| all.only(&numbers)),
+            numbers,
+        }
+    }
+
+    pub fn patches(&self) -> Vec<PatchSplines> {
+        let patch = |(index, &number): (usize, &u32)| PatchSplines {
+            number,
+            parts: self.values.parts(index).collect(),
+            geometry: self.geometry.as_ref().and_then(|all| all.parts(index).next()),
+        };
+        self.numbers.iter().enumerate().map(patch).collect()
+    }
+
     pub fn of(patches: &[PatchSplines]) -> Self {
         Self {
             numbers: patches.iter().map(|patch| patch.number).collect(),
@@ -83,9 +102,9 @@ pub(crate) trait Source: Send + Sync {
     /// The patches that have `field` at `step`, in order of their numbers.
     fn load(&self, field: usize, step: usize) -> Result<Vec<PatchSplines>>;
 
-    /// The splines of all patches, if they are all that the source holds.
-    fn as_list(&self) -> Option<&SplineList> {
-        None
+    /// The same as lists, which a source of very many patches gives with no memory for each.
+    fn load_lists(&self, field: usize, step: usize) -> Result<FieldSplines> {
+        Ok(FieldSplines::of(&self.load(field, step)?))
     }
 }
 
@@ -102,17 +121,12 @@ pub(crate) struct Contents {
 
 /// One field in memory, the same at every step.
 impl Source for SplineList {
-    fn load(&self, _: usize, _: usize) -> Result<Vec<PatchSplines>> {
-        let patch = |index: usize| PatchSplines {
-            number: index as u32,
-            parts: self.parts(index).collect(),
-            geometry: None,
-        };
-        Ok((0..self.len()).map(patch).collect())
+    fn load(&self, field: usize, step: usize) -> Result<Vec<PatchSplines>> {
+        Ok(self.load_lists(field, step)?.patches())
     }
 
-    fn as_list(&self) -> Option<&SplineList> {
-        Some(self)
+    fn load_lists(&self, _: usize, _: usize) -> Result<FieldSplines> {
+        Ok(FieldSplines::on(self, None))
     }
 }
 
@@ -126,7 +140,9 @@ pub(super) fn fixed(patches: SplineList) -> Result<(Arc<dyn Source>, usize)> {
         "{} patches are past the limit of {limit}",
         patches.len()
     );
-    let components = patches.like(0)[0].components;
+    let components = patches.examples().next().map(|(_, patch)| patch.components);
+    let components =
+        components.ok_or_else(|| error!(Argument, "the field has finite values on no cell"))?;
     if let Some((odd, patch)) = patches.examples().find(|(_, patch)| patch.components != components)
     {
         let found = patch.components;

@@ -143,7 +143,11 @@ impl Field {
 fn quantiles(layer: &Layer, channels: Channels) -> Quantiles {
     let sample = |i: usize| {
         let patch = &layer.patches[i * layer.patches.len() / SAMPLES];
-        let point = patch.blocks.mesh.domain().at(crate::base::even_sequence(i));
+        let point = patch
+            .blocks
+            .mesh
+            .domain()
+            .at(patch.blocks.figure.spread(crate::base::even_sequence(i)));
         channels.value_at(&patch.blocks, patch.lookup.find(point), point)
     };
     let mut values: Vec<f64> = (0..SAMPLES).map(sample).collect();

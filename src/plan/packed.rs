@@ -190,7 +190,7 @@ impl<R: Real> Packed<R> {
             *block = blocks.restricted(element, &rounded, blocks.orders);
         } else {
             block.clear();
-            block.extend(blocks.block(element));
+            block.extend(&*blocks.extended(blocks.block(element)));
         }
     }
 

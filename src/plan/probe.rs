@@ -139,7 +139,12 @@ impl<'a> Resolver<'a> {
     pub fn as_given(&self, rows: &Rows) -> Option<(usize, &'a [[f64; 3]])> {
         let range = rows.first..rows.first + rows.count;
         let patch = match self.points {
-            _ if self.locator.is_some() || !rows.locations.is_empty() => return None,
+            _ if self.locator.is_some()
+                || !rows.locations.is_empty()
+                || self.field.values.has_slants =>
+            {
+                return None;
+            }
             Points::Positions(_) => 0,
             Points::Parameters(_, None) => self.field.patch_index(0)?,
             Points::Parameters(_, Some(numbers)) => {
@@ -195,7 +200,7 @@ impl<'a> Resolver<'a> {
 
     #[inline(always)]
     fn at_parameters(&self, patch: usize, point: DVec3) -> Option<Query> {
-        let parameters = self.field.values.patches[patch].lookup.keys.admit(point)?;
+        let parameters = self.field.values.patches[patch].admit(point)?;
         Some(Query { patch, parameters })
     }
 }

@@ -110,9 +110,10 @@ fn samples(field: &Field, options: &RenderOptions) -> Result<Vec<Sample>> {
     let (each, every) = (SAMPLES.div_ceil(elements), (elements / (4 * SAMPLES)).max(1));
     let of_element = |index: usize, Patch { blocks, .. }: &Patch, element: usize| {
         let (bounds, domain) = (blocks.mesh.element(element), blocks.mesh.domain());
-        let share = (bounds.size() / domain.size()).element_product();
+        let share = (bounds.size() / domain.size()).element_product() * blocks.figure.volume();
         let sample = |i: usize| {
-            let point = bounds.at(crate::base::even_sequence(element * each + i));
+            let point =
+                bounds.at(blocks.figure.spread(crate::base::even_sequence(element * each + i)));
             let (position, jacobian) = field.shape.evaluate_one(index, domain.fraction(point));
             let value = channels.value_at(blocks, element, point);
             let mass = extinction(transfer.at(value)[3]) * share * jacobian.determinant().abs();
@@ -120,7 +121,9 @@ fn samples(field: &Field, options: &RenderOptions) -> Result<Vec<Sample>> {
         };
         let mut samples: Vec<_> = (0..each).map(sample).collect();
         for surface in &options.isosurfaces {
-            let corners = bounds.corners().map(|corner| channels.value_at(blocks, element, corner));
+            let corners = blocks
+                .corners(blocks.block(element))
+                .map(|corner| channels.hull(blocks, corner)[0]);
             mark_nearest(&mut samples, corners, surface.value);
         }
         samples

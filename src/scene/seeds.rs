@@ -49,8 +49,9 @@ impl Seeds<'_> {
                 let pick =
                     |stride: f64, of: usize| ((i as f64 * stride).fract() * of as f64) as usize;
                 let patch = pick(0.618_033_988_75, field.values.patches.len());
+                let blocks = &field.values.patches[patch].blocks;
                 let (mesh, spot) =
-                    (&field.values.patches[patch].blocks.mesh, 0.03 + 0.94 * even_sequence(i + 1));
+                    (&blocks.mesh, blocks.figure.spread(0.03 + 0.94 * even_sequence(i + 1)));
                 let refined = || {
                     mesh.domain()
                         .fraction(mesh.element(pick(0.414_213_562_37, mesh.len())).at(spot))

@@ -1,6 +1,6 @@
 //! Bases and the splines on them.
 
-use super::{AXES, Blocks, Mesh, Numbers};
+use super::{AXES, Blocks, Figure, Mesh, Numbers};
 use crate::base::cache::Cache;
 use crate::base::runtime;
 use crate::limits::{MAX_COEFFICIENTS, MAX_COMPONENTS, MAX_DEGREE};
@@ -8,7 +8,7 @@ use crate::{Bounds, Result};
 use glam::DVec3;
 use rustc_hash::FxHashMap;
 use std::array::from_fn;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// Scaled products of three B-splines: LR, tensor and hierarchical bases alike.
 #[derive(Clone, Debug, Default)]
@@ -88,6 +88,7 @@ pub(crate) enum Functions {
 pub struct Basis {
     /// The elements as they were given, which per-element values follow.
     pub(crate) mesh: Arc<Mesh>,
+    pub(crate) figure: Figure,
     pub(crate) degree: [usize; 3],
     pub(crate) functions: Arc<Functions>,
     /// One per function, if the basis is rational.
@@ -145,6 +146,16 @@ impl Basis {
         Ok(Self::of(mesh, degree, Functions::Bernstein))
     }
 
+    /// The Bernstein polynomials of one element in the unit cube. All such bases share their mesh.
+    pub(crate) fn of_cell(figure: Figure, degree: [usize; 3]) -> Result<Self> {
+        static CUBE: OnceLock<Result<Arc<Mesh>>> = OnceLock::new();
+        check_degree(degree)?;
+        let is_even = degree[..figure.slanted_axes()].iter().all(|&p| p == degree[0]);
+        ensure!(is_even, Malformed, "the degrees {degree:?} do not fit a {figure:?}");
+        let cube = CUBE.get_or_init(|| Mesh::grid(from_fn(|_| vec![0.0, 1.0])).map(Arc::new));
+        Ok(Self { figure, ..Self::of(cube.clone()?, degree, Functions::Bernstein) })
+    }
+
     /// B-splines on the elements of `mesh`. Extraction splits those that a knot passes through.
     pub(crate) fn on_mesh(mesh: Mesh, mut list: BSplines) -> Result<Self> {
         ensure!(!list.functions.is_empty(), Malformed, "the patch has no functions");
@@ -156,9 +167,9 @@ impl Basis {
         Ok(Self::of(mesh, list.degree, Functions::BSplines { list, tensor: None }))
     }
 
-    fn of(mesh: Mesh, degree: [usize; 3], functions: Functions) -> Self {
-        let (mesh, functions) = (Arc::new(mesh), Arc::new(functions));
-        Self { mesh, degree, functions, weights: None, split: Arc::default() }
+    fn of(mesh: impl Into<Arc<Mesh>>, degree: [usize; 3], functions: Functions) -> Self {
+        let (mesh, functions) = (mesh.into(), Arc::new(functions));
+        Self { mesh, figure: Figure::Box, degree, functions, weights: None, split: Arc::default() }
     }
 
     /// One constant per element of this basis, in the order the elements were given.
@@ -169,7 +180,12 @@ impl Basis {
 
     /// The same functions, with their parameter box stretched onto `domain`.
     pub(crate) fn mapped_onto(&self, domain: &Bounds) -> Result<Self> {
-        let own = self.domain();
+        let (own, figure) = (self.domain(), self.figure);
+        ensure!(
+            figure == Figure::Box,
+            Unsupported,
+            "the parameters of a {figure:?} cannot be mapped"
+        );
         let mapped = |knots: &[Vec<f64>; 3]| -> [Vec<f64>; 3] {
             let knot = |a: usize, knot: f64| domain.at(own.fraction(DVec3::splat(knot)))[a];
             from_fn(|a| knots[a].iter().map(|&k| knot(a, k)).collect())
@@ -211,6 +227,11 @@ impl Basis {
         self.degree
     }
 
+    /// The part of the parameter box that it fills.
+    pub fn figure(&self) -> Figure {
+        self.figure
+    }
+
     /// The parameter box.
     pub fn domain(&self) -> Bounds {
         self.mesh.domain()
@@ -223,14 +244,16 @@ impl Basis {
 
     /// Whether control values are a Bezier block as they stand.
     pub(super) fn is_one_block(&self) -> bool {
-        matches!(*self.functions, Functions::Bernstein)
-            && self.element_count() == 1
-            && self.weights.is_none()
+        self.is_one_element() && self.weights.is_none()
+    }
+
+    pub(crate) fn is_one_element(&self) -> bool {
+        matches!(*self.functions, Functions::Bernstein) && self.element_count() == 1
     }
 
     /// Bernstein polynomials per element.
     pub(crate) fn block_size(&self) -> usize {
-        self.degree.iter().map(|p| p + 1).product()
+        self.figure.size(self.degree.map(|p| p + 1))
     }
 }
 
@@ -292,6 +315,8 @@ impl Spline {
     /// Whether this is a clone of `other.shifted(steps)`, on the same parameter box.
     pub(super) fn is_shifted(&self, other: &Self, steps: usize) -> bool {
         self.coefficients.is_shifted(&other.coefficients, steps)
+            && (self.basis.figure, self.basis.degree) == (other.basis.figure, other.basis.degree)
+            && self.basis.weights.is_some() == other.basis.weights.is_some()
             && self.basis.domain() == other.basis.domain()
     }
 }

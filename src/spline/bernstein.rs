@@ -124,8 +124,26 @@ where
     [lower, upper]
 }
 
+/// Zero if `k` is more than `n`, which may be as high as the degree of a determinant.
+#[inline]
 pub(super) fn binomial(n: usize, k: usize) -> f64 {
-    (0..k).fold(1.0, |product, i| product * (n - i) as f64 / (i + 1) as f64)
+    const ROWS: usize = 4 * MAX_ORDER;
+    static PASCAL: [[f64; ROWS]; ROWS] = {
+        let (mut rows, mut entry) = ([[0.0; ROWS]; ROWS], 0);
+        while entry < ROWS * ROWS {
+            let (n, k) = (entry / ROWS, entry % ROWS);
+            rows[n][k] = if k == 0 {
+                1.0
+            } else if n == 0 {
+                0.0
+            } else {
+                rows[n - 1][k - 1] + rows[n - 1][k]
+            };
+            entry += 1;
+        }
+        rows
+    };
+    PASCAL[n][k]
 }
 
 /// De Casteljau's algorithm with a parameter of its own on each level.

@@ -1,16 +1,17 @@
 //! A spline as Bezier blocks: all that the look-ups and the back ends know of it.
 
 use super::bernstein::{Conversion, convert};
-use super::{Mesh, Numbers};
+use super::{Figure, Mesh, Numbers};
 use crate::Bounds;
 use crate::base::memory::prefetch;
 use std::array::from_fn;
 use std::sync::Arc;
 
-/// The Bernstein coefficients of every element of a mesh.
-#[derive(Debug)]
+/// The Bernstein coefficients of every element of a mesh. Clones are cheap.
+#[derive(Clone, Debug)]
 pub(crate) struct Blocks {
     pub mesh: Arc<Mesh>,
+    pub figure: Figure,
     /// Degree plus one, per axis.
     pub orders: [usize; 3],
     pub components: usize,
@@ -38,6 +39,20 @@ impl Blocks {
         block.chunks_exact(self.channels()).map(point).collect()
     }
 
+    /// The position of one `coefficient` of three components.
+    #[inline]
+    pub fn position(&self, coefficient: &[f64]) -> glam::DVec3 {
+        let point = glam::DVec3::from_slice(coefficient);
+        if self.rational { point / coefficient[3] } else { point }
+    }
+
+    /// The control points of `element` of a geometry, which lies in their hull.
+    pub fn control_points(&self, element: usize) -> impl Iterator<Item = glam::DVec3> + Clone {
+        self.block(element)
+            .chunks_exact(self.channels())
+            .map(|coefficient| self.position(coefficient))
+    }
+
     pub fn channels(&self) -> usize {
         self.components + usize::from(self.rational)
     }
@@ -45,7 +60,7 @@ impl Blocks {
     /// Numbers per element.
     #[inline(always)]
     pub fn stride(&self) -> usize {
-        self.orders.iter().product::<usize>() * self.channels()
+        self.figure.size(self.orders) * self.channels()
     }
 
     pub fn block(&self, element: usize) -> &[f64] {
@@ -58,17 +73,45 @@ impl Blocks {
         prefetch_block(&self.coefficients, self.stride(), element);
     }
 
-    /// The block of `element` on `part` of its box, raised to `orders`.
+    /// The block of `element` on `part` of its box, raised to `orders`. Only a box has parts.
     pub fn restricted(&self, element: usize, part: &Bounds, orders: [usize; 3]) -> Vec<f64> {
         let whole = self.mesh.element(element);
         let mut block = self.block(element).to_vec();
-        if *part != whole || orders != self.orders {
+        if self.figure != Figure::Box && orders != self.orders {
+            let one = from_fn(|axis| orders[axis] + 1 - self.orders[axis]);
+            block = self.times(&block, self.channels(), one, |_| 1.0);
+        } else if self.figure == Figure::Box && (*part != whole || orders != self.orders) {
             let (a, b) = (whole.fraction(part.min()), whole.fraction(part.max()));
             let conversions =
                 from_fn(|i| Conversion::to_interval(self.orders[i], orders[i], a[i], b[i]));
             convert(&conversions, self.channels(), &mut block, &mut Vec::new());
         }
         block
+    }
+
+    /// `block`, filled up to `channels` with ones, times a polynomial of `orders` with the coefficients `by`.
+    pub(super) fn times(
+        &self,
+        block: &[f64],
+        channels: usize,
+        orders: [usize; 3],
+        by: impl Fn(usize) -> f64,
+    ) -> Vec<f64> {
+        let size = self.figure.size(from_fn(|axis| self.orders[axis] + orders[axis] - 1));
+        let mut product = vec![0.0; size * channels];
+        for ([i, j, at], share) in self.figure.product_terms(self.orders, orders) {
+            let point = &block[i * self.channels()..][..self.channels()];
+            for channel in 0..channels {
+                product[at * channels + channel] +=
+                    by(j) * share * point.get(channel).unwrap_or(&1.0);
+            }
+        }
+        product
+    }
+
+    /// See [`Figure::corners`].
+    pub fn corners<'a>(&self, block: &'a [f64]) -> [&'a [f64]; 8] {
+        self.figure.corners(self.orders, self.channels(), block)
     }
 
     /// The least and greatest control value of `component` in `block`; its values lie between.

@@ -1,7 +1,6 @@
 //! Exact arithmetic on splines over one domain whose meshes, degrees or weights differ.
 
-use super::bernstein::binomial;
-use super::{Blocks, Cell, Mesh};
+use super::{Blocks, Cell, Figure, Mesh};
 use crate::limits::MAX_DEGREE;
 use crate::{Bounds, Result};
 use rayon::prelude::*;
@@ -102,7 +101,7 @@ impl Blocks {
 
     /// The same function on a finer mesh, whose elements lie in `parents`, with higher orders.
     pub fn on_mesh(&self, mesh: &Arc<Mesh>, parents: &[u32], orders: [usize; 3]) -> Self {
-        Self::from_fn(mesh, orders, self.components, self.rational, |element| {
+        self.derive(mesh, orders, self.components, self.rational, |element| {
             self.restricted(parents[element] as usize, &mesh.element(element), orders)
         })
     }
@@ -111,13 +110,13 @@ impl Blocks {
     pub fn displaced(&self, by: &Self, factor: f64) -> Result<Self> {
         let alike = Arc::ptr_eq(&self.mesh, &by.mesh) && self.orders == by.orders;
         if alike && !self.rational && !by.rational {
-            return Ok(Self::from_fn(&self.mesh, self.orders, 3, false, |element| {
+            return Ok(self.derive(&self.mesh, self.orders, 3, false, |element| {
                 let pairs = self.block(element).iter().zip(by.block(element));
                 pairs.map(|(x, step)| x + factor * step).collect()
             }));
         }
         let both = Self::stacked(&[self, by])?;
-        Ok(Self::from_fn(&both.mesh, both.orders, 3, both.rational, |element| {
+        Ok(self.derive(&both.mesh, both.orders, 3, both.rational, |element| {
             let points = both.block(element).chunks_exact(both.channels());
             let moved = points.flat_map(|c| {
                 (0..3).map(|i| c[i] + factor * c[3 + i]).chain(c[6..].iter().copied())
@@ -134,7 +133,7 @@ impl Blocks {
             // Terms that cancel leave rounding, which a colour map would stretch into a signal.
             if sum.abs() > 1e-14 * size { sum } else { 0.0 }
         };
-        Self::from_fn(&self.mesh, self.orders, rows.len(), self.rational, |element| {
+        self.derive(&self.mesh, self.orders, rows.len(), self.rational, |element| {
             let points = self.block(element).chunks_exact(self.channels());
             let mixed = points.flat_map(|point| {
                 rows.iter()
@@ -153,10 +152,10 @@ impl Blocks {
     /// The magnitude where it is near `typical`, by one step of Heron's rule from there: the spline
     /// `(|v|^2 + typical^2) / (2 typical)`. Its error is of second order in the distance.
     pub fn magnitude_near(&self, typical: f64) -> Self {
-        let terms: Vec<_> = product_terms(self.orders, self.orders).collect();
+        let terms: Vec<_> = self.figure.product_terms(self.orders, self.orders).collect();
         let (orders, channels) = (self.orders.map(|n| 2 * n - 1), 1 + usize::from(self.rational));
-        Self::from_fn(&self.mesh, orders, 1, self.rational, |element| {
-            let mut block = vec![0.0; orders.iter().product::<usize>() * channels];
+        self.derive(&self.mesh, orders, 1, self.rational, |element| {
+            let mut block = vec![0.0; self.figure.size(orders) * channels];
             let point = |i: usize| &self.block(element)[i * self.channels()..][..self.channels()];
             for &([i, j, at], share) in &terms {
                 let (a, b, count) = (point(i), point(j), self.components);
@@ -185,7 +184,7 @@ impl Blocks {
             Limit,
             "combining splines with different weights takes a degree past {MAX_DEGREE}"
         );
-        Ok(Self::from_fn(&self.mesh, orders, components, rational, |element| {
+        Ok(self.derive(&self.mesh, orders, components, rational, |element| {
             let bounds = self.mesh.element(element);
             let [ours, theirs] =
                 [(self, other), (other, self)].map(|(part, by)| match shared || !by.rational {
@@ -212,22 +211,14 @@ impl Blocks {
 
     /// The block, with a weight of one if it has none, times the weight of `by`; and its channels.
     fn times_weight_of(&self, by: &Self, element: usize) -> (Vec<f64>, usize) {
-        let orders: [usize; 3] = from_fn(|a| self.orders[a] + by.orders[a] - 1);
-        let channels = self.components + 1;
-        let mut product = vec![0.0; orders.iter().product::<usize>() * channels];
-        let (ours, theirs) = (self.block(element), by.block(element));
-        for ([i, j, at], share) in product_terms(self.orders, by.orders) {
-            let factor = theirs[j * by.channels() + by.components] * share;
-            let point = &ours[i * self.channels()..][..self.channels()];
-            for channel in 0..channels {
-                product[at * channels + channel] += factor * point.get(channel).unwrap_or(&1.0);
-            }
-        }
-        (product, channels)
+        let (channels, theirs) = (self.components + 1, by.block(element));
+        let weight = |point: usize| theirs[point * by.channels() + by.components];
+        (self.times(self.block(element), channels, by.orders, weight), channels)
     }
 
-    /// The spline whose block on each element of `mesh` is what `block` returns for it.
-    pub fn from_fn(
+    /// The spline of the same figure whose block on each element of `mesh` is what `block` returns for it.
+    pub fn derive(
+        &self,
         mesh: &Arc<Mesh>,
         orders: [usize; 3],
         components: usize,
@@ -239,29 +230,20 @@ impl Blocks {
             count => (0..count).into_par_iter().flat_map_iter(&block).collect(),
         };
         let coefficients = Self::padded(coefficients).into();
-        Self { mesh: mesh.clone(), orders, components, rational, coefficients }
+        Self { mesh: mesh.clone(), figure: self.figure, orders, components, rational, coefficients }
     }
 
     /// The trilinear map of `domain` that takes its corners, u fastest, to `corners`.
     pub fn trilinear(domain: &Bounds, corners: [glam::DVec3; 8]) -> Result<Self> {
         let mesh = Arc::new(Mesh::grid(from_fn(|a| vec![domain.low[a], domain.high[a]]))?);
         let coefficients = Self::padded(corners.iter().flat_map(|c| c.to_array()).collect()).into();
-        Ok(Self { mesh, orders: [2; 3], components: 3, rational: false, coefficients })
+        Ok(Self {
+            mesh,
+            figure: Figure::Box,
+            orders: [2; 3],
+            components: 3,
+            rational: false,
+            coefficients,
+        })
     }
-}
-
-/// The terms of the product of two blocks: a coefficient of each, the one of the product that they
-/// add to, and the factor.
-fn product_terms(a: [usize; 3], b: [usize; 3]) -> impl Iterator<Item = ([usize; 3], f64)> {
-    let orders: [usize; 3] = from_fn(|x| a[x] + b[x] - 1);
-    let term = move |first: usize, second: usize| {
-        let (i, j) = (crate::base::grid_position(first, a), crate::base::grid_position(second, b));
-        let share = |x: usize| {
-            binomial(a[x] - 1, i[x]) * binomial(b[x] - 1, j[x])
-                / binomial(orders[x] - 1, i[x] + j[x])
-        };
-        let at = ((i[2] + j[2]) * orders[1] + i[1] + j[1]) * orders[0] + i[0] + j[0];
-        ([first, second, at], share(0) * share(1) * share(2))
-    };
-    (0..a.iter().product()).flat_map(move |i| (0..b.iter().product()).map(move |j| term(i, j)))
 }

@@ -3,9 +3,9 @@
 //! The coefficients of one row along u are contiguous, so the sums over v and w, which are nearly
 //! all the work, run on whole SIMD vectors whatever the number of components.
 
-use super::Blocks;
 use super::bernstein::{MAX_ORDER, Row, basis};
 use super::blocks::prefetch_block;
+use super::{Blocks, Figure, simplex};
 use crate::base::simd::members;
 use fearless_simd::{Simd, f64x4, prelude::*};
 use glam::DVec3;
@@ -90,6 +90,9 @@ impl Blocks {
         point: DVec3,
         out: &mut [Jet],
     ) {
+        if self.figure != Figure::Box {
+            return self.evaluate_simplex(simd, point, out);
+        }
         let bounds = self.mesh.element(element);
         let rates = bounds.size().recip();
         let spots = Spots {
@@ -128,6 +131,17 @@ impl Blocks {
         scratch: &mut [Jet],
         mut take: impl FnMut(usize, &[Jet]),
     ) {
+        if self.figure != Figure::Box {
+            for index in members(chosen).map(|index| index % N) {
+                self.evaluate_simplex(
+                    simd,
+                    DVec3::from([0, 1, 2].map(|axis| spots.local[axis][index])),
+                    scratch,
+                );
+                take(index, &scratch[..self.components]);
+            }
+            return;
+        }
         let coefficients = &self.coefficients[..];
         macro_rules! run {
             ($layout:expr, $jets:expr, |$index:ident| $bases:expr) => {{
@@ -170,6 +184,27 @@ impl Blocks {
         }
     }
 
+    /// Not inlined, so that it does not slow the loops over boxes.
+    #[inline(never)]
+    fn evaluate_simplex<S: Simd>(&self, simd: S, point: DVec3, out: &mut [Jet]) {
+        let (block, out) = (&self.coefficients[..], &mut out[..self.channels()]);
+        simd.vectorize(
+            #[inline(always)]
+            || match (self.figure, self.orders) {
+                (Figure::Tetrahedron, [2, ..]) => {
+                    simplex::contract(simd, Figure::Tetrahedron, [2; 3], block, point, out)
+                }
+                (Figure::Tetrahedron, [3, ..]) => {
+                    simplex::contract(simd, Figure::Tetrahedron, [3; 3], block, point, out)
+                }
+                (figure, orders) => simplex::contract(simd, figure, orders, block, point, out),
+            },
+        );
+        if self.rational {
+            divide_by_weight(out, self.components);
+        }
+    }
+
     /// The values of [`Self::evaluate`] outside of a SIMD loop.
     pub fn evaluate_one(&self, element: usize, point: DVec3, out: &mut [Jet]) {
         with_simd!(simd => self.evaluate::<_, false>(simd, element, point, out));
@@ -202,13 +237,18 @@ impl Layout {
             contract::<S, DERIVATIVES>(simd, orders, channels, block, bases, out);
         }
         if self.rational {
-            let weight = out[self.components];
-            for jet in &mut out[..self.components] {
-                jet[0] /= weight[0];
-                for i in 1..4 {
-                    jet[i] = (jet[i] - jet[0] * weight[i]) / weight[0];
-                }
-            }
+            divide_by_weight(out, self.components);
+        }
+    }
+}
+
+#[inline(always)]
+fn divide_by_weight(jets: &mut [Jet], components: usize) {
+    let weight = jets[components];
+    for jet in &mut jets[..components] {
+        jet[0] /= weight[0];
+        for i in 1..4 {
+            jet[i] = (jet[i] - jet[0] * weight[i]) / weight[0];
         }
     }
 }

@@ -32,11 +32,10 @@ impl Spline {
             Some(coefficients) => progress.advance(1).map(|()| coefficients),
             None => self.bezier_coefficients(basis, progress),
         }?;
-        let tame = |part: &[f64]| part.iter().all(|c| c.abs() < 1e150);
-        let own = &coefficients[..coefficients.len() - Blocks::PADDING];
-        ensure!(own.par_chunks(1 << 16).all(tame), Limit, "the spline has values past 1e150");
+        check_size(&coefficients[..coefficients.len() - Blocks::PADDING])?;
         Ok(Blocks {
             mesh: basis.mesh.clone(),
+            figure: basis.figure,
             orders: basis.degree.map(|p| p + 1),
             components: self.components,
             rational: basis.weights.is_some(),
@@ -75,6 +74,13 @@ impl Spline {
         let points = self.coefficients.chunks_exact(self.components).zip(weights.iter());
         points.flat_map(|(point, &w)| point.iter().map(move |x| x * w).chain([w])).collect()
     }
+}
+
+/// Squares of larger values would overflow.
+pub(super) fn check_size(coefficients: &[f64]) -> Result<()> {
+    let tame = |part: &[f64]| part.iter().fold(true, |all, c| all & (c.abs() < 1e150));
+    ensure!(coefficients.par_chunks(1 << 16).all(tame), Limit, "the spline has values past 1e150");
+    Ok(())
 }
 
 /// A function, and the knots of the mesh that its support spans.

@@ -85,7 +85,7 @@ struct Matrix {
 impl Matrix {
     /// Of the element moved to the origin and brought to unit size; `None` if it is plainly flat.
     fn of(blocks: &Blocks, element: usize) -> Option<Self> {
-        let mut values = blocks.weighted_points(blocks.block(element));
+        let mut values = blocks.weighted_points(&blocks.collapsed(blocks.block(element)));
         let bounds = crate::Bounds::around(values.iter().map(|c| c.truncate() / c.w));
         let (centre, size) = (bounds.centre(), bounds.size().max_element());
         if blocks.orders.contains(&1) || size == 0.0 {

@@ -1,6 +1,10 @@
-//! The splines of many patches, at no cost per patch where they come from extraction operators.
+//! The splines of many patches, at no cost per patch where they are elements in one array.
 
-use super::Spline;
+use super::extract::check_size;
+use super::{Basis, Blocks, Numbers, Spline};
+use crate::Result;
+use crate::base::runtime::Progress;
+use rayon::prelude::*;
 use std::sync::Arc;
 
 /// Per patch the splines whose components make one function. Clones are cheap.
@@ -12,7 +16,7 @@ pub(crate) struct SplineList(Arc<Vec<Series>>);
 struct Series {
     start: usize,
     count: usize,
-    /// The splines of the patch at `start`.
+    /// The splines of the patch at `start`; none if the function is missing on these patches.
     first: Vec<Spline>,
 }
 
@@ -24,7 +28,38 @@ impl Series {
     }
 }
 
+/// Elements on one basis that follow one another in an array.
+pub(crate) struct ElementRun<'a> {
+    pub basis: &'a Basis,
+    pub count: usize,
+    pub is_rational: bool,
+    /// If not, they have their room in the array all the same.
+    pub is_present: bool,
+}
+
 impl SplineList {
+    /// A patch per element. `blocks` ends with the padding, and `weights` has those of the rational runs.
+    pub fn of_elements<'a>(
+        runs: impl IntoIterator<Item = ElementRun<'a>>,
+        components: usize,
+        blocks: Vec<f64>,
+        weights: Vec<f64>,
+    ) -> Self {
+        let (blocks, weights) = (Numbers::from(blocks), Numbers::from(weights));
+        let (mut list, mut points, mut weighted) = (Self::default(), 0, 0);
+        for ElementRun { basis, count, is_rational, is_present } in runs {
+            let size = basis.block_size();
+            let weights = is_rational.then(|| weights.part(weighted, size));
+            let coefficients = blocks.part(points * components, size * components);
+            let first =
+                Spline { basis: Basis { weights, ..basis.clone() }, components, coefficients };
+            list.push(is_present.then_some(first).as_slice(), count);
+            points += count * size;
+            weighted += if is_rational { count * size } else { 0 };
+        }
+        list
+    }
+
     /// Appends a patch with the splines `first`, and those after it in their arrays: `count` in all.
     pub fn push(&mut self, first: &[Spline], count: usize) {
         let (start, all) = (self.len(), Arc::make_mut(&mut self.0));
@@ -60,6 +95,85 @@ impl SplineList {
     /// Splines with their patches, such that every other is [like](Self::like) one before it.
     pub fn examples(&self) -> impl Iterator<Item = (usize, &Spline)> {
         self.0.iter().flat_map(|series| series.first.iter().map(|part| (series.start, part)))
+    }
+
+    /// The patches that have splines.
+    pub fn present(&self) -> impl Iterator<Item = u32> {
+        let present = self.0.iter().filter(|series| !series.first.is_empty());
+        present.flat_map(|series| series.start as u32..(series.start + series.count) as u32)
+    }
+
+    pub fn first_missing(&self) -> Option<usize> {
+        self.0.iter().find(|series| series.first.is_empty()).map(|series| series.start)
+    }
+
+    /// The list of only these patches, which must increase.
+    pub fn only(&self, patches: &[u32]) -> Self {
+        if patches.len() == self.len() {
+            return self.clone();
+        }
+        let mut list = Self::default();
+        let follows =
+            |&a: &u32, &b: &u32| b == a + 1 && self.series(b as usize).start != b as usize;
+        for run in patches.chunk_by(follows) {
+            list.push(&self.parts(run[0] as usize).collect::<Vec<_>>(), run.len());
+        }
+        list
+    }
+
+    /// Whether both are elements with the very same numbers, in whichever arrays.
+    pub fn has_numbers_of(&self, other: &Self) -> bool {
+        let same = |(a, b): (&Series, &Series)| match (&a.first[..], &b.first[..]) {
+            ([x], [y]) if a.count == b.count && Arc::ptr_eq(&x.basis.mesh, &y.basis.mesh) => {
+                let all = |numbers: &Numbers| numbers.extended((a.count - 1) * numbers.len());
+                let describe = |spline: &Spline| {
+                    let (basis, values) = (&spline.basis, all(&spline.coefficients));
+                    (basis.figure, basis.degree, values, basis.weights.as_ref().and_then(all))
+                };
+                x.basis.is_one_element() && y.basis.is_one_element() && describe(x) == describe(y)
+            }
+            _ => false,
+        };
+        self.0.len() == other.0.len() && self.0.iter().zip(&*other.0).all(same)
+    }
+
+    /// The blocks of each patch, all of which must have splines.
+    pub fn extract(&self, progress: &Progress) -> Result<Vec<Blocks>> {
+        let of_patch = |index: usize| {
+            let blocks: Result<Vec<Blocks>> =
+                self.parts(index).map(|part| part.extract(progress)).collect();
+            let blocks = blocks.and_then(|mut blocks| match blocks.len() {
+                1 => Ok(blocks.swap_remove(0)),
+                _ => Blocks::stacked(&blocks.iter().collect::<Vec<_>>()),
+            });
+            blocks.map_err(|error| error.at(format_args!("patch {index}")))
+        };
+        let of_series = |&Series { start, count, ref first }: &Series| match &first[..] {
+            // The array holds the blocks as they are.
+            [only] if count > 1 && only.basis.is_one_block() => {
+                let first = of_patch(start)?;
+                let stride = first.stride();
+                check_size(
+                    &only
+                        .coefficients
+                        .extended((count - 1) * stride)
+                        .unwrap_or(only.coefficients.clone()),
+                )?;
+                progress.advance(count - 1)?;
+                let moved = |steps| Blocks {
+                    mesh: first.mesh.clone(),
+                    coefficients: first.coefficients.moved(steps * stride),
+                    ..first
+                };
+                Ok((0..count).map(moved).collect())
+            }
+            _ => (start..start + count).into_par_iter().map(of_patch).collect(),
+        };
+        let mut all =
+            self.0.par_iter().map(of_series).collect::<Result<Vec<Vec<_>>>>()?.into_iter();
+        let mut blocks = all.next().unwrap_or_default();
+        blocks.extend(all.flatten());
+        Ok(blocks)
     }
 
     /// The elements of all splines.

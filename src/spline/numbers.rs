@@ -16,10 +16,19 @@ impl Numbers {
         Self { array: Arc::new(array), range: 0..length }
     }
 
+    /// `length` of the same array from `start` on.
+    pub fn part(&self, start: usize, length: usize) -> Self {
+        Self { array: self.array.clone(), range: start..start + length }
+    }
+
+    /// A range of the same length that starts `count` numbers later.
+    pub fn moved(&self, count: usize) -> Self {
+        self.part(self.range.start + count, self.range.len())
+    }
+
     /// The range that lies `steps` times its own length further on.
     pub fn shifted(&self, steps: usize) -> Self {
-        let shift = steps * self.range.len();
-        Self { array: self.array.clone(), range: self.range.start + shift..self.range.end + shift }
+        self.moved(steps * self.range.len())
     }
 
     /// Whether this is the very range that `other.shifted(steps)` gives.
@@ -48,6 +57,12 @@ impl Deref for Numbers {
     #[inline(always)]
     fn deref(&self) -> &[f64] {
         &self.array[self.range.clone()]
+    }
+}
+
+impl PartialEq for Numbers {
+    fn eq(&self, other: &Self) -> bool {
+        self[..] == other[..]
     }
 }
 

@@ -1,7 +1,7 @@
 //! Bezier extraction operators with connectivity, as T-spline and U-spline codes hold a basis.
 
 use super::basis::{check_coefficients, check_weights};
-use super::{Basis, Blocks, Numbers, Spline, SplineList};
+use super::{Basis, Blocks, ElementRun, Spline, SplineList};
 use crate::base::{runtime, try_zeroed};
 use crate::limits::{MAX_COEFFICIENTS, MAX_PATCHES};
 use crate::{Bounds, Result};
@@ -226,14 +226,13 @@ impl Extraction {
             let blocks = points[..count * stride].par_chunks_exact_mut(stride);
             blocks.enumerate().find_map_first(fill).map_or(Ok(()), Err)
         })?;
-        let weights = weights.map(|_| Numbers::first(sums, size));
-        let basis = Basis { weights, ..self.element.clone() };
-        let mut list = SplineList::default();
-        list.push(
-            &[Spline { basis, components, coefficients: Numbers::first(points, stride) }],
+        let run = ElementRun {
+            basis: &self.element,
             count,
-        );
-        Ok(list)
+            is_rational: weights.is_some(),
+            is_present: true,
+        };
+        Ok(SplineList::of_elements([run], components, points, sums))
     }
 
     /// Calls `visit` with the function, the polynomial and the share of each term of an operator.

@@ -26,6 +26,7 @@ struct PatchRecord {
     drop_bits: vec3u,
     first_element: u32,
     factor: vec3u,
+    slanted_axes: u32,
     shift: vec3u,
 }
 
@@ -33,6 +34,8 @@ struct PatchRecord {
 struct Patch {
     extent: vec3i,
     fraction_per_key: vec3f,
+    // One along the axes whose fractions add up to one on a slanted face.
+    slant: vec3f,
     record: PatchRecord,
 }
 
@@ -102,6 +105,11 @@ fn slabs(origin: vec3f, inverse: vec3f, low: vec3f, high: vec3f) -> mat2x3f {
     let a = (low - origin) * inverse;
     let b = (high - origin) * inverse;
     return mat2x3f(min(a, b), max(a, b));
+}
+
+// `fraction`, drawn towards the origin if it is beyond the slanted face.
+fn confine(slant: vec3f, fraction: vec3f) -> vec3f {
+    return fraction - fraction * slant * (1.0 - 1.0 / max(dot(slant, fraction), 1.0));
 }
 
 // The centred coordinates of the point `rest` keys past `key`, and their rate per key.

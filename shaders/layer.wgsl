@@ -4,7 +4,8 @@
 
 fn $_patch(index: u32) -> Patch {
     let record = $_patches(index);
-    return Patch(vec3i(record.extent), 1.0 / vec3f(record.extent), record);
+    let slant = vec3f(vec3u(0u, 1u, 2u) < vec3u(record.slanted_axes));
+    return Patch(vec3i(record.extent), 1.0 / vec3f(record.extent), slant, record);
 }
 
 // The element that holds `unclamped`, numbered within its patch.

@@ -10,6 +10,11 @@ fn blur_of(steepness: vec3f) -> vec3f {
     return (steepness + LEAST_STEEPNESS) * NOISE;
 }
 
+// The same for the sum of the fractions that `slant` picks, which have `gradients`.
+fn slant_blur(slant: vec3f, gradients: mat3x3f) -> f32 {
+    return (length(gradients * slant) + LEAST_STEEPNESS) * NOISE;
+}
+
 fn element_at(site: Patch, fraction: vec3f) -> u32 {
     work += FIND_COST;
     return maps_find(site, vec3i(saturate(fraction) * vec3f(site.extent)));

@@ -5,6 +5,7 @@ struct Part {
     first_axis: vec4f,
     second_axis: vec4f,
     third_axis: vec4f,
+    cut: vec4f,
     centre: vec3f,
     rank: u32,
     low: vec3f,
@@ -26,6 +27,11 @@ fn gains_of(part: Part) -> vec3f {
 // About the fraction of `position`.
 fn guess(part: Part, position: vec3f) -> vec3f {
     return 0.5 * (part.low + part.high) + ((position - part.centre) * axes_of(part)) * gains_of(part);
+}
+
+// How far `position` is beyond the plane that cuts the box.
+fn beyond_cut(part: Part, position: vec3f) -> f32 {
+    return dot(part.cut, vec4f(position - part.centre, 1.0));
 }
 
 fn is_singular(part: Part) -> bool {

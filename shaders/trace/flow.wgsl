@@ -47,8 +47,13 @@ fn sample(position: mat2x4f, sign: f32) -> Sample {
     let ahead = 0.5 * size * (1.0 - select(local[0], -local[0], rates < vec3f(0.0)));
     let slowness = 1.0 / (abs(rates) + LEAST_RATE);
     let steepness = column_lengths(gradients);
+    var to_face = least(max(ahead, vec3f(u.least_gap)) * slowness);
+#if values_has_slants
+    let depth = max(1.0 - 0.5 * dot(site.slant, local[0] + 1.0), u.least_gap);
+    to_face = min(to_face, depth / max(dot(site.slant, rates), LEAST_RATE));
+#endif
     let times = vec3f(
-        least(max(ahead, vec3f(u.least_gap)) * slowness),
+        to_face,
         max(least(size * slowness), LEAST_CROSSING / (speed + LEAST_RATE)),
         clamp(least(size / steepness), SHORTEST_SIDE, LONGEST_SIDE) / max(speed, SLOWEST_SHARE * element.range.y),
     );

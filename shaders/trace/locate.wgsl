@@ -46,7 +46,7 @@ fn locate(position: vec3f) -> bool {
                 reach = part.high - part.low;
                 patch_index = part.patch_index;
                 element = part.element;
-                has_start = greatest(abs((position - part.centre) * axes_of(part))) <= 1.0;
+                has_start = greatest(abs((position - part.centre) * axes_of(part))) <= 1.0 && beyond_cut(part, position) <= 0.0;
                 if has_start && is_singular(part) {
                     fallback = Site(position, saturate(start), scale_columns(axes_of(part), gains_of(part)), patch_index, true);
                 }
@@ -79,6 +79,13 @@ fn newton(position: vec3f, patch_index: u32, element: u32, start: vec3f, reach: 
         let gradients = inverse_rows(mapped.jacobian);
         fraction = saturate(fraction + clamp(miss * gradients, -reach, reach));
         if distance <= LOCATE_NOISE {
+#if maps_has_slants
+            if dot(site.slant, fraction) - 1.0 > LOCATE_NOISE * (length(gradients * site.slant) + 1.0) {
+                setbacks = MAX_SETBACKS;
+                break;
+            }
+            fraction = confine(site.slant, fraction);
+#endif
             found = Site(position, fraction, gradients, patch_index, true);
             break;
         }

@@ -257,7 +257,13 @@ impl<'a, S: Simd> Flow<'a, S> {
             bounds.max() - sample.site.fraction,
         );
         let slowness = (rates.abs() + f64::from(LEAST_RATE)).recip();
-        let to_face = (ahead.max(DVec3::splat(LEAST_GAP)) * slowness).min_element();
+        let mut to_face = (ahead.max(DVec3::splat(LEAST_GAP)) * slowness).min_element();
+        let values = &self.plan.field.values;
+        if values.has_slants {
+            let slant = values.patches[sample.site.patch].blocks.figure.slant();
+            let ahead = (1.0 - slant.dot(sample.site.fraction)).max(LEAST_GAP);
+            to_face = to_face.min(ahead / slant.dot(rates).max(LEAST_RATE.into()));
+        }
         let least = f64::from(LEAST_CROSSING) / (sample.flow.length() + f64::from(LEAST_RATE));
         [to_face, (bounds.size() * slowness).min_element().max(least)]
     }

@@ -62,7 +62,7 @@ impl Gpu {
                 nodes.extend_from_slice(&patch.lookup.nodes);
             }
             let first_element = packed.first_element[index];
-            patches.push(PatchRecord::new(&patch.lookup, firsts[0], firsts[1], first_element));
+            patches.push(PatchRecord::new(patch, firsts[0], firsts[1], first_element));
         }
         let block = packed.channels() * packed.channel_size() * size_of::<f32>();
         let bytes = bytemuck::cast_slice(&packed.numbers);
@@ -71,18 +71,14 @@ impl Gpu {
             words: self.table(&words)?,
             nodes: self.table(&nodes)?,
             patches: self.table(&patches)?,
-            constants: constants(packed, layer.patches[0].lookup.kind, !nodes.is_empty()),
+            constants: constants(packed, layer, !nodes.is_empty()),
             orders: packed.orders,
             scale: packed.scale,
         })
     }
 }
 
-fn constants(
-    packed: &Packed<f32>,
-    kind: LookupKind,
-    has_trees: bool,
-) -> Vec<(&'static str, usize)> {
+fn constants(packed: &Packed<f32>, layer: &Layer, has_trees: bool) -> Vec<(&'static str, usize)> {
     let ([nu, nv, nw], channels) = (packed.orders, packed.channels());
     let small = channels * packed.channel_size() <= SMALL_BLOCK && channels <= 9;
     vec![
@@ -98,8 +94,9 @@ fn constants(
         // Loop iterations for one evaluation, and for one pass over the channels.
         ("cost", if small { 0 } else { channels * (2 + nw * (nv + 2)) }),
         ("loops", if small { 0 } else { channels + 1 }),
-        ("octree", (kind == LookupKind::Octree).into()),
+        ("octree", (layer.patches[0].lookup.kind == LookupKind::Octree).into()),
         ("has_trees", has_trees.into()),
+        ("has_slants", layer.has_slants.into()),
     ]
 }
 

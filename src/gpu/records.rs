@@ -1,8 +1,8 @@
 //! The records that shaders read from tables.
 
 use super::layout::share;
-use crate::lookup::{BvhNode, Lookup, Node};
-use crate::model::Part;
+use crate::lookup::{BvhNode, Node};
+use crate::model::{Part, Patch};
 use crate::plan::{Capsule, Header, Section, Window};
 
 share! {
@@ -10,11 +10,11 @@ share! {
     Node as TreeNode in "common" { word, split }
     Header as Header in "common" { low, least, high, greatest }
     PatchRecord as PatchRecord in "common" {
-        extent, first_word, blocks, first_node, drop_bits, first_element, factor, shift
+        extent, first_word, blocks, first_node, drop_bits, first_element, factor, slanted_axes, shift
     }
     Section as Section in "render/" { start, end, reach, lit_reach, base, change, rate }
     Part as Part in "parts" {
-        first_axis, second_axis, third_axis, centre, rank, low, patch as patch_index, high, element
+        first_axis, second_axis, third_axis, cut, centre, rank, low, patch as patch_index, high, element
     }
     Window as Window in "render/" { opens, closes, slabs }
     Triangle as Triangle in "render/" { a, b, c }
@@ -34,14 +34,15 @@ pub(super) struct PatchRecord {
     drop_bits: [u32; 3],
     first_element: u32,
     factor: [u32; 3],
-    padding_after_factor: u32,
+    /// So many, the first, add up to one on a slanted face.
+    slanted_axes: u32,
     shift: [u32; 3],
     padding: u32,
 }
 
 impl PatchRecord {
     pub fn new(
-        lookup: &Lookup,
+        Patch { blocks, lookup }: &Patch,
         first_word: usize,
         first_node: usize,
         first_element: usize,
@@ -52,6 +53,7 @@ impl PatchRecord {
             drop_bits: lookup.grid.map(|axis| axis.drop_bits),
             factor: lookup.grid.map(|axis| axis.factor),
             shift: lookup.grid.map(|axis| axis.shift),
+            slanted_axes: blocks.figure.slanted_axes() as u32,
             first_word: first_word as u32,
             first_node: first_node as u32,
             first_element: first_element as u32,

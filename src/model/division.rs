@@ -6,7 +6,7 @@
 
 use super::net::Net;
 use crate::Bounds;
-use glam::{BVec3, DMat3, DVec3};
+use glam::{BVec3, DMat3, DVec3, DVec4};
 
 /// How far a tangent of a regular part may stray from its mean, relative to that.
 const GREATEST_CHANGE: f64 = 0.4;
@@ -19,6 +19,9 @@ const LEAST_DETERMINANT: f64 = 0.2;
 const LEAST_SPREAD: f64 = 0.2;
 /// The box of a singular part may stand for points this many tolerances beyond its patch.
 const GREATEST_OVERHANG: f64 = 10.0;
+/// Tangents that span less than this times the cube of the longest have no inverse to rely on.
+const LEAST_VOLUME: f64 = 1e-6;
+
 /// Halvings of one element, over all axes. Rounding could otherwise keep them going.
 const MOST_HALVINGS: usize = 60;
 
@@ -29,6 +32,8 @@ pub(super) struct Frame {
     pub to_box: DMat3,
     /// About how much each fraction of the parameter box changes with its coordinate.
     pub gains: DVec3,
+    /// Its dot product with an offset from the centre, followed by one, is not positive on the element.
+    pub cut: DVec4,
     /// The axes that do not follow their parameter, as that runs along the others.
     replaced: BVec3,
 }
@@ -49,9 +54,21 @@ pub(super) fn divide(
 ) -> Option<()> {
     let mut open = vec![(net, 0)];
     while let Some((net, halvings)) = open.pop() {
+        if net.excess(net.span.min()) >= 0.0 {
+            continue;
+        }
+        if !net.has_positive_weights() {
+            let halves = net.halves(halvings % 3).map(|half| (half, halvings + 1));
+            open.extend(halves.into_iter().filter(|_| halvings < MOST_HALVINGS));
+            continue;
+        }
         let tangents = mean_tangents(&net);
         let frame = Frame::around(&net, &tangents, margin);
         match judge(&net, &tangents, &frame, tolerance) {
+            _ if halvings == 0
+                && net.is_cut()
+                && frame.replaced.any()
+                && is_flat(&net, &tangents) => {}
             Ok(finding) => take(&net, frame, finding)?,
             Err(_) if halvings == MOST_HALVINGS => take(&net, frame, Finding::Singular)?,
             Err(axis) => open.extend(net.halves(axis).map(|half| (half, halvings + 1))),
@@ -90,10 +107,20 @@ fn judge(net: &Net, tangents: &DMat3, frame: &Frame, tolerance: f64) -> Result<F
     let (middle, reach) = (net.span.centre(), frame.gains.abs());
     let lengths = column_lengths(tangents);
     let beyond = (reach - middle.min(1.0 - middle)) * lengths / (0.5 * net.span.size());
-    match frame.replaced.any() && beyond.max_element() > GREATEST_OVERHANG * tolerance {
-        true => Err(DVec3::select(frame.replaced, lengths, 0.5 * beyond).max_position()),
-        false => Ok(Finding::Singular),
+    let unplaced = DVec3::select(frame.replaced, lengths * net.slant, DVec3::ZERO);
+    if frame.replaced.any() && beyond.max_element() > GREATEST_OVERHANG * tolerance {
+        Err(DVec3::select(frame.replaced, lengths, 0.5 * beyond).max_position())
+    } else if net.is_cut() && unplaced.max_element() > GREATEST_OVERHANG * tolerance {
+        Err(unplaced.max_position())
+    } else {
+        Ok(Finding::Singular)
     }
+}
+
+/// Whether a net has no volume but for rounding, as meshers leave some tetrahedra.
+fn is_flat(net: &Net, tangents: &DMat3) -> bool {
+    let rounding = 1e-13 * column_lengths(tangents).max_element().powi(2);
+    net.determinants().iter().all(|determinant| determinant.abs() <= rounding)
 }
 
 /// Per axis half the mean of the four edges from corner to corner.
@@ -174,8 +201,24 @@ impl Frame {
         // A parameter that the position says little about must not stray far from its span.
         let gains =
             0.5 * net.span.size() * (reach / column_lengths(tangents)).min(DVec3::splat(4.0));
+        let (centre, mut cut) = (axes * hull.centre(), DVec4::ZERO);
+        if net.is_cut() {
+            // The gradient of the excess. Where the tangents give none, that along the axes will do.
+            let rates = 0.5 * net.slant * net.span.size();
+            let along_axes = to_axes.transpose()
+                * DVec3::select(replaced, DVec3::ZERO, rates / column_lengths(tangents));
+            let is_regular = tangents.determinant().abs()
+                > LEAST_VOLUME * column_lengths(tangents).max_element().powi(3);
+            let normal =
+                if is_regular { tangents.inverse().transpose() * rates } else { along_axes };
+            if let Some(unit) = normal.try_normalize() {
+                cut = unit
+                    .extend(unit.dot(centre) - net.reach_along(normal) / normal.length() - margin);
+            }
+        }
         Self {
-            centre: axes * hull.centre(),
+            centre,
+            cut,
             to_box: DMat3::from_diagonal(reach.recip()) * to_axes,
             gains: DVec3::select(replaced, DVec3::ZERO, gains),
             replaced,

@@ -1,8 +1,8 @@
 //! The control net of a geometry over a box of its parameters.
 
-use crate::Bounds;
 use crate::spline::Blocks;
 use crate::spline::bernstein::{MAX_ORDER, basis, halves};
+use crate::{Bounds, Figure};
 use glam::{DMat3, DVec3, DVec4};
 
 #[derive(Clone)]
@@ -10,6 +10,8 @@ pub(super) struct Net {
     /// In fractions of the patch's parameter box.
     pub span: Bounds,
     pub orders: [usize; 3],
+    /// Only fractions whose dot product with this is at most one belong to the element.
+    pub slant: DVec3,
     /// Each position times its weight, and then the weight; u fastest.
     weighted: Vec<DVec4>,
 }
@@ -17,11 +19,11 @@ pub(super) struct Net {
 impl Net {
     /// Over the whole box, which may be more than the element fills.
     pub fn extended(blocks: &Blocks, element: usize) -> Self {
-        Self::of_block(
-            blocks,
-            &blocks.extended(blocks.block(element)),
-            &blocks.mesh.element(element),
-        )
+        let block = blocks.extended(blocks.block(element));
+        Self {
+            slant: blocks.figure.slant(),
+            ..Self::of_block(blocks, &block, &blocks.mesh.element(element))
+        }
     }
 
     /// One that covers the element and no more, though with other parameters unless that is a box.
@@ -42,6 +44,7 @@ impl Net {
         Self {
             span: blocks.mesh.domain().fractions(parameters),
             orders: blocks.orders,
+            slant: DVec3::ZERO,
             weighted: blocks.weighted_points(block),
         }
     }
@@ -68,6 +71,35 @@ impl Net {
     /// Weights may fall below zero beyond the figure of an element, and then the net says nothing.
     pub fn has_positive_weights(&self) -> bool {
         self.weighted.iter().all(|point| point.w > 0.0)
+    }
+
+    /// How far `fraction` is beyond the slanted face.
+    pub fn excess(&self, fraction: DVec3) -> f64 {
+        self.slant.dot(fraction) - 1.0
+    }
+
+    /// Whether some of the span is beyond the slanted face.
+    pub fn is_cut(&self) -> bool {
+        self.excess(self.span.max()) > 0.0
+    }
+
+    /// A bound on the dot product of `normal` with all positions that belong to the element. It is
+    /// tight if that is the gradient of the excess.
+    pub fn reach_along(&self, normal: DVec3) -> f64 {
+        // Less the excess, which is not positive there, the product is again a net.
+        let steps = DVec3::from(self.orders.map(|order| (order - 1).max(1) as f64));
+        let lattice =
+            Figure::Box.lattice(self.orders).map(|at| DVec3::from(at.map(|i| i as f64)) / steps);
+        let each = self
+            .points()
+            .zip(lattice)
+            .map(|(point, at)| normal.dot(point) - self.excess(self.span.at(at)));
+        // Weights move the fraction that a control point stands for.
+        let weights = Bounds::around(self.weighted.iter().map(|point| DVec3::splat(point.w)));
+        let skew =
+            (weights.high[0] / weights.low[0] - 1.0).min(1.0) * self.slant.dot(self.span.size());
+        let plain = self.points().map(|point| normal.dot(point));
+        (each.fold(f64::MIN, f64::max) + skew).min(plain.fold(f64::MIN, f64::max))
     }
 
     pub fn points(&self) -> impl Iterator<Item = DVec3> + Clone {
@@ -107,7 +139,7 @@ impl Net {
     pub fn halves(self, axis: usize) -> [Self; 2] {
         let (orders, stride, middle) = (self.orders, self.strides()[axis], self.span.centre());
         let [mut lower, mut upper] = halves(self.weighted, stride, orders[axis])
-            .map(|weighted| Self { span: self.span, orders, weighted });
+            .map(|weighted| Self { span: self.span, orders, slant: self.slant, weighted });
         (lower.span.high[axis], upper.span.low[axis]) = (middle[axis], middle[axis]);
         [lower, upper]
     }

@@ -105,13 +105,27 @@ impl<'a> Solver<'a> {
                     fraction = here.fraction + step;
                 }
                 let from_space = invert(&best.jacobian).unwrap_or(DMat3::NAN);
-                (best.distance <= self.tolerance).then_some(Site {
-                    patch,
-                    fraction: best.fraction,
-                    from_space,
-                })
+                let site = Site { patch, fraction: best.fraction, from_space };
+                (best.distance <= self.tolerance)
+                    .then_some(site)
+                    .and_then(|site| self.confined(site, &best.jacobian))
             },
         )
+    }
+
+    /// `site` within the figure of its patch, unless it is too far beyond the slanted face.
+    #[inline(always)]
+    fn confined(&self, site: Site, jacobian: &DMat3) -> Option<Site> {
+        if !self.shape.map.has_slants {
+            return Some(site);
+        }
+        let figure = self.shape.map.patches[site.patch].blocks.figure;
+        let (fraction, excess) =
+            (figure.confine(site.fraction), figure.slant().dot(site.fraction) - 1.0);
+        let steepness = (site.from_space.transpose() * figure.slant()).length();
+        // The first is the shorter way, and the second needs no inverse.
+        let distance = (excess / steepness).min((*jacobian * (fraction - site.fraction)).length());
+        (distance <= self.tolerance).then_some(Site { fraction, ..site })
     }
 }
 

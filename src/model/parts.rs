@@ -8,8 +8,8 @@ use super::net::Net;
 use super::{Patch, Shape};
 use crate::limits::{MAX_ELEMENTS, MAX_PATCHES};
 use crate::lookup::Bvh;
-use crate::{Bounds, Result};
-use glam::{DVec3, Vec3};
+use crate::{Bounds, Figure, Result};
+use glam::{DVec3, Vec3, Vec4};
 use rayon::prelude::*;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -39,6 +39,9 @@ pub(crate) struct Part {
     pub first_axis: [f32; 4],
     pub second_axis: [f32; 4],
     pub third_axis: [f32; 4],
+    /// A plane that cuts off what is beyond a slanted face: its unit normal, and the distance of the
+    /// centre. It is zero if there is none.
+    pub cut: [f32; 4],
     pub centre: [f32; 3],
     /// Where parts overlap, that of the least rank counts, and then that of the first element.
     pub rank: u32,
@@ -63,6 +66,7 @@ impl Part {
             first_axis,
             second_axis,
             third_axis,
+            cut: frame.cut.as_vec4().into(),
             centre: frame.centre.as_vec3().into(),
             rank: rank + patch as u32,
             low: span.min().as_vec3().into(),
@@ -98,7 +102,9 @@ impl Part {
         let offset = (point - Vec3::from(self.centre).as_dvec3()).as_vec3();
         let place = Vec3::from(self.axes().map(|axis| Vec3::from_slice(&axis).dot(offset)));
         let past_middle = place * Vec3::from(self.axes().map(|axis| axis[3]));
-        (place.abs().max_element() <= 1.0).then(|| self.span().centre() + past_middle.as_dvec3())
+        let is_before_cut = Vec4::from(self.cut).dot(offset.extend(1.0)) <= 0.0;
+        ((place.abs().max_element() <= 1.0) & is_before_cut)
+            .then(|| self.span().centre() + past_middle.as_dvec3())
     }
 }
 
@@ -115,6 +121,7 @@ impl Shape {
                     None => tolerance *= 4.0,
                 }
             };
+            ensure!(!items.is_empty(), Malformed, "the geometry has no volume");
             log::debug!("the shape has {} parts, at a tolerance of {tolerance:e}", items.len());
             let bvh = Bvh::of_hulls(items, hulls, 1);
             let overlap = self.has_overlap(&bvh);
@@ -130,7 +137,9 @@ impl Shape {
         let (most, count) = (PARTS_TO_SPARE + PARTS_PER_ELEMENT * elements, AtomicUsize::new(0));
         let of_patch = |(patch, Patch { blocks, .. }): (usize, &Patch)| {
             let of_element = |element: usize| {
-                let (net, mut parts) = (Net::whole(blocks, element), Vec::new());
+                let (net, mut parts) = (Net::extended(blocks, element), Vec::new());
+                let points = blocks.control_points(element).map(|point| self.to_scene_units(point));
+                let outer = net.is_cut().then(|| Bounds::around(points));
                 let finished = divide(
                     net.in_units_of(&self.bounds),
                     tolerance,
@@ -142,7 +151,8 @@ impl Shape {
                             }
                             Finding::Singular => SINGULAR_RANK,
                         };
-                        let hull = net.hull();
+                        let hull =
+                            outer.map_or(net.hull(), |outer| outer.intersection(&net.hull()));
                         let part = Part::new(patch, element, &net.span, &frame, rank);
                         parts.push((part, [hull.min().as_vec3(), hull.max().as_vec3()]));
                         (count.fetch_add(1, Relaxed) < most).then_some(())
@@ -170,11 +180,17 @@ impl Shape {
     fn has_overlap(&self, bvh: &Bvh<Part>) -> bool {
         let side = ((OVERLAP_SAMPLES / bvh.items.len()) as f64).cbrt().clamp(1.0, 8.0) as usize;
         let is_overlapped = |part: &Part| {
+            let figure = self.map.patches[part.patch as usize].blocks.figure;
             let places = (0..side.pow(3)).map(|index| crate::base::grid_position(index, [side; 3]));
             !part.is_sound()
                 || places.into_iter().any(|at| {
                     let share = (DVec3::from(at.map(|i| i as f64)) + 0.5) / side as f64;
-                    let position = self.evaluate_one(part.patch as usize, part.span().at(share)).0;
+                    let position = self
+                        .evaluate_one(
+                            part.patch as usize,
+                            point_within(&part.span(), figure, share),
+                        )
+                        .0;
                     let is_other =
                         |other: &Part| !std::ptr::eq(other, part) && !other.is_singular();
                     self.is_in_any(bvh, position, is_other)
@@ -182,6 +198,16 @@ impl Shape {
         };
         bvh.items.par_iter().filter(|part| !part.is_singular()).any(is_overlapped)
     }
+}
+
+/// A point of both `span` and `figure`, for each `share` of the unit cube.
+fn point_within(span: &Bounds, figure: Figure, share: DVec3) -> DVec3 {
+    let slant = figure.slant();
+    if slant.dot(span.max()) <= 1.0 {
+        return span.at(share);
+    }
+    let room = (1.0 - slant.dot(span.min())) / (slant * span.size()).max_element();
+    span.at(figure.spread(share) * room.min(1.0))
 }
 
 /// Takes the left-handed parts of a patch for sound, and the others for inverted, if they cover more of it.

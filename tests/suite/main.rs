@@ -2,6 +2,7 @@
 
 mod arrays;
 mod cases;
+mod cells;
 mod command_line;
 #[path = "../common/mod.rs"]
 mod common;
@@ -9,6 +10,7 @@ mod corpus;
 mod curved;
 mod element_order;
 mod first_picture;
+mod grids;
 mod jacobian;
 mod lines;
 mod meshes;

@@ -2,6 +2,7 @@
 //! gives, pictures must agree with probes along the ray of each pixel, and streamlines must reach the boundary.
 
 use crate::common::runner;
+use crate::grids::*;
 use crate::shapes::*;
 use crate::support::*;
 use glam::{DQuat, DVec3, dvec3};
@@ -83,6 +84,20 @@ fn recipes() -> impl Strategy<Value = Recipe> {
 }
 
 impl Recipe {
+    /// Its form as cells, which are rational if it has weights.
+    fn cells(&self, split: Split) -> Model {
+        let grid = Grid::new(split, self.spans, self.weights > 0.0);
+        let points = grid
+            .values(|node| (DQuat::from_scaled_axis(self.turn.into()) * self.form.at(node)).into());
+        let (mesh, weights) = (grid.mesh(), grid.values(|node| [self.weight(node)]));
+        let model = Model::from_cells(&mesh, &points, Some(weights.as_flattened())).unwrap();
+        model.with_cell_field(&mesh, "wind", 3, &WIND.to_array().repeat(mesh.cell_count())).unwrap()
+    }
+
+    fn weight(&self, fraction: DVec3) -> f64 {
+        1.0 + self.weights * (fraction * dvec3(4.0, TAU, 5.0)).element_sum().sin()
+    }
+
     fn patches(&self) -> Vec<Spline> {
         let Self { degree, spans, .. } = *self;
         let last = DVec3::from([0, 1, 2].map(|a| (degree[a] * spans[a]) as f64));
@@ -97,8 +112,7 @@ impl Recipe {
             {
                 point = point.lerp(place(index + DVec3::AXES[axis]), share);
             }
-            let ripple = (index / last * dvec3(4.0, TAU, 5.0)).element_sum().sin();
-            (point, 1.0 + self.weights * ripple)
+            (point, self.weight(index / last))
         };
         let patch = |first: DVec3, spans: [usize; 3]| {
             let counts = [0, 1, 2].map(|a| degree[a] * spans[a] + 1);
@@ -139,12 +153,13 @@ impl Subject {
         let field = model.field(Some("geometry"), 0).unwrap();
         let steady =
             field.patches().map(|patch| spline([1; 3], &[patch.domain], |_| WIND.to_array()));
+        Self::with_wind(&model.with_field("wind", steady.collect()).unwrap())
+    }
+
+    fn with_wind(model: &Model) -> Self {
+        let field = model.field(Some("geometry"), 0).unwrap();
         Self {
-            flow: model
-                .with_field("wind", steady.collect())
-                .unwrap()
-                .field(Some("wind"), 0)
-                .unwrap(),
+            flow: model.field(Some("wind"), 0).unwrap(),
             centre: at(&field.bounds(), DVec3::splat(0.5)),
             diagonal: field.bounds().diagonal(),
             field,
@@ -177,7 +192,9 @@ impl Subject {
                 let crowded = even.map(|x| x.powi(3) / (x.powi(3) + (1.0 - x).powi(3)));
                 let random = DVec3::from([(); 3].map(|()| random.f64()));
                 parameters.extend(
-                    [crowded, random].map(|fraction| at(&patch.domain, fraction).to_array()),
+                    [crowded, random].map(|fraction| {
+                        at(&patch.domain, within(patch.figure, fraction)).to_array()
+                    }),
                 );
                 numbers.extend([patch.number; 2]);
             }
@@ -219,7 +236,11 @@ impl Subject {
             (self.field.patches().collect(), fastrand::Rng::with_seed(2));
         let site = |_| {
             let patch = &patches[random.usize(..patches.len())];
-            (at(&patch.domain, [(); 3].map(|()| random.f64()).into()).to_array(), patch.number)
+            (
+                at(&patch.domain, within(patch.figure, [(); 3].map(|()| random.f64()).into()))
+                    .to_array(),
+                patch.number,
+            )
         };
         let (parameters, numbers): (Vec<_>, Vec<_>) = (0..40).map(site).unzip();
         let (seeds, mut faults) = (self.field.positions(&parameters, &numbers), Vec::new());
@@ -347,24 +368,40 @@ fn survey(cases: impl Iterator<Item = (String, Subject, View)>) {
     assert!(count > 0 && failed == 0, "{failed} of {count} shapes fail");
 }
 
-/// `LRVIS_SHAPE_SEEDS=FIRST..END` chooses other shapes.
-#[test]
-fn no_point_and_no_pixel_is_lost() {
+/// The first `count` recipes, as `make` turns each and its seed into a subject and a name.
+/// `LRVIS_SHAPE_SEEDS=FIRST..END` chooses others.
+fn survey_recipes(count: usize, make: impl Fn(&Recipe, usize) -> (Subject, String)) {
     let eyes = [-3.0..3.0, -3.0..3.0, -3.0..3.0]
         .prop_map(DVec3::from)
         .prop_filter("too near", |eye| eye.length() > 0.2);
-    let seeds = std::env::var("LRVIS_SHAPE_SEEDS").unwrap_or("0..24".into());
+    let seeds = std::env::var("LRVIS_SHAPE_SEEDS").unwrap_or(format!("0..{count}"));
     let (first, end) = seeds.split_once("..").unwrap();
     let (inputs, mut runner) = ((recipes(), eyes, any::<bool>()), runner(1));
     let all = (0..end.parse().unwrap())
         .map(|seed| (seed, inputs.new_tree(&mut runner).unwrap().current()));
-    survey(all.filter(|&(seed, _)| seed >= first.parse::<u32>().unwrap()).map(
+    survey(all.filter(|&(seed, _)| seed >= first.parse().unwrap()).map(
         |(seed, (recipe, eye, is_parallel))| {
-            let subject = Subject::new(&Model::from_geometry(recipe.patches()).unwrap());
+            let (subject, name) = make(&recipe, seed);
             let view = subject.view(eye, is_parallel, [28, 22]);
-            (format!("{seed}: {recipe:.2?}"), subject, view)
+            (format!("{seed}: {name} of {recipe:.2?}"), subject, view)
         },
     ));
+}
+
+#[test]
+fn no_point_and_no_pixel_is_lost() {
+    survey_recipes(24, |recipe, _| {
+        (Subject::new(&Model::from_geometry(recipe.patches()).unwrap()), "splines".into())
+    });
+}
+
+#[test]
+fn no_point_and_no_pixel_of_cells_is_lost() {
+    survey_recipes(12, |recipe, seed| {
+        let split =
+            [Split::Tetrahedra, Split::Wedges, Split::Tetrahedra, Split::Pyramids][seed % 4];
+        (Subject::with_wind(&recipe.cells(split)), format!("{split:?}"))
+    });
 }
 
 /// Give a folder of geometries in `LRVIS_SHAPES`.

@@ -11,6 +11,8 @@ struct Spot {
     scale: vec3f,
     // The gradients of those fractions in space.
     gradients: mat3x3f,
+    // One along the axes whose fractions add up to one on a slanted face.
+    slant: vec3f,
 }
 
 // Draws the surface itself, opaque, in the colours of the loaded block.
@@ -25,18 +27,26 @@ fn shade_edges(spot: Spot) {
     let per_height = safe_recip(dot(spot.normal, line.direction));
     // How far the spot moves from one pixel to the next, squared: in each fraction, and in space.
     var moves = vec3f(0.0);
+    var slanted = 0.0;
     var total = 0.0;
 #unroll i 2
     let sideways = u.origin[i + 1] + (spot.t + line.moved) * u.direction[i + 1];
     let step = sideways - line.direction * (dot(spot.normal, sideways) * per_height);
     let change = step * gradients;
     moves += change * change;
+    slanted += dot(spot.slant, change) * dot(spot.slant, change);
     total += dot(step, step);
 #end
     let steepness = vec3f(dot(gradients[0], gradients[0]), dot(gradients[1], gradients[1]), dot(gradients[2], gradients[2]));
     let pixels = (1.0 - abs(spot.point)) / (sqrt(moves) * spot.scale);
     // A face that the surface lies in is no edge.
     let distances = select(vec3f(FAR), pixels, steepness * total * PARALLEL < moves);
-    let covered = clamp(0.5 * u.edge_width + 0.5 - least(distances), 0.0, min(u.edge_width, 1.0));
+    var nearest = least(distances);
+#if values_has_slants
+    let across = gradients * spot.slant;
+    let depth = 1.0 - 0.5 * dot(spot.slant, spot.point + 1.0);
+    nearest = min(nearest, select(FAR, depth / sqrt(slanted), dot(across, across) * total * PARALLEL < slanted));
+#endif
+    let covered = clamp(0.5 * u.edge_width + 0.5 - nearest, 0.0, min(u.edge_width, 1.0));
     composite(u.edge_colour, 1.0 - covered);
 }

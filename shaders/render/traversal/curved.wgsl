@@ -83,10 +83,13 @@ fn enter_shape() {
     }
     let gradients = scale_columns(entry.gradients, select(vec3f(1.0), gains_of(part), is_singular(part)));
     cursor = Cursor(gradients, entry.fraction, entry.t, FIRST_STEP, cursor.limit, entry.element, select(UNDER_WAY, LOST, is_singular(part)));
+#if maps_has_slants
+    cursor.fraction = select(confine(maps_patch(part.patch_index).slant, entry.fraction), entry.fraction, is_singular(part));
+#endif
     chord.patch_index = part.patch_index;
     chord.bend = vec3f(0.0);
     if is_singular(part) {
-        let length = least(through_box(part)[1]) - entry.t;
+        let length = through_part(part).y - entry.t;
         lay(Trial(length, line.direction * gradients, vec3f(0.0), gradients, 1.0), length);
     }
 }
@@ -97,7 +100,11 @@ fn aligned(entry: Entry, part: Part) -> vec3f {
     let corners = corners_of(site, maps_element(site, part.element));
     let depths = min(entry.fraction - corners.low, corners.high - entry.fraction) / (column_lengths(entry.gradients) + TINY);
     let is_nearest = depths == vec3f(least(depths));
-    let own = select(select(entry.gradients[0], entry.gradients[1], is_nearest.y), entry.gradients[2], is_nearest.z);
+    var own = select(select(entry.gradients[0], entry.gradients[1], is_nearest.y), entry.gradients[2], is_nearest.z);
+#if maps_has_slants
+    let slanted = entry.gradients * site.slant;
+    own = select(own, slanted, 1.0 - dot(site.slant, entry.fraction) < least(depths) * length(slanted));
+#endif
     let is_same = abs(dot(entry.normal, own)) > SAME_FACE * length(entry.normal) * length(own);
     return select(entry.normal, own, is_same && !is_singular(part));
 }
@@ -111,10 +118,22 @@ fn lay(trial: Trial, length: f32) {
     cursor.gradients = trial.gradients;
 }
 
+// The `t` from the cursor at which a parabola is so many `roundings` out of an element.
+fn cursor_exit(corners: mat2x3f, slant: vec3f, roundings: f32, gradients: mat3x3f, tangent: vec3f, bend: vec3f) -> f32 {
+    let margin = roundings * blur_of(column_lengths(gradients));
+    var exit = exit_of(Corners(corners[0] - margin, corners[1] + margin), cursor.fraction, tangent, bend);
+#if maps_has_slants
+    // The parabola leaves the box before it comes to the lower end.
+    let ends = Corners(vec3f(-1.0), vec3f(1.0 + roundings * slant_blur(slant, gradients)));
+    exit = min(exit, exit_of(ends, vec3f(dot(slant, cursor.fraction)), vec3f(dot(slant, tangent)), vec3f(dot(slant, bend))));
+#endif
+    return exit;
+}
+
 // Tries a chord from the cursor on, and takes it if it is close enough to the ray.
 fn advance(site: Patch) {
     let corners = load_map(site, cursor.element);
-    var trial = try_chord(corners);
+    var trial = try_chord(corners, site.slant);
     let fits = trial.room >= 1.0;
     // The error grows with the cube of the length. A chord that a face cut short says little.
     let growth = clamp(select(0.0, CHORD_SAFETY * sqrt(trial.room), trial.room > 0.0), LEAST_GROWTH, GREATEST_GROWTH);
@@ -132,10 +151,13 @@ fn advance(site: Patch) {
         trial = Trial(least_length, vec3f(0.0), vec3f(0.0), cursor.gradients, 0.0);
     }
     let margin = EXIT_MARGIN * blur_of(column_lengths(trial.gradients));
-    let exit = exit_of(Corners(corners[0] - margin, corners[1] + margin), cursor.fraction, trial.direction, trial.bend);
+    let exit = cursor_exit(corners, site.slant, EXIT_MARGIN, trial.gradients, trial.direction, trial.bend);
     lay(trial, min(max(exit, NOISE), trial.length));
     let leaves = exit <= trial.length;
-    let is_beyond = greatest(max(-cursor.fraction, cursor.fraction - 1.0) - 0.5 * margin) > 0.0;
+    var is_beyond = greatest(max(-cursor.fraction, cursor.fraction - 1.0) - 0.5 * margin) > 0.0;
+#if maps_has_slants
+    is_beyond |= dot(site.slant, cursor.fraction) - 1.0 > 0.5 * EXIT_MARGIN * slant_blur(site.slant, trial.gradients);
+#endif
     if !fits || (leaves && is_beyond) || cursor.limit <= cursor.t {
         cursor.stage = LOST;
     } else if leaves {
@@ -143,11 +165,14 @@ fn advance(site: Patch) {
         cursor.stage = FRESH;
     } else {
         cursor.fraction = clamp(cursor.fraction, corners[0], corners[1]);
+#if maps_has_slants
+        cursor.fraction = confine(site.slant, cursor.fraction);
+#endif
     }
 }
 
 // A chord of about the cursor's length in the loaded element, which has `corners`.
-fn try_chord(corners: mat2x3f) -> Trial {
+fn try_chord(corners: mat2x3f, slant: vec3f) -> Trial {
     let longest = max(cursor.limit - cursor.t, 0.0) + 2.0 * NOISE;
     var length = 0.0;
     var end = cursor.fraction;
@@ -161,7 +186,8 @@ fn try_chord(corners: mat2x3f) -> Trial {
             let margin = EXIT_AIM * blur_of(column_lengths(cursor.gradients));
             let tangent = line.direction * cursor.gradients;
             aim = Corners(corners[0] - margin, corners[1] + margin);
-            length = min(max(min(exit_of(aim, cursor.fraction, tangent, chord.bend), cursor.step), 2.0 * NOISE), longest);
+            let exit = cursor_exit(corners, slant, EXIT_AIM, cursor.gradients, tangent, chord.bend);
+            length = min(max(min(exit, cursor.step), 2.0 * NOISE), longest);
             end = cursor.fraction + length * (tangent + length * chord.bend);
         }
         let nearest = clamp(end, corners[0], corners[1]);
@@ -172,12 +198,19 @@ fn try_chord(corners: mat2x3f) -> Trial {
             // The gradients may be those of a singular face.
             let reach = GREATEST_CORRECTION * (corners[1] - corners[0]);
             cursor.fraction = clamp(clamp(end, nearest - reach, nearest + reach), corners[0], corners[1]);
+#if maps_has_slants
+            cursor.fraction = confine(slant, cursor.fraction);
+#endif
             cursor.gradients = gradients;
             cursor.stage = UNDER_WAY;
             continue;
         }
         let tangent = line.direction * gradients;
-        let to_face = least(slabs(end, safe_recips(tangent), aim.low, aim.high)[1]);
+        var to_face = least(slabs(end, safe_recips(tangent), aim.low, aim.high)[1]);
+#if maps_has_slants
+        let ahead = 1.0 + EXIT_AIM * slant_blur(slant, cursor.gradients) - dot(slant, end);
+        to_face = select(to_face, min(to_face, ahead * safe_recip(dot(slant, tangent))), dot(slant, tangent) > 0.0);
+#endif
         if turn < CHORD_TURNS && to_face < GREATEST_STRETCH * length {
             let change = min(max(to_face, max(-2.0 * GREATEST_STRETCH * length, 2.0 * NOISE - length)), longest - length);
             end += change * tangent;
@@ -197,6 +230,10 @@ fn try_chord(corners: mat2x3f) -> Trial {
     let near_boundary = (CLEARANCE_SHARE * abs(min(middle, 1.0 - middle)) + blur_of(steepness)) / (abs(error) + TINY);
     let turning = min(least(u.turn * min(steepness, column_lengths(gradients)) / (column_lengths(gradients - cursor.gradients) + TINY)), 1e3);
     let in_space = (u.tolerance + NOISE) / (distance(mapped.jacobian * error, vec3f(0.0)) + TINY);
-    let room = min(min(least(near_boundary), in_space), turning * turning * turning);
+    var room = min(min(least(near_boundary), in_space), turning * turning * turning);
+#if maps_has_slants
+    let clearance = CLEARANCE_SHARE * abs(dot(slant, middle) - 1.0) + slant_blur(slant, cursor.gradients);
+    room = min(room, clearance / (abs(dot(slant, error)) + TINY));
+#endif
     return Trial(length, secant - length * bend, bend, gradients, select(min(room, 0.25), room, is_settled));
 }

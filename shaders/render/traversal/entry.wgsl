@@ -23,12 +23,32 @@ struct Hit {
     fraction: vec3f,
     entries: vec3f,
     normals: mat3x3f,
+    // The normal of a slanted face, and the `t` at which the ray comes before it.
+    slanted: vec4f,
 }
 
 // Where the ray enters and leaves the box of a part, along each of its axes.
 fn through_box(part: Part) -> mat2x3f {
     let axes = axes_of(part);
     return slabs((line.origin - part.centre) * axes, safe_recips(line.direction * axes), vec3f(-1.0), vec3f(1.0));
+}
+
+// Where the ray comes before the cut of a part, and where it goes beyond.
+fn through_cut(part: Part) -> vec2f {
+#if maps_has_slants
+    let rate = dot(part.cut.xyz, line.direction);
+    let t = -beyond_cut(part, line.origin) * safe_recip(rate);
+    return select(vec2f(-FAR, FAR), select(vec2f(-FAR, t), vec2f(t, FAR), rate < -LEAST_RATE), any(part.cut != vec4f(0.0)));
+#else
+    return vec2f(-FAR, FAR);
+#endif
+}
+
+// Where the ray is in the box of a part and before its cut.
+fn through_part(part: Part) -> vec2f {
+    let ends = through_box(part);
+    let cut = through_cut(part);
+    return vec2f(max(greatest(ends[0]), cut.x), min(least(ends[1]), cut.y));
 }
 
 // The first point from `start` on, in parts of a rank `below` this. Without one, `first` is FAR.
@@ -54,17 +74,18 @@ fn find_entry(start: f32, below: u32) -> Entry {
             }
             work += 2;
             let part = parts_items(number);
-            let ends = through_box(part);
-            is_met = is_leaf && part.rank < below && max(greatest(ends[0]), start) <= min(least(ends[1]), until);
+            let ends = through_part(part);
+            is_met = is_leaf && part.rank < below && max(ends.x, start) <= min(ends.y, until);
         }
         if !is_met {
             break;
         }
         let part = parts_items(number);
-        let ends = through_box(part);
-        let window = vec2f(max(greatest(ends[0]), start), min(least(ends[1]), until));
+        let ends = through_part(part);
+        let window = vec2f(max(ends.x, start), min(ends.y, until));
         // A singular part that the ray is leaving must not hold it up.
-        var hit = Hit(start + NOISE < least(ends[1]), window.x, guess(part, line.origin + window.x * line.direction), ends[0], axes_of(part));
+        let fraction = guess(part, line.origin + window.x * line.direction);
+        var hit = Hit(start + NOISE < ends.y, window.x, fraction, through_box(part)[0], axes_of(part), vec4f(part.cut.xyz, through_cut(part).x));
         if !is_singular(part) {
             hit = meet(part, window);
         }
@@ -90,17 +111,19 @@ fn with_hit(before: Entry, hit: Hit, part: Part, number: u32) -> Entry {
     // Near an edge of the part the face may be one that a neighbour hides, so the neighbour's counts.
     let rough = select(0.0, SINGULAR_ROUGHNESS, is_singular(part));
     let median = max(min(hit.entries.x, hit.entries.y), min(max(hit.entries.x, hit.entries.y), hit.entries.z));
-    let doubt = max(hit.t + 0.5 * rough, median + TIE * NOISE + rough);
+    let second_last = max(median, min(greatest(hit.entries), hit.slanted.w));
+    let doubt = max(hit.t + 0.5 * rough, second_last + TIE * NOISE + rough);
     let is_last = hit.entries == vec3f(greatest(hit.entries));
     let normal = select(select(hit.normals[0], hit.normals[1], is_last.y), hit.normals[2], is_last.z);
-    entry.normal = select(entry.normal, normal, doubt < entry.doubt);
+    entry.normal = select(entry.normal, select(normal, hit.slanted.xyz, greatest(hit.entries) < hit.slanted.w), doubt < entry.doubt);
     entry.doubt = min(entry.doubt, doubt);
     return entry;
 }
 
 // The first point within `window` of a regular part: by Newton's method from its start, then from its end.
 fn meet(part: Part, window: vec2f) -> Hit {
-    let corners = load_map(maps_patch(part.patch_index), part.element);
+    let site = maps_patch(part.patch_index);
+    let corners = load_map(site, part.element);
     var hit: Hit;
     var t = window.x;
     var fraction = clamp(guess(part, line.origin + t * line.direction), part.low, part.high);
@@ -114,16 +137,26 @@ fn meet(part: Part, window: vec2f) -> Hit {
         let steepness = column_lengths(gradients);
         let blur = blur_of(steepness);
         let entries = t + slabs(origin, safe_recips(direction), part.low - ENTRY_MARGIN * blur, part.high + ENTRY_MARGIN * blur)[0];
-        let next = clamp(greatest(entries), window.x, window.y);
+        var slanted = vec4f(gradients * site.slant, -FAR);
+#if maps_has_slants
+        let rate = dot(site.slant, direction);
+        let room = 1.0 + ENTRY_MARGIN * slant_blur(site.slant, gradients) - dot(site.slant, origin);
+        slanted.w = select(-FAR, t + room * safe_recip(rate), rate < 0.0);
+#endif
+        let next = clamp(max(greatest(entries), slanted.w), window.x, window.y);
         let point = origin + (next - t) * direction;
         let nearest = clamp(point, part.low, part.high);
 
         // How far the point is outside, and how much the bend of the map may change that; in space.
         let step = abs(nearest - fraction);
-        let outside = greatest((abs(point - nearest) - ENTRY_SLACK * blur) / (steepness + TINY));
+        var outside = greatest((abs(point - nearest) - ENTRY_SLACK * blur) / (steepness + TINY));
+#if maps_has_slants
+        let excess = dot(site.slant, point) - 1.0 - ENTRY_SLACK * slant_blur(site.slant, gradients);
+        outside = max(outside, excess / (length(slanted.xyz) + TINY));
+#endif
         let error = dot(column_lengths(mapped.jacobian), step) * greatest(2.0 * step / (part.high - part.low)) * PART_BEND;
         let is_settled = error <= ENTRY_MARGIN * NOISE || distance(line.origin + next * line.direction, mapped.value) <= NOISE;
-        hit = Hit(is_settled && outside <= 0.0, next, nearest, entries, gradients);
+        hit = Hit(is_settled && outside <= 0.0, next, nearest, entries, gradients, slanted);
         turns++;
         let fails = !(outside <= error) || turns == ENTRY_TURNS;
         if hit.enters || (fails && !may_retry) {

@@ -68,7 +68,7 @@ fn draw_run(site: Patch, run: Run) {
 fn draw_surface(site: Patch, normal: vec3f, filled: bool, lit: bool) {
     let here = visit(site);
     let point = centred_at(here.corners, ray.t);
-    let spot = Spot(ray.t, normal, point, scale_of(here.corners), gradients_at(chord.gradients, ray.t));
+    let spot = Spot(ray.t, normal, point, scale_of(here.corners), gradients_at(chord.gradients, ray.t), site.slant);
     shade_edges(spot);
     if filled {
         values_load(here.element);

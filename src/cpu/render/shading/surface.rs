@@ -15,6 +15,8 @@ pub(in crate::cpu::render) struct Spot<'a, V: Lanes> {
     pub scale: Vec3<V>,
     /// The gradients of those fractions in space.
     pub gradients: Triple<V>,
+    /// One along the axes whose fractions add up to one on a slanted face.
+    pub slant: Option<Vec3<V>>,
     /// The least and the greatest value on the elements of all lanes.
     pub range: [f32; 2],
     pub line: &'a Line<V>,
@@ -45,7 +47,8 @@ impl<V: Lanes> Shader<'_, V> {
         let (plan, rays, simd) = (self.plan, &self.plan.rays, t.simd());
         let per_height = normal.dot(line.direction).safe_recip();
         // How far the spot moves from one pixel to the next, squared: in each fraction, and in space.
-        let (mut moves, mut total) = (simd.splat3([0.0; 3]), simd.zero());
+        let (mut moves, mut slanted, mut total) = (simd.splat3([0.0; 3]), simd.zero(), simd.zero());
+        let slant = spot.slant.unwrap_or(moves);
         for (origin, direction) in
             [(rays.origin.right, rays.direction.right), (rays.origin.down, rays.direction.down)]
         {
@@ -54,14 +57,20 @@ impl<V: Lanes> Shader<'_, V> {
             let step = sideways.along(line.direction, -normal.dot(sideways) * per_height);
             let change = gradients.dots(step);
             (moves, total) = (moves + change * change, total + step.dot(step));
+            slanted = slant.dot(change).mul_add(slant.dot(change), slanted);
         }
         let pixels_to_faces = each!(point, moves, scale, gradients => {
             // A face that the surface lies in is no edge.
             let crosses = (gradients.dot(gradients) * total * PARALLEL).lt(moves);
             crosses.select((-point.abs() + 1.0) / (moves.sqrt() * scale), FAR)
         });
+        let (across, depth) =
+            (gradients.blend(slant), -slant.dot(point + simd.splat3([1.0; 3])) * 0.5 + 1.0);
+        let pixels =
+            (across.dot(across) * total * PARALLEL).lt(slanted).select(depth / slanted.sqrt(), FAR);
         let width = plan.edge_width as f32;
-        let covered = (-pixels_to_faces.least() + (0.5 * width + 0.5)).clamp(0.0, width.min(1.0));
+        let covered =
+            (-pixels.min(pixels_to_faces.least()) + (0.5 * width + 0.5)).clamp(0.0, width.min(1.0));
         pixel.composite(spot.lanes, simd.splat3_f64(plan.edge_colour), -covered + 1.0);
     }
 }

@@ -69,17 +69,8 @@ impl<V: Lanes> Corners<V> {
     #[inline(always)]
     pub fn exit(&self, point: Vec3<V>, tangent: Vec3<V>, bend: Vec3<V>) -> V {
         let Self { low, high } = *self;
-        let exits = each!(point, tangent, bend, low, high => {
-            let (backwards, speed) = (tangent.lt(0.0), tangent.abs());
-            let (ahead, behind) = (backwards.select(point - low, high - point), backwards.select(high - point, point - low));
-            let pull = backwards.select(-bend, bend) * 4.0;
-            // If it turns round before the face ahead, it leaves by the one behind. Neither form cancels.
-            let arrives = pull.mul_add(ahead, speed * speed).ge(0.0);
-            let sum = speed + pull.mul_add(arrives.select(ahead, -behind), speed * speed).max(0.0).sqrt();
-            let exit = arrives.select(ahead, sum) * 2.0 / (arrives.select(sum, -pull) + TINY);
-            ahead.gt(0.0).select(exit, FAR)
-        });
-        exits.least()
+        each!(point, tangent, bend, low, high => exit_between([low, high], point, tangent, bend))
+            .least()
     }
 
     /// Centred coordinates per fraction of the parameter box.
@@ -95,6 +86,20 @@ impl<V: Lanes> Corners<V> {
         let scaled = (point - self.low) * self.scale();
         each!(scaled => (scaled - 1.0).clamp(-1.0, 1.0))
     }
+}
+
+/// [`Corners::exit`] along one axis.
+#[inline(always)]
+pub(super) fn exit_between<V: Lanes>([low, high]: [V; 2], point: V, tangent: V, bend: V) -> V {
+    let (backwards, speed) = (tangent.lt(0.0), tangent.abs());
+    let (ahead, behind) =
+        (backwards.select(point - low, high - point), backwards.select(high - point, point - low));
+    let pull = backwards.select(-bend, bend) * 4.0;
+    // If it turns round before the face ahead, it leaves by the one behind. Neither form cancels.
+    let arrives = pull.mul_add(ahead, speed * speed).ge(0.0);
+    let sum = speed + pull.mul_add(arrives.select(ahead, -behind), speed * speed).max(0.0).sqrt();
+    let exit = arrives.select(ahead, sum) * 2.0 / (arrives.select(sum, -pull) + TINY);
+    ahead.gt(0.0).select(exit, FAR)
 }
 
 impl<V: Lanes> Chord<V> {

@@ -9,10 +9,11 @@ use super::chord::{Chord, Corners};
 use super::entry::{Entry, InBox, Query};
 use super::finder::first_alike;
 use super::map::{Map, Tangent, blur, noise};
+use super::slant::Slant;
 use crate::base::lanes::{Lanes, Mask, Simd, TINY, Triple, Vec3, Words, each};
 use crate::cpu::render::Tables;
 use crate::cpu::render::shading::{FAR, Line};
-use crate::model::{Parts, SINGULAR_RANK};
+use crate::model::{Layer, Parts, SINGULAR_RANK};
 use crate::plan::{
     CHORD_SAFETY, CHORD_TURNS, CLEARANCE_SHARE, CUBIC_ERROR, EXIT_AIM, EXIT_MARGIN, FIRST_STEP,
     GAP, GREATEST_CORRECTION, GREATEST_GROWTH, GREATEST_STRETCH, LEAST_GROWTH, Path, Plan,
@@ -27,6 +28,8 @@ pub(super) struct Cursor<V: Lanes> {
     t: V,
     element: V,
     corners: Corners<V>,
+    /// `None` if all patches are boxes.
+    slant: Option<Slant<V>>,
     fraction: Vec3<V>,
     /// The gradients of the fractions in space.
     gradients: Triple<V>,
@@ -46,11 +49,50 @@ impl<V: Lanes> Cursor<V> {
             t: simd.splat(-FAR),
             element: zero,
             corners: Corners { low: none, high: simd.splat3([1.0; 3]) },
+            slant: None,
             fraction: none,
             gradients: Vec3::all(none),
             step: zero,
             limit: simd.splat(FAR),
         }
+    }
+
+    /// A point of the element that is near `fraction`.
+    #[inline(always)]
+    fn confined(&self, fraction: Vec3<V>) -> Vec3<V> {
+        let fraction = fraction.clamp(self.corners.low, self.corners.high);
+        match self.slant {
+            Some(slant) => slant.confine(fraction),
+            None => fraction,
+        }
+    }
+
+    /// The `t` from here at which a parabola is so many `roundings` out of the element.
+    #[inline(always)]
+    fn exit(&self, roundings: f32, gradients: Triple<V>, tangent: Vec3<V>, bend: Vec3<V>) -> V {
+        let margin = blur(gradients.lengths()) * self.t.simd().splat(roundings);
+        let exit = self.corners.widened(margin).exit(self.fraction, tangent, bend);
+        match self.slant {
+            Some(slant) => exit.min(slant.exit(
+                slant.blur(gradients) * roundings,
+                self.fraction,
+                tangent,
+                bend,
+            )),
+            None => exit,
+        }
+    }
+
+    /// Those that are out of their patch by half of what [`EXIT_MARGIN`] allows.
+    #[inline(always)]
+    fn is_beyond_patch(&self) -> V::Mask {
+        let (fraction, margin) = (self.fraction, blur(self.gradients.lengths()));
+        let mut beyond = each!(fraction, margin => (-fraction).max(fraction - 1.0) - margin * (0.5 * EXIT_MARGIN)).greatest();
+        if let Some(slant) = self.slant {
+            beyond = beyond
+                .max(slant.excess(fraction) - slant.blur(self.gradients) * (0.5 * EXIT_MARGIN));
+        }
+        beyond.gt(0.0)
     }
 
     /// `normal`, or that of the element's nearest face if it is much the same. Another part may have given
@@ -62,6 +104,10 @@ impl<V: Lanes> Cursor<V> {
         let depths = each!(fraction, gradients, low, high => (fraction - low).min(high - fraction) / gradients.length());
         own.set(depths.y.eq(depths.least()), gradients.y);
         own.set(depths.z.eq(depths.least()), gradients.z);
+        if let Some(slant) = self.slant {
+            let slanted = slant.normal(gradients);
+            own.set((-slant.excess(fraction)).lt(depths.least() * slanted.length()), slanted);
+        }
         normal
             .set(lanes & normal.dot(own).abs().gt(normal.length() * own.length() * SAME_FACE), own);
         normal
@@ -93,7 +139,8 @@ impl<'a, V: Lanes> Tracker<'a, V> {
     pub fn new(simd: Simd<V>, tables: &'a Tables<V::Real>) -> Option<Self> {
         let (plan, geometry) = (tables.plan, tables.geometry.as_ref()?);
         let Path::Curved { tolerance, turn } = plan.path else { return None };
-        let map = Map { simd, blocks: &geometry.maps, patches: &plan.field.shape.map.patches };
+        let Layer { patches, has_slants, .. } = &*plan.field.shape.map;
+        let map = Map { simd, blocks: &geometry.maps, patches, has_slants: *has_slants };
         Some(Self {
             plan,
             map,
@@ -179,6 +226,9 @@ impl<'a, V: Lanes> Tracker<'a, V> {
             self.come_into(alike, numbers, cursor);
             pending = pending & !alike;
         }
+        if cursor.slant.is_some() {
+            cursor.fraction.set(regular, cursor.confined(cursor.fraction));
+        }
         cursor.gradients.set_each(regular, entry.gradients);
         cursor.fresh = cursor.fresh & !lanes;
         let mut pending = singular;
@@ -204,6 +254,9 @@ impl<'a, V: Lanes> Tracker<'a, V> {
         cursor.element.set(lanes, element as f32);
         cursor.corners.low.set(lanes, low);
         cursor.corners.high.set(lanes, high);
+        if let Some(own) = self.map.slant(patch) {
+            cursor.slant.get_or_insert(own).0.set(lanes, own.0);
+        }
         cursor.fresh = cursor.fresh | lanes;
     }
 
@@ -225,7 +278,7 @@ impl<'a, V: Lanes> Tracker<'a, V> {
             let corrected = here
                 .fraction_of(line.at(cursor.t))
                 .clamp(here.fraction - reach, here.fraction + reach);
-            cursor.fraction.set(fresh, corrected.clamp(low, high));
+            cursor.fraction.set(fresh, cursor.confined(corrected));
             cursor.gradients.set_each(fresh, here.gradients);
             cursor.fresh = cursor.fresh & !lanes;
         }
@@ -249,17 +302,12 @@ impl<'a, V: Lanes> Tracker<'a, V> {
         trial.bend.set(stalls, none);
         trial.gradients.set_each(stalls, cursor.gradients);
 
-        let margin = blur(trial.gradients.lengths()) * simd.splat(EXIT_MARGIN);
-        let exit =
-            cursor.corners.widened(margin).exit(cursor.fraction, trial.direction, trial.bend);
+        let exit = cursor.exit(EXIT_MARGIN, trial.gradients, trial.direction, trial.bend);
         trial.lay(fits | stalls, exit.max(noise::<V>()).min(trial.length), cursor, chord);
-        let fraction = cursor.fraction;
-        let beyond =
-            each!(fraction, margin => (-fraction).max(fraction - 1.0) - margin * 0.5).greatest();
         let leaves = fits & exit.le(trial.length);
-        cursor.inside =
-            cursor.inside & !(stalls | leaves & beyond.gt(0.0) | fits & cursor.limit.le(cursor.t));
-        cursor.fraction.set(fits & !leaves, fraction.clamp(low, high));
+        cursor.inside = cursor.inside
+            & !(stalls | leaves & cursor.is_beyond_patch() | fits & cursor.limit.le(cursor.t));
+        cursor.fraction.set(fits & !leaves, cursor.confined(cursor.fraction));
         self.find_elements(leaves & cursor.inside, chord.patch, cursor);
     }
 
@@ -280,8 +328,11 @@ impl<'a, V: Lanes> Tracker<'a, V> {
             last.bend.unwrap_or(start),
         );
         let longest = (cursor.limit - cursor.t).max(0.0) + 2.0 * noise;
-        let mut length =
-            aim.exit(start, setting_out, last_bend).min(cursor.step).max(2.0 * noise).min(longest);
+        let mut length = cursor
+            .exit(EXIT_AIM, before, setting_out, last_bend)
+            .min(cursor.step)
+            .max(2.0 * noise)
+            .min(longest);
         let mut end = start.along(setting_out.along(last_bend, length), length);
         let (mut settled, mut turns) = (simd.no_lanes(), 0);
         let (there, arriving) = loop {
@@ -289,7 +340,12 @@ impl<'a, V: Lanes> Tracker<'a, V> {
             let (arriving, Corners { low, high }) = (there.gradients.dots(line.direction), aim);
             (end, turns) = (there.fraction_of(line.at(cursor.t + length)), turns + 1);
             if turns < CHORD_TURNS {
-                let to_face = end.slabs(arriving.safe_recip(), low, high).1.least();
+                let mut to_face = end.slabs(arriving.safe_recip(), low, high).1.least();
+                if let Some(slant) = cursor.slant {
+                    let (rate, room) =
+                        (slant.0.dot(arriving), slant.blur(before) * EXIT_AIM - slant.excess(end));
+                    to_face.set(rate.gt(0.0), to_face.min(room * rate.safe_recip()));
+                }
                 let change = to_face
                     .max(length * (-2.0 * GREATEST_STRETCH))
                     .max(-length + 2.0 * noise)
@@ -321,8 +377,12 @@ impl<'a, V: Lanes> Tracker<'a, V> {
         });
         let in_space =
             simd.splat(self.tolerance + noise) / (there.jacobian.blend(error).length() + TINY);
-        let room =
-            settled.select(rooms.least().min(in_space), rooms.least().min(in_space).min(0.25));
+        let mut room = rooms.least().min(in_space);
+        if let Some(slant) = cursor.slant {
+            let clearance = slant.excess(middle).abs().mul_add(CLEARANCE_SHARE, slant.blur(before));
+            room = room.min(clearance / (slant.0.dot(error).abs() + TINY));
+        }
+        let room = settled.select(room, room.min(0.25));
         (Trial { length, direction: secant.along(bend, -length), bend, gradients }, room)
     }
 

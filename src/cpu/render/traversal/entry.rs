@@ -51,6 +51,8 @@ struct Hit<V: Lanes> {
     /// Along each axis the `t` at which they come between the faces, and the normal of those.
     entries: Vec3<V>,
     normals: Triple<V>,
+    /// The same for a slanted face.
+    slanted: (V, Vec3<V>),
 }
 
 /// Rays in the coordinates of the box of a part.
@@ -59,6 +61,8 @@ pub(super) struct InBox<V> {
     /// Fractions per coordinate.
     pub gains: Vec3<V>,
     entries: Vec3<V>,
+    /// The `t` at which they come before the part's cut, and the normal of that.
+    cut: (V, Vec3<V>),
     pub exit: V,
 }
 
@@ -67,10 +71,19 @@ impl<V: Lanes> InBox<V> {
     pub fn new(part: &Part, line: &Line<V>) -> Self {
         let (simd, rows) = (line.speed.simd(), Vec3::of(part.axes()));
         let axes = each!(rows => simd.splat3([rows[0], rows[1], rows[2]]));
-        let origin = axes.dots(line.origin - simd.splat3(part.centre));
+        let offset = line.origin - simd.splat3(part.centre);
+        let origin = axes.dots(offset);
         let inverse = axes.dots(line.direction).safe_recip();
         let (entries, exits) = origin.slabs(inverse, simd.splat3([-1.0; 3]), simd.splat3([1.0; 3]));
-        Self { axes, gains: each!(rows => simd.splat(rows[3])), entries, exit: exits.least() }
+        let [x, y, z, distance] = part.cut;
+        let (mut cut, mut exit) = ((simd.splat(-FAR), simd.splat3([x, y, z])), exits.least());
+        if part.cut != [0.0; 4] {
+            let inverse = cut.1.dot(line.direction).safe_recip();
+            let t = -(cut.1.dot(offset) + distance) * inverse;
+            (cut.0, exit) =
+                (inverse.lt(0.0).select(t, -FAR), inverse.lt(0.0).select(exit, exit.min(t)));
+        }
+        Self { axes, gains: each!(rows => simd.splat(rows[3])), entries, cut, exit }
     }
 
     /// About the fraction of `position`.
@@ -127,7 +140,10 @@ impl<V: Lanes> Entry<V> {
                     continue;
                 }
                 let in_box = InBox::new(part, line);
-                let window = [in_box.entries.greatest().max(query.from), in_box.exit.min(until)];
+                let window = [
+                    in_box.entries.greatest().max(in_box.cut.0).max(query.from),
+                    in_box.exit.min(until),
+                ];
                 let lanes = near & window[0].le(window[1]) & query.below.gt(part.rank as f32);
                 if !lanes.any() {
                     continue;
@@ -140,6 +156,7 @@ impl<V: Lanes> Entry<V> {
                         fraction: in_box.guess(part, line.at(window[0])),
                         entries: in_box.entries,
                         normals: in_box.axes,
+                        slanted: in_box.cut,
                     },
                     false => meet(map, part, &in_box, lanes, window, line, query),
                 };
@@ -175,7 +192,7 @@ impl<V: Lanes> Entry<V> {
 
     #[inline(always)]
     fn take(&mut self, hit: &Hit<V>, part: &Part, number: usize) {
-        let (Hit { lanes, t, entries, normals, .. }, tie) = (*hit, TIE * noise::<V>());
+        let (Hit { lanes, t, entries, normals, slanted, .. }, tie) = (*hit, TIE * noise::<V>());
         let (rank, element) = (part.rank as f32, part.element as f32);
         let precedes = self.rank.gt(rank) | self.rank.eq(rank) & self.element.gt(element);
         let counts = lanes & ((t + tie).lt(self.t) | precedes & t.le(self.first + tie));
@@ -191,10 +208,12 @@ impl<V: Lanes> Entry<V> {
 
         // Near an edge of the part the face may be one that a neighbour hides, so the neighbour's counts.
         let rough = if part.is_singular() { SINGULAR_ROUGHNESS } else { 0.0 };
-        let doubt = (t + 0.5 * rough).max(entries.median() + (tie + rough));
+        let second_last = entries.median().max(entries.greatest().min(slanted.0));
+        let doubt = (t + 0.5 * rough).max(second_last + (tie + rough));
         let mut normal = normals.x;
         normal.set(entries.y.eq(entries.greatest()), normals.y);
         normal.set(entries.z.eq(entries.greatest()), normals.z);
+        normal.set(entries.greatest().lt(slanted.0), slanted.1);
         self.normal.set(lanes & doubt.lt(self.doubt), normal);
         self.doubt.set(lanes, self.doubt.min(doubt));
     }
@@ -226,7 +245,9 @@ fn meet<V: Lanes>(
         fraction: span.low,
         entries: span.low,
         normals: in_box.axes,
+        slanted: (simd.splat(-FAR), span.low),
     };
+    let slant = if part.cut != [0.0; 4] { map.slant(numbers[0]) } else { None };
     for mut t in window {
         let (mut trying, mut fraction) =
             (lanes, in_box.guess(part, line.at(t)).clamp(span.low, span.high));
@@ -249,15 +270,29 @@ fn meet<V: Lanes>(
                 (blur(steepness), span.widened(blur(steepness) * simd.splat(ENTRY_MARGIN)));
             let entries =
                 origin.slabs(direction.safe_recip(), wider.low, wider.high).0 + Vec3::all(t);
-            let next = entries.greatest().max(window[0]).min(window[1]);
+            let (mut next, mut slanted) = (entries.greatest(), (simd.splat(-FAR), direction));
+            if let Some(slant) = slant {
+                let rate = slant.0.dot(direction);
+                let room = slant.blur(here.gradients) * ENTRY_MARGIN - slant.excess(origin);
+                slanted = (
+                    rate.lt(0.0).select(room.mul_add(rate.safe_recip(), t), -FAR),
+                    slant.normal(here.gradients),
+                );
+                next = next.max(slanted.0);
+            }
+            let next = next.max(window[0]).min(window[1]);
             let point = origin.along(direction, next - t);
             (t, fraction) = (next, point.clamp(span.low, span.high));
 
             // How far the point is outside, and how much the bend of the map may change that; in space.
             let (excess, step) = ((point - fraction).abs(), (fraction - here.fraction).abs());
-            let outside =
+            let mut outside =
                 each!(excess, blur, steepness => (excess - blur * ENTRY_SLACK) / steepness)
                     .greatest();
+            if let Some(slant) = slant {
+                let excess = slant.excess(point) - slant.blur(here.gradients) * ENTRY_SLACK;
+                outside = outside.max(excess / slanted.1.length());
+            }
             let error =
                 here.jacobian.lengths().dot(step) * (step * span.scale()).greatest() * PART_BEND;
             let is_settled =
@@ -268,6 +303,8 @@ fn meet<V: Lanes>(
             hit.fraction.set(enters, fraction);
             hit.entries.set(enters, entries);
             hit.normals.set_each(enters, here.gradients);
+            hit.slanted.0.set(enters, slanted.0);
+            hit.slanted.1.set(enters, slanted.1);
             trying = trying & !enters & outside.le(error);
         }
         lanes = lanes & !hit.lanes & (window[0] + 2.0 * TIE * noise).lt(window[1]);

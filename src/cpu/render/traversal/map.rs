@@ -1,6 +1,7 @@
 //! The geometry map near a point, as the tracking of curved rays needs it.
 
 use super::chord::Corners;
+use super::slant::Slant;
 use crate::base::lanes::{Lanes, Real, Simd, Triple, Vec3, each};
 use crate::cpu::render::shading::map_at;
 use crate::model::Patch;
@@ -15,7 +16,12 @@ pub(super) fn noise<V: Lanes>() -> f32 {
 /// What that noise does to fractions whose gradients are `steepness` long.
 #[inline(always)]
 pub(super) fn blur<V: Lanes>(steepness: Vec3<V>) -> Vec3<V> {
-    each!(steepness => (steepness + LEAST_STEEPNESS) * noise::<V>())
+    each!(steepness => blur_of(steepness))
+}
+
+#[inline(always)]
+pub(super) fn blur_of<V: Lanes>(steepness: V) -> V {
+    (steepness + LEAST_STEEPNESS) * noise::<V>()
 }
 
 /// The position of a fraction, and the derivatives of each by the other.
@@ -46,6 +52,7 @@ pub(super) struct Map<'a, V: Lanes> {
     pub simd: Simd<V>,
     pub blocks: &'a Packed<V::Real>,
     pub patches: &'a [Patch],
+    pub has_slants: bool,
 }
 
 impl<V: Lanes> Map<'_, V> {
@@ -53,6 +60,16 @@ impl<V: Lanes> Map<'_, V> {
     pub fn corners(&self, patch: usize, element: usize) -> Corners<V> {
         let header = self.blocks.records(patch).get(element).header;
         Corners::of_header(self.simd, header, &self.patches[patch].lookup.keys)
+    }
+
+    /// `None` if no patch has one.
+    #[inline(always)]
+    pub fn slant(&self, patch: usize) -> Option<Slant<V>> {
+        if self.has_slants {
+            Some(Slant::of(self.simd, self.patches[patch].blocks.figure))
+        } else {
+            None
+        }
     }
 
     /// The position of `fraction` in an element with `corners`, and the columns of the Jacobian.

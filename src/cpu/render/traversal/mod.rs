@@ -14,6 +14,7 @@ mod finder;
 mod footprint;
 mod map;
 mod ray;
+mod slant;
 mod sweep;
 mod tile;
 mod trim;

@@ -3,7 +3,7 @@
 use super::Ray;
 use super::chord::{Chord, Corners, Heading};
 use super::curved::{Cursor, Tracker};
-use super::finder::{Finder, Wanted};
+use super::finder::{Finder, Wanted, first_alike};
 use super::map::noise;
 use super::ray::Run;
 use crate::base::lanes::{Lanes, Mask, Simd, Vec3, each};
@@ -123,6 +123,7 @@ impl<'a, V: Lanes> RayWalk<'a, V> {
                     point,
                     scale,
                     gradients: chord.gradients.at(t),
+                    slant: slants(self.plan, lanes, chord.patch),
                     range: visit.range,
                     line: &ray.line,
                 };
@@ -190,6 +191,22 @@ impl<'a, V: Lanes> RayWalk<'a, V> {
             ray.t.set(lanes, exit);
         }
     }
+}
+
+/// The slant of the patch of each of `lanes`, if edges need any.
+#[inline(always)]
+fn slants<V: Lanes>(plan: &Plan, mut lanes: V::Mask, patches: V) -> Option<Vec3<V>> {
+    if !plan.layer.has_slants || plan.edge_width == 0.0 {
+        return None;
+    }
+    let mut slants = patches.simd().splat3([0.0; 3]);
+    while lanes.any() {
+        let (patch, alike) = first_alike(lanes, patches);
+        slants
+            .set(alike, patches.simd().splat3_f64(plan.layer.patches[patch].blocks.figure.slant()));
+        lanes = lanes & !alike;
+    }
+    Some(slants)
 }
 
 /// Where a ray that is at `heading` at `t` leaves its element, or else `end`. `inverse` is one over the

@@ -55,6 +55,9 @@ module lrvis
   public :: lrv_spline_free, lrv_spline_free_c
   public :: lrv_model_with_geometry, lrv_model_with_geometry_c
   public :: lrv_model_with_field, lrv_model_with_field_c
+  public :: lrv_basis_cells, lrv_basis_cells_c
+  public :: lrv_basis_cell_constants, lrv_basis_cell_constants_c
+  public :: lrv_basis_get_cells, lrv_basis_get_cells_c
   public :: lrv_field_free, lrv_field_free_c
   public :: lrv_field_get_info, lrv_field_get_info_c
   public :: lrv_field_get_patch, lrv_field_get_patch_c
@@ -139,6 +142,11 @@ module lrvis
   integer(c_int32_t), parameter, public :: LRV_LOOKUP_TEXTURE = 3
   integer(c_int32_t), parameter, public :: LRV_OPERATORS_BY_FUNCTION = 0
   integer(c_int32_t), parameter, public :: LRV_OPERATORS_BY_POLYNOMIAL = 1
+  integer(c_int32_t), parameter, public :: LRV_NODES_EVEN = 0
+  integer(c_int32_t), parameter, public :: LRV_NODES_GAUSS_LOBATTO = 1
+  integer(c_int32_t), parameter, public :: LRV_FIGURE_BOX = 0
+  integer(c_int32_t), parameter, public :: LRV_FIGURE_WEDGE = 1
+  integer(c_int32_t), parameter, public :: LRV_FIGURE_TETRAHEDRON = 2
   integer(c_int32_t), parameter, public :: LRV_SCALAR_MAGNITUDE = -1
   integer(c_int32_t), parameter, public :: LRV_SCALAR_ELEMENT_SIZE = -2
   integer(c_int32_t), parameter, public :: LRV_SCALAR_VON_MISES = -3
@@ -243,7 +251,7 @@ module lrvis
     integer(c_int32_t) :: lookup = 0
     integer(c_int32_t) :: blocks = 0
     integer(c_int32_t) :: map_parameters = 0
-    integer(c_int32_t) :: reserved = 0
+    integer(c_int32_t) :: nodes = 0
   end type
 
   type, bind(c), public :: lrv_model_info
@@ -307,6 +315,8 @@ module lrvis
     real(c_double) :: domain(6) = 0
     integer(c_int32_t) :: degree(3) = 0
     integer(c_int32_t) :: rational = 0
+    integer(c_int32_t) :: figure = 0
+    integer(c_int32_t) :: reserved = 0
   end type
 
   type, bind(c), public :: lrv_lookup_info
@@ -732,6 +742,35 @@ module lrvis
       integer(c_int64_t), value :: spline_count
       type(c_ptr), value :: splines
       type(c_ptr), value :: result
+      integer(c_int32_t) :: outcome
+    end function
+    function lrv_basis_cells_c(point_count, cell_count, types, offsets, connectivity, index_base, &
+        degrees, nodes, basis) result(outcome) bind(c, name='lrv_basis_cells')
+      import
+      integer(c_int64_t), value :: point_count
+      integer(c_int64_t), value :: cell_count
+      type(c_ptr), value :: types
+      type(c_ptr), value :: offsets
+      type(c_ptr), value :: connectivity
+      integer(c_int32_t), value :: index_base
+      type(c_ptr), value :: degrees
+      integer(c_int32_t), value :: nodes
+      type(c_ptr), value :: basis
+      integer(c_int32_t) :: outcome
+    end function
+    function lrv_basis_cell_constants_c(basis, result) result(outcome) bind(c, &
+        name='lrv_basis_cell_constants')
+      import
+      type(c_ptr), value :: basis
+      type(c_ptr), value :: result
+      integer(c_int32_t) :: outcome
+    end function
+    function lrv_basis_get_cells_c(basis, element_count, cells) result(outcome) bind(c, &
+        name='lrv_basis_get_cells')
+      import
+      type(c_ptr), value :: basis
+      integer(c_int64_t), value :: element_count
+      type(c_ptr), value :: cells
       integer(c_int32_t) :: outcome
     end function
     subroutine lrv_field_free_c(field) bind(c, name='lrv_field_free')
@@ -1343,6 +1382,50 @@ contains
         index_base, address(operators), order, address(basis))
   end function
 
+  ! The cells of an unstructured grid as VTK 9 holds them; see lrvis.h. `offsets` has one entry more
+  ! than `types`. Without `degrees(3, cells)` they follow from the numbers of points, and without
+  ! `nodes` those are even. Free `basis` with `lrv_basis_free`.
+  function lrv_basis_cells(point_count, types, offsets, connectivity, index_base, basis, degrees, &
+      nodes) result(outcome)
+    integer(c_int32_t), intent(in) :: point_count, types(:), offsets(:), connectivity(:), index_base
+    type(lrv_basis), intent(inout), target :: basis
+    integer(c_int32_t), intent(in), contiguous, target, optional :: degrees(:, :)
+    integer(c_int32_t), intent(in), optional :: nodes
+    integer(c_int32_t) :: outcome, spacing
+    integer(c_int8_t), allocatable, target :: narrow_types(:)
+    integer(c_int64_t), allocatable, target :: wide_offsets(:), wide_connectivity(:)
+    integer(c_int64_t) :: cells
+    outcome = LRV_ERROR_ARGUMENT
+    cells = size(types, kind=c_int64_t)
+    if (.not. holds('offsets', offsets, cells + 1, .true.)) return
+    allocate (wide_offsets, source=int(offsets, c_int64_t))
+    allocate (wide_connectivity, source=int(connectivity, c_int64_t))
+    if (.not. holds('connectivity', connectivity, wide_offsets(cells + 1) - index_base, .true.)) return
+    if (.not. fits('degrees', degrees, [3_c_int64_t, cells])) return
+    if (any(types < 0 .or. types > 255)) then
+      call refuse('a cell type is not from 0 to 255')
+      return
+    end if
+    ! C reads these bytes as unsigned.
+    allocate (narrow_types, source=int(merge(types, types - 256, types < 128), c_int8_t))
+    spacing = LRV_NODES_EVEN
+    if (present(nodes)) spacing = nodes
+    outcome = lrv_basis_cells_c(int(point_count, c_int64_t), cells, address(narrow_types), &
+        address(wide_offsets), address(wide_connectivity), index_base, address(degrees), spacing, &
+        address(basis))
+  end function
+
+  ! Writes the cell of each patch, from 0, to `cells`; `lrv_basis_info` has their count.
+  function lrv_basis_get_cells(basis, cells) result(outcome)
+    type(lrv_basis), intent(in) :: basis
+    integer(c_int32_t), intent(inout) :: cells(:)
+    integer(c_int32_t) :: outcome
+    integer(c_int64_t), allocatable, target :: wide_cells(:)
+    allocate (wide_cells(size(cells)))
+    outcome = lrv_basis_get_cells_c(basis%pointer, size(cells, kind=c_int64_t), address(wide_cells))
+    if (outcome == LRV_OK) cells = int(wide_cells, c_int32_t)
+  end function
+
   ! A spline with `values(components, functions)` and positive `weights(functions)`, or as `layout`
   ! says. Both have any rank, such as `values(3, nu, nv, nw)`. Free `spline` with `lrv_spline_free`.
   function lrv_spline_create(basis, components, values, spline, weights, layout) result(outcome)
@@ -1697,6 +1780,15 @@ contains
     if (.not. fits('splines', splines, [integer(c_int64_t) :: spline_count])) return
     outcome = lrv_model_with_field_c(model%pointer, terminated(name), spline_count, &
         address(splines), address(result))
+  end function
+
+  ! The same cells with one function each, those that were left out included: the basis of a
+  ! cell array. Free `result` with `lrv_basis_free`.
+  function lrv_basis_cell_constants(basis, result) result(outcome)
+    type(lrv_basis), intent(in) :: basis
+    type(lrv_basis), intent(inout), target :: result
+    integer(c_int32_t) :: outcome
+    outcome = lrv_basis_cell_constants_c(basis%pointer, address(result))
   end function
 
   ! Frees a field.

@@ -95,6 +95,21 @@
 // Operators: each element's is `[polynomial][function]`, which is `C(function, polynomial)` in Fortran.
 #define LRV_OPERATORS_BY_POLYNOMIAL 1
 
+// Nodes: equally spaced, as VTK defines them.
+#define LRV_NODES_EVEN 0
+
+// Nodes: at the Gauss-Lobatto points, as FEniCSx writes them by default.
+#define LRV_NODES_GAUSS_LOBATTO 1
+
+// Figure: the whole parameter box.
+#define LRV_FIGURE_BOX 0
+
+// Figure: where u + v is at most 1.
+#define LRV_FIGURE_WEDGE 1
+
+// Figure: where u + v + w is at most 1.
+#define LRV_FIGURE_TETRAHEDRON 2
+
 // Scalar: the value of a scalar field, or the magnitude of any other. A component is its number from 0.
 #define LRV_SCALAR_MAGNITUDE -1
 
@@ -300,15 +315,15 @@ typedef struct lrv_load_options {
   int32_t blocks;
   // Stretches the parameter box of each field onto that of its geometry. Default: 0.
   int32_t map_parameters;
-  // 0.
-  int32_t reserved;
+  // `LRV_NODES_*`, for the Lagrange cells of a VTK file. Default: even.
+  int32_t nodes;
 } lrv_load_options;
 
 // What a model holds. Its pointers are valid as long as the model.
 typedef struct lrv_model_info {
   // The size that was passed.
   int64_t size;
-  // "g2", "lr", "bb", "ifem", "gismo", "pack" or "arrays".
+  // "g2", "lr", "bb", "ifem", "gismo", "vtu", "pvtu", "pvd", "vtk", "pack" or "arrays".
   const char *format;
   // The number of patches.
   int64_t patch_count;
@@ -416,6 +431,10 @@ typedef struct lrv_patch_info {
   int32_t degree[3];
   // 1 if the field is rational.
   int32_t rational;
+  // `LRV_FIGURE_*`: the part of the parameter box that the patch fills.
+  int32_t figure;
+  // 0.
+  int32_t reserved;
 } lrv_patch_info;
 
 // A field's look-up. Depths count the splits above a leaf, over all leaves.
@@ -884,6 +903,33 @@ lrv_status lrv_model_with_field(const struct lrv_model *model,
                                 int64_t spline_count,
                                 const struct lrv_spline *const *splines,
                                 struct lrv_model **result);
+
+// The cells of an unstructured grid as VTK 9 holds them, with a function per point. Cell `c` has the VTK
+// type `types[c]`, and the points listed in `connectivity` from `offsets[c]` up to `offsets[c + 1]`; both
+// count from `index_base`. `degrees[cell_count][3]` is null, or zeros, where they follow from the number of
+// points. `nodes` is `LRV_NODES_*`. Each volume cell becomes a patch. Cells of type 0 are left out, as
+// ghosts should be; so are those that are not supported, with a warning when they become a geometry.
+// A spline of the points is the geometry, which a model needs first. Only Bezier cells use weights. A
+// field is missing on cells where it is not finite. Free `*basis` with `lrv_basis_free`.
+lrv_status lrv_basis_cells(int64_t point_count,
+                           int64_t cell_count,
+                           const uint8_t *types,
+                           const int64_t *offsets,
+                           const int64_t *connectivity,
+                           int32_t index_base,
+                           const int32_t *degrees,
+                           int32_t nodes,
+                           struct lrv_basis **basis);
+
+// The same cells with one function each, those that were left out included: the basis of a cell array.
+// Free `*result` with `lrv_basis_free`.
+lrv_status lrv_basis_cell_constants(const struct lrv_basis *basis,
+                                    struct lrv_basis **result);
+
+// Writes the cell of each patch, from 0, to `cells[element_count]`; `lrv_basis_info` has that count.
+lrv_status lrv_basis_get_cells(const struct lrv_basis *basis,
+                               int64_t element_count,
+                               int64_t *cells);
 
 // Frees a field.
 void lrv_field_free(struct lrv_field *field);

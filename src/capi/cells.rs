@@ -59,9 +59,10 @@ pub extern "C" fn lrv_basis_cells(
     basis: Out<Out<lrv_basis>>,
 ) -> lrv_status {
     basis.create(|| {
-        let types = types.slice(cell_count, "types")?.to_vec();
+        ensure!(point_count <= u32::MAX.into(), Limit, "{point_count} points are past the limit");
         let offsets: Vec<usize> =
             indices(offsets, cell_count.saturating_add(1), index_base, "offsets")?;
+        let types = types.slice(cell_count, "types")?.to_vec();
         let connectivity =
             indices(connectivity, offsets[types.len()] as i64, index_base, "connectivity")?;
         let degrees =

@@ -27,6 +27,10 @@ def test_wrappers(guest, program, tmp_path):
     assert run(guest / program, cwd=tmp_path) == ""
 
 
+def test_cells_from_c(guest):
+    assert run(guest / "cells") == ""
+
+
 @pytest.mark.parametrize("device", DEVICES)
 def test_floating_point_traps(guest, samples, device):
     assert run(guest / "traps", device, samples / "pipe_heat.lr.gz", samples / "pipe.g2") == ""

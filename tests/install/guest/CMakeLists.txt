@@ -7,7 +7,7 @@ find_package(lrvis REQUIRED)
 find_package(OpenGL REQUIRED COMPONENTS EGL OpenGL)
 find_package(Threads REQUIRED)
 
-foreach(source arguments.cpp host.c opengl.c wrapper.cpp)
+foreach(source arguments.cpp cells.c host.c opengl.c wrapper.cpp)
   get_filename_component(name ${source} NAME_WE)
   add_executable(${name} ${source})
   target_link_libraries(${name} lrvis::lrvis Threads::Threads m)

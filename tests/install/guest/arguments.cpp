@@ -118,6 +118,7 @@ struct Fixture {
 
   void library();
   void arrays();
+  void cells();
   void models();
   void fields();
   void transfers(const char* preset);
@@ -162,6 +163,18 @@ void Fixture::arrays() {
   lrv_spline_free(nullptr);
 }
 
+void Fixture::cells() {
+  const uint8_t tetrahedron[] = {10};
+  const int64_t offsets[] = {0, 4}, connectivity[] = {0, 1, 2, 3};
+  const auto mesh = lrvis::Basis::cells(4, tetrahedron, offsets, connectivity);
+  ARGUMENTS(lrv_basis_cells, 4, 1, tetrahedron, offsets, connectivity, 0, null, LRV_NODES_EVEN,
+            out);
+  ARGUMENTS(lrv_basis_cell_constants, mesh.get(), out);
+  ARGUMENTS(lrv_basis_get_cells, mesh.get(), 1, out);
+  expect_refusal("constants without cells", [&] { return lrv_basis_cell_constants(basis, out); });
+  expect_refusal("patches without cells", [&] { return lrv_basis_get_cells(basis, 1, out); });
+}
+
 void Fixture::models() {
   FILE* file = fopen("ramp.g2", "w");
   fputs(RAMP, file);
@@ -191,7 +204,7 @@ void Fixture::models() {
 
   lrvis::LoadOptions options;
   MEMBER(options.size, lrv_model_open("ramp.g2", &options, out));
-  for (int32_t* member : {&options.reading, &options.lookup}) {
+  for (int32_t* member : {&options.reading, &options.lookup, &options.nodes}) {
     MEMBER(*member, lrv_model_open("ramp.g2", &options, out));
   }
   lrv_model_free(nullptr);
@@ -322,6 +335,7 @@ int main(int argc, char** argv) {
   Fixture fixture;
   fixture.library();
   fixture.arrays();
+  fixture.cells();
   fixture.models();
   fixture.fields();
   fixture.transfers(argv[1]);

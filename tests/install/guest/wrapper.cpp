@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <lrvis.hpp>
+#include <numeric>
 
 #include "expect.h"
 
@@ -47,6 +48,48 @@ void test_bases(const Device& device) {
   }
   EXPECT(throws(LRV_ERROR_ARGUMENT, [&] { Basis::lr(linear, ramp); }));
   EXPECT(throws(LRV_ERROR_ARGUMENT, [&] { Basis::extraction(linear, 8, {0, 1}, {0}, 0, knots); }));
+}
+
+// Two blocks of one cell each: a hexahedron that is cubic along x, and a wedge beside it.
+void test_cells(const Device& device) {
+  std::vector<double> points{0, 0, 0, 1, 0, 0, 1, 1, 0, 0, 1, 0,
+                             0, 0, 1, 1, 0, 1, 1, 1, 1, 0, 1, 1};
+  for (double z : {0, 1}) {
+    for (double y : {0, 1}) {
+      for (double side : {-1, 1}) points.insert(points.end(), {0.5 + side / std::sqrt(20), y, z});
+    }
+  }
+  std::vector<double> cubes;
+  for (size_t at = 0; at < points.size(); at += 3) cubes.push_back(std::pow(points[at], 3));
+  std::vector<int64_t> nodes(16);
+  std::iota(nodes.begin(), nodes.end(), 1);
+  const Basis brick =
+      Basis::cells(16, {72}, {1, 17}, nodes, 1, {{3, 1, 1}}, LRV_NODES_GAUSS_LOBATTO);
+  const Basis wedge = Basis::cells(6, {0, 13}, {0, 0, 6}, {0, 1, 2, 3, 4, 5});
+  EXPECT(wedge.patch_cells() == std::vector<int64_t>{1} && wedge.info().function_count == 6);
+
+  const Model shape = Model().with_geometry(
+      {Spline::create(brick, 3, points),
+       Spline::create(wedge, 3, {1, 0, 0, 2, 0, 0, 1, 1, 0, 1, 0, 1, 2, 0, 1, 1, 1, 1})});
+  const auto field_of = [&](const Spline& first, const Spline& second) {
+    return shape.with_field("field", {first, second}).load_field("field");
+  };
+  const std::vector<Point> positions{{0.4, 0.3, 0.9}, {1.2, 0.3, 0.5}};
+  const Spline missing = Spline::create(wedge, 1, std::vector<double>(6, NAN));
+  const auto cubic =
+      device.probe_positions(field_of(Spline::create(brick, 1, cubes), missing), positions);
+  EXPECT(near(cubic.values[0], 0.064) && std::isnan(cubic.values[1]));
+  const Field material = field_of(Spline::create(brick.cell_constants(), 1, {5.0}),
+                                  Spline::create(wedge.cell_constants(), 1, {6.0, 7.0}));
+  EXPECT(device.probe_positions(material, positions).values == std::vector<double>{5, 7});
+  EXPECT(material.patch(0).figure == LRV_FIGURE_BOX &&
+         material.patch(1).figure == LRV_FIGURE_WEDGE);
+
+  EXPECT(throws(LRV_ERROR_ARGUMENT, [&] { Basis::cells(16, {72, 72}, {1, 17}, nodes, 1); }));
+  EXPECT(throws(LRV_ERROR_ARGUMENT, [&] { Basis::cells(16, {72}, {0, 17}, nodes); }));
+  EXPECT(throws(LRV_ERROR_ARGUMENT, [&] {
+    Basis::cells(16, {72}, {1, 17}, nodes, 1, {{3, 1, 1}, {3, 1, 1}});
+  }));
 }
 
 void test_queries(const Device& device, const Model& model) {
@@ -136,6 +179,7 @@ int main() {
   const Device device = Device::create(LRV_DEVICE_CPU);
   const Model model = model_on(Basis::tensor({1, 1, 1}, knots, knots, knots));
   test_bases(device);
+  test_cells(device);
   test_queries(device, model);
   test_pictures(device, model.load_field());
   test_loading();

@@ -30,6 +30,8 @@ program wrappers
   end do
   call lrv_check(lrv_device_create(LRV_DEVICE_CPU, device))
   call test_bases()
+  call test_cells()
+  call test_degrees_and_nodes()
   call test_layout()
   call test_sections_and_shapes()
   call test_pack_and_save()
@@ -106,6 +108,73 @@ contains
     call expect_refusal(lrv_basis_extraction(linear, 8, [1, 9], [(f, f=1, 8)], 1, operators(:7, :), &
                                              LRV_OPERATORS_BY_POLYNOMIAL, basis), &
                         'operators has 56 entries, not 64')
+  end subroutine
+
+  ! A cell of an unknown type, which is left out, and a quadratic tetrahedron.
+  subroutine test_cells()
+    integer, parameter :: types(2) = [200, 24], offsets(3) = [1, 2, 12]
+    integer, parameter :: edges(2, 6) = reshape([1, 2, 2, 3, 3, 1, 1, 4, 2, 4, 3, 4], [2, 6])
+    type(lrv_basis) :: basis, constants
+    type(lrv_spline) :: spline
+    type(lrv_model) :: shape
+    real(dp) :: nodes(3, 10)
+    integer :: connectivity(11), cells(1), n
+
+    nodes(:, :4) = 4*corners(:, [1, 2, 3, 5])
+    nodes(:, 5:) = (nodes(:, edges(1, :)) + nodes(:, edges(2, :)))/2
+    connectivity = [1, (n, n=1, 10)]
+    call lrv_check(lrv_basis_cells(10, types, offsets, connectivity, 1, basis))
+    call lrv_check(lrv_basis_get_cells(basis, cells))
+    if (cells(1) /= 1) error stop 'the wrong cell is kept'
+    call lrv_check(lrv_spline_create(basis, 3, nodes, spline))
+    call lrv_check(lrv_model_with_geometry(lrv_model(), [spline], shape))
+    call lrv_check(lrv_spline_create(basis, 1, nodes(1, :)*nodes(2, :) + nodes(3, :)**2, spline))
+    call expect_values(shape, spline, points(1, :)*points(2, :) + points(3, :)**2)
+    call lrv_check(lrv_basis_cell_constants(basis, constants))
+    call lrv_check(lrv_spline_create(constants, 1, [6.0_dp, 7.0_dp], spline))
+    call expect_values(shape, spline, [7.0_dp, 7.0_dp])
+
+    call expect_refusal(lrv_basis_cells(10, types, offsets(:2), connectivity, 1, basis), &
+                        'offsets has 2 entries, not 3')
+    call expect_refusal(lrv_basis_cells(10, types, offsets, connectivity(2:), 1, basis), &
+                        'connectivity has 10 entries, not 11')
+    call expect_refusal(lrv_basis_cells(10, types + 256, offsets, connectivity, 1, basis), &
+                        'a cell type is not from 0 to 255')
+    call expect_refusal(lrv_basis_cells(10, types, offsets, connectivity, 1, basis, &
+                                        degrees=reshape(linear, [3, 1])), &
+                        'degrees has the shape (3, 1), not (3, 2)')
+  end subroutine
+
+  ! A Lagrange hexahedron that is cubic along x, with Gauss-Lobatto nodes.
+  subroutine test_degrees_and_nodes()
+    type(lrv_basis) :: basis
+    type(lrv_spline) :: spline
+    type(lrv_model) :: shape
+    real(dp) :: nodes(3, 16)
+    integer :: n
+
+    nodes(:, :8) = corners(:, [1, 2, 4, 3, 5, 6, 8, 7])
+    nodes(:, 9:) = corners
+    nodes(1, 9:) = 0.5_dp + (corners(1, :) - 0.5_dp)/sqrt(5.0_dp)
+    call lrv_check(lrv_basis_cells(16, [72], [1, 17], [(n, n=1, 16)], 1, basis, &
+                                   degrees=reshape([3, 1, 1], [3, 1]), nodes=LRV_NODES_GAUSS_LOBATTO))
+    call lrv_check(lrv_spline_create(basis, 3, nodes, spline))
+    call lrv_check(lrv_model_with_geometry(lrv_model(), [spline], shape))
+    call lrv_check(lrv_spline_create(basis, 1, nodes(1, :)**3, spline))
+    call expect_values(shape, spline, points(1, :)**3)
+  end subroutine
+
+  subroutine expect_values(shape, spline, expected)
+    type(lrv_model), intent(in) :: shape
+    type(lrv_spline), intent(in) :: spline
+    real(dp), intent(in) :: expected(2)
+    type(lrv_model) :: model
+    type(lrv_field) :: field
+    real(dp) :: values(2)
+    call lrv_check(lrv_model_with_field(shape, 'field', [spline], model))
+    call lrv_check(lrv_model_load_field(model, 'field', 0, field))
+    call lrv_check(lrv_probe_positions(device, field, points, values))
+    if (.not. all(abs(values - expected) < 1e-12_dp)) error stop 'wrong values in a cell'
   end subroutine
 
   ! Components in the last axis, as many Fortran codes hold them.

@@ -22,6 +22,12 @@ pub const MAX_XML_BYTES: usize = 1 << 28;
 pub const MAX_XML_DEPTH: usize = 64;
 /// Tags and attributes of one XML file.
 pub const MAX_XML_MARKUP: usize = 4_000_000;
+/// Numbers in one array of a VTK file.
+pub const MAX_ARRAY_VALUES: usize = 1 << 30;
+/// Files that a `.pvd` or `.pvtu` names for one time step, also by way of other lists.
+pub const MAX_LISTED_FILES: usize = 100_000;
+/// Lists on the way to one such file.
+pub const MAX_LIST_DEPTH: usize = 8;
 /// The finest level of a hierarchical spline.
 pub const MAX_LEVEL: usize = 24;
 /// Pixels along one side of a picture.

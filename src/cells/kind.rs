@@ -72,6 +72,11 @@ impl Kind {
         })
     }
 
+    /// Whether cells of the type `kind` can have another degree along each axis.
+    pub fn takes_degrees(kind: u8) -> bool {
+        matches!(kind, 72 | 73 | 79 | 80)
+    }
+
     fn of_any_degree(figure: Figure, family: Family, points: usize, given: [usize; 3]) -> Self {
         let even = || (1..).find(|p| figure.size([p + 1; 3]) >= points).unwrap_or(1);
         let is_given = figure != Figure::Tetrahedron && given != [0; 3];

@@ -9,7 +9,7 @@ mod survey;
 
 pub use nodes::NodeSpacing;
 pub(crate) use order::hexahedron_nodes;
-pub(crate) use survey::Survey;
+pub(crate) use survey::{Survey, Warned};
 
 use crate::base::{runtime, try_zeroed};
 use crate::limits::{MAX_COEFFICIENTS, MAX_COMPONENTS, MAX_PATCHES};
@@ -75,6 +75,7 @@ impl CellMesh {
             arrays.types.iter().enumerate().filter(|(_, kind)| **kind != EMPTY_CELL)
         {
             let (points, degree) = (arrays.points_of(number).len(), arrays.degrees.get(number));
+            let degree = degree.filter(|_| Kind::takes_degrees(kind));
             let key = (kind, points, degree.copied().unwrap_or_default());
             if !known.contains_key(&key) {
                 let kind = Kind::of(key.0, key.1, key.2.map(usize::from));

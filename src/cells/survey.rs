@@ -19,6 +19,13 @@ pub(crate) struct Survey {
     lobatto_edges: usize,
 }
 
+/// The warnings that have been given, which later time steps do not repeat.
+#[derive(Default)]
+pub(crate) struct Warned {
+    of_left_out: bool,
+    of_spacing: bool,
+}
+
 impl Survey {
     /// Of `mesh` with `points`, three numbers each, which have been checked.
     pub fn of(mesh: &CellMesh, points: &[f64]) -> Self {
@@ -54,28 +61,37 @@ impl Survey {
 
     /// Gives the warnings, or fails if no cell is left.
     pub fn report(&self) -> Result<()> {
-        let counts: Vec<_> =
-            self.left_out.iter().map(|(what, count)| format!("{count} {what}")).collect();
-        let (list, total) = (counts.join(", "), self.left_out.values().sum::<usize>());
-        ensure!(self.kept + total > 0, Malformed, "the grid has no cells");
+        self.check_has_volumes().map(|()| self.warn(&mut Warned::default()))
+    }
+
+    pub fn check_has_volumes(&self) -> Result<()> {
+        ensure!(self.kept > 0 || !self.left_out.is_empty(), Malformed, "the grid has no cells");
         ensure!(
             self.kept > 0,
             Unsupported,
-            "the grid has no volume cells that lrvis reads, only {list}"
+            "the grid has no volume cells that lrvis reads, only {}",
+            self.list_left_out()
         );
-        if total > 0 {
-            log::warn!(
-                "{total} of {} cells are not supported, and left out: {list}",
-                total + self.kept
-            );
+        Ok(())
+    }
+
+    fn list_left_out(&self) -> String {
+        let counts = self.left_out.iter().map(|(what, count)| format!("{count} {what}"));
+        counts.collect::<Vec<_>>().join(", ")
+    }
+
+    pub fn warn(&self, warned: &mut Warned) {
+        let total = self.left_out.values().sum::<usize>();
+        if total > 0 && !std::mem::replace(&mut warned.of_left_out, true) {
+            let (all, list) = (total + self.kept, self.list_left_out());
+            log::warn!("{total} of {all} cells are not supported, and left out: {list}");
         }
-        if 2 * self.lobatto_edges > self.edges {
+        if 2 * self.lobatto_edges > self.edges && !std::mem::replace(&mut warned.of_spacing, true) {
             log::warn!(
                 "the nodes seem to lie at Gauss-Lobatto points, as FEniCSx writes them, but are read as \
                  equally spaced, as VTK does; if so, choose that spacing (--nodes gauss-lobatto)"
             );
         }
-        Ok(())
     }
 }
 

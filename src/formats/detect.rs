@@ -3,27 +3,30 @@
 use super::hdf5::{self, Hdf5};
 use super::input::{decode_text, unpack_start};
 use super::tokens::quote;
-use super::{bezier_binary, g2, ifem, lr, pack, xml};
+use super::{bezier_binary, g2, ifem, lr, pack, unstructured, xml};
 use crate::Result;
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
 /// Room for any comments before the first thing that tells a format.
-const START_BYTES: usize = 1 << 16;
+pub(super) const START_BYTES: usize = 1 << 16;
 
 /// The formats that are text.
 #[derive(Clone, Copy)]
 pub(super) enum Text {
     G2,
     Lr,
+    Vtk,
     Xml,
 }
 
 impl Text {
     pub fn of(text: &[u8]) -> Result<Self> {
         let start = text.trim_ascii_start();
-        if start.starts_with(b"<") {
+        if unstructured::recognises(text) {
+            Ok(Self::Vtk)
+        } else if start.starts_with(b"<") {
             Ok(Self::Xml)
         } else if lr::recognises(text) {
             Ok(Self::Lr)
@@ -67,6 +70,7 @@ fn format_of(path: &Path) -> Result<&'static str> {
     match Text::of(&text)? {
         Text::G2 => Ok("g2"),
         Text::Lr => Ok("lr"),
+        Text::Vtk => unstructured::format_of(&text),
         Text::Xml => super::gismo::check_root(&xml::root_name(&text)?).map(|()| "gismo"),
     }
 }

@@ -23,6 +23,7 @@ mod table;
 #[cfg(test)]
 mod testing;
 mod tokens;
+mod unstructured;
 mod vtk;
 mod xml;
 
@@ -36,9 +37,10 @@ pub use table::{PointTable, read_points};
 
 use crate::model::Contents;
 use crate::{Result, Spline};
+use std::fs::File;
 use std::io::{Cursor, Read};
-use std::path::Path;
 use tokens::Tokens;
+use unstructured::{Store, VtkFile};
 
 /// The patches of a `.g2`, `.lr`, G+Smo or Bezier binary file.
 #[derive(Debug)]
@@ -59,15 +61,20 @@ pub(crate) enum Parsed {
     Results(Contents),
     /// The same, and the box of space if they are a piece of a model.
     Pack(Contents, Option<crate::Bounds>),
+    /// Cells, or a list of other files.
+    Vtk(VtkFile),
 }
 
 /// Reads a file of any format. Call it on the library's pool.
-fn parse_file(path: &Path) -> Result<Parsed> {
-    let (mut file, mut bytes) = (std::fs::File::open(path)?, Vec::new());
+fn parse_open_file(mut file: File) -> Result<Parsed> {
     // A result may be larger than memory, so it stays on disk, unless it comes through a pipe.
     if hdf5::is_on_disk(&mut file)? {
         return ifem::read(file).map(Parsed::Results);
     }
+    if let Some(store) = unstructured::open_if_plain(&file)? {
+        return VtkFile::read(store).map(Parsed::Vtk);
+    }
+    let mut bytes = Vec::new();
     file.read_to_end(&mut bytes)?;
     parse(&bytes)
 }
@@ -81,6 +88,10 @@ pub(crate) fn parse(bytes: &[u8]) -> Result<Parsed> {
     }
     if pack::recognises(&unpacked) {
         return pack::read(&unpacked);
+    }
+    // What has been unpacked can be large, and need not be copied.
+    if unstructured::recognises(&unpacked) {
+        return VtkFile::read(Store::Memory(unpacked.into_owned())).map(Parsed::Vtk);
     }
     parse_splines(&unpacked)
 }
@@ -102,6 +113,7 @@ fn parse_splines(unpacked: &[u8]) -> Result<Parsed> {
     let file = match Text::of(&text)? {
         Text::G2 => g2::read(&mut tokens),
         Text::Lr => lr::read(&mut tokens),
+        Text::Vtk => return VtkFile::read(Store::Memory(text.into_owned())).map(Parsed::Vtk),
         Text::Xml => return xml::with_root(&text, gismo::read),
     };
     file.map(Parsed::Splines).map_err(|error| tokens.locate(error))

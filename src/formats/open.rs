@@ -43,36 +43,56 @@ impl Model {
     pub fn open(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Self> {
         let path = path.as_ref();
         log::info!("reading {}", path.display());
-        let parsed = runtime::run(|_| super::parse_file(path));
-        Self::interpret(parsed, &path.display().to_string(), options)
+        let parse = || super::parse_open_file(std::fs::File::open(path)?);
+        Self::read(parse, &path.display().to_string(), Some(path), options)
     }
 
-    /// Reads the content of a file; `name` stands for its path in messages and field names.
+    /// Reads the content of a file; `name` stands for its path in messages and field names. A `.pvd`
+    /// or `.pvtu` is refused, as it only names other files.
     pub fn from_bytes(bytes: &[u8], name: &str, options: &LoadOptions) -> Result<Self> {
         log::info!("reading {name} from {} bytes", bytes.len());
-        Self::interpret(runtime::run(|_| super::parse(bytes)), name, options)
+        Self::read(|| super::parse(bytes), name, None, options)
     }
 
-    fn interpret(parsed: Result<Parsed>, file: &str, options: &LoadOptions) -> Result<Self> {
-        let (format, model) = match parsed.map_err(|error| error.at(file))? {
-            Parsed::Splines(splines) => {
-                (splines.format, Self::of_splines(splines, stem(file), options))
-            }
-            Parsed::Results(contents) => (contents.format, Ok(Self::of_contents(contents, None))),
-            Parsed::Pack(contents, region) => {
-                (contents.format, Ok(Self::of_contents(contents, region)))
-            }
-        };
-        let mut model = model.map_err(|error| error.at(file))?;
+    fn read(
+        parse: impl FnOnce() -> Result<Parsed> + Send,
+        file: &str,
+        path: Option<&Path>,
+        options: &LoadOptions,
+    ) -> Result<Self> {
+        let read = runtime::run(|_| Self::of_parsed(parse()?, stem(file), path, options));
+        let (format, mut model) = read.map_err(|error| error.at(file))?;
         if let Some(path) = &options.geometry {
             let own = LoadOptions { reading: Reading::Geometry, geometry: None, ..*options };
-            let geometry = Self::open(path, &own)?.splines(Some(GEOMETRY), 0)?;
-            model = model.with_geometry(geometry).map_err(|error| error.at(path.display()))?;
+            let other = Self::open(path, &own)?;
+            let placed = runtime::run(|_| {
+                let geometry = other.load_lists(other.field_index(Some(GEOMETRY))?, 0)?;
+                model.with_geometry_list(geometry.values)
+            });
+            model = placed.map_err(|error| error.at(path.display()))?;
         }
         if options.map_parameters {
             model = model.with_mapped_parameters();
         }
         Ok(model.with_lookup(options.lookup).read_from(format, file))
+    }
+
+    /// The format and the model, before it is put on another geometry. A nameless field gets `name`.
+    pub(super) fn of_parsed(
+        parsed: Parsed,
+        name: &str,
+        path: Option<&Path>,
+        options: &LoadOptions,
+    ) -> Result<(&'static str, Self)> {
+        let (contents, region) = match parsed {
+            Parsed::Splines(file) => {
+                return Ok((file.format, Self::of_splines(file, name, options)?));
+            }
+            Parsed::Results(contents) => (contents, None),
+            Parsed::Pack(contents, region) => (contents, region),
+            Parsed::Vtk(file) => (file.into_contents(name, path, options)?, None),
+        };
+        Ok((contents.format, Self::of_contents(contents, region)))
     }
 
     fn of_splines(file: SplineFile, name: &str, options: &LoadOptions) -> Result<Self> {

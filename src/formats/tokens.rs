@@ -108,10 +108,7 @@ impl<'a> Tokens<'a> {
     /// The error for finding something else where `what` should come next.
     #[cold]
     pub fn unexpected(&mut self, what: &str) -> Error {
-        match self.word() {
-            [] => error!(Malformed, "the file ends where {what} should follow"),
-            word => error!(Malformed, "expected {what}, found {}", quote(word)),
-        }
+        unexpected(what, self.word())
     }
 
     /// Takes a finite real number.
@@ -206,6 +203,14 @@ impl<'a> Tokens<'a> {
     }
 }
 
+/// The error for finding `word`, which is empty at the end of the file, where `what` should be.
+pub(super) fn unexpected(what: &str, word: &[u8]) -> Error {
+    match word {
+        [] => error!(Malformed, "the file ends where {what} should follow"),
+        word => error!(Malformed, "expected {what}, found {}", quote(word)),
+    }
+}
+
 /// The number that all of `word` spells, also in Fortran's forms `1.0D-03` and `1.0-103`.
 pub(super) fn parse_real(word: &[u8]) -> Option<f64> {
     let (value, length) = fast_float2::parse_partial::<f64, _>(word).ok()?;
@@ -243,7 +248,7 @@ pub(super) fn quote(word: &[u8]) -> String {
 
 /// Includes the end-of-file mark of DOS.
 #[inline]
-fn is_space(byte: u8) -> bool {
+pub(super) fn is_space(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t'..=b'\r' | 0x1a)
 }
 

@@ -6,7 +6,7 @@ use crate::{Error, Result};
 use roxmltree::{Document, Node};
 
 /// The parser compares each attribute of an element with all others.
-const MAX_ATTRIBUTES: usize = 64;
+pub(super) const MAX_ATTRIBUTES: usize = 64;
 
 /// The name of the root element, from the start of a file.
 pub(super) fn root_name(start: &[u8]) -> Result<String> {

@@ -218,10 +218,10 @@ impl Model {
     }
 
     /// The position in [`Self::fields`] of `name`, which may leave out a `BASIS/` that it does not
-    /// need. `None` asks for the first field that is not a geometry, or else the geometry.
+    /// need. `None` asks for the first field that is neither a geometry nor bookkeeping, or else the geometry.
     pub fn field_index(&self, name: Option<&str>) -> Result<usize> {
         let Some(name) = name else {
-            return Ok(self.fields.iter().position(|field| !field.is_geometry).unwrap_or(0));
+            return Ok(self.fields.iter().position(FieldInfo::is_result).unwrap_or(0));
         };
         if let Some(index) = self.fields.iter().position(|field| field.name == name) {
             return Ok(index);
@@ -248,7 +248,7 @@ impl Model {
     /// The first field of three components that is not a geometry: what streamlines follow unless
     /// told otherwise.
     pub fn first_vector_field(&self) -> Result<&FieldInfo> {
-        let found = self.fields.iter().find(|field| field.components == 3 && !field.is_geometry);
+        let found = self.fields.iter().find(|field| field.components == 3 && field.is_result());
         found.ok_or_else(|| match self.fields.iter().all(|field| field.is_geometry) {
             true => error!(
                 Argument,
@@ -305,7 +305,7 @@ impl Model {
     }
 
     /// [`Self::load`], with no memory per patch for splines that can be taken as they were given.
-    fn load_lists(&self, index: usize, step: usize) -> Result<FieldSplines> {
+    pub(crate) fn load_lists(&self, index: usize, step: usize) -> Result<FieldSplines> {
         self.check_step(step)?;
         if self.maps_parameters || self.region.is_some() {
             return Ok(FieldSplines::of(&self.load(index, step)?));

@@ -19,11 +19,24 @@ pub struct FieldInfo {
     pub is_geometry: bool,
     /// Whether the field is one constant per element.
     pub per_element: bool,
+    /// Whether it only describes the mesh, as VTK's ghost marks, degrees and weights do.
+    pub is_bookkeeping: bool,
 }
 
 impl FieldInfo {
     pub(crate) fn new(name: impl Into<String>, components: usize) -> Self {
-        Self { name: name.into(), components, is_geometry: false, per_element: false }
+        Self {
+            name: name.into(),
+            components,
+            is_geometry: false,
+            per_element: false,
+            is_bookkeeping: false,
+        }
+    }
+
+    /// Whether it is fit to be shown when no field is named.
+    pub(super) fn is_result(&self) -> bool {
+        !self.is_geometry && !self.is_bookkeeping
     }
 
     pub(crate) fn geometry(name: impl Into<String>) -> Self {

@@ -62,6 +62,9 @@ impl SplineList {
 
     /// Appends a patch with the splines `first`, and those after it in their arrays: `count` in all.
     pub fn push(&mut self, first: &[Spline], count: usize) {
+        if count == 0 {
+            return;
+        }
         let (start, all) = (self.len(), Arc::make_mut(&mut self.0));
         match all.last_mut().filter(|last| last.leads_to(first, last.count)) {
             Some(last) => last.count += count,

@@ -3,7 +3,8 @@
 use crate::parse;
 use clap::{Args, ValueEnum};
 use lrvis::{
-    Device, DeviceKind, Field, LoadOptions, LookupKind, Model, Reading, Result, Trim, TrimMesh,
+    Device, DeviceKind, Field, LoadOptions, LookupKind, Model, NodeSpacing, Reading, Result, Trim,
+    TrimMesh,
 };
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -12,6 +13,14 @@ use std::sync::Arc;
 enum As {
     Field,
     Geometry,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Nodes {
+    /// Equally spaced, as VTK defines them.
+    Even,
+    /// As FEniCSx writes them by default, from degree 3 on.
+    GaussLobatto,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -34,7 +43,8 @@ enum LookupName {
 #[derive(Args)]
 #[command(next_help_heading = "Input")]
 pub struct Input {
-    /// A .g2, .lr, Bezier binary, IFEM HDF5 or G+Smo XML file, gzipped or not.
+    /// Splines (.g2, .lr, Bezier binary, IFEM HDF5, G+Smo XML) or VTK cells (.vtu, .pvtu, .pvd, .vtk),
+    /// gzipped or not.
     #[arg(help_heading = None)]
     pub file: PathBuf,
     /// How to take a file of one spline [default: geometry if it has three components, unless it is
@@ -50,6 +60,9 @@ pub struct Input {
     /// Take four components as (w*x, w*y, w*z, w).
     #[arg(long)]
     homogeneous: bool,
+    /// Where the nodes of Lagrange cells lie.
+    #[arg(long, value_name = "SPACING", default_value = "even")]
+    nodes: Nodes,
     /// The field to use [default: the first that is not a geometry].
     #[arg(long, value_name = "NAME")]
     pub field: Option<String>,
@@ -100,6 +113,10 @@ impl Input {
         };
         (options.lookup, options.map_parameters) = (self.chosen_lookup(), self.map_parameters);
         (options.geometry, options.homogeneous) = (self.geometry.clone(), self.homogeneous);
+        options.nodes = match self.nodes {
+            Nodes::Even => NodeSpacing::Even,
+            Nodes::GaussLobatto => NodeSpacing::GaussLobatto,
+        };
         Model::open(&self.file, &options)
     }
 

@@ -1,0 +1,134 @@
+//! VTK's unstructured grids: `.vtu`, legacy `.vtk`, and the lists `.pvtu` and `.pvd`.
+//!
+//! Opening a file notes where its arrays lie. Each is read when it is needed, and not kept.
+
+mod array;
+mod binary;
+mod grid;
+mod legacy;
+mod listing;
+mod markup;
+mod numbers;
+mod piece;
+mod series;
+mod store;
+mod words;
+mod xml;
+
+use super::detect::START_BYTES;
+use super::input::{decode_text, unpack};
+use super::tokens::quote;
+use crate::model::GEOMETRY;
+use crate::{Error, FieldInfo, Result};
+use markup::Element;
+use piece::Piece;
+use rayon::prelude::*;
+use std::fs::File;
+use std::io::{Read, Seek};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+pub(super) use store::Store;
+
+/// The arrays of a whole grid that state its time: VTK's own, and that of VisIt and deal.II.
+const TIME_NAMES: [&str; 2] = ["TimeValue", "TIME"];
+
+/// A file whose markup has been read.
+pub(crate) struct VtkFile {
+    format: &'static str,
+    store: Store,
+    time: Option<f64>,
+    body: Body,
+}
+
+enum Body {
+    /// Those that have cells.
+    Pieces(Vec<Piece>),
+    /// At least one.
+    List(Vec<Entry>),
+}
+
+/// A file that a list names.
+struct Entry {
+    time: f64,
+    name: String,
+}
+
+impl VtkFile {
+    pub(super) fn read(store: Store) -> Result<Self> {
+        let (format, body, time) = if legacy::recognises(&store.window(0..store.len())?) {
+            let (piece, time) = legacy::read(&store)?;
+            ("vtk", Body::Pieces(piece.into_iter().collect()), time)
+        } else {
+            xml::read(&store)?
+        };
+        // An array of that name that is not one finite number means something else.
+        let time = time.and_then(|array| array.read::<f64>(&store, 1).ok());
+        let time = time.filter(|all| all.len() == 1 && all[0].is_finite()).map(|all| all[0]);
+        Ok(Self { format, store, time, body })
+    }
+}
+
+/// Whether `text` is the start of a file of VTK's, of whichever type.
+pub(super) fn recognises(text: &[u8]) -> bool {
+    let start = &text[..text.len().min(START_BYTES)];
+    let is_xml = start.trim_ascii_start().starts_with(b"<");
+    legacy::recognises(start)
+        || is_xml && super::xml::root_name(start).is_ok_and(|name| name == "VTKFile")
+}
+
+/// The format of a file that is [recognised](recognises), from its start.
+pub(super) fn format_of(text: &[u8]) -> Result<&'static str> {
+    let start = Store::Memory(text.into());
+    match legacy::recognises(text) {
+        true => legacy::check_head(&start).map(|()| "vtk"),
+        false => xml::format_of(&Element::bare_root(&start)?),
+    }
+}
+
+/// `file` as a store, if it is VTK's and can be read where it lies. Else it is left at its start.
+pub(super) fn open_if_plain(mut file: &File) -> Result<Option<Store>> {
+    if !file.metadata()?.is_file() {
+        return Ok(None);
+    }
+    let mut start = Vec::new();
+    file.take(START_BYTES as u64).read_to_end(&mut start)?;
+    file.rewind()?;
+    recognises(&start).then(|| Store::on_disk(file.try_clone()?)).transpose()
+}
+
+/// The store of a file that has been read before.
+fn reopen(mut file: File) -> Result<Store> {
+    if let Some(store) = open_if_plain(&file)? {
+        return Ok(store);
+    }
+    let mut bytes = Vec::new();
+    file.read_to_end(&mut bytes)?;
+    Ok(Store::Memory(decode_text(&unpack(&bytes)?)?.into_owned()))
+}
+
+/// The geometry, and the fields of each piece in turn.
+fn fields_of(pieces: &[Piece]) -> Vec<FieldInfo> {
+    let arrays = pieces.iter().flat_map(Piece::fields).map(|(info, _)| info);
+    [FieldInfo::geometry(GEOMETRY)].into_iter().chain(arrays).collect()
+}
+
+fn other_data_set(kind: &[u8]) -> Error {
+    error!(
+        Unsupported,
+        "this is a VTK file of the type {}, but lrvis reads only unstructured grids",
+        quote(kind)
+    )
+}
+
+/// `work` on each of `items` with its position. Of several errors it gives the first, whatever the threads do.
+fn in_parallel<T: Sync, U: Send>(
+    items: &[T],
+    work: impl Fn(usize, &T) -> Result<U> + Sync,
+) -> Result<Vec<U>> {
+    // Locating an error reads the file up to it, so those after the first are not worth finding.
+    let first_failure = AtomicUsize::new(usize::MAX);
+    let attempt = |(index, item): (usize, &T)| {
+        let result = (index < first_failure.load(Relaxed)).then(|| work(index, item))?;
+        Some(result.inspect_err(|_| _ = first_failure.fetch_min(index, Relaxed)))
+    };
+    items.par_iter().enumerate().filter_map(attempt).collect::<Vec<_>>().into_iter().collect()
+}

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
+import cells
 import methods
 import ours
 import peers
@@ -258,6 +259,49 @@ def operators() -> Rows:
         yield [f"{side**3:,}", *map(ms, found[:, 0]), f"{found[-1, 1]:,.0f} MB"]
 
 
+def has_cells() -> bool:
+    if not (found := bool(cells.GENERATOR and cells.GENERATOR.exists())):
+        print("cells: left as it is, since no cells/big_mesh.py lies beside LRVIS_CORPUS", file=sys.stderr)
+    return found
+
+
+def grids() -> Rows:
+    if not has_cells():
+        return
+    yield ["cells", "work", "lrvis", "VTK", "lrvis is faster by"]
+    for name, kind in [("hexahedra", "hex"), ("tetrahedra", "tet")]:
+        path = cells.mesh(kind, 100_000)
+        scene = cells.scene(path)
+        own, theirs = in_turn(partial(ours.seconds, *scene), cells.projected_tetrahedra(path))
+        error = miss(ours.picture(*scene), ours.picture(*scene, "--quality=10", "--no-skipping"))
+        yield [name, "frame", f"{ms(own)}, error {error}", ms(theirs), times(theirs / own)]
+
+        where = cells.points_inside(path, 50_000)
+        by_vtk, lost = cells.probe_filter(path, where)
+        own, theirs = in_turn(partial(ours.seconds, *scene, work="positions"), by_vtk)
+        own, own_lost = own / POINTS, np.isnan(ours.values(*scene[:3], points=where)).mean()
+        rates = [f"{1 / time:,.0f}/s, {share:.1%} lost" for time, share in [(own, own_lost), (theirs, lost)]]
+        yield [name, "probes", *rates, times(theirs / own)]
+
+        own, theirs = in_turn(partial(first_seconds, *scene), partial(cells.read_and_extract_surface, path))
+        yield [name, "first pixel; VTK's surface", ms(own), ms(theirs), f"**{theirs / own:.2f}x**"]
+
+
+def first_seconds(*scene: object) -> float:
+    return first_pixel(*scene)[0]
+
+
+def grid_size() -> Rows:
+    if not has_cells():
+        return
+    yield ["cells", "to a first pixel", "frame", "peak memory with that"]
+    for name, kind in [("hexahedra", "hex"), ("tetrahedra", "tet")]:
+        for count in (100_000, 1_000_000):
+            scene = cells.scene(cells.mesh(kind, count))
+            _, memory = ours.whole_process(ours.LRVIS, "render", *scene, "-o", SCRATCH / "frame.png")
+            yield [f"{count:,} {name}", ms(first_seconds(*scene)), ms(ours.seconds(*scene)), f"{memory:,.0f} MB"]
+
+
 def cycles() -> Rows:
     yield ["work", "cycles", "multiply-adds of the spline alone"]
     (clock, *_) = re.findall(r"cpu MHz\s*: ([\d.]+)", Path("/proc/cpuinfo").read_text())
@@ -286,7 +330,7 @@ def paraview() -> Rows:
 
 
 MEASURES = [headline, frames, released, paraview, paper, points, lines]
-MEASURES += [loading, start, threads, size, curved, operators, cycles]
+MEASURES += [loading, start, threads, size, curved, operators, grids, grid_size, cycles]
 TABLES: dict[str, Callable[[], Rows]] = {measure.__name__: measure for measure in MEASURES}
 
 

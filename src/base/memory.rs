@@ -28,7 +28,7 @@ pub(crate) fn prefetch<T>(items: &[T], first: usize, count: usize) {
 }
 
 /// With small pages, first touches and scattered reads take much of the time of a load or a probe.
-fn prefer_huge_pages<T>(buffer: &mut [T]) {
+pub(crate) fn prefer_huge_pages<T>(buffer: &mut [T]) {
     /// Linux's `MADV_HUGEPAGE`.
     const WHEN_TOUCHED: i32 = 14;
     advise_huge_pages(buffer, WHEN_TOUCHED);

@@ -17,7 +17,7 @@ pub enum NodeSpacing {
 
 impl NodeSpacing {
     /// The parameters of the node at `powers` of the lattice of `degree`.
-    pub(super) fn node(self, figure: Figure, degree: [usize; 3], powers: [usize; 3]) -> DVec3 {
+    pub(crate) fn node(self, figure: Figure, degree: [usize; 3], powers: [usize; 3]) -> DVec3 {
         let even = DVec3::from([0, 1, 2].map(|a| powers[a] as f64 / degree[a].max(1) as f64));
         if self == Self::Even {
             return even;

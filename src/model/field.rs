@@ -136,7 +136,7 @@ impl Field {
 
     /// The number of elements on all patches.
     pub fn element_count(&self) -> usize {
-        self.patches().map(|patch| patch.elements).sum()
+        self.values.element_count
     }
 
     /// The positions in space of `parameters`, each on the patch with its number in `patches`; NaN

@@ -31,6 +31,7 @@ pub(crate) struct Layer {
     pub patches: Vec<Patch>,
     /// Whether any patch is a wedge or a tetrahedron.
     pub has_slants: bool,
+    pub element_count: usize,
     pub cache: Cache,
     /// What it was extracted from, to know it again; empty if it was derived.
     splines: SplineList,
@@ -86,8 +87,15 @@ impl Layer {
             Patch { blocks, lookup }
         };
         let has_slants = blocks.iter().any(|blocks| blocks.figure != Figure::Box);
+        let element_count = blocks.iter().map(|blocks| blocks.mesh.len()).sum();
         let patches = blocks.into_iter().enumerate().map(patch).collect();
-        Ok(Self { patches, has_slants, cache: Cache::default(), splines: SplineList::default() })
+        Ok(Self {
+            patches,
+            has_slants,
+            element_count,
+            cache: Cache::default(),
+            splines: SplineList::default(),
+        })
     }
 
     pub fn with_lookup(self: &Arc<Self>, kind: LookupKind) -> Result<Arc<Self>> {

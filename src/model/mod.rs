@@ -6,6 +6,7 @@ mod division;
 mod field;
 mod layer;
 mod locate;
+mod neighbours;
 mod net;
 mod newton;
 mod parts;

@@ -133,7 +133,7 @@ impl Shape {
     fn divided(&self, tolerance: f64) -> Option<(Vec<Part>, Vec<[Vec3; 2]>)> {
         /// Patches at a time. With all at once, the threads' own lists would double the memory.
         const BATCH: usize = 1 << 14;
-        let elements: usize = self.map.patches.iter().map(|patch| patch.blocks.mesh.len()).sum();
+        let elements = self.map.element_count;
         let (most, count) = (PARTS_TO_SPARE + PARTS_PER_ELEMENT * elements, AtomicUsize::new(0));
         let of_patch = |(patch, Patch { blocks, .. }): (usize, &Patch)| {
             let of_element = |element: usize| {

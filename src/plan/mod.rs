@@ -16,7 +16,7 @@ mod windows;
 pub(crate) use crate::model::Channels;
 pub(crate) use constants::*;
 pub(crate) use defaults::legend;
-pub(crate) use ordered::{Leaves, Ordered};
+pub(crate) use ordered::{CellBounds, Leaves, Ordered};
 pub(crate) use packed::{Header, Normalisation, Packed, Record, channel_size};
 pub(crate) use probe::{Query, Resolver, Rows};
 pub(crate) use ramp::{Ramp, Section};

@@ -2,10 +2,9 @@
 
 use super::{Channels, Packed, Record};
 use crate::Result;
-use crate::lookup::order::{Branch, CLUSTER, Cluster, DepthOrder};
+use crate::lookup::order::{Branch, CLUSTER, DepthOrder};
 use crate::model::Layer;
-use crate::spline::Mesh;
-use glam::Vec3;
+use glam::{DVec3, Vec3};
 use rayon::prelude::*;
 use std::sync::Arc;
 
@@ -48,7 +47,13 @@ impl Ordered {
             let mesh = &layer.patches[0].blocks.mesh;
             let of_node = |branch: &Branch| match branch {
                 Branch::Split { .. } => Summary { range: [0.0; 2], leaves: None },
-                Branch::Cluster(cluster) => summarise(cluster, mesh, values, channels, &weights),
+                Branch::Cluster(cluster) => {
+                    let elements =
+                        cluster.elements[..cluster.count].iter().map(|&element| element as usize);
+                    let sized = elements.map(|element| (element, mesh.element(element).size()));
+                    let (range, leaves) = summarise(sized, values, channels, &weights);
+                    Summary { range, leaves: Some(Box::new(leaves)) }
+                }
             };
             let mut summaries: Vec<_> =
                 tree.0.par_iter().map(|node| of_node(&node.branch)).collect();
@@ -59,6 +64,28 @@ impl Ordered {
                 }
             }
             Ok(Self { tree, summaries })
+        })
+    }
+}
+
+/// The same bounds for a layer whose patches are one element each, a cluster of them at a time.
+pub(crate) struct CellBounds {
+    pub range: [f32; 2],
+    pub clusters: Vec<Leaves>,
+}
+
+impl CellBounds {
+    pub fn of(layer: &Layer, channels: Channels, values: &Packed<f32>) -> Result<Arc<Self>> {
+        layer.cache.get(channels.key(), || {
+            let (weights, count) = (weights(values.orders), layer.patches.len());
+            let of_cluster = |first: usize| {
+                let cells = (first..count).take(CLUSTER).map(|cell| (cell, DVec3::ONE));
+                summarise(cells, values, channels, &weights)
+            };
+            let (ranges, clusters): (Vec<_>, _) =
+                (0..count).into_par_iter().step_by(CLUSTER).map(of_cluster).unzip();
+            let range = ranges.into_iter().reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]);
+            Ok(Self { range: range.unwrap_or_default(), clusters })
         })
     }
 }
@@ -97,17 +124,17 @@ fn defects_of_length(spread: f32, least: f32) -> [f32; 2] {
     [0.5 * spread * nearness(3.0), 0.088 * spread * nearness(2.0).powi(3)]
 }
 
+/// The range and the leaves of some `elements`, each with its size.
 fn summarise(
-    cluster: &Cluster,
-    mesh: &Mesh,
+    elements: impl Iterator<Item = (usize, DVec3)>,
     values: &Packed<f32>,
     channels: Channels,
     weights: &[Weight],
-) -> Summary {
-    let (mut leaves, mut range) = (Box::<Leaves>::default(), [f32::INFINITY, f32::NEG_INFINITY]);
+) -> ([f32; 2], Leaves) {
+    let (mut leaves, mut range) = (Leaves::default(), [f32::INFINITY, f32::NEG_INFINITY]);
     let (is_length, root) = (channels == Channels::All, |squares: Vec3| squares.map(f32::sqrt));
-    for (leaf, &element) in cluster.elements[..cluster.count].iter().enumerate() {
-        let Record { header, coefficients } = values.records(0).get(element as usize);
+    for (leaf, (element, size)) in elements.enumerate() {
+        let Record { header, coefficients } = values.records(0).get(element);
         // Squares summed over the channels, and the derivatives of half the squared length.
         let ([mut defects, mut slopes, mut strays, mut along], mut middle) = ([Vec3::ZERO; 4], 0.0);
         for channel in coefficients.chunks(values.channel_size()) {
@@ -131,7 +158,6 @@ fn summarise(
             (midpoint, gauss) = (midpoint + own[0], gauss + own[1]);
             (slopes, strays) = (along / length, strays + slopes * (spread / length).min(1.0));
         }
-        let size = mesh.element(element as usize).size();
         let [slope, stray] =
             [slopes, strays].map(|v| (v * (size.min_element() / size).as_vec3()).length());
         leaves.turn[leaf] = stray / (slope + stray + f32::MIN_POSITIVE);
@@ -139,5 +165,5 @@ fn summarise(
         (leaves.least[leaf], leaves.greatest[leaf]) = (header.least, header.greatest);
         range = [range[0].min(header.least), range[1].max(header.greatest)];
     }
-    Summary { range, leaves: Some(leaves) }
+    (range, leaves)
 }

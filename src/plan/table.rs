@@ -1,7 +1,7 @@
 //! A transfer function as a table, with the errors that each rule of integration makes on it.
 
 use super::ramp::extinction;
-use super::{GAUSS_POINT, Plan, Section};
+use super::{Channels, GAUSS_POINT, Packed, Plan, Section};
 use crate::base::lanes::Rows;
 use glam::{DVec4, Vec4};
 
@@ -43,6 +43,11 @@ impl<T> From<[T; 4]> for Roughness<T> {
 }
 
 impl Table {
+    /// Whether a table can serve: bounds on the variation are known for polynomials and their magnitudes.
+    pub fn applies(plan: &Plan, values: &Packed<f32>) -> bool {
+        plan.volume && !values.rational && !matches!(plan.channels, Channels::Principal(_))
+    }
+
     /// For values within `range`.
     pub fn new(plan: &Plan, range: [f32; 2]) -> Self {
         let sections = &plan.ramp.sections;

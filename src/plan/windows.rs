@@ -159,7 +159,7 @@ pub(super) fn shown(
 }
 
 fn clusters(layer: &Layer, channels: Channels, shape: &Shape) -> Result<Vec<Cluster>> {
-    let elements: usize = layer.patches.iter().map(|patch| patch.blocks.mesh.len()).sum();
+    let elements = layer.element_count;
     let of_patch = |(index, patch): (usize, &Patch)| {
         let (mesh, parents) = match shape.affine[index] {
             Some(_) => overlay(&[&patch.blocks.mesh]),

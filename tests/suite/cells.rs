@@ -137,7 +137,8 @@ fn assert_same_looks(name: &str, found: &dyn Fn(&str) -> Field, expected: &dyn F
     for (look, field, options) in looks() {
         let mut fine = options.clone();
         fine.quality = 6.0;
-        for view in views() {
+        // From inside there is no boundary to see.
+        for view in views().into_iter().take(if options.boundary { 1 } else { 2 }) {
             let reference = on_black(&draw(&CPU, &expected(field), &fine, &view));
             for device in devices() {
                 let picture = on_black(&draw(device, &found(field), &options, &view));

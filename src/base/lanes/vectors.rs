@@ -54,6 +54,11 @@ impl<V: Lanes> Vec3<V> {
     }
 
     #[inline(always)]
+    pub fn dot_plus(self, other: Self, term: V) -> V {
+        self.x.mul_add(other.x, self.y.mul_add(other.y, self.z.mul_add(other.z, term)))
+    }
+
+    #[inline(always)]
     pub fn cross(self, o: Self) -> Self {
         Self::new(
             self.y * o.z - self.z * o.y,

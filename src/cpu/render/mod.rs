@@ -10,13 +10,13 @@ mod traversal;
 use crate::base::lanes::{Double, Lanes, Packet, Real, Simd};
 use crate::base::runtime::Progress;
 use crate::model::Parts;
-use crate::plan::{Channels, Ordered, Packed, Path, Plan, Table};
+use crate::plan::{Ordered, Packed, Path, Plan, Table};
 use crate::{Frame, Result, Sampling};
 use canvas::{Canvas, packet_size};
 use parking_lot::Mutex;
 use rayon::prelude::*;
 use std::sync::{Arc, LazyLock};
-use traversal::{ElementOrder, RayWalk, TILE};
+use traversal::{Cells, ElementOrder, Hops, RayWalk, TILE};
 
 /// The height of the tallest packet.
 const PACKET_ROWS: usize = 4;
@@ -26,6 +26,7 @@ struct Tables<'a, R> {
     plan: &'a Plan,
     values: Arc<Packed<R>>,
     geometry: Option<Geometry<R>>,
+    hops: Option<Hops>,
 }
 
 struct Geometry<R> {
@@ -39,7 +40,10 @@ pub(super) fn cast_rays(plan: &Plan, frame: &mut Frame, progress: &Progress) -> 
         let tables = Tables::<f64>::new(plan)?;
         return for_each_strip(frame, progress, |strip| walk_rays(Double::SIMD, &tables, strip));
     }
-    let tables = Tables::<f32>::new(plan)?;
+    // These come first, while there is room for what it takes to build them.
+    let cells = Cells::of(plan)?;
+    let mut tables = Tables::<f32>::new(plan)?;
+    tables.hops = cells.map(|cells| Hops::new(plan, cells, &tables.values)).transpose()?;
     if prefers_element_order(plan) {
         return draw_in_element_order(&tables, frame, progress);
     }
@@ -60,7 +64,12 @@ impl<'a, R: Real> Tables<'a, R> {
                 Some(Geometry { parts: shape.parts()?, maps: Packed::of_shape(shape)? })
             }
         };
-        Ok(Self { plan, values: Packed::of_values(&plan.layer, plan.channels)?, geometry })
+        Ok(Self {
+            plan,
+            values: Packed::of_values(&plan.layer, plan.channels)?,
+            geometry,
+            hops: None,
+        })
     }
 }
 
@@ -85,10 +94,7 @@ fn draw_in_element_order(
 ) -> Result<()> {
     let (plan, values) = (tables.plan, &tables.values);
     let ordered = Ordered::of(&plan.layer, plan.channels, values)?;
-    // Bounds on the variation are known for polynomials and their magnitudes.
-    let is_polynomial = !values.rational && !matches!(plan.channels, Channels::Principal(_));
-    let table =
-        (plan.volume && is_polynomial).then(|| Table::new(plan, ordered.summaries[0].range));
+    let table = Table::applies(plan, values).then(|| Table::new(plan, ordered.summaries[0].range));
     let tiles = Mutex::new(Canvas::divide(frame, [TILE; 2]));
     progress.expect(tiles.lock().len());
     let next_tile = || tiles.lock().pop();

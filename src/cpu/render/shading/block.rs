@@ -1,6 +1,6 @@
 //! The coefficients of each lane's element, and the field at a point of it.
 
-use super::polynomial::{Coefficients, Shared, evaluate, specialised};
+use super::polynomial::{Coefficients, Shared, evaluate, specialised, values_at};
 use crate::base::lanes::{Lanes, Simd, TINY, Triple, Vec3, each};
 use crate::plan::{Channels, Packed, channel_size};
 use crate::spline::tensor::principal;
@@ -35,6 +35,22 @@ impl<'a, V: Lanes> Block<'a, V> {
             length if length % 8 == 0 => blend::<V, 8>(elements, &mut self.coefficients),
             _ => blend::<V, 4>(elements, &mut self.coefficients),
         }
+    }
+
+    /// The positions that a geometry gives two points.
+    #[inline(always)]
+    pub fn positions_at(&self, points: [Vec3<V>; 2]) -> [Vec3<V>; 2] {
+        let (values, mut channels) = (self.values, [[points[0].x.simd().splat(1.0); 2]; 4]);
+        for (channel, coefficients) in
+            channels.iter_mut().zip(self.coefficients.chunks(values.channel_size()))
+        {
+            *channel = specialised!(values.orders, values_at(coefficients, points));
+        }
+        let [x, y, z, weight] = channels;
+        [
+            Vec3::new(x[0], y[0], z[0]) * weight[0].recip(),
+            Vec3::new(x[1], y[1], z[1]) * weight[1].recip(),
+        ]
     }
 
     /// The scalar at `point`, in centred coordinates, and its gradient up to a positive factor.

@@ -6,17 +6,14 @@
 //! overlaps several.
 
 use super::pixel::brightness;
-use super::polynomial::{Shared, evaluate, mul_add_each, specialised, values_at};
+use super::polynomial::{Shared, evaluate, specialised};
+use super::tabled::{absorb, entry, scalars_at};
 use super::{Line, Pixel};
 use crate::base::lanes::{Lanes, Offsets, Simd, TINY, Triple, Vec3};
-use crate::plan::{ENTRIES, GAUSS_POINT, Packed, Table, channel_size};
+use crate::plan::{GAUSS_POINT, Packed, Table, channel_size};
 
 /// Samples that may wait: few enough to stay in the first cache.
 const QUEUE: usize = 64;
-/// The factors of `d`, `d^2` and `d^3` in `(1 - exp(-d)) / d`, fitted within 4e-6 up to the greatest
-/// optical depth of a sample.
-const ABSORPTION: [f32; 3] = [-0.499_840_7, 0.164_683_3, -0.034_525_28];
-
 /// A packet of rays that are straight in parameters. What one loop reads lies together.
 #[repr(C, align(64))]
 pub(in crate::cpu::render) struct Beam<V> {
@@ -47,8 +44,7 @@ pub(in crate::cpu::render) struct Element<'a> {
     /// A fraction of the parameter box times `scale`, plus `shift`, is a centred coordinate.
     pub scale: [f32; 3],
     pub shift: [f32; 3],
-    /// From 0 to 1, and different from one element to the next. It moves the point at which a value is
-    /// rounded to an entry, so that the rounding does not add up along a ray.
+    /// See [`dither`](super::dither).
     pub dither: f32,
 }
 
@@ -195,27 +191,14 @@ impl<'a, V: Lanes<Real = f32>> BundleShader<'a, V> {
         for slot in 0..count {
             let (pixel, length) =
                 (&mut beams[usize::from(self.owners[slot].0)].pixel, self.samples[slot].length);
-            let [r, g, b, density] = rows.gather(&self.entries[slot]);
-            let depth = density * length;
-            let shielding = depth
-                .mul_add(ABSORPTION[2], ABSORPTION[1])
-                .mul_add(depth * depth, depth.mul_add(ABSORPTION[0], 1.0));
-            let weight = pixel.light * length * shielding;
-            pixel.colour = pixel.colour.along(
-                Vec3::new(r, g, b),
-                if LIT { weight * self.brightness[slot] } else { weight },
+            absorb(
+                pixel,
+                rows.gather(&self.entries[slot]),
+                length,
+                LIT.then_some(self.brightness[slot]),
             );
-            pixel.light = (-weight).mul_add(density, pixel.light);
         }
     }
-}
-
-/// The entry of the table for `value`.
-#[inline(always)]
-fn entry<V: Lanes>(value: V, [start, rate]: [f32; 2], dither: f32) -> Offsets<V> {
-    Offsets::of(
-        value.mul_add(rate, value.simd().splat(dither) - start * rate).clamp(0.0, ENTRIES as f32),
-    )
 }
 
 /// Finds the entries of the first `count` samples.
@@ -226,20 +209,11 @@ fn classify<V: Lanes<Real = f32>>(
     count: usize,
     shader: &mut BundleShader<V>,
 ) {
-    let (size, scale) = (channel_size(orders), [shader.table.start, shader.table.rate]);
+    let scale = [shader.table.start, shader.table.rate];
     for slot in (0..count / 2).map(|pair| 2 * pair) {
         let element = &shader.elements[usize::from(shader.owners[slot].1) % QUEUE];
         let points = [shader.samples[slot].point, shader.samples[slot + 1].point];
-        let mut values = values_at(orders, Shared(element.coefficients), points);
-        if components > 1 {
-            values = [values[0] * values[0], values[1] * values[1]];
-            for channel in 1..components {
-                let parts =
-                    values_at(orders, Shared(&element.coefficients[channel * size..]), points);
-                values = mul_add_each(parts, parts, values);
-            }
-            values = [values[0].sqrt(), values[1].sqrt()];
-        }
+        let values = scalars_at(orders, components, element.coefficients, points);
         shader.entries[slot] = entry(values[0], scale, element.dither);
         shader.entries[slot + 1] = entry(values[1], scale, element.dither);
     }

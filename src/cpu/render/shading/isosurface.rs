@@ -83,7 +83,7 @@ pub(super) fn next_root<V: Lanes>(
 ) -> Root<V> {
     let (simd, size) = (s.simd(), segment.size());
     let rounding = simd.splat_f64(rounding::<V::Real>(plan, size));
-    let margin = rounding * WALL_MARGIN;
+    let margin = rounding.mul_add(WALL_MARGIN, segment.mismatch);
     let unknown = lanes & bracket[1].lt(bracket[0]);
     if unknown.any() {
         set_bracket(plan, unknown, profile.value(s), Some(margin), bracket);

@@ -8,6 +8,7 @@ mod polynomial;
 mod profile;
 mod rule;
 mod surface;
+mod tabled;
 mod transfer;
 mod volume;
 
@@ -18,6 +19,7 @@ pub(super) use isosurface::{is_without_surface, may_hold_isovalue};
 pub(super) use pixel::{Line, Pixel};
 pub(super) use rule::sample_counts;
 pub(super) use surface::Spot;
+pub(super) use tabled::{Passage, dither};
 
 use crate::base::lanes::{Lanes, Mask, Simd, Triple, Vec3};
 use crate::plan::{Packed, Path, Plan};
@@ -57,6 +59,8 @@ pub(super) struct Segment<'a, V: Lanes> {
     pub half_t: V,
     /// The least and the greatest value on the elements of all lanes.
     pub range: [f32; 2],
+    /// How far a value at either end may be from that of the next segment, besides rounding.
+    pub mismatch: f32,
     /// Centred coordinates per fraction of the parameter box.
     pub scale: Vec3<V>,
     pub gradients: &'a Gradients<V>,

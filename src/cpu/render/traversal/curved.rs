@@ -25,7 +25,7 @@ pub(super) struct Cursor<V: Lanes> {
     inside: V::Mask,
     /// Those that have just come from another element, and have no gradients yet.
     fresh: V::Mask,
-    t: V,
+    pub t: V,
     element: V,
     corners: Corners<V>,
     /// `None` if all patches are boxes.
@@ -55,6 +55,13 @@ impl<V: Lanes> Cursor<V> {
             step: zero,
             limit: simd.splat(FAR),
         }
+    }
+
+    /// Makes `lanes` look for an entry from `t` on.
+    #[inline(always)]
+    pub fn lose(&mut self, lanes: V::Mask, t: V) {
+        self.t.set(lanes, t);
+        self.inside = self.inside & !lanes;
     }
 
     /// A point of the element that is near `fraction`.
@@ -131,6 +138,7 @@ pub(super) struct Tracker<'a, V: Lanes> {
     /// Those of the plan's path.
     tolerance: f32,
     turn: f32,
+    may_hop: bool,
 }
 
 impl<'a, V: Lanes> Tracker<'a, V> {
@@ -147,10 +155,12 @@ impl<'a, V: Lanes> Tracker<'a, V> {
             parts: &geometry.parts,
             tolerance: tolerance as f32,
             turn: turn as f32,
+            may_hop: tables.hops.is_some(),
         })
     }
 
-    /// Gives `lanes` the first chord that ends after `ray.t`, or ends them.
+    /// Gives `lanes` the first chord that ends after `ray.t`, or ends them. Where rays may hop, it returns
+    /// those that have just entered a cell instead; they get their chord when asked again.
     #[inline(always)]
     pub fn next_chord(
         &self,
@@ -158,14 +168,14 @@ impl<'a, V: Lanes> Tracker<'a, V> {
         ray: &mut Ray<V>,
         cursor: &mut Cursor<V>,
         chord: &mut Chord<V>,
-    ) {
+    ) -> V::Mask {
         let touching =
             ray.line.speed.recip().mul_add(GAP * self.tolerance, 2.0 * TIE * noise::<V>());
         ray.pass_clear(self.plan, lanes);
         loop {
             lanes = lanes & ray.t.lt(ray.far) & chord.end.le(ray.t);
             if !lanes.any() {
-                return;
+                return lanes;
             }
             let goes_on = ray.t.le(cursor.t + touching);
             let lost = lanes & !(cursor.inside & goes_on);
@@ -177,6 +187,10 @@ impl<'a, V: Lanes> Tracker<'a, V> {
                 // The chord reaches back over a gap between patches that touch.
                 let is_apart = ray.t.lt(first.0) & !(goes_on & first.0.le(ray.t + touching));
                 ray.enter(lost & is_apart, first.0.min(ray.far), first.1);
+                let entered = lost & cursor.inside & ray.t.lt(ray.far);
+                if self.may_hop && entered.any() {
+                    return entered;
+                }
             } else {
                 self.advance(lanes, &ray.line, cursor, chord);
             }

@@ -4,8 +4,10 @@
 //! *chords* on which it is a line or a parabola in the parameters of one patch. It is drawn on the *runs*
 //! where they overlap.
 //!
-//! There are two traversals of a run: the ray walk, and element order.
+//! There are two traversals of a run: the ray walk, and element order. In a grid of small cells
+//! the walk has a quicker way than chords, which is in [`cells`].
 
+mod cells;
 mod chord;
 mod curved;
 mod elements;
@@ -20,6 +22,7 @@ mod tile;
 mod trim;
 mod walk;
 
+pub(super) use cells::{Cells, Hops};
 pub(super) use elements::ElementOrder;
 pub(super) use ray::Ray;
 pub(super) use tile::TILE;

@@ -6,7 +6,7 @@ use super::tile::Tile;
 use crate::base::lanes::{Lanes, Mask, Simd, Triple, Vec3, Words, each};
 use crate::cpu::render::Tables;
 use crate::cpu::render::shading::{
-    Beam, Block, BundleShader, Element, Gradients, Segment, Shader, is_without_surface,
+    Beam, Block, BundleShader, Element, Gradients, Segment, Shader, dither, is_without_surface,
     may_hold_isovalue, sample_counts,
 };
 use crate::lookup::Keys;
@@ -262,7 +262,8 @@ impl<'a, V: Lanes<Real = f32>> Sweeper<'a, V> {
                 middle_t: start.mul_add(per_length, half_t),
                 half_t,
                 range: [header.least, header.greatest],
-                scale: corners.scale(),
+mismatch: 0.0,
+ scale: corners.scale(),
                 gradients: &self.gradients,
                 block: &self.block,
                 line,
@@ -280,20 +281,17 @@ fn element_of<'a>(
     anchor: [i32; 3],
     keys: &Keys,
 ) -> Option<Element<'a>> {
-    /// The golden ratio's share of 2^32, whose multiples spread evenly.
-    const GOLDEN: u32 = 0x9e37_79b9;
     let [low, high, anchor] =
         [record.header.low, record.header.high, anchor].map(glam::IVec3::from);
     let per_size = glam::Vec3A::from((high - low).as_vec3()).recip();
     let shift = -glam::Vec3A::from((low - anchor).as_vec3()) * per_size * 2.0 - 1.0;
     let scale =
         per_size * 2.0 * glam::Vec3A::from(glam::UVec3::from(keys.extent).as_ivec3().as_vec3());
-    let dither = (number.wrapping_mul(GOLDEN) >> 8) as f32 / (1 << 24) as f32;
     let element = Element {
         coefficients: record.coefficients,
         scale: scale.into(),
         shift: shift.into(),
-        dither,
+        dither: dither(number),
     };
     (shift.abs().max_element() < FURTHEST_UNCLAMPED).then_some(element)
 }

@@ -1,6 +1,7 @@
 //! The ray walk: a packet of rays goes from element to element, and looks each one up.
 
 use super::Ray;
+use super::cells::Hopper;
 use super::chord::{Chord, Corners, Heading};
 use super::curved::{Cursor, Tracker};
 use super::finder::{Finder, Wanted, first_alike};
@@ -9,13 +10,15 @@ use super::ray::Run;
 use crate::base::lanes::{Lanes, Mask, Simd, Vec3, each};
 use crate::cpu::render::Tables;
 use crate::cpu::render::shading::{Block, Segment, Shader, Spot};
-use crate::plan::{Plan, SLIVER};
+use crate::plan::{Plan, SLIVER, TIE};
 
 /// The state of one thread.
 pub(in crate::cpu::render) struct RayWalk<'a, V: Lanes> {
     plan: &'a Plan,
     /// Present if rays are curved in parameters.
     tracker: Option<Tracker<'a, V>>,
+    /// Present if they may hop from cell to cell.
+    hopper: Option<Hopper<'a, V>>,
     finder: Finder<'a, V>,
     block: Block<'a, V>,
     shader: Shader<'a, V>,
@@ -36,6 +39,7 @@ impl<'a, V: Lanes> RayWalk<'a, V> {
         Self {
             plan,
             tracker: Tracker::new(simd, tables),
+            hopper: Hopper::new(tables),
             finder: Finder::new(tables),
             block: Block::new(simd, values, plan.channels),
             shader: Shader::new(simd, plan, values),
@@ -51,10 +55,18 @@ impl<'a, V: Lanes> RayWalk<'a, V> {
         while self.is_alive(ray).any() {
             let past = self.is_alive(ray) & chord.end.le(ray.t);
             if let Some(tracker) = self.tracker.as_ref().filter(|_| past.any()) {
-                simd.outlined(
+                let entered = simd.outlined(
                     #[inline(always)]
                     || tracker.next_chord(past, ray, &mut cursor, &mut chord),
                 );
+                if entered.any() {
+                    met = true;
+                    simd.outlined(
+                        #[inline(always)]
+                        || self.hop(entered, ray, &mut cursor, chord.patch),
+                    );
+                    continue;
+                }
             }
             let run = ray.next_run(plan, self.is_alive(ray), chord.end);
             if run.lanes.any() {
@@ -72,6 +84,30 @@ impl<'a, V: Lanes> RayWalk<'a, V> {
         met
     }
 
+    /// Lets `lanes`, whose cursor has just entered `patches`, hop on as far as they have only the field to draw.
+    #[inline(always)]
+    fn hop(&mut self, lanes: V::Mask, ray: &mut Ray<V>, cursor: &mut Cursor<V>, patches: V) {
+        let Some(hopper) = &self.hopper else { return };
+        let run = ray.next_run(self.plan, lanes, ray.far);
+        let mut lanes = run.lanes & ray.t.le(cursor.t);
+        if self.draws_entries() {
+            lanes = lanes & !ray.entering;
+        }
+        // A slice is drawn at the end of a chord.
+        let end = run.sliced.select(run.end - TIE * noise::<V>(), run.end);
+        let reached =
+            hopper.hop((lanes, patches), [cursor.t, end], ray, (&mut self.shader, &mut self.block));
+        let moved = lanes & cursor.t.lt(reached);
+        ray.entering = ray.entering & !moved;
+        cursor.lose(moved, reached);
+    }
+
+    /// Whether anything is drawn where a ray comes out of the open.
+    #[inline(always)]
+    fn draws_entries(&self) -> bool {
+        self.plan.boundary || self.plan.edge_width > 0.0 && self.plan.slices.is_empty()
+    }
+
     #[inline(always)]
     pub(super) fn is_alive(&self, ray: &Ray<V>) -> V::Mask {
         ray.t.lt(ray.far) & self.shader.is_translucent(&ray.pixel)
@@ -81,7 +117,7 @@ impl<'a, V: Lanes> RayWalk<'a, V> {
     #[inline(always)]
     pub(super) fn start_run(&mut self, run: &Run<V>, ray: &mut Ray<V>, chord: &Chord<V>) {
         let (plan, entering) = (self.plan, run.lanes & ray.entering);
-        if entering.any() && (plan.boundary || plan.edge_width > 0.0 && plan.slices.is_empty()) {
+        if entering.any() && self.draws_entries() {
             let face = if plan.boundary { Face::Lit } else { Face::Hidden };
             self.draw_surface(entering, ray.normal, face, ray, chord);
         }
@@ -148,12 +184,7 @@ impl<'a, V: Lanes> RayWalk<'a, V> {
             if !lanes.any() {
                 return;
             }
-            let wanted = match plan.volume && !plan.skipping {
-                true => Wanted::All,
-                false => Wanted::Visible {
-                    bracket: (!plan.isosurfaces.is_empty()).then_some(ray.pixel.bracket),
-                },
-            };
+            let wanted = Wanted::by(plan, &ray.pixel);
             let heading = chord.heading(ray.t);
             let visit = self.finder.visit(lanes, chord.patch, heading, wanted);
             // Asked only now, so that the processor can start the visit while it still shades the last.
@@ -177,6 +208,7 @@ impl<'a, V: Lanes> RayWalk<'a, V> {
                     middle_t: ray.t + half_t,
                     half_t,
                     range: visit.range,
+ mismatch: 0.0,
                     scale,
                     gradients: &chord.gradients,
                     block: &self.block,

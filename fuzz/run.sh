@@ -10,7 +10,9 @@ case $target in
     lr) seeds="$data/corpus/lr_tiny.lr $data/forms/*.lr $data/corpus/refuse/*.lr" ;;
     gismo) seeds="$data/forms/*.xml" ;;
     ifem) seeds="$data/results/small.hdf5" length=65536 ;;
-    pack) seeds="$data/results/version1.pack" ;;
+    pack) seeds="$data/results/*.pack" ;;
+    vtu) seeds="$data/cells/*.vtu $data/cells/forms/*.vtu" length=16384 ;;
+    vtk) seeds="$data/cells/*.vtk $data/cells/forms/*.vtk" length=16384 ;;
     *) seeds="seeds/$target/*" ;;
 esac
 # shellcheck disable=SC2086  # The seeds are patterns.

@@ -8,7 +8,7 @@ mod shapes;
 mod survey;
 
 pub use nodes::NodeSpacing;
-pub(crate) use order::hexahedron_nodes;
+pub(crate) use order::nodes as node_order;
 pub(crate) use survey::{Survey, Warned};
 
 use crate::base::{runtime, try_zeroed};

@@ -3,7 +3,7 @@
 use crate::Figure;
 use std::array::from_fn;
 
-pub(super) fn nodes(figure: Figure, degree: [usize; 3]) -> Vec<[usize; 3]> {
+pub(crate) fn nodes(figure: Figure, degree: [usize; 3]) -> Vec<[usize; 3]> {
     match figure {
         Figure::Box => hexahedron_nodes(degree.map(|p| p + 1)),
         Figure::Wedge => wedge(degree[0], degree[2]),
@@ -15,7 +15,7 @@ pub(super) fn nodes(figure: Figure, degree: [usize; 3]) -> Vec<[usize; 3]> {
     }
 }
 
-pub(crate) fn hexahedron_nodes(orders: [usize; 3]) -> Vec<[usize; 3]> {
+fn hexahedron_nodes(orders: [usize; 3]) -> Vec<[usize; 3]> {
     /// Per axis: L for the low end, H for the high end, and M for all in between.
     const PARTS: &str = "LLL HLL HHL LHL LLH HLH HHH LHH MLL HML MHL LML MLH HMH MHH LMH \
                          LLM HLM HHM LHM LMM HMM MLM MHM MML MMH MMM";

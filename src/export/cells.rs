@@ -1,10 +1,10 @@
-//! Fields on VTK's hexahedra.
+//! Fields on VTK's cells.
 
 use crate::DataArray;
 use crate::base::runtime;
-use crate::cells::hexahedron_nodes;
+use crate::cells::node_order;
 use crate::spline::{Blocks, Cell, Mesh, overlay};
-use crate::{Bounds, Field, Result, Scalar};
+use crate::{Bounds, Field, Figure, Result, Scalar};
 use glam::DVec3;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
@@ -28,12 +28,11 @@ pub enum CellKind {
 }
 
 /// An unstructured grid with a cell per element, in VTK's conventions. Where meshes differ, they
-/// are cut by each other. Cells of a patch share a point unless a field jumps there. A wedge or a
-/// tetrahedron becomes a collapsed hexahedron.
+/// are cut by each other. Cells of a patch share a point unless a field jumps there.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct CellGrid {
-    /// Whether the cells are Bezier hexahedra, whose points and values are control points.
+    /// Whether the cells are Bezier cells, whose points and values are control points.
     pub bezier: bool,
     /// Positions.
     pub points: Vec<[f64; 3]>,
@@ -43,6 +42,8 @@ pub struct CellGrid {
     pub offsets: Vec<i64>,
     /// The points of each cell, in VTK's order.
     pub connectivity: Vec<i64>,
+    /// Per cell whether it is a hexahedron, a wedge or a tetrahedron.
+    pub figures: Vec<Figure>,
     /// Per cell its degree along each axis.
     pub degrees: Vec<[i32; 3]>,
     /// Per cell the number of its patch.
@@ -58,6 +59,7 @@ pub struct CellGrid {
 /// The cells of one patch. Each point is its position, its values, and its weight.
 struct PatchCells {
     mesh: Arc<Mesh>,
+    figure: Figure,
     orders: [usize; 3],
     points: Vec<f64>,
     cell_values: Vec<Vec<f64>>,
@@ -66,10 +68,43 @@ struct PatchCells {
     owned: Vec<(usize, f64)>,
 }
 
+/// The points of the patches that are one element each, by their place on a fine lattice.
+struct Joints {
+    centre: DVec3,
+    spacing: f64,
+    known: FxHashMap<[i64; 3], (i64, Box<[f64]>)>,
+}
+
+impl Joints {
+    fn new(bounds: Bounds) -> Self {
+        // Far above rounding, so that two copies of a point seldom fall apart.
+        let spacing = 1e-8 * bounds.diagonal();
+        Self { centre: bounds.at(DVec3::splat(0.5)), spacing, known: FxHashMap::default() }
+    }
+
+    /// The first point that was seen where `point` is, with its number; `id` is that of `point`.
+    fn first_at(&mut self, point: &[f64], id: i64) -> (i64, &[f64]) {
+        let place = ((DVec3::from_slice(point) - self.centre) / self.spacing).round();
+        let entry = self.known.entry(place.to_array().map(|x| x as i64));
+        let (id, first) = entry.or_insert_with(|| (id, point.into()));
+        (*id, first)
+    }
+}
+
 impl CellGrid {
     /// The grid of `fields`, on the patches and the geometry of the first. A geometry among them
-    /// adds no array.
+    /// adds no array. All cells are hexahedra: a wedge or a tetrahedron becomes a collapsed one.
     pub fn new(fields: &[Field], kind: CellKind) -> Result<Self> {
+        Self::of_fields(fields, kind, false)
+    }
+
+    /// The same as a finite-element mesh: wedges and tetrahedra stay what they are, and patches of
+    /// one element share points with each other.
+    pub fn with_figures(fields: &[Field], kind: CellKind) -> Result<Self> {
+        Self::of_fields(fields, kind, true)
+    }
+
+    fn of_fields(fields: &[Field], kind: CellKind, keeps_figures: bool) -> Result<Self> {
         let first =
             fields.first().ok_or_else(|| error!(Argument, "a grid needs a field or a geometry"))?;
         let control_points = |field: &Field| -> usize {
@@ -92,14 +127,18 @@ impl CellGrid {
             (smooth.iter().map(empty).collect(), constant.iter().map(empty).collect());
         let mut grid =
             Self { bezier, offsets: vec![0], point_arrays, cell_arrays, ..Self::default() };
+        let mut joints = keeps_figures.then(|| Joints::new(first.shape.bounds));
         runtime::run(|progress| {
             progress.expect(first.numbers.len());
             for (index, &number) in first.numbers.iter().enumerate() {
                 let [smooth, constant] = [&smooth, &constant].map(|all| -> Vec<_> {
                     all.iter().map(|field| on_patch(field, number)).collect()
                 });
-                let cells = PatchCells::new(first, index, &smooth, &constant, bezier)?;
-                grid.append(&cells, number, &smooth, &constant);
+                let cells =
+                    PatchCells::new(first, index, &smooth, &constant, bezier, keeps_figures)?;
+                let is_joined = cells.mesh.len() == 1 && smooth.iter().all(Option::is_some);
+                let joints = joints.as_mut().filter(|_| is_joined);
+                grid.append(&cells, number, &smooth, &constant, joints);
                 progress.advance(1)?;
             }
             Ok(())
@@ -116,8 +155,9 @@ impl CellGrid {
         number: u32,
         smooth: &[Option<&Blocks>],
         constant: &[Option<&Blocks>],
+        mut joints: Option<&mut Joints>,
     ) {
-        let order = vtk_order(cells.orders, cells.mirrored);
+        let order = vtk_order(cells.figure, cells.orders, cells.mirrored);
         let width = cells.points.len() / (cells.mesh.len() * order.len());
         let largest = |channel: usize| {
             cells.points.iter().skip(channel).step_by(width).fold(0f64, |a, b| a.max(b.abs()))
@@ -128,12 +168,12 @@ impl CellGrid {
             let (cell, points) =
                 (&cells.mesh.cells[element], &cells.points[element * width * order.len()..]);
             for &at in &order {
-                let point = &points
-                    [((at[2] * cells.orders[1] + at[1]) * cells.orders[0] + at[0]) * width..]
-                    [..width];
+                let point = &points[cells.figure.index(cells.orders, at) * width..][..width];
                 let next = self.points.len() as i64;
-                let (id, other) =
-                    *known.entry(identity(cell, at, cells.orders)).or_insert((next, point));
+                let (id, other) = match &mut joints {
+                    Some(joints) => joints.first_at(point, next),
+                    None => *known.entry(identity(cell, at, cells.orders)).or_insert((next, point)),
+                };
                 let same =
                     id != next && (0..width).all(|i| (point[i] - other[i]).abs() <= noise[i]);
                 self.connectivity.push(if same { id } else { next });
@@ -144,6 +184,7 @@ impl CellGrid {
                 }
             }
             self.offsets.push(self.connectivity.len() as i64);
+            self.figures.push(cells.figure);
             self.degrees.push(cells.orders.map(|order| order as i32 - 1));
             self.patches.push(number as i32);
             self.element_sizes.push(size);
@@ -174,24 +215,31 @@ impl PatchCells {
         smooth: &[Option<&Blocks>],
         constant: &[Option<&Blocks>],
         bezier: bool,
+        keeps_figure: bool,
     ) -> Result<Self> {
         let map = &first.shape.map.patches[index].blocks;
-        let boxes: Vec<Blocks> =
-            [map].into_iter().chain(smooth.iter().flatten().copied()).map(Blocks::on_box).collect();
-        let parts: Vec<&Blocks> = boxes.iter().collect();
+        let given = || [map].into_iter().chain(smooth.iter().flatten().copied());
+        let is_kept = keeps_figure && given().all(|part| part.figure == map.figure);
+        let figure = if is_kept { map.figure } else { Figure::Box };
+        let shaped: Vec<Blocks> =
+            given().map(if is_kept { Blocks::clone } else { Blocks::on_box }).collect();
+        let parts: Vec<&Blocks> = shaped.iter().collect();
         let stacked = bezier.then(|| Blocks::stacked(&parts)).transpose()?;
         let parts = stacked.as_ref().map_or(parts, |all| vec![all]);
         let constant: Vec<&Blocks> = constant.iter().flatten().copied().collect();
         let (mesh, parents) =
             overlay(&parts.iter().chain(&constant).map(|part| &part.mesh).collect::<Vec<_>>())?;
 
-        let orders = stacked.as_ref().map_or([2; 3], |all| all.orders.map(|order| order.max(2)));
+        let mut orders =
+            stacked.as_ref().map_or([2; 3], |all| all.orders.map(|order| order.max(2)));
+        // VTK takes any wedge of 21 points for one of degree 2 with bubbles.
+        orders[2] += usize::from(figure == Figure::Wedge && figure.size(orders) == 21);
         let points = (0..mesh.len()).into_par_iter().flat_map_iter(|element| match &stacked {
             Some(all) => control_points(
                 all,
                 &all.restricted(parents[0][element] as usize, &mesh.element(element), orders),
             ),
-            None => corner_values(&parts, &parents, &mesh, element),
+            None => corner_values(figure, &parts, &parents, &mesh, element),
         });
         let values_of = |element: usize| {
             let blocks = constant.iter().zip(&parents[parts.len()..]);
@@ -223,7 +271,7 @@ impl PatchCells {
                 .then(|| (element, sizes.blocks.block(sizes.lookup.guess(centre))[0]))
         };
         let owned = (0..mesh.len()).into_par_iter().filter_map(own).collect();
-        Ok(Self { points: points.collect(), mesh, orders, cell_values, mirrored, owned })
+        Ok(Self { points: points.collect(), mesh, figure, orders, cell_values, mirrored, owned })
     }
 }
 
@@ -235,10 +283,18 @@ fn control_points(blocks: &Blocks, block: &[f64]) -> Vec<f64> {
     points.collect()
 }
 
-fn corner_values(parts: &[&Blocks], parents: &[Vec<u32>], mesh: &Mesh, element: usize) -> Vec<f64> {
+fn corner_values(
+    figure: Figure,
+    parts: &[&Blocks],
+    parents: &[Vec<u32>],
+    mesh: &Mesh,
+    element: usize,
+) -> Vec<f64> {
     let mut jets = vec![[0.0; 4]; parts.iter().map(|part| part.channels()).max().unwrap_or(0)];
     let mut values = Vec::with_capacity(8 * (4 + jets.len()));
-    for corner in mesh.element(element).corners() {
+    let corners = Figure::Box.lattice([2; 3]).zip(mesh.element(element).corners());
+    let is_own = |powers: &[usize; 3]| powers[..figure.slanted_axes()].iter().sum::<usize>() < 2;
+    for (_, corner) in corners.filter(|(powers, _)| is_own(powers)) {
         for (part, parents) in parts.iter().zip(parents) {
             part.evaluate_one(parents[element] as usize, corner, &mut jets);
             values.extend(jets[..part.components].iter().map(|jet| jet[0]));
@@ -258,7 +314,11 @@ fn identity(cell: &Cell, at: [usize; 3], orders: [usize; 3]) -> [u64; 3] {
 }
 
 /// The control points in the order of VTK 9: corners, edges, faces, then the inside.
-fn vtk_order(orders: [usize; 3], mirrored: bool) -> Vec<[usize; 3]> {
-    let turned = |[i, j, k]: [usize; 3]| [if mirrored { orders[0] - 1 - i } else { i }, j, k];
-    hexahedron_nodes(orders).into_iter().map(turned).collect()
+fn vtk_order(figure: Figure, orders: [usize; 3], mirrored: bool) -> Vec<[usize; 3]> {
+    let turned = |[i, j, k]: [usize; 3]| match (mirrored, figure) {
+        (false, _) => [i, j, k],
+        (true, Figure::Box) => [orders[0] - 1 - i, j, k],
+        (true, _) => [j, i, k],
+    };
+    node_order(figure, orders.map(|order| order - 1)).into_iter().map(turned).collect()
 }

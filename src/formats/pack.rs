@@ -1,18 +1,21 @@
 //! Our own snapshot of some fields at one time step, for handing a model to another process.
-//! `docs/formats.md` has the layout. Every later release must read version 1.
+//! `docs/formats.md` has the layout. Every later release must read versions 1 and 2.
 
 use super::Parsed;
 use crate::base::runtime;
 use crate::limits::{MAX_COMPONENTS, MAX_ELEMENTS, MAX_PATCHES};
-use crate::model::{Contents, PatchSplines, Source};
-use crate::spline::{BSplines, Cell, Functions, Mesh};
-use crate::{Basis, Bounds, FieldInfo, Model, Result, Spline};
+use crate::model::{Contents, FieldSplines, PatchSplines, Source};
+use crate::spline::{BSplines, Cell, Functions, Mesh, SplineList};
+use crate::{Basis, Bounds, FieldInfo, Figure, Model, Result, Spline};
 use rustc_hash::FxHashMap;
 use std::collections::HashSet;
 use std::sync::Arc;
 
 const MAGIC: &[u8] = b"LRVISPAK";
-const VERSION: u64 = 1;
+/// Version 2 has wedges, tetrahedra, and runs of patches in one record. It is written only where needed.
+const VERSION: u64 = 2;
+/// With more patches than this, runs are needed for speed.
+const MOST_SINGLE_PATCHES: usize = 10_000;
 const NONE: u64 = u64::MAX;
 const _: () = assert!(cfg!(target_endian = "little"), "packs are little-endian");
 
@@ -20,13 +23,16 @@ const BERNSTEIN: u64 = 0;
 const TENSOR: u64 = 1;
 const LOCAL: u64 = 2;
 const HIERARCHICAL: u64 = 3;
+const WEDGE: u64 = 4;
+const TETRAHEDRON: u64 = 5;
 
 /// Bases and splines are written once and referred to by number, so that what was shared stays so.
 #[derive(Default)]
 struct Writer {
     bytes: Vec<u8>,
     bases: FxHashMap<[usize; 2], u64>,
-    splines: FxHashMap<usize, u64>,
+    splines: FxHashMap<[usize; 2], u64>,
+    has_runs: bool,
 }
 
 impl Writer {
@@ -39,15 +45,45 @@ impl Writer {
         self.bytes.extend(bytemuck::cast_slice::<T, u8>(items));
     }
 
-    fn spline(&mut self, spline: &Spline) {
+    fn field(
+        &mut self,
+        info: &FieldInfo,
+        FieldSplines { numbers, values, geometry }: &FieldSplines,
+    ) {
+        self.list(info.name.as_bytes());
+        let flags = [info.is_geometry, info.per_element, info.is_bookkeeping];
+        self.number(flags.into_iter().rfold(0, |bits, flag| bits << 1 | u64::from(flag)));
+        self.number(numbers.len());
+        let (lists, mut index) = (|| [values].into_iter().chain(geometry), 0);
+        while let Some(&first) = numbers.get(index) {
+            let most = lists().map(|list| list.run_length(index)).min().filter(|_| self.has_runs);
+            let run = numbers[index..][..most.unwrap_or(1)].iter().zip(first..);
+            let count = run.take_while(|&(&number, next)| number == next).count();
+            self.number(first);
+            if self.has_runs {
+                self.number(count);
+            }
+            self.number(values.like(index).len());
+            self.number(geometry.iter().len());
+            lists()
+                .flat_map(|list| list.parts(index))
+                .for_each(|first| self.splines(&first, count));
+            index += count;
+        }
+    }
+
+    /// The run of `count` splines that starts with `first`.
+    fn splines(&mut self, first: &Spline, count: usize) {
         let next = self.splines.len() as u64;
-        let number = *self.splines.entry(spline.coefficients().as_ptr().addr()).or_insert(next);
+        let number =
+            *self.splines.entry([first.coefficients().as_ptr().addr(), count]).or_insert(next);
         self.number(number);
         if number == next {
-            self.basis(&spline.basis);
-            self.list(spline.basis.weights().unwrap_or_default());
-            self.number(spline.components);
-            self.list(spline.coefficients());
+            let [coefficients, weights] = first.numbers_of_run(count);
+            self.basis(&first.basis);
+            self.list(weights.as_deref().unwrap_or_default());
+            self.number(first.components);
+            self.list(coefficients.as_deref().unwrap_or_default());
         }
     }
 
@@ -73,7 +109,11 @@ impl Writer {
                 self.list(&list.functions);
                 self.list(&list.scales);
             }
-            Functions::Bernstein => self.number(BERNSTEIN),
+            Functions::Bernstein => match basis.figure {
+                Figure::Box => self.number(BERNSTEIN),
+                Figure::Wedge => return self.number(WEDGE),
+                Figure::Tetrahedron => return self.number(TETRAHEDRON),
+            },
         }
         mesh.knots.iter().for_each(|knots| self.list(knots));
         self.list(&mesh.given_cells().iter().map(|cell| [cell.low, cell.high]).collect::<Vec<_>>());
@@ -92,24 +132,22 @@ impl Model {
         indices.retain(|&index| seen.insert(index));
         // All stay alive while they are written, as they are told apart by address.
         let loaded: Vec<_> = runtime::run(|_| {
-            indices.iter().map(|&index| self.load(index, step)).collect::<Result<_>>()
+            indices.iter().map(|&index| self.load_lists(index, step)).collect::<Result<_>>()
         })?;
-        let mut out = Writer { bytes: MAGIC.to_vec(), ..Writer::default() };
-        [VERSION, self.times()[step].to_bits(), self.patch_count() as u64, indices.len() as u64]
+        let mut examples = loaded.iter().flat_map(|field| field.values.examples());
+        // The mesh of a later step may be larger than that of the first.
+        let ends = loaded.iter().filter_map(|field| Some(*field.numbers.last()? as usize + 1));
+        let patch_count = ends.fold(self.patch_count(), usize::max);
+        let has_runs = patch_count > MOST_SINGLE_PATCHES
+            || examples.any(|(_, spline)| spline.basis.figure != Figure::Box);
+        let mut out = Writer { bytes: MAGIC.to_vec(), has_runs, ..Writer::default() };
+        let version = if has_runs { VERSION } else { 1 };
+        [version, self.times()[step].to_bits(), patch_count as u64, indices.len() as u64]
             .into_iter()
             .for_each(|n| out.number(n));
         out.list(self.region.map(|region| [region.low, region.high]).as_slice());
-        for (&index, patches) in indices.iter().zip(&loaded) {
-            let info = &self.fields()[index];
-            out.list(info.name.as_bytes());
-            out.number(u64::from(info.is_geometry) | u64::from(info.per_element) << 1);
-            out.number(patches.len());
-            for PatchSplines { number, parts, geometry } in patches {
-                [*number as usize, parts.len(), geometry.iter().len()]
-                    .into_iter()
-                    .for_each(|n| out.number(n));
-                parts.iter().chain(geometry).for_each(|spline| out.spline(spline));
-            }
+        for (&index, splines) in indices.iter().zip(&loaded) {
+            out.field(&self.fields()[index], splines);
         }
         Ok(out.bytes)
     }
@@ -119,7 +157,9 @@ struct Reader<'a> {
     size: usize,
     rest: &'a [u8],
     bases: Vec<Basis>,
-    splines: Vec<Spline>,
+    /// The first of each run, and its length.
+    splines: Vec<(Spline, usize)>,
+    has_runs: bool,
 }
 
 impl Reader<'_> {
@@ -147,18 +187,21 @@ impl Reader<'_> {
         Ok([self.list()?, self.list()?, self.list()?])
     }
 
-    fn spline(&mut self) -> Result<Spline> {
+    /// The first of a run of `count` splines.
+    fn splines(&mut self, count: usize) -> Result<Spline> {
         let number = self.count()?;
         if number == self.splines.len() {
             let (basis, weights): (_, Vec<f64>) = (self.basis()?, self.list()?);
-            let basis = if weights.is_empty() { basis } else { basis.with_weights(weights)? };
-            let spline = Spline::new(basis, self.count()?, self.list()?)?;
-            self.splines.push(spline);
+            let first = if count > 1 {
+                Spline::first_of_run(basis, count, self.count()?, self.list()?, weights)?
+            } else {
+                let basis = if weights.is_empty() { basis } else { basis.with_weights(weights)? };
+                Spline::new(basis, self.count()?, self.list()?)?
+            };
+            self.splines.push((first, count));
         }
-        self.splines
-            .get(number)
-            .cloned()
-            .ok_or_else(|| error!(Malformed, "there is no spline {number}"))
+        let found = self.splines.get(number).filter(|(_, length)| *length == count);
+        Ok(found.ok_or_else(|| error!(Malformed, "there is no spline {number}"))?.0.clone())
     }
 
     fn basis(&mut self) -> Result<Basis> {
@@ -167,6 +210,8 @@ impl Reader<'_> {
             let degree = [self.count()?, self.count()?, self.count()?];
             let basis = match self.number()? {
                 BERNSTEIN => Basis::bernstein(self.mesh()?, degree),
+                WEDGE if self.has_runs => Basis::of_cell(Figure::Wedge, degree),
+                TETRAHEDRON if self.has_runs => Basis::of_cell(Figure::Tetrahedron, degree),
                 TENSOR => self.tensor(degree),
                 kind @ (LOCAL | HIERARCHICAL) => {
                     let mut list = self.b_splines(degree)?;
@@ -223,55 +268,61 @@ impl Reader<'_> {
         Ok(Mesh { precision: f64::from_bits(self.number()?).max(mesh.precision).min(1e-6), ..mesh })
     }
 
-    fn patch(&mut self, patch_count: usize) -> Result<PatchSplines> {
-        let (number, parts, maps) = (self.count()?, self.count()?, self.number()?);
-        ensure!(number < patch_count, Malformed, "there is no patch {number} among {patch_count}");
+    /// The first patch of a run, and the length of that.
+    fn run(&mut self, patch_count: usize) -> Result<(PatchSplines, usize)> {
+        let (number, count) = (self.count()?, if self.has_runs { self.count()? } else { 1 });
+        let (parts, maps) = (self.count()?, self.number()?);
+        ensure!(count > 0, Malformed, "a run has no patches");
+        let last = number.saturating_add(count - 1);
+        ensure!(last < patch_count, Malformed, "there is no patch {last} among {patch_count}");
         let sound = (1..=MAX_COMPONENTS).contains(&parts) && maps < 2;
         ensure!(sound, Malformed, "a patch has {parts} splines and {maps} geometries");
-        let parts = (0..parts).map(|_| self.spline()).collect::<Result<_>>()?;
-        let geometry = (maps == 1).then(|| self.spline()).transpose()?;
-        Ok(PatchSplines { number: number as u32, parts, geometry })
+        let parts = (0..parts).map(|_| self.splines(count)).collect::<Result<_>>()?;
+        let geometry = (maps == 1).then(|| self.splines(count)).transpose()?;
+        Ok((PatchSplines { number: number as u32, parts, geometry }, count))
     }
 
-    fn field(&mut self, patch_count: usize) -> Result<(FieldInfo, Vec<PatchSplines>)> {
+    fn field(&mut self, patch_count: usize) -> Result<(FieldInfo, FieldSplines)> {
         let (name, flags) = (String::from_utf8_lossy(&self.list()?).into_owned(), self.number()?);
+        let [is_geometry, per_element, is_bookkeeping] = [1, 2, 4].map(|bit| flags & bit != 0);
         let count = self.count()?;
         ensure!(
             (1..=patch_count).contains(&count),
             Malformed,
             "{name} is on {count} of {patch_count} patches"
         );
-        let patches: Vec<_> = (0..count).map(|_| self.patch(patch_count)).collect::<Result<_>>()?;
-        let width =
-            |patch: &PatchSplines| patch.parts.iter().map(Spline::components).sum::<usize>();
-        let (components, is_geometry) = (width(&patches[0]), flags & 1 != 0);
-        let map = (is_geometry || patches[0].geometry.is_some()).then_some(3);
-        let fits = |patch: &PatchSplines| {
-            width(patch) == components && patch.geometry.as_ref().map(Spline::components) == map
-        };
-        let sound = components <= MAX_COMPONENTS
-            && (components == 3 || !is_geometry)
-            && patches.iter().all(fits);
-        ensure!(
-            sound && patches.is_sorted_by(|a, b| a.number < b.number),
-            Malformed,
-            "the patches of {name} do not fit together"
-        );
+        let (mut values, mut geometry) = (SplineList::default(), SplineList::default());
+        let (mut numbers, mut first_widths) = (Vec::new(), None);
+        while numbers.len() < count {
+            let (patch, length) = self.run(patch_count)?;
+            let components = patch.parts.iter().map(Spline::components).sum::<usize>();
+            let map = patch.geometry.as_ref().map(Spline::components);
+            let sound = *first_widths.get_or_insert((components, map)) == (components, map)
+                && components <= MAX_COMPONENTS
+                && if is_geometry {
+                    (components, map) == (3, Some(3))
+                } else {
+                    map.is_none_or(|n| n == 3)
+                }
+                && numbers.last().is_none_or(|&last| last < patch.number)
+                && numbers.len() + length <= count;
+            ensure!(sound, Malformed, "the patches of {name} do not fit together");
+            numbers.extend((patch.number..).take(length));
+            values.push(&patch.parts, length);
+            patch.geometry.into_iter().for_each(|map| geometry.push(&[map], length));
+        }
         // A spline that is referred to over and over is converted each time.
-        let splines = patches.iter().flat_map(|patch| patch.parts.iter().chain(&patch.geometry));
-        let elements: usize = splines.map(|spline| spline.basis.element_count()).sum();
+        let elements = values.element_count() + geometry.element_count();
         ensure!(
             elements <= MAX_ELEMENTS.max(self.size),
             Limit,
             "the {elements} elements of {name} are past the limit"
         );
+        let info = FieldInfo::new(name, first_widths.unwrap_or_default().0);
+        let geometry = (geometry.len() > 0).then_some(geometry);
         Ok((
-            FieldInfo {
-                is_geometry,
-                per_element: flags & 2 != 0,
-                ..FieldInfo::new(name, components)
-            },
-            patches,
+            FieldInfo { is_geometry, per_element, is_bookkeeping, ..info },
+            FieldSplines { numbers: numbers.into(), values, geometry },
         ))
     }
 
@@ -286,10 +337,11 @@ impl Reader<'_> {
     fn contents(&mut self) -> Result<Parsed> {
         let version = self.number()?;
         ensure!(
-            version == VERSION,
+            (1..=VERSION).contains(&version),
             Unsupported,
-            "this is a pack of version {version}, but this release of lrvis reads version {VERSION}"
+            "this is a pack of version {version}, but this release of lrvis reads up to version {VERSION}"
         );
+        self.has_runs = version > 1;
         let (time, patch_count) = (f64::from_bits(self.number()?), self.count()?);
         ensure!(time.is_finite(), Malformed, "the time is {time}");
         ensure!(
@@ -309,10 +361,14 @@ impl Reader<'_> {
     }
 }
 
-struct Unpacked(Vec<Vec<PatchSplines>>);
+struct Unpacked(Vec<FieldSplines>);
 
 impl Source for Unpacked {
     fn load(&self, field: usize, _: usize) -> Result<Vec<PatchSplines>> {
+        Ok(self.0[field].patches())
+    }
+
+    fn load_lists(&self, field: usize, _: usize) -> Result<FieldSplines> {
         Ok(self.0[field].clone())
     }
 }
@@ -327,6 +383,7 @@ pub(super) fn read(bytes: &[u8]) -> Result<Parsed> {
         rest: &bytes[MAGIC.len()..],
         bases: Vec::new(),
         splines: Vec::new(),
+        has_runs: false,
     };
     reader
         .contents()
@@ -396,10 +453,22 @@ mod tests {
     }
 
     #[test]
+    fn version_2_stays_readable_and_is_written_only_where_needed() {
+        let cells = model_of(data_file("cells/forms/plain.vtu")).unwrap();
+        assert_same_fields(&model_of(data_file("results/version2.pack")).unwrap(), &cells, 0);
+        let hexahedra = model_of(data_file("cells/hex20.vtu")).unwrap();
+        for (model, version) in [(every_kind(), 1), (hexahedra, 1), (cells, 2)] {
+            let packed = model.pack(&[], 0).unwrap();
+            assert_eq!(packed[8], version);
+            assert_same_fields(&model_of(packed).unwrap(), &model, 0);
+        }
+    }
+
+    #[test]
     fn broken_packs_are_refused_with_offset_and_cause() {
         let clean = data_file("results/version1.pack");
         for (word, number, message) in [
-            (1, 2, "offset 16: this is a pack of version 2"),
+            (1, 3, "offset 16: this is a pack of version 3"),
             (2, f64::NAN.to_bits(), "offset 32: the time is NaN"),
             (3, 1 << 40, "patches are past the limit"),
             (4, 1, "bytes follow the last field"),
@@ -424,5 +493,6 @@ mod tests {
     #[test]
     fn mutated_packs_do_not_panic() {
         survives_mutation(&data_file("results/version1.pack"), convert_all);
+        survives_mutation(&data_file("results/version2.pack"), read_all);
     }
 }

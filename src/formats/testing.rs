@@ -60,6 +60,12 @@ pub fn convert_all(bytes: &[u8]) -> Result<Vec<Field>> {
     model.fields().iter().map(|field| model.field(Some(&field.name), last)).collect()
 }
 
+/// Reads a file, and the splines of every field at its first step.
+pub fn read_all(bytes: &[u8]) -> Result<Vec<Vec<crate::Spline>>> {
+    let model = model_of(bytes)?;
+    model.fields().iter().map(|field| model.splines(Some(&field.name), 0)).collect()
+}
+
 /// The value at `point`, where the spline must not jump.
 pub fn value_at(blocks: &Blocks, point: DVec3) -> Vec<f64> {
     let distance = |&element: &usize| {

@@ -1,12 +1,9 @@
 //! VTK's XML formats, with the arrays appended raw.
 
-use crate::{CellGrid, DataArray, ImageGrid, Result};
+use crate::{CellGrid, DataArray, Figure, ImageGrid, Result};
 use std::borrow::Cow;
 use std::fmt::Write;
 use std::path::Path;
-
-const HEXAHEDRON: u8 = 12;
-const BEZIER_HEXAHEDRON: u8 = 79;
 
 /// A number type of VTK.
 pub(super) trait Number: bytemuck::Pod {
@@ -98,6 +95,24 @@ fn escape(name: &str) -> String {
     escaped.collect()
 }
 
+/// `name`, made longer if one of `arrays` has it: a field may come from such a file.
+fn unused_name(name: &str, arrays: &[DataArray]) -> String {
+    let mut name = name.to_owned();
+    while arrays.iter().any(|array| array.name == name) {
+        name.push('_');
+    }
+    name
+}
+
+fn cell_type(figure: Figure, is_bezier: bool) -> u8 {
+    let [linear, bezier] = match figure {
+        Figure::Tetrahedron => [10, 78],
+        Figure::Box => [12, 79],
+        Figure::Wedge => [13, 80],
+    };
+    if is_bezier { bezier } else { linear }
+}
+
 impl CellGrid {
     /// Writes a `.vtu` file.
     pub fn save_vtu(&self, path: impl AsRef<Path>) -> Result<()> {
@@ -106,35 +121,28 @@ impl CellGrid {
         file.line(&format!(
             "<UnstructuredGrid>\n<Piece NumberOfPoints=\"{points}\" NumberOfCells=\"{cells}\">"
         ));
-        let rational = !self.weights.is_empty();
-        file.open_data(
-            "PointData",
-            if rational { r#" RationalWeights="RationalWeights""# } else { "" },
-            &self.point_arrays,
-        );
-        if rational {
-            file.array("RationalWeights", 1, &self.weights);
+        let weights = unused_name("RationalWeights", &self.point_arrays);
+        let role = (!self.weights.is_empty()).then(|| format!(r#" RationalWeights="{weights}""#));
+        file.open_data("PointData", role.as_deref().unwrap_or_default(), &self.point_arrays);
+        if role.is_some() {
+            file.array(&weights, 1, &self.weights);
         }
         file.line("</PointData>");
-        file.open_data(
-            "CellData",
-            if self.bezier { r#" HigherOrderDegrees="HigherOrderDegrees""# } else { "" },
-            &self.cell_arrays,
-        );
-        file.array("Patch", 1, &self.patches);
-        if self.bezier {
-            file.array("HigherOrderDegrees", 3, self.degrees.as_flattened());
+        let degrees = unused_name("HigherOrderDegrees", &self.cell_arrays);
+        let role = self.bezier.then(|| format!(r#" HigherOrderDegrees="{degrees}""#));
+        file.open_data("CellData", role.as_deref().unwrap_or_default(), &self.cell_arrays);
+        file.array(&unused_name("Patch", &self.cell_arrays), 1, &self.patches);
+        if role.is_some() {
+            file.array(&degrees, 3, self.degrees.as_flattened());
         }
         file.line("</CellData>");
         file.points(&self.points);
         file.line("<Cells>");
         file.array("connectivity", 1, &self.connectivity);
         file.array("offsets", 1, self.offsets.get(1..).unwrap_or_default());
-        file.array(
-            "types",
-            1,
-            vec![if self.bezier { BEZIER_HEXAHEDRON } else { HEXAHEDRON }; cells],
-        );
+        let figures = (0..cells).map(|cell| self.figures.get(cell).copied().unwrap_or_default());
+        let types: Vec<u8> = figures.map(|figure| cell_type(figure, self.bezier)).collect();
+        file.array("types", 1, types);
         file.line("</Cells>");
         file.save(path.as_ref(), "UnstructuredGrid")
     }

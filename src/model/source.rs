@@ -69,6 +69,7 @@ impl PatchSplines {
 }
 
 /// One field on all the patches that have it.
+#[derive(Clone)]
 pub(crate) struct FieldSplines {
     pub numbers: Arc<[u32]>,
     pub values: SplineList,

@@ -1,5 +1,6 @@
 //! The splines of many patches, at no cost per patch where they are elements in one array.
 
+use super::basis::{check_coefficients, check_weights};
 use super::extract::check_size;
 use super::{Basis, Blocks, Numbers, Spline};
 use crate::Result;
@@ -88,6 +89,12 @@ impl SplineList {
     pub fn parts(&self, patch: usize) -> impl ExactSizeIterator<Item = Spline> {
         let series = self.series(patch);
         series.first.iter().map(move |first| first.shifted(patch - series.start))
+    }
+
+    /// How many patches from `patch` on follow one another in the same arrays.
+    pub fn run_length(&self, patch: usize) -> usize {
+        let series = self.series(patch);
+        series.start + series.count - patch
     }
 
     /// Splines that differ from those of `patch` only in control values and weights.
@@ -191,6 +198,34 @@ impl SplineList {
     pub fn is(&self, other: &Self) -> bool {
         let same = |(a, b): (&Series, &Series)| a.count == b.count && a.leads_to(&b.first, 0);
         self.0.len() == other.0.len() && self.0.iter().zip(&*other.0).all(same)
+    }
+}
+
+impl Spline {
+    /// The first of `count` splines on the one element of `basis`, whose `coefficients` follow one
+    /// another. So do their `weights`, unless there are none.
+    pub(crate) fn first_of_run(
+        basis: Basis,
+        count: usize,
+        components: usize,
+        coefficients: Vec<f64>,
+        weights: Vec<f64>,
+    ) -> Result<Self> {
+        ensure!(basis.is_one_element(), Malformed, "only single elements can form a run");
+        let size = basis.block_size();
+        check_coefficients(count.saturating_mul(size), components, &coefficients)?;
+        if !weights.is_empty() {
+            check_weights(count * size, &weights)?;
+        }
+        let weights = (!weights.is_empty()).then(|| Numbers::first(weights, size));
+        let coefficients = Numbers::first(Blocks::padded(coefficients), size * components);
+        Ok(Self { basis: Basis { weights, ..basis }, components, coefficients })
+    }
+
+    /// The coefficients and the weights of the run of `count` splines that starts with this one.
+    pub(crate) fn numbers_of_run(&self, count: usize) -> [Option<Numbers>; 2] {
+        [Some(&self.coefficients), self.basis.weights.as_ref()]
+            .map(|own| own.and_then(|own| own.extended((count - 1) * own.len())))
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod arrays;
 mod cases;
+mod cell_files;
 mod cells;
 mod command_line;
 #[path = "../common/mod.rs"]

@@ -2,7 +2,7 @@
 
 use crate::input::Input;
 use crate::parse;
-use lrvis::{CellGrid, CellKind, Field, ImageGrid, Result};
+use lrvis::{CellGrid, CellKind, ErrorKind, Field, ImageGrid, Result};
 use std::path::PathBuf;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -22,7 +22,7 @@ pub struct Arguments {
     /// Points of a .vti along each axis [default: 128 along the longest].
     #[arg(long, value_name = "NX,NY,NZ", value_parser = parse::counts::<3>)]
     dimensions: Option<[u32; 3]>,
-    /// The hexahedra of a .vtu.
+    /// The cells of a .vtu.
     #[arg(long, default_value = "bezier")]
     cells: Cells,
     #[command(flatten)]
@@ -37,17 +37,22 @@ impl Arguments {
             return model.save(&self.output, self.input.field.as_deref(), self.input.time_step);
         }
         let mut fields: Vec<Field> = vec![self.input.field(&model)?];
-        for other in
-            model.fields().iter().filter(|other| self.input.field.is_none() && !other.is_geometry)
-        {
-            if other.name != fields[0].name() {
-                fields.push(self.input.named(&model, Some(&other.name))?);
+        let others =
+            model.fields().iter().filter(|other| !other.is_geometry && !other.is_bookkeeping);
+        for other in others.filter(|_| self.input.field.is_none()) {
+            if other.name == fields[0].name() {
+                continue;
+            }
+            match self.input.named(&model, Some(&other.name)) {
+                // Not every time step has every field.
+                Err(error) if error.kind() == ErrorKind::Argument => log::warn!("skipped {error}"),
+                field => fields.push(field?),
             }
         }
         if format == "vtu" {
             let kind =
                 if let Cells::Bezier = self.cells { CellKind::Bezier } else { CellKind::Linear };
-            return CellGrid::new(&fields, kind)?.save_vtu(&self.output);
+            return CellGrid::with_figures(&fields, kind)?.save_vtu(&self.output);
         }
         let bounds = fields[0].bounds();
         let dimensions = self

@@ -2,12 +2,15 @@
 
 use crate::input::Input;
 use crate::terminal::write_result;
-use lrvis::{Bounds, ErrorKind, Field, LookupKind, Model, Result, Scalar, Soundness};
+use lrvis::{Bounds, ErrorKind, Field, Figure, LookupKind, Model, Result, Scalar, Soundness};
 use serde_json::{Value, json};
+use std::collections::BTreeMap;
 use std::io::Write;
 
 /// The text lists this many patches.
 const LISTED_PATCHES: usize = 8;
+/// JSON lists this many of a VTK file, where each of millions of cells is a patch.
+const LISTED_CELLS: usize = 1000;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -39,15 +42,21 @@ impl Arguments {
         let fields = model.fields().iter().map(|field| {
             json!({ "name": field.name, "components": field.components, "geometry": field.is_geometry, "per_element": field.per_element })
         });
-        let patches = field.patches().map(|patch| {
-            json!({ "patch": patch.number, "degree": patch.degree, "elements": patch.elements, "rational": patch.rational, "domain": corners(patch.domain) })
+        let listed = match self.json {
+            true if is_vtk(model.format()) => LISTED_CELLS,
+            true => usize::MAX,
+            false => LISTED_PATCHES + 1,
+        };
+        let patches = field.patches().take(listed).map(|patch| {
+            json!({ "patch": patch.number, "figure": figure_name(patch.figure), "degree": patch.degree, "elements": patch.elements, "rational": patch.rational, "domain": corners(patch.domain) })
         });
         let names = ["forest", "tree", "octree", "texture"].map(String::from);
         let lookups = names
             .into_iter()
             .zip(self.input.lookups())
             .map(|(name, kind)| Ok((name, describe_lookup(field, kind)?.0)));
-        let only_geometry = model.fields().iter().all(|field| field.is_geometry);
+        let only_geometry =
+            model.fields().iter().all(|field| field.is_geometry || field.is_bookkeeping);
         Ok(json!({
             "file": self.input.file.to_string_lossy(),
             "format": model.format(),
@@ -61,10 +70,35 @@ impl Arguments {
             "elements": field.element_count(),
             "range": field.range(Scalar::Magnitude)?,
             "bounds": corners(field.bounds()),
+            "kinds": count_kinds(field),
             "patches": patches.collect::<Value>(),
             "lookups": lookups.collect::<Result<serde_json::Map<_, _>>>()?,
         }))
     }
+}
+
+fn is_vtk(format: &str) -> bool {
+    matches!(format, "vtu" | "pvtu" | "pvd" | "vtk")
+}
+
+fn figure_name(figure: Figure) -> &'static str {
+    match figure {
+        Figure::Wedge => "wedge",
+        Figure::Tetrahedron => "tetrahedron",
+        _ => "box",
+    }
+}
+
+/// The number of patches of each figure and degree.
+fn count_kinds(field: &Field) -> Value {
+    let mut counts = BTreeMap::<_, usize>::new();
+    for patch in field.patches() {
+        *counts.entry((figure_name(patch.figure), patch.degree, patch.rational)).or_default() += 1;
+    }
+    let kinds = counts.into_iter().map(|((figure, degree, rational), count)| {
+        json!({ "figure": figure, "degree": degree, "rational": rational, "patches": count })
+    });
+    kinds.collect()
 }
 
 fn describe_soundness(found: Soundness) -> Value {
@@ -162,18 +196,28 @@ fn write_text(out: &mut dyn Write, report: &Value) -> Result<()> {
         format!("{} to {}", plain(&report["range"][0]), plain(&report["range"][1])),
     )?;
     line("bounds", plain(&report["bounds"]))?;
-    for patch in list("patches").iter().take(LISTED_PATCHES) {
+    let degree = |patch: &Value| {
         let rational = if patch["rational"] == true { ", rational" } else { "" };
-        let text = format!(
-            "degree {}{rational}; {} elements; parameters {}",
-            plain(&patch["degree"]),
-            patch["elements"],
-            plain(&patch["domain"])
-        );
+        format!("degree {}{rational}", plain(&patch["degree"]))
+    };
+    let are_cells = is_vtk(&plain(&report["format"]))
+        && list("patches").iter().all(|patch| patch["elements"] == 1);
+    let listed = if are_cells { 0 } else { LISTED_PATCHES };
+    for patch in list("patches").iter().take(listed) {
+        let (elements, domain) = (&patch["elements"], plain(&patch["domain"]));
+        let text = format!("{}; {elements} elements; parameters {domain}", degree(patch));
         line(&format!("patch {}", patch["patch"]), text)?;
     }
-    if list("patches").len() > LISTED_PATCHES {
-        line("", "... (--json lists all patches)".into())?;
+    if list("patches").len() > listed {
+        if listed > 0 {
+            line("", "... (--json lists more)".into())?;
+        }
+        for kind in list("kinds") {
+            line(
+                &plain(&kind["figure"]),
+                format!("{}; {} patches", degree(kind), kind["patches"]),
+            )?;
+        }
     }
     line("\nlook-up", format!(" {LOOKUP_HEAD}"))?;
     for (name, lookup) in report["lookups"].as_object().into_iter().flatten() {

@@ -15,7 +15,8 @@ mod tracing;
 use clap::{CommandFactory, Parser};
 use std::process::ExitCode;
 
-/// Draws and queries spline volumes as they are, without tessellating or resampling them.
+/// Draws and queries spline volumes and high-order VTK meshes as they are, without tessellating or
+/// resampling them.
 #[derive(Parser)]
 #[command(version)]
 enum Command {
@@ -27,7 +28,7 @@ enum Command {
     Render(Box<render::Arguments>),
     /// Trace streamlines, and write or draw them.
     Streamlines(Box<streamlines::Arguments>),
-    /// Write Bezier hexahedra (.vtu), a resampled image (.vti) or the spline itself (.g2, .lr).
+    /// Write Bezier cells (.vtu), a resampled image (.vti) or the spline itself (.g2, .lr).
     Convert(convert::Arguments),
     /// Time frames, points and streamlines with every look-up.
     Bench(Box<bench::Arguments>),

@@ -132,3 +132,37 @@ fn in_parallel<T: Sync, U: Send>(
     };
     items.par_iter().enumerate().filter_map(attempt).collect::<Vec<_>>().into_iter().collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::formats::testing::*;
+
+    #[test]
+    fn mutated_files_do_not_panic() {
+        for name in [
+            "forms/plain.vtu",
+            "forms/plain.vtk",
+            "legacy_5_1.vtk",
+            "mixed_linear.vtu",
+            "hex20.vtu",
+            "big_endian.vtu",
+            "lzma.vtu",
+            "rational_cylinder_hex.vtu",
+        ] {
+            survives_mutation(&data_file(&format!("cells/{name}")), read_all);
+        }
+    }
+
+    #[test]
+    fn text_may_have_any_line_ends_and_encoding() {
+        for name in ["cells/forms/plain.vtu", "cells/forms/plain.vtk", "cells/meshio.vtu"] {
+            let text = String::from_utf8(data_file(name)).unwrap();
+            let packed = |bytes: &[u8]| model_of(bytes).unwrap().pack(&[], 0).unwrap();
+            // The title and the metadata of a legacy file go by lines, so blank ones cannot be added.
+            let is_spaced = |variant: &Vec<u8>| name.ends_with("vtk") && variant[0] == b'\n';
+            for variant in text_variants(&text).iter().filter(|variant| !is_spaced(variant)) {
+                assert!(packed(variant) == packed(text.as_bytes()), "{name}");
+            }
+        }
+    }
+}

@@ -11,6 +11,7 @@ pub use nodes::NodeSpacing;
 pub(crate) use order::nodes as node_order;
 pub(crate) use survey::{Survey, Warned};
 
+use crate::base::memory::prefetch;
 use crate::base::{runtime, try_zeroed};
 use crate::limits::{MAX_COEFFICIENTS, MAX_COMPONENTS, MAX_PATCHES};
 use crate::spline::{Blocks, ElementRun, SplineList};
@@ -146,6 +147,10 @@ impl CellMesh {
             let size =
                 |recipe: &Recipe| if is_wanted(recipe) { recipe.basis.block_size() } else { 0 };
             self.blocks(&|recipe| size(recipe) * components, &|recipe, number, block, scratch| {
+                // The points of a mesh come in any order, and waiting for them takes most of the time.
+                for &point in self.arrays.points_of((number + 1).min(self.cell_count() - 1)) {
+                    prefetch(values, point as usize * components, 0);
+                }
                 recipe.convert(self.arrays.points_of(number), components, values, block, scratch);
             })
         };

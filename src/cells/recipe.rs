@@ -78,28 +78,42 @@ impl Recipe {
         components: usize,
         values: &[f64],
         block: &mut [f64],
-        Scratch([known, next]): &mut Scratch,
+        scratch: &mut Scratch,
     ) {
         for first in (0..components).step_by(4) {
-            let count = (components - first).min(4);
-            let load = |&node: &usize| {
-                let own = &values[points[node] as usize * components + first..][..count];
-                DVec4::from([0, 1, 2, 3].map(|i| own.get(i).copied().unwrap_or(0.0)))
+            let convert = match components - first {
+                1 => Self::convert_some::<1>,
+                2 => Self::convert_some::<2>,
+                3 => Self::convert_some::<3>,
+                _ => Self::convert_some::<4>,
             };
-            // Differences keep a constant exact, and the digits of a small cell far from the origin.
-            let base = if self.stages.is_empty() { DVec4::ZERO } else { load(&0) };
-            known.clear();
-            known.extend(self.inputs.iter().map(|node| load(node) - base));
-            for stage in &self.stages {
-                stage.apply(known, next);
-                std::mem::swap(known, next);
-            }
-            for (out, coefficient) in block.chunks_exact_mut(components).zip(&*known) {
-                out[first..]
-                    .iter_mut()
-                    .zip((coefficient + base).to_array())
-                    .for_each(|(out, x)| *out = x);
-            }
+            convert(self, points, components, &values[first..], &mut block[first..], scratch);
+        }
+    }
+
+    /// The same for the first `COUNT` components.
+    fn convert_some<const COUNT: usize>(
+        &self,
+        points: &[u32],
+        components: usize,
+        values: &[f64],
+        block: &mut [f64],
+        Scratch([known, next]): &mut Scratch,
+    ) {
+        let load = |&node: &usize| {
+            let own = &values[points[node] as usize * components..][..COUNT];
+            DVec4::from([0, 1, 2, 3].map(|i| if i < COUNT { own[i] } else { 0.0 }))
+        };
+        // Differences keep a constant exact, and the digits of a small cell far from the origin.
+        let base = if self.stages.is_empty() { DVec4::ZERO } else { load(&0) };
+        known.clear();
+        known.extend(self.inputs.iter().map(|node| load(node) - base));
+        for stage in &self.stages {
+            stage.apply(known, next);
+            std::mem::swap(known, next);
+        }
+        for (out, coefficient) in block.chunks_mut(components).zip(&*known) {
+            out[..COUNT].copy_from_slice(&(coefficient + base).to_array()[..COUNT]);
         }
     }
 }

@@ -392,8 +392,8 @@ pub(super) fn read(bytes: &[u8]) -> Result<Parsed> {
 
 #[cfg(test)]
 mod tests {
-    use crate::Model;
     use crate::formats::testing::*;
+    use crate::{CellArrays, CellMesh, Model};
     use std::sync::Arc;
 
     /// A field of each kind of basis, on a rational geometry.
@@ -462,6 +462,28 @@ mod tests {
             assert_eq!(packed[8], version);
             assert_same_fields(&model_of(packed).unwrap(), &model, 0);
         }
+    }
+
+    #[test]
+    fn many_cells_are_packed_in_runs() {
+        let count = super::MOST_SINGLE_PATCHES + 1;
+        let mesh = CellMesh::new(CellArrays {
+            point_count: 4 * (count + 1),
+            types: vec![11; count],
+            offsets: (0..=count).map(|cell| 8 * cell).collect(),
+            connectivity: (0..count as u32).flat_map(|cell| 4 * cell..4 * cell + 8).collect(),
+            ..CellArrays::default()
+        })
+        .unwrap();
+        let corner = |point: usize| [point % 2, point / 2 % 2, point / 4].map(|x| x as f64);
+        let points: Vec<_> = (0..mesh.point_count()).map(corner).collect();
+        let value = |cell: usize| if cell == 5000 { f64::NAN } else { cell as f64 };
+        let values: Vec<_> = (0..count).map(value).collect();
+        let model = Model::from_cells(&mesh, &points, None).unwrap();
+        let model = model.with_cell_field(&mesh, "number", 1, &values).unwrap();
+        let packed = model.pack(&["number"], 0).unwrap();
+        assert!(packed.len() < 8 * (24 + 1) * count + 1000);
+        assert_same_fields(&model_of(model.pack(&[], 0).unwrap()).unwrap(), &model, 0);
     }
 
     #[test]

@@ -131,7 +131,7 @@ fn broken_files_are_refused_with_line_and_cause() {
             assert_refused(read(variant), message);
         }
     }
-    assert_refused(read("<VTKFile/>"), "not G+Smo's: its root is 'VTKFile'");
+    assert_refused(read("<Xdmf/>"), "not G+Smo's: its root is 'Xdmf'");
     assert_refused(read("<xml/>"), "no <Geometry>");
     assert_refused(read("<a/>".repeat(4_000_001)), "tags and attributes are past the limit");
 }

@@ -10,8 +10,7 @@ use crate::formats::tokens::{parse_real, quote, unexpected};
 use crate::{Error, Result};
 
 const SIGNATURE: &[u8] = b"# vtk DataFile";
-/// The first version with offsets, and the first with the node order of VTK 9.
-const OFFSETS_VERSION: (u32, u32) = (5, 0);
+/// The first version with the node order of VTK 9.
 const PRESENT_VERSION: (u32, u32) = (5, 1);
 
 pub(super) fn recognises(text: &[u8]) -> bool {
@@ -152,14 +151,14 @@ impl<'a> Reader<'a> {
     fn cells(&mut self) -> Result<(usize, Connections)> {
         let (count, length) = (self.count("the number of cells")?, self.count("their size")?);
         self.words.line()?;
-        if self.version < OFFSETS_VERSION {
+        // Version 5 brought offsets, but some writers state it without.
+        if !self.words.accept("OFFSETS") {
             let list = self.data("CELLS".into(), NumberType::Int32, 1, length)?;
             return Ok((count, Connections::Counted { list, length }));
         }
-        let mut part = |keyword: &str, count: usize| {
-            self.expect(keyword).and_then(|()| self.numbers(keyword, 1, count))
-        };
-        let (offsets, connectivity) = (part("OFFSETS", count)?, part("CONNECTIVITY", length)?);
+        let offsets = self.numbers("OFFSETS", 1, count)?;
+        self.expect("CONNECTIVITY")?;
+        let connectivity = self.numbers("CONNECTIVITY", 1, length)?;
         Ok((
             count.saturating_sub(1),
             Connections::Offsets { offsets, has_first: true, connectivity },

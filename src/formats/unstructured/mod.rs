@@ -135,7 +135,9 @@ fn in_parallel<T: Sync, U: Send>(
 
 #[cfg(test)]
 mod tests {
+    use crate::Model;
     use crate::formats::testing::*;
+    use std::sync::Arc;
 
     #[test]
     fn mutated_files_do_not_panic() {
@@ -150,6 +152,15 @@ mod tests {
             "rational_cylinder_hex.vtu",
         ] {
             survives_mutation(&data_file(&format!("cells/{name}")), read_all);
+        }
+    }
+
+    #[test]
+    fn steps_on_one_mesh_share_their_shape() {
+        for (name, is_shared) in [("mfem_hex/mfem_hex.pvd", true), ("series.pvd", false)] {
+            let model = Model::open(data_path("cells").join(name), &Default::default()).unwrap();
+            let [first, second] = [0, 1].map(|step| model.field(None, step).unwrap());
+            assert_eq!(Arc::ptr_eq(&first.shape, &second.shape), is_shared);
         }
     }
 

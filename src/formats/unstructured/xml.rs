@@ -18,6 +18,7 @@ pub(super) fn format_of(root: &Element) -> Result<&'static str> {
         "UnstructuredGrid" => Ok("vtu"),
         "PUnstructuredGrid" => Ok("pvtu"),
         "Collection" => Ok("pvd"),
+        "" => Err(error!(Unsupported, "<VTKFile> has no type")),
         other => Err(super::other_data_set(other.as_bytes())),
     }
 }

@@ -21,6 +21,7 @@ use rayon::prelude::*;
 use recipe::Recipe;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
+use std::collections::hash_map::Entry;
 
 /// The type of a cell that is left out without a word, such as a ghost.
 pub(crate) const EMPTY_CELL: u8 = 0;
@@ -78,7 +79,7 @@ impl CellMesh {
             let (points, degree) = (arrays.points_of(number).len(), arrays.degrees.get(number));
             let degree = degree.filter(|_| Kind::takes_degrees(kind));
             let key = (kind, points, degree.copied().unwrap_or_default());
-            if !known.contains_key(&key) {
+            if let Entry::Vacant(unknown) = known.entry(key) {
                 let kind = Kind::of(key.0, key.1, key.2.map(usize::from));
                 let found = match kind.map_err(|error| error.at(format_args!("cell {number}")))? {
                     Ok(kind) => {
@@ -87,7 +88,7 @@ impl CellMesh {
                     }
                     Err(what) => Err(what),
                 };
-                known.insert(key, found);
+                unknown.insert(found);
             }
             match &known[&key] {
                 &Ok(recipe) => cells.push(Cell { number: number as u32, recipe }),

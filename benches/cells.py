@@ -17,7 +17,7 @@ from peers import Timer
 from scenes import CORPUS, SIZE
 
 GENERATOR = CORPUS.parent / "cells/big_mesh.py" if CORPUS else None
-EYE, TARGET = (5.5, -6.5, 5.5), (0, 0, -0.3)
+EYE, TARGET = (3.9, -4.9, 4.6), (0, 0.1, -0.3)
 # Nothing is clear and little is hidden, so that every cell counts for both sides.
 COLOURS = [[-1.6, 0.23, 0.3, 0.75], [0, 0.87, 0.87, 0.87], [1.6, 0.7, 0.02, 0.15]]
 OPACITIES = [[-1.6, 0.5, 0.5, 0], [0, 0.02, 0.5, 0], [1.6, 0.5, 0.5, 0]]

@@ -21,6 +21,9 @@ const LEAD: usize = 16;
 
 pub(crate) fn probe(field: &Field, resolver: &Resolver, samples: &mut Samples) -> Result<()> {
     let fill = |rows: &mut Rows| {
+        if field.values.is_grid() && resolver.as_given(rows).is_none() {
+            return fill_from_cells(field, &Sorted::new(resolver, rows), rows);
+        }
         with_simd!(simd => match rows.wants_gradients() {
             true => fill::<_, true>(simd, field, resolver, rows),
             false => fill::<_, false>(simd, field, resolver, rows),
@@ -106,6 +109,28 @@ fn fill<S: Simd, const GRADIENTS: bool>(
     }
 }
 
+/// Few points share a cell and none needs a look-up, so batches would only cost time.
+fn fill_from_cells(
+    field: &Field,
+    Sorted { patches, points, order, chains }: &Sorted,
+    rows: &mut Rows,
+) {
+    let (cells, mut jets) = (&field.values.patches[..], vec![[0.0; 4]; field.components() + 1]);
+    with_simd!(simd => for (index, (cell, range)) in patches.iter().enumerate() {
+        if let Some(upcoming) = patches.get(index + LEAD) {
+            prefetch(cells, upcoming.0, 1);
+            cells[patches[index + LEAD / 2].0].blocks.prefetch(0);
+        }
+        for (&point, &row) in points[range.clone()].iter().zip(&order[range.clone()]) {
+            cells[*cell].blocks.evaluate::<_, true>(simd, 0, point.into(), &mut jets);
+            rows.set_values(row, &jets[..field.components()]);
+            if rows.wants_gradients() {
+                rows.set_gradients(row, &jets[..field.components()], chains.get(row));
+            }
+        }
+    });
+}
+
 /// The parameters of a run of points, patch by patch.
 struct Sorted<'a> {
     /// Each patch with its part of `points`.
@@ -122,15 +147,14 @@ impl Sorted<'_> {
     fn new(resolver: &Resolver, rows: &mut Rows) -> Self {
         let keeps_chains = resolver.needs_chain_rule() && rows.wants_gradients();
         let (mut queries, mut chains) = (Vec::with_capacity(rows.count), Vec::new());
-        with_simd!(simd => for row in 0..rows.count {
-            let mut chain = DMat3::IDENTITY;
-            match resolver.resolve(simd, rows, row, &mut chain) {
+        resolver.resolve_all(rows, |rows, row, query, chain| {
+            match query {
                 Some(query) => queries.push((query, row)),
                 None => rows.set_outside(row),
             }
-            chains.extend(keeps_chains.then_some(chain));
+            chains.extend(keeps_chains.then_some(*chain));
         });
-        queries.sort_by_key(|(query, _)| query.patch);
+        queries.sort_unstable_by_key(|&(query, row)| (query.patch, row));
         let mut end = 0;
         let patches = queries.chunk_by(|a, b| a.0.patch == b.0.patch).map(|same| {
             end += same.len();

@@ -100,11 +100,7 @@ impl Gpu {
 }
 
 fn resolve(resolver: &Resolver, rows: &mut Rows) -> Vec<Resolved> {
-    let count = rows.count;
-    let one = |row| {
-        let mut chain = DMat3::IDENTITY;
-        with_simd!(simd => resolver.resolve(simd, rows, row, &mut chain))
-            .map(|query| (query, chain))
-    };
-    (0..count).map(one).collect()
+    let mut all = Vec::with_capacity(rows.count);
+    resolver.resolve_all(rows, |_, _, query, chain| all.push(query.map(|query| (query, *chain))));
+    all
 }

@@ -1,7 +1,8 @@
 //! A bounding-volume hierarchy, for what is not a partition: triangles and the parts of a geometry.
 
 use crate::Bounds;
-use glam::{DVec3, Vec3};
+use crate::base::memory::prefetch;
+use glam::{DVec3, Vec3, Vec4};
 
 /// Covers the rounding of f32 rays and of the corners themselves.
 const MARGIN: f32 = 2e-6;
@@ -131,6 +132,62 @@ impl<T: Copy> Bvh<T> {
     #[inline(always)]
     pub fn search_at<R>(&self, point: DVec3, visit: impl FnMut(&T) -> Option<R>) -> Option<R> {
         self.search(|low, high| point.cmpge(low).all() & point.cmple(high).all(), visit)
+    }
+
+    /// Gives `visit` the index of each of `points` with each item whose box holds it. All go down together,
+    /// three levels a step, so no test waits for memory or for a branch. `lists` is room to work in.
+    pub fn search_all<'a>(
+        &'a self,
+        points: &[Vec3],
+        lists: &mut [Vec<[u32; 2]>; 2],
+        mut visit: impl FnMut(usize, &'a T),
+    ) {
+        /// So many entries of a list ahead, memory is fetched.
+        const LEAD: usize = 8;
+        let ([open, next], leaves) = (lists, self.nodes.len() / 2);
+        let Some(last_full) = leaves.checked_ilog2() else { return };
+        // Keeps those of `count` nodes from `first` on that hold the point.
+        let keep = |next: &mut Vec<[u32; 2]>,
+                    length: &mut usize,
+                    point: u32,
+                    first: usize,
+                    count: usize| {
+            if next.len() < *length + count {
+                next.resize(2 * (*length + count), [0; 2]);
+            }
+            let at = points[point as usize].extend(0.0);
+            for (i, node) in self.nodes[first..][..count].iter().enumerate() {
+                let [low, high] = bytemuck::cast::<_, [[f32; 4]; 2]>(*node).map(Vec4::from);
+                next[*length] = [point, (first + i) as u32];
+                *length += usize::from((at.cmpge(low) & at.cmple(high)).bitmask() & 7 == 7);
+            }
+        };
+        let (top, mut length) = (1 << (last_full % 3), 0);
+        (0..points.len() as u32).for_each(|point| keep(next, &mut length, point, top, top));
+        // After the last full level, only some nodes have children.
+        for is_last in (0..=last_full / 3).map(|step| step == last_full / 3) {
+            std::mem::swap(open, next);
+            let open = &open[..std::mem::take(&mut length)];
+            for (entry, &[point, node]) in open.iter().enumerate() {
+                let (node, upcoming) =
+                    (node as usize, open.get(entry + LEAD).map_or(0, |later| later[1] as usize));
+                if is_last {
+                    prefetch(&self.nodes, 2 * upcoming, 1);
+                    let count = 1 + usize::from(node < leaves);
+                    keep(next, &mut length, point, count * node, count);
+                } else {
+                    prefetch(&self.nodes, 8 * upcoming, 8);
+                    keep(next, &mut length, point, 8 * node, 8);
+                }
+            }
+        }
+        let items = |&[_, node]: &[u32; 2]| self.nodes[node as usize].items as usize;
+        for (entry, found) in next[..length].iter().enumerate() {
+            prefetch(&self.items, next[..length].get(entry + LEAD).map_or(0, items) >> 3, 1);
+            self.items[items(found) >> 3..][..items(found) & 7]
+                .iter()
+                .for_each(|item| visit(found[0] as usize, item));
+        }
     }
 }
 

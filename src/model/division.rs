@@ -79,10 +79,10 @@ pub(super) fn divide(
 
 /// What a net is, or else the axis along which to halve it.
 fn judge(net: &Net, tangents: &DMat3, frame: &Frame, tolerance: f64) -> Result<Finding, usize> {
-    let changes = Changes::of(net, tangents);
-    let mut urgency = changes.relative;
-    if changes.from_mean <= GREATEST_CHANGE {
-        if changes.in_frame <= SAFE_CHANGE && !frame.replaced.any() {
+    let points: Vec<DVec3> = net.points().collect();
+    let (strays, mut urgency) = (Strays::of(net, &points, tangents), None);
+    if strays.from_mean <= GREATEST_CHANGE {
+        if strays.in_frame <= SAFE_CHANGE && !frame.replaced.any() {
             return Ok(Finding::Regular { is_left_handed: tangents.determinant() < 0.0 });
         }
         // Tangents that are nearly parallel may turn together and yet stay apart.
@@ -92,11 +92,13 @@ fn judge(net: &Net, tangents: &DMat3, frame: &Frame, tolerance: f64) -> Result<F
         if all.iter().all(|determinant| sign * determinant > LEAST_DETERMINANT * greatest) {
             return Ok(Finding::Regular { is_left_handed: sign < 0.0 });
         }
-        urgency = DVec3::from([1, 3, 9].map(|stride| {
+        urgency = Some(DVec3::from([1, 3, 9].map(|stride| {
             let firsts = (0..27).filter(|index| index / stride % 3 < 2);
             firsts.map(|index| (all[index + stride] - all[index]).abs()).fold(0.0, f64::max)
-        }));
+        })));
     }
+    let changes = Changes::of(net, &points, tangents, strays.skews);
+    let urgency = urgency.unwrap_or(changes.relative);
     let bends = changes.absolute.cmpgt(DVec3::splat(tolerance));
     if bends.any() {
         // Where nothing is urgent, as in an element of no volume, the greatest bend decides.
@@ -137,52 +139,86 @@ fn column_lengths(matrix: &DMat3) -> DVec3 {
     DVec3::from([0, 1, 2].map(|axis| matrix.col(axis).length()))
 }
 
-/// How the tangents of a net vary. They lie in the hull of its edges; nearly so, if it has weights.
+/// Gives `visit` each edge of `net` along `axis`: the index and the place of its first point, and how many
+/// there are along each axis. The tangents lie in their hull; nearly so, if the net has weights.
+#[inline(always)]
+fn for_each_edge(net: &Net, axis: usize, mut visit: impl FnMut(usize, [usize; 3], [usize; 3])) {
+    let (mut counts, strides) = (net.orders, net.strides());
+    counts[axis] -= 1;
+    for w in 0..counts[2] {
+        for v in 0..counts[1] {
+            for u in 0..counts[0] {
+                visit(u + v * strides[1] + w * strides[2], [u, v, w], counts);
+            }
+        }
+    }
+}
+
+/// The edge along `axis` from point `index`, as a tangent by centred coordinates.
+#[inline(always)]
+fn edge(net: &Net, points: &[DVec3], axis: usize, index: usize) -> DVec3 {
+    0.5 * (net.orders[axis] - 1) as f64 * (points[index + net.strides()[axis]] - points[index])
+}
+
+/// How far the tangents of a net stray from their means, relative to those.
 #[derive(Default)]
-struct Changes {
-    /// The furthest that one strays from its mean, relative to that: as a length, and summed over the
-    /// frame of the means.
+struct Strays {
+    /// As a length, and summed over the frame of the means.
     from_mean: f64,
     in_frame: f64,
-    /// Per axis how much any changes along it: relative to itself, and as a distance from an affine map.
+    /// Per axis how uneven the weights make the pace along it.
+    skews: DVec3,
+}
+
+impl Strays {
+    fn of(net: &Net, points: &[DVec3], tangents: &DMat3) -> Self {
+        let (lengths, mut strays) = (column_lengths(tangents) + f64::MIN_POSITIVE, Self::default());
+        let to_frame = (*tangents * DMat3::from_diagonal(lengths.recip())).inverse();
+        for axis in 0..3 {
+            let (mut squared, mut in_frame, mut ratio) = (0f64, 0f64, 1f64);
+            for_each_edge(net, axis, |index, _, _| {
+                let change = edge(net, points, axis, index) - tangents.col(axis);
+                squared = squared.max(change.length_squared());
+                in_frame = in_frame.max((to_frame * change).abs().element_sum());
+                let [a, b] = [index, index + net.strides()[axis]].map(|index| net.weight(index));
+                if a != b {
+                    ratio = ratio.max(a.max(b) / a.min(b));
+                }
+            });
+            strays.skews[axis] = (net.orders[axis] - 1) as f64 * (ratio - 1.0);
+            strays.from_mean =
+                strays.from_mean.max(squared.sqrt() / lengths[axis]).max(strays.skews[axis]);
+            strays.in_frame = strays.in_frame.max(in_frame / lengths[axis]);
+        }
+        strays
+    }
+}
+
+/// Per axis how much any tangent changes along it.
+#[derive(Default)]
+struct Changes {
+    /// Relative to itself, and as a distance from an affine map.
     relative: DVec3,
     absolute: DVec3,
 }
 
 impl Changes {
-    fn of(net: &Net, tangents: &DMat3) -> Self {
-        let (points, strides, orders) =
-            (net.points().collect::<Vec<_>>(), net.strides(), net.orders);
-        let lengths = column_lengths(tangents) + f64::MIN_POSITIVE;
-        let to_frame = (*tangents * DMat3::from_diagonal(lengths.recip())).inverse();
-        let mut changes = Self::default();
-        for axis in (0..3).filter(|&axis| orders[axis] > 1) {
-            let degree = (orders[axis] - 1) as f64;
-            let edge =
-                |index: usize| 0.5 * degree * (points[index + strides[axis]] - points[index]);
-            let mut counts = orders;
-            counts[axis] -= 1;
-            let (mut stray, mut longest, mut steps, mut skew) = (0f64, 0f64, DVec3::ZERO, 0f64);
-            let rows = (0..counts[2]).flat_map(|w| (0..counts[1]).map(move |v| [v, w]));
-            for at in rows.flat_map(|[v, w]| (0..counts[0]).map(move |u| [u, v, w])) {
-                let index = at[0] + at[1] * strides[1] + at[2] * strides[2];
-                let (own, change) = (edge(index), edge(index) - tangents.col(axis));
-                (stray, longest) =
-                    (stray.max(change.length_squared()), longest.max(own.length_squared()));
-                let in_frame = (to_frame * change).abs().element_sum() / lengths[axis];
-                changes.in_frame = changes.in_frame.max(in_frame);
+    fn of(net: &Net, points: &[DVec3], tangents: &DMat3, skews: DVec3) -> Self {
+        let (lengths, strides, mut changes) =
+            (column_lengths(tangents), net.strides(), Self::default());
+        for axis in 0..3 {
+            let (mut longest, mut spans) = (0f64, DVec3::ZERO);
+            for_each_edge(net, axis, |index, at, counts| {
+                let own = edge(net, points, axis, index);
+                longest = longest.max(own.length_squared());
                 for along in (0..3).filter(|&along| at[along] + 1 < counts[along]) {
-                    steps[along] =
-                        steps[along].max(own.distance_squared(edge(index + strides[along])));
+                    let step = (own - edge(net, points, axis, index + strides[along]))
+                        * (counts[along] - 1) as f64;
+                    spans[along] = spans[along].max(step.length_squared());
                 }
-                // Weights that grow along the axis make the pace on it uneven.
-                let ratio = net.weight(index + strides[axis]) / net.weight(index);
-                skew = skew.max(degree * (ratio.max(ratio.recip()) - 1.0));
-            }
-            let mut spans =
-                steps.map(f64::sqrt) * DVec3::from(counts.map(|count| (count - 1) as f64));
-            spans[axis] = spans[axis].max(2.0 * skew * lengths[axis]);
-            changes.from_mean = changes.from_mean.max(stray.sqrt() / lengths[axis]).max(skew);
+            });
+            spans = spans.map(f64::sqrt);
+            spans[axis] = spans[axis].max(2.0 * skews[axis] * lengths[axis]);
             changes.relative = changes.relative.max(spans / (longest.sqrt() + f64::MIN_POSITIVE));
             // A parabola strays an eighth of the change of its tangent from a line, and a twist half.
             spans[axis] *= 0.25;

@@ -110,6 +110,11 @@ impl Layer {
         self.splines.is(splines)
     }
 
+    /// Whether it has several patches, of one element each.
+    pub fn is_grid(&self) -> bool {
+        self.patches.len() > 1 && self.element_count == self.patches.len()
+    }
+
     /// The parameter box of each patch.
     pub fn domains(&self) -> impl Iterator<Item = Bounds> {
         self.patches.iter().map(|patch| patch.blocks.mesh.domain())

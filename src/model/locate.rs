@@ -1,7 +1,7 @@
 //! From a position in space to a patch and its parameters.
 
 use super::newton::{Attempt, BOUNDARY_TOLERANCE, Solver};
-use super::{Part, Parts, Shape};
+use super::{CellLocator, Part, Parts, Shape};
 use crate::lookup::Bvh;
 use crate::{Bounds, Result};
 use fearless_simd::Simd;
@@ -117,6 +117,13 @@ impl Locator<'_> {
             }
             Search::Parts(parts) => self.solver.search(simd, parts, position, near),
         }
+    }
+
+    /// The quick way for many positions, if there is one.
+    pub fn in_cells(&self) -> Option<CellLocator<'_>> {
+        let Search::Parts(parts) = &self.search else { return None };
+        (self.solver.shape.map.is_grid() && !parts.overlap)
+            .then(|| CellLocator::new(self.solver, parts))
     }
 
     /// [`Self::locate`] outside of a SIMD loop.

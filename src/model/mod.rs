@@ -1,5 +1,6 @@
 //! Patches, geometry, named fields and time steps.
 
+mod cell_locator;
 mod cells;
 mod check;
 mod division;
@@ -18,6 +19,7 @@ mod source;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use cell_locator::CellLocator;
 pub use check::Soundness;
 pub use field::{Field, PatchInfo};
 pub(crate) use layer::{Layer, Patch};

@@ -1,8 +1,8 @@
 //! The control net of a geometry over a box of its parameters.
 
+use crate::Bounds;
 use crate::spline::Blocks;
 use crate::spline::bernstein::{MAX_ORDER, basis, halves};
-use crate::{Bounds, Figure};
 use glam::{DMat3, DVec3, DVec4};
 
 #[derive(Clone)]
@@ -87,19 +87,24 @@ impl Net {
     /// tight if that is the gradient of the excess.
     pub fn reach_along(&self, normal: DVec3) -> f64 {
         // Less the excess, which is not positive there, the product is again a net.
-        let steps = DVec3::from(self.orders.map(|order| (order - 1).max(1) as f64));
-        let lattice =
-            Figure::Box.lattice(self.orders).map(|at| DVec3::from(at.map(|i| i as f64)) / steps);
-        let each = self
-            .points()
-            .zip(lattice)
-            .map(|(point, at)| normal.dot(point) - self.excess(self.span.at(at)));
+        let steps = self.slant * self.span.size()
+            / DVec3::from(self.orders.map(|order| (order - 1).max(1) as f64));
+        let (mut plain, mut lessened, mut index) = (f64::MIN, f64::MIN, 0);
+        for w in 0..self.orders[2] {
+            for v in 0..self.orders[1] {
+                for u in 0..self.orders[0] {
+                    let (product, at) =
+                        (normal.dot(self.point(index)), DVec3::new(u as f64, v as f64, w as f64));
+                    (plain, lessened, index) =
+                        (plain.max(product), lessened.max(product - steps.dot(at)), index + 1);
+                }
+            }
+        }
         // Weights move the fraction that a control point stands for.
         let weights = Bounds::around(self.weighted.iter().map(|point| DVec3::splat(point.w)));
         let skew =
             (weights.high[0] / weights.low[0] - 1.0).min(1.0) * self.slant.dot(self.span.size());
-        let plain = self.points().map(|point| normal.dot(point));
-        (each.fold(f64::MIN, f64::max) + skew).min(plain.fold(f64::MIN, f64::max))
+        plain.min(lessened - self.excess(self.span.min()) + skew)
     }
 
     pub fn points(&self) -> impl Iterator<Item = DVec3> + Clone {

@@ -19,7 +19,7 @@ const DAMPING: f64 = 0.03;
 pub(super) struct Solver<'a> {
     pub shape: &'a Shape,
     /// The rounding noise of a position.
-    noise: f64,
+    pub noise: f64,
     /// A position this near counts as found.
     pub tolerance: f64,
 }

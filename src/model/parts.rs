@@ -9,7 +9,7 @@ use super::{Patch, Shape};
 use crate::limits::{MAX_ELEMENTS, MAX_PATCHES};
 use crate::lookup::Bvh;
 use crate::{Bounds, Figure, Result};
-use glam::{DVec3, Vec3, Vec4};
+use glam::{DVec3, Mat4, Vec3};
 use rayon::prelude::*;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -99,12 +99,36 @@ impl Part {
     /// About the fraction of `point`, if that is in the box.
     #[inline]
     pub fn guess(&self, point: DVec3) -> Option<DVec3> {
-        let offset = (point - Vec3::from(self.centre).as_dvec3()).as_vec3();
-        let place = Vec3::from(self.axes().map(|axis| Vec3::from_slice(&axis).dot(offset)));
+        let (place, beyond_cut) =
+            self.place((point - Vec3::from(self.centre).as_dvec3()).as_vec3());
         let past_middle = place * Vec3::from(self.axes().map(|axis| axis[3]));
-        let is_before_cut = Vec4::from(self.cut).dot(offset.extend(1.0)) <= 0.0;
-        ((place.abs().max_element() <= 1.0) & is_before_cut)
+        ((place.abs().max_element() <= 1.0) & (beyond_cut <= 0.0))
             .then(|| self.span().centre() + past_middle.as_dvec3())
+    }
+
+    /// About how far `point` is from leaving the box or passing its cut, in the coordinates of the box.
+    #[inline(always)]
+    pub fn depth(&self, point: Vec3) -> f32 {
+        let (place, beyond_cut) = self.place(point - Vec3::from(self.centre));
+        let depth = 1.0 - place.abs().max_element();
+        if self.cut == [0.0; 4] {
+            depth
+        } else {
+            depth.min(-beyond_cut * Vec3::from_slice(&self.first_axis).length())
+        }
+    }
+
+    /// The coordinates of an `offset` from the centre, and how far that is beyond the cut.
+    #[inline(always)]
+    fn place(&self, offset: Vec3) -> (Vec3, f32) {
+        let rows = Mat4::from_cols_array_2d(&[
+            self.first_axis,
+            self.second_axis,
+            self.third_axis,
+            self.cut,
+        ]);
+        let place = rows.transpose() * offset.extend(0.0);
+        (place.truncate(), place.w + self.cut[3])
     }
 }
 

@@ -8,6 +8,7 @@ use crate::Result;
 use crate::base::lanes::Real;
 use crate::base::memory::prefetch;
 use crate::model::{Channels, Layer, Patch, Shape};
+use crate::spline::Blocks;
 use crate::spline::bernstein::{Conversion, convert};
 use rayon::prelude::*;
 use std::array::from_fn;
@@ -134,27 +135,30 @@ impl<R: Real> Packed<R> {
         let parts: Vec<_> = (layer.patches.iter())
             .filter_map(|patch| rest.split_off_mut(..patch.blocks.mesh.len() * stride))
             .collect();
-        layer.patches.par_iter().zip(parts).for_each(|(patch, part)| {
-            let to_powers = from_fn(|a| {
-                Conversion::to_centred_powers(patch.blocks.orders[a], packed.orders[a])
-            });
-            let records = part.par_chunks_mut(stride).enumerate().with_min_len(256);
-            records.for_each_init(
-                <[Vec<f64>; 2]>::default,
-                |[block, scratch], (element, record)| {
-                    Self::write_header(patch, element, channels, normalisation(0), record);
-                    Self::load_on_key_box(patch, element, block);
-                    convert(&to_powers, patch.blocks.channels(), block, scratch);
-                    packed.write_channels(
-                        patch,
-                        block,
-                        taken.clone(),
-                        normalisation,
-                        &mut record[HEADER..],
-                    );
-                },
+        let write = |scratch: &mut Scratch, patch: &Patch, element: usize, record: &mut [R]| {
+            Self::write_header(patch, element, channels, normalisation(0), record);
+            Self::load_on_key_box(patch, element, &mut scratch.block);
+            let powers = scratch.powers(&patch.blocks, packed.orders);
+            packed.write_channels(
+                patch,
+                powers,
+                taken.clone(),
+                normalisation,
+                &mut record[HEADER..],
             );
-        });
+        };
+        layer.patches.par_iter().zip(parts).for_each_init(
+            Scratch::default,
+            |scratch, (patch, part)| {
+                if part.len() == stride {
+                    return write(scratch, patch, 0, part);
+                }
+                let records = part.par_chunks_mut(stride).enumerate().with_min_len(256);
+                records.for_each_init(Scratch::default, |scratch, (element, record)| {
+                    write(scratch, patch, element, record)
+                });
+            },
+        );
         Ok(Self { numbers, stride, ..packed })
     }
 
@@ -237,6 +241,32 @@ impl<R: Real> Packed<R> {
     pub fn records(&self, patch: usize) -> Records<'_, R> {
         let stride = self.stride.max(HEADER);
         Records { numbers: &self.numbers[self.first_element[patch] * stride..], stride }
+    }
+}
+
+/// What one thread keeps from block to block.
+#[derive(Default)]
+struct Scratch {
+    block: Vec<f64>,
+    spare: Vec<f64>,
+    /// With the orders that they are from.
+    conversions: Option<([usize; 3], [Conversion; 3])>,
+}
+
+impl Scratch {
+    /// Its block, which is one of `blocks` on a box, in centred powers up to `orders`.
+    fn powers(&mut self, blocks: &Blocks, orders: [usize; 3]) -> &[f64] {
+        self.conversions.take_if(|(from, _)| *from != blocks.orders);
+        let make = || {
+            (blocks.orders, from_fn(|a| Conversion::to_centred_powers(blocks.orders[a], orders[a])))
+        };
+        convert(
+            &self.conversions.get_or_insert_with(make).1,
+            blocks.channels(),
+            &mut self.block,
+            &mut self.spare,
+        );
+        &self.block
     }
 }
 

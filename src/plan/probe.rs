@@ -2,7 +2,8 @@
 //!
 //! Positions are always turned into parameters here, in f64. A back end evaluates the field.
 
-use crate::model::{Locator, Site};
+use crate::base::memory::prefetch;
+use crate::model::{CellLocator, Locator, Site};
 use crate::spline::Jet;
 use crate::{Field, Location, Points, ProbeOptions, Result, Samples};
 use fearless_simd::Simd;
@@ -129,7 +130,7 @@ impl<'a> Resolver<'a> {
         })
     }
 
-    /// Whether gradients need the matrices of [`Self::resolve`].
+    /// Whether gradients need the matrices of [`Self::resolve_all`].
     pub fn needs_chain_rule(&self) -> bool {
         self.locator.is_some()
     }
@@ -156,20 +157,43 @@ impl<'a> Resolver<'a> {
         Some((patch, &self.points.coordinates()[range]))
     }
 
-    /// The query for `row`, whose location it notes. If the chain rule is needed, it sets `chain`
-    /// to the matrix that takes gradients by the parameters to gradients in space.
+    /// Gives `take` each row and its query, and notes the locations. If the chain rule is needed, it also
+    /// gets the matrix that takes gradients by the parameters to gradients in space.
+    pub fn resolve_all(
+        &self,
+        rows: &mut Rows,
+        mut take: impl FnMut(&mut Rows, usize, Option<Query>, &DMat3),
+    ) {
+        let (points, mut sites) =
+            (&self.points.coordinates()[rows.first..][..rows.count], [None; CellLocator::BATCH]);
+        let mut cells = self.locator.as_ref().and_then(Locator::in_cells);
+        with_simd!(simd => for row in 0..rows.count {
+            if let Some(cells) = cells.as_mut().filter(|_| row % sites.len() == 0) {
+                cells.locate(&points[row..], &mut sites);
+                sites.iter().flatten().for_each(|site| prefetch(&self.field.values.patches, site.patch, 1));
+            }
+            let mut chain = DMat3::IDENTITY;
+            let query = self.resolve(simd, rows, row, sites[row % sites.len()], &mut chain);
+            take(rows, row, query, &chain);
+        });
+    }
+
     #[inline(always)]
-    pub fn resolve<S: Simd>(
+    fn resolve<S: Simd>(
         &self,
         simd: S,
         rows: &mut Rows,
         row: usize,
+        known: Option<Site>,
         chain: &mut DMat3,
     ) -> Option<Query> {
         let index = rows.first + row;
         let point = DVec3::from(self.points.coordinates()[index]);
         let query = match (&self.locator, self.points) {
-            (Some(locator), _) => self.at_site(locator.locate(simd, point, None)?, chain),
+            (Some(locator), _) => self.at_site(
+                if known.is_some() { known } else { locator.locate(simd, point, None) }?,
+                chain,
+            ),
             (None, Points::Positions(_)) => self.at_parameters(0, point)?,
             (None, Points::Parameters(_, numbers)) => self.at_parameters(
                 self.field.patch_index(numbers.map_or(0, |all| all[index]))?,

@@ -171,6 +171,9 @@ pub(crate) fn convert(
             (3, 3, 1) => apply(3, &rows[..3], 1, block, scratch),
             (3, 3, 3) => apply(3, &rows[..3], 3, block, scratch),
             (3, 3, 9) => apply(3, &rows[..3], 9, block, scratch),
+            (2, 2, _) => apply(2, &rows[..2], stride, block, scratch),
+            (3, 3, _) => apply(3, &rows[..3], stride, block, scratch),
+            (4, 4, _) => apply(4, &rows[..4], stride, block, scratch),
             _ => apply(*inputs, rows, stride, block, scratch),
         }
         std::mem::swap(block, scratch);
@@ -186,7 +189,11 @@ fn apply(inputs: usize, rows: &[Row], stride: usize, block: &[f64], out: &mut [f
     {
         for (row, out) in rows.iter().zip(out.chunks_exact_mut(stride)) {
             for at in 0..stride {
-                out[at] = (0..inputs).map(|i| row[i] * line[i * stride + at]).sum();
+                let mut sum = row[0] * line[at];
+                for i in 1..inputs {
+                    sum += row[i] * line[i * stride + at];
+                }
+                out[at] = sum;
             }
         }
     }

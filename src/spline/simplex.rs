@@ -5,15 +5,43 @@ use super::{Blocks, Figure, Jet};
 use fearless_simd::{Simd, f64x4, prelude::*};
 use glam::DVec3;
 use std::borrow::Cow;
+use std::sync::OnceLock;
 
 impl Blocks {
     /// The same polynomial on the whole box. Beyond the figure it may be wild.
     pub fn extended<'a>(&self, block: &'a [f64]) -> Cow<'a, [f64]> {
-        let (axes, degree, channels) =
-            (self.figure.slanted_axes(), self.orders[0] - 1, self.channels());
+        /// Per figure and order: how much of each coefficient of a triangle or a tetrahedron goes to each of the box.
+        static MATRICES: [[OnceLock<Vec<f64>>; MAX_ORDER]; 2] =
+            [const { [const { OnceLock::new() }; MAX_ORDER] }; 2];
+        let (axes, order, channels) = (self.figure.slanted_axes(), self.orders[0], self.channels());
         if axes == 0 {
             return block.into();
         }
+        let orders = [order, order, if axes == 3 { order } else { 1 }];
+        let size = self.figure.size(orders);
+        let matrix = MATRICES[axes - 2][order - 1].get_or_init(|| {
+            let identity: Vec<f64> =
+                (0..size * size).map(|i| f64::from(i % (size + 1) == 0)).collect();
+            Self { orders, components: size, rational: false, ..self.clone() }
+                .extended_by_differences(&identity)
+        });
+        let mut net = vec![0.0; Figure::Box.size(self.orders) * channels];
+        for (layer, out) in block
+            .chunks_exact(size * channels)
+            .zip(net.chunks_exact_mut(matrix.len() / size * channels))
+        {
+            match channels {
+                1 => combine(matrix, 1, layer, out),
+                3 => combine(matrix, 3, layer, out),
+                _ => combine(matrix, channels, layer, out),
+            }
+        }
+        net.into()
+    }
+
+    fn extended_by_differences(&self, block: &[f64]) -> Vec<f64> {
+        let (axes, degree, channels) =
+            (self.figure.slanted_axes(), self.orders[0] - 1, self.channels());
         // On either figure, forward differences are the factors of the powers, up to binomials.
         let mut net = self.in_box(block);
         self.for_each_row(&mut net, |row, stride| {
@@ -35,7 +63,7 @@ impl Blocks {
                 (level * stride..row.len()).for_each(|i| row[i] += row[i - stride]);
             }
         });
-        net.into()
+        net
     }
 
     /// The function on the cube that [`Figure::collapse`] takes to the figure. It has the same values
@@ -89,6 +117,25 @@ impl Blocks {
         for order in &self.orders[..self.figure.slanted_axes()] {
             net.chunks_exact_mut(stride * order).for_each(|row| change(row, stride));
             stride *= order;
+        }
+    }
+}
+
+/// `matrix`, whose rows add up to one, times `points`. Inlined so that a constant `channels` unrolls.
+#[inline(always)]
+fn combine(matrix: &[f64], channels: usize, points: &[f64], out: &mut [f64]) {
+    let (first, others) = points.split_at(channels);
+    for (row, out) in
+        matrix.chunks_exact(points.len() / channels).zip(out.chunks_exact_mut(channels))
+    {
+        // Differences keep a constant exact, and the digits of a small cell far from the origin.
+        for (factor, point) in row[1..].iter().zip(others.chunks_exact(channels)) {
+            for channel in 0..channels {
+                out[channel] += factor * (point[channel] - first[channel]);
+            }
+        }
+        for channel in 0..channels {
+            out[channel] += first[channel];
         }
     }
 }

@@ -7,8 +7,8 @@ use crate::render::Look;
 use crate::terminal::write_result;
 use crate::tracing::Tracing;
 use lrvis::{
-    Device, Field, LookupKind, Points, ProbeOptions, RenderOptions, Result, Sampling, Scene,
-    TraceOptions, View,
+    Device, Field, Figure, LookupKind, Points, ProbeOptions, RenderOptions, Result, Sampling,
+    Scene, TraceOptions, View,
 };
 use serde_json::{Map, Value, json};
 use std::io::Write;
@@ -25,6 +25,8 @@ enum Work {
     Paper,
     /// Values at a million random points.
     Points,
+    /// The same at their positions in space.
+    Positions,
     /// Streamlines, if the field is a velocity.
     Lines,
 }
@@ -61,6 +63,7 @@ struct Jobs {
     view: View,
     look: RenderOptions,
     points: (Vec<[f64; 3]>, Vec<u32>),
+    positions: Vec<[f64; 3]>,
     lines: Option<(Vec<[f64; 3]>, TraceOptions)>,
 }
 
@@ -83,7 +86,14 @@ fn random_points(field: &Field) -> (Vec<[f64; 3]>, Vec<u32>) {
     let point = |i: usize| {
         let patch = &patches[i % patches.len()];
         let (low, high) = (patch.domain.low, patch.domain.high);
-        ([0, 1, 2].map(|a| low[a] + random.f64() * (high[a] - low[a])), patch.number)
+        loop {
+            let [u, v, w] = [0, 1, 2].map(|a| low[a] + random.f64() * (high[a] - low[a]));
+            let is_beyond = patch.figure == Figure::Wedge && u + v > 1.0
+                || patch.figure == Figure::Tetrahedron && u + v + w > 1.0;
+            if !is_beyond {
+                return ([u, v, w], patch.number);
+            }
+        }
     };
     (0..POINTS).map(point).unzip()
 }
@@ -115,12 +125,18 @@ impl Arguments {
         let lines = is_velocity
             .then(|| self.tracing.seeds_and_options(&field, look.trim.clone()))
             .transpose()?;
-        let points = if self.work.contains(&Work::Points) {
+        let points = if self.work.iter().any(|work| matches!(work, Work::Points | Work::Positions))
+        {
             random_points(&field)
         } else {
             Default::default()
         };
-        let jobs = Jobs { device, view, look, points, lines };
+        let mut positions = Vec::new();
+        if self.work.contains(&Work::Positions) {
+            positions = field.positions(&points.0, &points.1);
+            fastrand::Rng::with_seed(2).shuffle(&mut positions);
+        }
+        let jobs = Jobs { device, view, look, points, positions, lines };
         let mut kinds = vec![self.input.chosen_lookup()];
         if !self.one_lookup {
             kinds = self.input.lookups().into();
@@ -147,7 +163,7 @@ impl Arguments {
     fn row(&self, field: &Field, kind: LookupKind, jobs: &Jobs) -> Result<Value> {
         let (mut row, field) = describe_lookup(field, kind)?;
         let Some(field) = field else { return Ok(row) };
-        let Jobs { device, view, look, points, lines } = jobs;
+        let Jobs { device, view, look, points, positions, lines } = jobs;
         let mut paper = look.clone();
         (paper.sampling, paper.skipping) = (Sampling::ElementSize, false);
         let once = |work: Work| match work {
@@ -160,6 +176,9 @@ impl Arguments {
                     ProbeOptions::default(),
                 )
                 .map(drop),
+            Work::Positions => device
+                .probe(&field, Points::Positions(positions), ProbeOptions::default())
+                .map(drop),
             Work::Lines => lines
                 .iter()
                 .try_for_each(|(seeds, options)| device.trace(&field, seeds, options).map(drop)),
@@ -168,6 +187,7 @@ impl Arguments {
             (Work::Frame, "frame"),
             (Work::Paper, "paper"),
             (Work::Points, "points"),
+            (Work::Positions, "positions"),
             (Work::Lines, "lines"),
         ] {
             if self.work.contains(&work) && (work != Work::Lines || lines.is_some()) {
@@ -203,16 +223,16 @@ fn write_text(out: &mut dyn Write, report: &Value) -> Result<()> {
     for (stage, time) in report["seconds"].as_object().into_iter().flatten() {
         writeln!(out, "{:<14}{:>9}", stage.replace('_', " "), milliseconds(time))?;
     }
-    let columns = ["frame", "paper", "points", "lines"];
+    let columns = ["frame", "paper", "points", "positions", "lines"];
     writeln!(
         out,
         "\n{:<12}{LOOKUP_HEAD}{}",
         "look-up",
-        columns.map(|name| format!("{name:>9}")).concat()
+        columns.map(|name| format!("{name:>10}")).concat()
     )?;
     for (name, row) in report["lookups"].as_object().into_iter().flatten() {
         let times =
-            columns.map(|work| format!("{:>9}", milliseconds(&row["seconds"][work]))).concat();
+            columns.map(|work| format!("{:>10}", milliseconds(&row["seconds"][work]))).concat();
         writeln!(
             out,
             "{name:<12}{}{}",

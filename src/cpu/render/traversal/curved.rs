@@ -25,6 +25,8 @@ pub(super) struct Cursor<V: Lanes> {
     inside: V::Mask,
     /// Those that have just come from another element, and have no gradients yet.
     fresh: V::Mask,
+    /// Those that have hopped on from their element.
+    hopped: V::Mask,
     pub t: V,
     element: V,
     corners: Corners<V>,
@@ -46,6 +48,7 @@ impl<V: Lanes> Cursor<V> {
         Self {
             inside: simd.no_lanes(),
             fresh: simd.no_lanes(),
+            hopped: simd.no_lanes(),
             t: simd.splat(-FAR),
             element: zero,
             corners: Corners { low: none, high: simd.splat3([1.0; 3]) },
@@ -57,11 +60,11 @@ impl<V: Lanes> Cursor<V> {
         }
     }
 
-    /// Makes `lanes` look for an entry from `t` on.
+    /// Makes `lanes`, which have hopped, look for an entry from `t` on.
     #[inline(always)]
     pub fn lose(&mut self, lanes: V::Mask, t: V) {
         self.t.set(lanes, t);
-        self.inside = self.inside & !lanes;
+        (self.inside, self.hopped) = (self.inside & !lanes, self.hopped | lanes);
     }
 
     /// A point of the element that is near `fraction`.
@@ -214,7 +217,8 @@ impl<'a, V: Lanes> Tracker<'a, V> {
             )
         };
         let from = ray.t.max(cursor.t);
-        let leaving = (lanes & from.eq(cursor.t), chord.patch, cursor.fraction);
+        let leaving = (lanes & !cursor.hopped & from.eq(cursor.t), chord.patch, cursor.fraction);
+        cursor.hopped = cursor.hopped & !lanes;
         let entry = find(&Query { lanes, from, until: ray.far, below: simd.splat(FAR), leaving });
         let singular = entry.lanes & entry.rank.ge(SINGULAR_RANK as f32);
         let (regular, outranked) =

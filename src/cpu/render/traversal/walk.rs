@@ -208,7 +208,7 @@ impl<'a, V: Lanes> RayWalk<'a, V> {
                     middle_t: ray.t + half_t,
                     half_t,
                     range: visit.range,
- mismatch: 0.0,
+                    mismatch: 0.0,
                     scale,
                     gradients: &chord.gradients,
                     block: &self.block,

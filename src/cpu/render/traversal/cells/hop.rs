@@ -5,10 +5,10 @@
 //! and is left to its chords, so no neighbour can mislead it.
 
 use super::super::Ray;
-use super::super::finder::{Wanted, first_alike};
+use super::super::finder::Wanted;
 use super::{ADAPTIVE, CLEAR, Cell, Hops, OPEN, depth_at_centre, faces, inward};
 use crate::Figure;
-use crate::base::lanes::{Lanes, Mask, Vec3};
+use crate::base::lanes::{Lanes, Mask, Vec3, Words};
 use crate::base::memory::prefetch;
 use crate::cpu::render::Tables;
 use crate::cpu::render::shading::{Block, FAR, Gradients, Passage, Segment, Shader, dither};
@@ -62,8 +62,9 @@ impl<'a, V: Lanes> Hopper<'a, V> {
             }
             // The others wait for the last, which may come into their cells.
             let least = V::splat(t.simd(), lanes.select(t, FAR).reduce_min());
-            let number = first_alike(lanes & t.le(least), numbers).0;
-            let (cell, mut inside) = (&cells[number], lanes & numbers.eq(number as f32));
+            let words = V::Words::truncate(numbers);
+            let number = words.word((lanes & t.le(least)).first()) as usize;
+            let (cell, mut inside) = (&cells[number], lanes & words.equals(number as u32));
             records.prefetch(number);
             if !(cell.errors[0] <= self.tolerances[0] && cell.errors[1] <= self.tolerances[1]) {
                 lanes = lanes & !inside;
@@ -88,14 +89,19 @@ impl<'a, V: Lanes> Hopper<'a, V> {
             t.set(inside, next);
             numbers.set(inside, exit.neighbour);
             stalls.set(inside, start.lt(next).select(0.0, stalls + 1.0));
-            prefetch(cells, exit.neighbour.lane(inside.first()).into().max(0.0) as usize, 0);
+            prefetch(
+                cells,
+                V::Words::truncate(exit.neighbour.max(0.0)).word(inside.first()) as usize,
+                1,
+            );
 
             // Asked only now, so that the processor can start the next turn while it still shades this one.
             lanes = lanes & shader.is_translucent(&ray.pixel);
             let stop = (next - exit.overshoot).min(end);
             let drawn = inside & lanes & start.lt(next) & ray.t.lt(stop);
             let (from, duration) = (ray.t - start, drawn.select(stop - ray.t, 0.0));
-            ray.t.set(drawn, stop);
+            // Not `set`, which would become a masked store, and those are very slow on AMD's processors.
+            ray.t = ray.t.max(drawn.select(stop, -FAR));
             let steps = self.hops.steps.as_ref().map_or(ADAPTIVE, |(_, steps)| steps[number]);
             if steps == CLEAR && self.plan.isosurfaces.is_empty() {
                 continue;
@@ -210,7 +216,7 @@ fn shade_by_profile<V: Lanes>(
         middle_t: start + since,
         half_t,
         range: [record.header.least, record.header.greatest],
-mismatch: 2.0 * cell.errors[1] * (record.header.greatest - record.header.least),
+        mismatch: 2.0 * cell.errors[1] * (record.header.greatest - record.header.least),
         scale: simd.splat3([1.0; 3]),
         gradients: &Gradients { at_start, start, rates: Some(rates) },
         block,

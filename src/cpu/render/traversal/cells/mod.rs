@@ -10,7 +10,6 @@ pub(super) use hop::Hopper;
 use crate::base::lanes::{Lanes, Mask, Packet, Simd};
 use crate::cpu::render::shading::sample_counts;
 use crate::lookup::order::CLUSTER;
-use crate::model::Layer;
 use crate::plan::{CellBounds, Leaves, Packed, Plan, Table};
 use crate::{Figure, Result, Sampling};
 use quadratic::Quadratic;
@@ -90,10 +89,8 @@ impl Cells {
     pub fn of(plan: &Plan) -> Result<Option<Arc<Self>>> {
         let (shape, has_segments) =
             (&plan.field.shape, plan.volume || !plan.isosurfaces.is_empty());
-        let is_grid =
-            |layer: &Layer| layer.patches.len() > 1 && layer.element_count == layer.patches.len();
         let is_possible =
-            is_grid(&shape.map) && is_grid(&plan.layer) && plan.sampling == Sampling::Auto;
+            shape.map.is_grid() && plan.layer.is_grid() && plan.sampling == Sampling::Auto;
         if !(has_segments && is_possible) || shape.parts()?.overlap {
             return Ok(None);
         }

@@ -6,11 +6,14 @@
           <Group name="sources"/>
           <Group name="filters"/>
         </ProxyGroupDomain>
-        <DataTypeDomain name="input_type" composite_data_supported="0">
-          <DataType value="vtkUnstructuredGrid"/>
+        <DataTypeDomain name="input_type">
+          <DataType value="vtkUnstructuredGridBase"/>
+          <DataType value="vtkCompositeDataSet">
+            <DataType value="vtkUnstructuredGrid"/>
+          </DataType>
         </DataTypeDomain>
         <InputArrayDomain name="input_array" attribute_type="any" number_of_components="3"/>
-        <Documentation>The output of the LR Spline Reader.</Documentation>
+        <Documentation>A spline from the LR Spline Reader, or any unstructured grids.</Documentation>
       </InputProperty>
 
       <StringVectorProperty name="Vectors" command="SetInputArrayToProcess" number_of_elements="5"
@@ -129,6 +132,17 @@
         <Documentation>The side of the surface on which lines run.</Documentation>
       </IntVectorProperty>
 
+      <IntVectorProperty name="Nodes" command="SetNodes" number_of_elements="1" default_values="0">
+        <EnumerationDomain name="enum">
+          <Entry value="0" text="Even"/>
+          <Entry value="1" text="Gauss-Lobatto"/>
+        </EnumerationDomain>
+        <Documentation>
+          Where the nodes of Lagrange cells lie: evenly spaced, as VTK defines them, or at the
+          Gauss-Lobatto points, as FEniCSx writes them by default. They differ from degree 3.
+        </Documentation>
+      </IntVectorProperty>
+
       <IntVectorProperty name="Device" command="SetDevice" number_of_elements="1" default_values="0"
                          panel_visibility="advanced">
         <EnumerationDomain name="enum">
@@ -177,8 +191,8 @@
   <ProxyGroup name="filters">
     <SourceProxy name="LRStreamTracer" label="LR Stream Tracer" class="vtkLRStreamTracer"
                  base_proxygroup="internal_filters" base_proxyname="LRStreamTracerBase">
-      <Documentation short_help="Trace streamlines through a spline's vector field.">
-        Traces streamlines through the spline itself, from seeds on a line or in a ball.
+      <Documentation short_help="Trace streamlines through a spline or high-order cells.">
+        Traces streamlines through the spline or the cells as they are, from seeds on a line or in a ball.
       </Documentation>
       <InputProperty name="Source" label="Seed Type" command="SetInputConnection" port_index="1"
                      panel_visibility="default">
@@ -203,7 +217,7 @@
                  class="vtkLRStreamTracer" base_proxygroup="internal_filters"
                  base_proxyname="LRStreamTracerBase">
       <Documentation short_help="Trace streamlines from the points of a data set.">
-        Traces streamlines through the spline itself, from the points of any data set.
+        Traces streamlines through the spline or the cells as they are, from the points of any data set.
       </Documentation>
       <InputProperty name="Source" label="Seed Source" command="SetInputConnection" port_index="1">
         <ProxyGroupDomain name="groups">
@@ -222,19 +236,22 @@
     </SourceProxy>
 
     <SourceProxy name="LRProbe" label="LR Probe" class="vtkLRProbe">
-      <Documentation short_help="Put a spline's exact values on the points of a data set.">
-        Evaluates the spline's fields and their gradients at the points of any data set. A plane gives
-        an exact slice, and a line an exact plot. Outside the domain the values are NaN.
+      <Documentation short_help="Put exact values on the points of a data set.">
+        Evaluates the fields of a spline or of cells, and their gradients, at the points of any data
+        set. A plane gives an exact slice, and a line an exact plot. Outside the values are NaN.
       </Documentation>
       <InputProperty name="Input" command="SetInputConnection" port_index="1">
         <ProxyGroupDomain name="groups">
           <Group name="sources"/>
           <Group name="filters"/>
         </ProxyGroupDomain>
-        <DataTypeDomain name="input_type" composite_data_supported="0">
-          <DataType value="vtkUnstructuredGrid"/>
+        <DataTypeDomain name="input_type">
+          <DataType value="vtkUnstructuredGridBase"/>
+          <DataType value="vtkCompositeDataSet">
+            <DataType value="vtkUnstructuredGrid"/>
+          </DataType>
         </DataTypeDomain>
-        <Documentation>The output of the LR Spline Reader.</Documentation>
+        <Documentation>A spline from the LR Spline Reader, or any unstructured grids.</Documentation>
       </InputProperty>
       <InputProperty name="DestinationMesh" command="SetInputConnection" port_index="0">
         <ProxyGroupDomain name="groups">
@@ -251,6 +268,16 @@
         <BooleanDomain name="bool"/>
         <Documentation>Add an array NAMEGradient per field: each component by x, y and z.</Documentation>
       </IntVectorProperty>
+      <IntVectorProperty name="Nodes" command="SetNodes" number_of_elements="1" default_values="0">
+        <EnumerationDomain name="enum">
+          <Entry value="0" text="Even"/>
+          <Entry value="1" text="Gauss-Lobatto"/>
+        </EnumerationDomain>
+        <Documentation>
+          Where the nodes of Lagrange cells lie: evenly spaced, as VTK defines them, or at the
+          Gauss-Lobatto points, as FEniCSx writes them by default. They differ from degree 3.
+        </Documentation>
+      </IntVectorProperty>
       <IntVectorProperty name="Device" command="SetDevice" number_of_elements="1" default_values="1"
                          panel_visibility="advanced">
         <EnumerationDomain name="enum">
@@ -266,18 +293,21 @@
     </SourceProxy>
 
     <SourceProxy name="LRResampleToImage" label="LR Resample To Image" class="vtkLRResampleToImage">
-      <Documentation short_help="Sample a spline on a regular grid.">
-        Evaluates the spline's fields on a regular grid. Outside the domain the values are NaN.
+      <Documentation short_help="Sample a spline or high-order cells on a regular grid.">
+        Evaluates the fields of a spline or of cells on a regular grid. Outside the values are NaN.
       </Documentation>
       <InputProperty name="Input" command="SetInputConnection">
         <ProxyGroupDomain name="groups">
           <Group name="sources"/>
           <Group name="filters"/>
         </ProxyGroupDomain>
-        <DataTypeDomain name="input_type" composite_data_supported="0">
-          <DataType value="vtkUnstructuredGrid"/>
+        <DataTypeDomain name="input_type">
+          <DataType value="vtkUnstructuredGridBase"/>
+          <DataType value="vtkCompositeDataSet">
+            <DataType value="vtkUnstructuredGrid"/>
+          </DataType>
         </DataTypeDomain>
-        <Documentation>The output of the LR Spline Reader.</Documentation>
+        <Documentation>A spline from the LR Spline Reader, or any unstructured grids.</Documentation>
       </InputProperty>
       <IntVectorProperty name="SamplingDimensions" command="SetSamplingDimensions"
                          number_of_elements="3" default_values="100 100 100">
@@ -287,7 +317,7 @@
       <IntVectorProperty name="UseInputBounds" command="SetUseInputBounds" number_of_elements="1"
                          default_values="1">
         <BooleanDomain name="bool"/>
-        <Documentation>Sample the box round the spline instead of the Sampling Bounds.</Documentation>
+        <Documentation>Sample the box round the input instead of the Sampling Bounds.</Documentation>
       </IntVectorProperty>
       <DoubleVectorProperty name="SamplingBounds" command="SetSamplingBounds" number_of_elements="6"
                             default_values="0 1 0 1 0 1">
@@ -302,6 +332,16 @@
                                    property="UseInputBounds" value="0"/>
         </Hints>
       </DoubleVectorProperty>
+      <IntVectorProperty name="Nodes" command="SetNodes" number_of_elements="1" default_values="0">
+        <EnumerationDomain name="enum">
+          <Entry value="0" text="Even"/>
+          <Entry value="1" text="Gauss-Lobatto"/>
+        </EnumerationDomain>
+        <Documentation>
+          Where the nodes of Lagrange cells lie: evenly spaced, as VTK defines them, or at the
+          Gauss-Lobatto points, as FEniCSx writes them by default. They differ from degree 3.
+        </Documentation>
+      </IntVectorProperty>
       <IntVectorProperty name="Device" command="SetDevice" number_of_elements="1" default_values="1"
                          panel_visibility="advanced">
         <EnumerationDomain name="enum">

@@ -99,6 +99,18 @@
         </Documentation>
       </IntVectorProperty>
 
+      <IntVectorProperty name="Nodes" command="SetNodes" number_of_elements="1" default_values="0"
+                         label="Lagrange Nodes">
+        <EnumerationDomain name="enum">
+          <Entry value="0" text="Even"/>
+          <Entry value="1" text="Gauss-Lobatto"/>
+        </EnumerationDomain>
+        <Documentation>
+          Where the nodes of Lagrange cells lie: evenly spaced, as VTK defines them, or at the
+          Gauss-Lobatto points, as FEniCSx writes them by default. They differ from degree 3.
+        </Documentation>
+      </IntVectorProperty>
+
       <IntVectorProperty name="Interior" command="SetInterior" number_of_elements="1"
                          default_values="-1">
         <EnumerationDomain name="enum">
@@ -361,6 +373,7 @@
             <Property name="Tensor" exposed_name="LRTensor" panel_visibility="default"/>
             <Property name="Lighting" exposed_name="LRLighting" panel_visibility="default"/>
             <Property name="Quality" exposed_name="LRQuality" panel_visibility="default"/>
+            <Property name="Nodes" exposed_name="LRNodes" panel_visibility="default"/>
             <Property name="Sampling" exposed_name="LRSampling" panel_visibility="advanced"/>
             <Property name="Step" exposed_name="LRStep" panel_visibility="advanced"/>
             <Property name="Supersampling" exposed_name="LRSupersampling"

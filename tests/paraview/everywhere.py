@@ -3,13 +3,16 @@
 Usage: pvbatch everywhere.py OUT.npz, or pvpython everywhere.py OUT.npz PORT with a server there.
 """
 
+import itertools
 import sys
+import tempfile
 from pathlib import Path
 
 import numpy as np
 from paraview import simple as pv
 
 sys.path.insert(0, str(Path(__file__).resolve().parent))
+import meshes  # noqa: E402
 import scenes  # noqa: E402
 from scenes import RESULTS, Case, fetch, picture  # noqa: E402
 
@@ -85,11 +88,54 @@ def flow_results(view):
     tubes = pv.Show(tracer, view, Representation="LR Tubes", LRTubeRadius=0.05)
     pv.ColorBy(tubes, ("POINTS", "Flow-2/T"))
     yield "tubes", picture(view)
+    pv.Hide(tracer, view)
+
+
+def cell_results(view, folder):
+    """Of two blocks whose cells alternate, so that a third rank gets none."""
+    for shape, cells in (("HEXAHEDRON", 16), ("TETRAHEDRON", 192)):
+        blocks = pv.OpenDataFile(meshes.write_scattered(shape, folder))
+        display = meshes.show(blocks, view)
+        yield f"{shape} volume", picture(view)
+        meshes.show(blocks, view, ("CELLS", "number"), cells / 6)
+        display.LRBoundary = 1
+        yield f"{shape} boundary", picture(view)
+        pv.Hide(blocks, view)
+
+    tracer = pv.LRStreamTracer(Input=blocks, SeedType="Line", IntegrationDirection="FORWARD")
+    pv.SetProperties(tracer.SeedType, Point1=[0.2, 0.2, 0.1], Point2=[0.2, 0.9, 0.9], Resolution=2)
+    yield "cell line ends", np.array([line[-1] for line in scenes.polylines(fetch(tracer))])
+    image = pv.LRResampleToImage(Input=blocks, SamplingDimensions=[9, 7, 4])
+    image.UpdatePipeline()
+    yield "cell image", image.PointData["T"].GetRange()
+    # The ranks have different numbers of blocks to put values on.
+    probe = pv.LRProbe(Input=blocks, DestinationMesh=blocks)
+    probe.UpdatePipeline()
+    yield "cell probe", [probe.PointData["TGradient"].GetRange(axis) for axis in range(3)]
+
+    meshes.show(blocks, view, ("POINTS", "end")).LRBoundary = 0
+    yield "an array that most shares lack", picture(view)
+    pv.Hide(blocks, view)
+
+    # Only the first rank has degrees and weights.
+    pipe = pv.OpenDataFile(str(scenes.ROOT / "tests/data/cells/rational_cylinder_hex.vtu"))
+    meshes.show(pipe, view, ("POINTS", "u"), 0.3)
+    yield "rational", picture(view)
+    pv.Hide(pipe, view)
+
+
+def saved_spline(view):
+    """One rank reads the grid, and all need its spline."""
+    grid = pv.OpenDataFile(str(scenes.ROOT / "tests/paraview/fixtures/version1.vtu"))
+    meshes.show(grid, view, ("POINTS", "ramp"), 0.5)
+    yield "saved spline", picture(view)
 
 
 def results():
     view = scenes.new_view()
-    return dict([*volume_pictures(view), *flow_results(view)])
+    with tempfile.TemporaryDirectory() as folder:
+        parts = volume_pictures(view), flow_results(view), cell_results(view, Path(folder))
+        return dict(itertools.chain(*parts, saved_spline(view)))
 
 
 def cells_per_rank():

@@ -214,32 +214,47 @@ class Animation(PluginTest):
 
 
 class Downstream(PlainCase):
-    def test_a_changed_grid_is_refused_with_advice(self):
-        pv.Hide(self.reader, self.view)
-        clip = pv.Clip(Input=self.reader, Crinkleclip=1)
-        moved = pv.Transform(Input=self.reader)
-        moved.Transform.Translate = [0.01, 0, 0]
-        doubled = pv.Calculator(Input=self.reader, Function="2*field", ResultArrayName="field")
-        for source in (clip, moved, doubled):
-            with self.subTest(source.GetXMLName()):
-                pv.Show(source, self.view, Representation="LR Volume")
-                self.assertEqual(picture(self.view).max(), 0)
-                self.assertIn("Clip Planes", self.messages())
-                pv.Hide(source, self.view)
-                self.assertEqual(fetch(pv.LRResampleToImage(Input=source)).GetNumberOfPoints(), 0)
-                self.assertIn("no longer describes", self.messages())
+    def sampled(self, source, name="field"):
+        image = fetch(pv.LRResampleToImage(Input=source, SamplingDimensions=[4, 4, 4]))
+        return scenes.point_array(image, name)
 
-    def test_added_arrays_leave_the_spline_valid_but_are_not_drawn(self):
+    def test_a_changed_grid_is_taken_by_its_cells_with_a_warning(self):
         pv.Hide(self.reader, self.view)
-        calculator = pv.Calculator(Input=self.reader, Function="2*field")
-        display = pv.Show(calculator, self.view)
-        display.Representation = "LR Volume"
-        solid = picture(self.view)
-        self.assertEqual(np.ptp(solid, axis=2).max(), 0)
-        self.assertGreater(solid.max(), 100)
-        self.assertEqual(self.messages().count("'Result' is not a field"), 1)
+        self.reader.CellType = "Bezier"
+        moved = pv.Transform(Input=self.reader)
+        moved.Transform.Translate = [0.25, 0, 0]
+        self.case.show(self.view, moved).Position = [-0.25, 0, 0]
+        self.assert_plain()
+        self.assertEqual(self.messages().count("cells are used instead"), 1)
+        self.reader.CellType = "Linear"
+        self.assert_differs(picture(self.view), self.case.expected())
+
+        self.reader.CellType = "Bezier"
+        doubled = pv.Calculator(Input=self.reader, Function="2*field", ResultArrayName="field")
+        np.testing.assert_allclose(self.sampled(doubled), 2 * self.sampled(self.reader), atol=1e-11)
+        self.assertEqual(self.messages().count("cells are used instead"), 1)
+
+    def test_added_arrays_come_from_the_cells_and_the_others_from_the_spline(self):
+        pv.Hide(self.reader, self.view)
+        self.reader.CellType = "Linear"
+        calculator = pv.Calculator(Input=self.reader, Function="field")
+        display = self.case.show(self.view, calculator)
+        self.assert_differs(picture(self.view), self.case.expected())
+        self.assertEqual(self.messages().count("'Result' is not a field of the spline"), 1)
         pv.ColorBy(display, ("POINTS", "field"))
         self.case.show(self.view, calculator)
+        self.assert_plain()
+        self.assertEqual(self.messages(), "")
+
+        exact = self.sampled(self.reader)
+        np.testing.assert_array_equal(self.sampled(calculator), exact)
+        self.assertGreater(np.abs(self.sampled(calculator, "Result") - exact).max(), 1e-3)
+        self.assertIn("'Result' is not a field of the spline", self.messages())
+
+    def test_a_group_of_one_grid_keeps_its_spline(self):
+        pv.Hide(self.reader, self.view)
+        self.reader.CellType = "Linear"
+        self.case.show(self.view, pv.GroupDatasets(Input=[self.reader]))
         self.assert_plain()
 
     def test_new_filters_start_as_surfaces_where_displays_are_inherited(self):

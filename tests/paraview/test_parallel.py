@@ -63,6 +63,8 @@ class Parallel(PluginTest):
                     self.assert_matches(value, self.serial[name], ranks)
                 elif name in ("image", "volume of the cells"):
                     np.testing.assert_allclose(value, self.serial[name], atol=1e-12)
+                elif name.startswith("cell "):
+                    np.testing.assert_allclose(value, self.serial[name], atol=1e-9)
                 else:
                     np.testing.assert_array_equal(value, self.serial[name])
 

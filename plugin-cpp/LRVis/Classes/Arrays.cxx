@@ -42,8 +42,8 @@ void AddField(vtkDataSetAttributes* attributes, vtkDataArray* values) {
   }
 }
 
-void AddValidMask(vtkDataSetAttributes* attributes, const std::vector<vtkDoubleArray*>& fields) {
-  const vtkIdType count = fields.empty() ? 0 : fields[0]->GetNumberOfTuples();
+void AddValidMask(vtkDataSetAttributes* attributes, vtkIdType count,
+                  const std::vector<vtkSmartPointer<vtkDoubleArray>>& fields) {
   auto mask = NewArray<vtkCharArray>("vtkValidPointMask", count);
   char* valid = mask->GetPointer(0);
   std::fill_n(valid, count, 0);

@@ -47,7 +47,8 @@ vtkBoundingBox Box(const double* corners);
 void AddField(vtkDataSetAttributes* attributes, vtkDataArray* values);
 
 // Adds the mask by which VTK's probes tell the points inside: those where a field is not NaN.
-void AddValidMask(vtkDataSetAttributes* attributes, const std::vector<vtkDoubleArray*>& fields);
+void AddValidMask(vtkDataSetAttributes* attributes, vtkIdType count,
+                  const std::vector<vtkSmartPointer<vtkDoubleArray>>& fields);
 
 // The name of the array that `SetInputArrayToProcess` chose; empty for none.
 std::string ChosenArray(vtkAlgorithm* algorithm);

@@ -12,8 +12,11 @@ vtk_module_add_module(LRVis::Classes
   SOURCES
     Arrays.cxx
     Camera.cxx
+    FlatCells.cxx
     Library.cxx
+    Mesh.cxx
     OpenGL.cxx
+    Source.cxx
     Spline.cxx
     Transfer.cxx
     Trim.cxx

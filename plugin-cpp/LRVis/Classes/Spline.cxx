@@ -9,6 +9,7 @@
 #include <string_view>
 
 #include "Arrays.h"
+#include "Hash.h"
 
 namespace lr {
 namespace {
@@ -33,20 +34,6 @@ struct Parcel {
   std::vector<Member> Members;
   std::string_view Pack;
 };
-
-uint64_t Mix(uint64_t hash, uint64_t word) {
-  hash = (hash ^ word) * 0x9e3779b97f4a7c15;
-  return hash ^ (hash >> 32);
-}
-
-uint64_t MixBytes(uint64_t hash, const void* bytes, size_t length) {
-  for (size_t at = 0; at < length; at += 8) {
-    uint64_t word = 0;
-    std::memcpy(&word, static_cast<const char*>(bytes) + at, std::min<size_t>(8, length - at));
-    hash = Mix(hash, word);
-  }
-  return Mix(hash, length);
-}
 
 uint64_t MixArray(uint64_t hash, vtkDataArray* array) {
   auto* doubles = vtkDoubleArray::SafeDownCast(array);
@@ -107,18 +94,32 @@ Parcel Unwrap(vtkUnsignedCharArray* array) {
   return parcel;
 }
 
-vtkUnsignedCharArray* CurrentSplineArray(vtkDataObject* data) {
-  auto* grid = vtkDataSet::SafeDownCast(data);
-  vtkUnsignedCharArray* array = SplineArray(grid);
-  if (!array) {
-    throw Refusal("This data holds no spline. Use the output of the LR Spline Reader.");
+// What the blocks of one rank hold.
+enum Holding { kNothing, kOnlyCells, kShare, kWhole };
+
+Holding HoldingOf(const std::vector<vtkDataSet*>& grids) {
+  if (grids.size() != 1) {
+    return grids.empty() ? kNothing : kOnlyCells;
   }
-  const Parcel parcel = Unwrap(array);
-  if (Fingerprint(grid, parcel.Members) != parcel.Head.Fingerprint) {
-    throw Refusal(
-        "A filter has changed the grid, so the spline no longer describes it. Show this data as "
-        "Surface; or use the reader's own output, and cut or move it with the Clip Planes, Slices, "
-        "Trim and Transforming properties of LR Volume.");
+  if (vtkUnsignedCharArray* array = SplineArray(grids[0])) {
+    const Parcel parcel = Unwrap(array);
+    if (Fingerprint(grids[0], parcel.Members) == parcel.Head.Fingerprint) {
+      return parcel.Head.PieceCount > 1 ? kShare : kWhole;
+    }
+  }
+  return grids[0]->GetNumberOfCells() > 0 ? kOnlyCells : kNothing;
+}
+
+// Gives each rank its share of a spline that one has alone, as after reading a saved grid.
+vtkSmartPointer<vtkUnsignedCharArray> Distributed(vtkUnsignedCharArray* own) {
+  const auto array =
+      Gathered(own ? vtk::MakeSmartPointer(own) : NewArray<vtkUnsignedCharArray>(kSplineArray, 0));
+  if (const Piece rank = OwnRank(); rank.Count > 1) {
+    Header head = Unwrap(array).Head;
+    head.PieceIndex = rank.Index;
+    head.PieceCount = rank.Count;
+    head.Identity = Mix(Mix(head.Identity, rank.Index), rank.Count);
+    std::memcpy(array->GetPointer(0), &head, sizeof head);
   }
   return array;
 }
@@ -134,10 +135,6 @@ std::multimap<uint64_t, std::weak_ptr<Spline>>& LiveSplines() {
 
 }  // namespace
 
-Model PieceOf(const Model& model, Piece piece) {
-  return piece.Count == 1 ? model : model.piece(piece.Index, piece.Count);
-}
-
 Spline::Spline(Model whole, Model share, Piece piece, int64_t step, std::vector<Member> members)
     : WholeModel(std::move(whole)),
       ShareModel(std::move(share)),
@@ -145,13 +142,26 @@ Spline::Spline(Model whole, Model share, Piece piece, int64_t step, std::vector<
       Step(step),
       Members(std::move(members)) {}
 
-std::shared_ptr<Spline> Spline::Of(vtkDataObject* grid) {
-  CurrentSplineArray(grid);
-  return CarriedBy(grid);
-}
+bool Spline::IsOn(vtkDataObject* grid) { return SplineArray(grid) != nullptr; }
 
-void Spline::Pass(vtkDataObject* grid, vtkDataObject* carrier) {
-  carrier->GetFieldData()->AddArray(CurrentSplineArray(grid));
+std::vector<Member> Spline::Pass(std::vector<vtkDataSet*> grids, vtkDataObject* carrier) {
+  const auto isVoid = [](vtkDataSet* grid) { return !IsOn(grid) && grid->GetNumberOfCells() == 0; };
+  grids.erase(std::remove_if(grids.begin(), grids.end(), isVoid), grids.end());
+
+  // No rank may throw alone, since the others would wait for it.
+  Holding own = kNothing;
+  const std::string failure = Attempt([&] { own = HoldingOf(grids); });
+  if (OnAnyRank(!failure.empty())) {
+    throw Refusal(failure.empty() ? "Another rank cannot read its spline." : failure);
+  }
+  const std::vector<int64_t> all = OfEachRank(own);
+  const auto ranksWith = [&](Holding what) { return std::count(all.begin(), all.end(), what); };
+  if (ranksWith(kShare) == OwnRank().Count) {
+    carrier->GetFieldData()->AddArray(SplineArray(grids[0]));
+  } else if (ranksWith(kWhole) == 1 && ranksWith(kNothing) == OwnRank().Count - 1) {
+    carrier->GetFieldData()->AddArray(Distributed(own == kWhole ? SplineArray(grids[0]) : nullptr));
+  }
+  return IsOn(carrier) ? Unwrap(SplineArray(carrier)).Members : std::vector<Member>();
 }
 
 std::shared_ptr<Spline> Spline::CarriedBy(vtkDataObject* carrier) {

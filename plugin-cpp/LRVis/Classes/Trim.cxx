@@ -4,7 +4,6 @@
 #include <vtkCompositeDataSet.h>
 #include <vtkDataSetSurfaceFilter.h>
 #include <vtkIdList.h>
-#include <vtkMultiProcessController.h>
 #include <vtkPolyData.h>
 #include <vtkTriangleFilter.h>
 
@@ -12,6 +11,7 @@
 
 #include "Arrays.h"
 #include "Library.h"
+#include "Ranks.h"
 
 namespace lr {
 namespace {
@@ -59,14 +59,7 @@ vtkSmartPointer<vtkDoubleArray> GatherTriangles(vtkDataObject* surface) {
   for (vtkDataSet* data : vtkCompositeDataSet::GetDataSets(surface)) {
     AppendTriangles(data, corners);
   }
-  auto own = CopyArray("", corners.data(), corners.size() / 3, 3);
-  vtkMultiProcessController* ranks = vtkMultiProcessController::GetGlobalController();
-  if (!ranks || ranks->GetNumberOfProcesses() == 1) {
-    return own;
-  }
-  auto all = NewArray("", 0, 3);
-  ranks->AllGatherV(own, all);
-  return all;
+  return Gathered(CopyArray("", corners.data(), corners.size() / 3, 3));
 }
 
 const lrv_trim* Trim::Of(vtkDoubleArray* triangles, const std::string& path) {

@@ -1,5 +1,7 @@
 #include "vtkLRProbe.h"
 
+#include <vtkCompositeDataIterator.h>
+#include <vtkCompositeDataSet.h>
 #include <vtkDataSet.h>
 #include <vtkInformation.h>
 #include <vtkInformationVector.h>
@@ -10,11 +12,38 @@
 #include "Arrays.h"
 #include "Source.h"
 
+namespace {
+
+// Copies `from` so that arrays can be added to the blocks of `to` alone.
+void CopyBlocks(vtkDataObject* from, vtkDataObject* to) {
+  auto* given = vtkCompositeDataSet::SafeDownCast(from);
+  auto* copy = vtkCompositeDataSet::SafeDownCast(to);
+  if (!given || !copy) {
+    to->ShallowCopy(from);
+    return;
+  }
+  copy->CopyStructure(given);
+  const auto place = vtk::TakeSmartPointer(given->NewIterator());
+  for (place->InitTraversal(); !place->IsDoneWithTraversal(); place->GoToNextItem()) {
+    const auto block = vtk::TakeSmartPointer(place->GetCurrentDataObject()->NewInstance());
+    block->ShallowCopy(place->GetCurrentDataObject());
+    copy->SetDataSet(place, block);
+  }
+}
+
+}  // namespace
+
 vtkStandardNewMacro(vtkLRProbe);
 
 vtkLRProbe::vtkLRProbe() : Source(new lr::Source) { this->SetNumberOfInputPorts(2); }
 
 vtkLRProbe::~vtkLRProbe() = default;
+
+// The pipeline would run this once per block, and so more often on some ranks than on others.
+int vtkLRProbe::FillInputPortInformation(int, vtkInformation* info) {
+  info->Set(INPUT_REQUIRED_DATA_TYPE(), "vtkDataObject");
+  return 1;
+}
 
 int vtkLRProbe::RequestInformation(vtkInformation*, vtkInformationVector** inputs,
                                    vtkInformationVector* outputs) {
@@ -28,37 +57,42 @@ int vtkLRProbe::RequestInformation(vtkInformation*, vtkInformationVector** input
   return 1;
 }
 
-int vtkLRProbe::RequestData(vtkInformation*, vtkInformationVector** inputs,
-                            vtkInformationVector* outputs) {
-  vtkDataSet* output = vtkDataSet::GetData(outputs);
-  output->ShallowCopy(vtkDataSet::GetData(inputs[0]));
+void vtkLRProbe::Probe(vtkDataSet* output) {
   const vtkIdType count = output->GetNumberOfPoints();
   if (count == 0) {
-    return 1;
+    return;
   }
-  const bool finished = lr::Execute(this, [&] {
-    lr::Source& source = *this->Source;
-    source.Update(vtkDataObject::GetData(inputs[1]), this->Device);
-    const std::vector<double> positions = lr::Positions(output);
-    vtkPointData* arrays = output->GetPointData();
-    arrays->SetActiveAttribute(-1, vtkDataSetAttributes::SCALARS);
-    std::vector<vtkDoubleArray*> probed;
-    for (const std::string& name : source.Arrays()) {
-      const lrvis::Field field = source.Spline->Whole(name);
-      const int components = field.info().components;
-      const auto values = lr::NewArray(name, count, components);
-      const auto gradients =
-          this->ComputeGradients ? lr::NewArray(name + "Gradient", count, 3 * components) : nullptr;
-      lrvis::check(lrv_probe_positions(
-          source.Device->get(), field.get(), count, positions.data(), values->GetPointer(0),
-          gradients ? gradients->GetPointer(0) : nullptr, nullptr, nullptr));
-      lr::AddField(arrays, values);
-      if (gradients) {
-        arrays->AddArray(gradients);
-      }
-      probed.push_back(values);
+  this->BackEnd = lr::SharedDevice(this->Device);
+  const std::vector<double> positions = lr::Positions(output);
+  vtkPointData* arrays = output->GetPointData();
+  arrays->SetActiveAttribute(-1, vtkDataSetAttributes::SCALARS);
+  std::vector<vtkSmartPointer<vtkDoubleArray>> probed;
+  for (const auto& [name, field] : this->Source->AllFields()) {
+    const int components = field.info().components;
+    const auto values = lr::NewArray(name, count, components);
+    const auto gradients =
+        this->ComputeGradients ? lr::NewArray(name + "Gradient", count, 3 * components) : nullptr;
+    lrvis::check(lrv_probe_positions(
+        this->BackEnd->get(), field.get(), count, positions.data(), values->GetPointer(0),
+        gradients ? gradients->GetPointer(0) : nullptr, nullptr, nullptr));
+    lr::AddField(arrays, values);
+    if (gradients) {
+      arrays->AddArray(gradients);
     }
-    lr::AddValidMask(arrays, probed);
+    probed.push_back(values);
+  }
+  lr::AddValidMask(arrays, count, probed);
+}
+
+int vtkLRProbe::RequestData(vtkInformation*, vtkInformationVector** inputs,
+                            vtkInformationVector* outputs) {
+  vtkDataObject* output = vtkDataObject::GetData(outputs);
+  CopyBlocks(vtkDataObject::GetData(inputs[0]), output);
+  const bool finished = lr::Execute(this, [&] {
+    this->Source->Update(this, vtkDataObject::GetData(inputs[1]), {}, this->Nodes);
+    for (vtkDataSet* block : vtkCompositeDataSet::GetDataSets(output)) {
+      this->Probe(block);
+    }
   });
   if (!finished) {
     output->Initialize();

@@ -24,7 +24,7 @@ vtkLRResampleToImage::vtkLRResampleToImage() : Source(new lr::Source) {}
 vtkLRResampleToImage::~vtkLRResampleToImage() = default;
 
 int vtkLRResampleToImage::FillInputPortInformation(int, vtkInformation* info) {
-  info->Set(INPUT_REQUIRED_DATA_TYPE(), "vtkDataSet");
+  info->Set(INPUT_REQUIRED_DATA_TYPE(), "vtkDataObject");
   return 1;
 }
 
@@ -47,12 +47,10 @@ void vtkLRResampleToImage::Resample(int extent[6], vtkImageData* image) {
     throw lr::Refusal(
         "The Sampling Dimensions must each be at least 1, and give at most 1e12 points.");
   }
-  lr::Source& source = *this->Source;
-  const std::vector<std::string> names = source.Arrays();
   double bounds[6];
   std::copy_n(this->SamplingBounds, 6, bounds);
   if (this->UseInputBounds) {
-    lr::Box(source.Spline->Whole("").info().bounds).GetBounds(bounds);
+    lr::Box(this->Source->Shape().info().bounds).GetBounds(bounds);
   }
 
   double spacing[3], corners[6];
@@ -75,16 +73,16 @@ void vtkLRResampleToImage::Resample(int extent[6], vtkImageData* image) {
     return;
   }
 
-  std::vector<vtkDoubleArray*> sampled;
-  for (const std::string& name : names) {
-    const lrvis::Field field = source.Spline->Whole(name);
+  this->BackEnd = lr::SharedDevice(this->Device);
+  std::vector<vtkSmartPointer<vtkDoubleArray>> sampled;
+  for (const auto& [name, field] : this->Source->AllFields()) {
     const auto values = lr::NewArray(name, image->GetNumberOfPoints(), field.info().components);
-    lrvis::check(lrv_resample(source.Device->get(), field.get(), corners, dimensions,
+    lrvis::check(lrv_resample(this->BackEnd->get(), field.get(), corners, dimensions,
                               values->GetPointer(0)));
     lr::AddField(image->GetPointData(), values);
     sampled.push_back(values);
   }
-  lr::AddValidMask(image->GetPointData(), sampled);
+  lr::AddValidMask(image->GetPointData(), image->GetNumberOfPoints(), sampled);
 }
 
 int vtkLRResampleToImage::RequestData(vtkInformation*, vtkInformationVector** inputs,
@@ -93,7 +91,7 @@ int vtkLRResampleToImage::RequestData(vtkInformation*, vtkInformationVector** in
   int extent[6];
   outputs->GetInformationObject(0)->Get(vtkStreamingDemandDrivenPipeline::UPDATE_EXTENT(), extent);
   const bool finished = lr::Execute(this, [&] {
-    this->Source->Update(vtkDataObject::GetData(inputs[0]), this->Device);
+    this->Source->Update(this, vtkDataObject::GetData(inputs[0]), {}, this->Nodes);
     this->Resample(extent, image);
   });
   if (!finished) {

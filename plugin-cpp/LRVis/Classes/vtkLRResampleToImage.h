@@ -1,4 +1,4 @@
-// Samples a spline's fields on a regular grid.
+// Samples the fields of a spline or of cells on a regular grid.
 
 #ifndef vtkLRResampleToImage_h
 #define vtkLRResampleToImage_h
@@ -9,8 +9,12 @@
 
 #include "LRVisClassesModule.h"
 
+namespace lrvis {
+class Device;
+}
+
 namespace lr {
-struct Source;
+class Source;
 }
 
 // filters.xml describes the properties.
@@ -22,6 +26,7 @@ class LRVISCLASSES_EXPORT vtkLRResampleToImage : public vtkImageAlgorithm {
   vtkSetVector3Macro(SamplingDimensions, int);
   vtkSetMacro(UseInputBounds, bool);
   vtkSetVector6Macro(SamplingBounds, double);
+  vtkSetMacro(Nodes, int);
   vtkSetMacro(Device, int);
 
  protected:
@@ -39,6 +44,9 @@ class LRVISCLASSES_EXPORT vtkLRResampleToImage : public vtkImageAlgorithm {
   bool UseInputBounds = true;
   double SamplingBounds[6] = {0.0, 1.0, 0.0, 1.0, 0.0, 1.0};
   int Device = 1;
+  int Nodes = 0;
+  // Held so that the next run need not open it again.
+  std::shared_ptr<const lrvis::Device> BackEnd;
   std::unique_ptr<lr::Source> Source;
 };
 

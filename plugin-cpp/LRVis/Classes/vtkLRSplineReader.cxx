@@ -40,6 +40,11 @@ std::string WithoutFileNumber(const std::string& field, const std::string& path)
   return name.empty() ? "field" : name;
 }
 
+// The library reads VTK's own files too, but they belong to ParaView's readers.
+bool IsVtkFormat(std::string_view format) {
+  return format == "vtu" || format == "pvtu" || format == "pvd" || format == "vtk";
+}
+
 // The ticked fields that have values at this step. The first member gives the grid its patches.
 std::vector<lr::Member> MembersToRead(const std::vector<lr::Member>& fields,
                                       vtkDataArraySelection* ticked, const lrvis::Model& model,
@@ -95,7 +100,7 @@ void FillGrid(const lrvis::Cells& cells, const std::vector<lr::Member>& members,
     lr::AddField(array.on_cells ? onCells : onPoints,
                  lr::CopyArray(member->Array, array.values, count, array.components));
   }
-  onCells->AddArray(lr::CopyArray<vtkIntArray>("Patch", info.patches, info.cell_count));
+  onCells->AddArray(lr::CopyArray<vtkIntArray>(lr::kPatch, info.patches, info.cell_count));
   onCells->AddArray(lr::CopyArray(lr::kElementSize, info.element_sizes, info.cell_count));
   if (bezier) {
     onCells->SetHigherOrderDegrees(
@@ -143,10 +148,9 @@ vtkLRSplineReader::~vtkLRSplineReader() = default;
 
 int vtkLRSplineReader::CanReadFile(const char* path) {
   // A broken file with an extension of our own is taken too, so that its user learns the cause.
-
   const char* format = nullptr;
   return path && (vtksys::RegularExpression("\\.(g2|lr|bb)(\\.gz)?$").find(path) ||
-                  lrv_file_format(path, &format) == LRV_OK);
+                  (lrv_file_format(path, &format) == LRV_OK && !IsVtkFormat(format)));
 }
 
 void vtkLRSplineReader::AddFileName(const char* path) {
@@ -173,6 +177,12 @@ void vtkLRSplineReader::Open(size_t file) {
   const auto source = std::make_tuple(path, this->GeometryFile, this->ReadAs, this->Homogeneous,
                                       this->MapParameters);
   if (!current.Whole || current.Source != source) {
+    const char* format = nullptr;
+    if (lrv_file_format(path.c_str(), &format) == LRV_OK && IsVtkFormat(format)) {
+      throw lr::Refusal(
+          "Open " + path +
+          " with ParaView's own reader. LR Volume and the LR filters take its output.");
+    }
     lrvis::LoadOptions options;
     options.geometry_path = this->GeometryFile.empty() ? nullptr : this->GeometryFile.c_str();
     options.reading = this->ReadAs;

@@ -5,7 +5,6 @@
 #include <vtkCompositeDataSet.h>
 #include <vtkInformation.h>
 #include <vtkIntArray.h>
-#include <vtkMultiProcessController.h>
 #include <vtkObjectFactory.h>
 #include <vtkPointData.h>
 #include <vtkPolyData.h>
@@ -112,17 +111,6 @@ class Polylines {
   std::vector<int> Reasons;
 };
 
-// The sum of `count` over the ranks before this one, each of which must call.
-vtkIdType SumBefore(vtkIdType count) {
-  vtkMultiProcessController* ranks = vtkMultiProcessController::GetGlobalController();
-  if (!ranks || ranks->GetNumberOfProcesses() == 1) {
-    return 0;
-  }
-  std::vector<vtkIdType> counts(ranks->GetNumberOfProcesses());
-  ranks->AllGather(&count, counts.data(), 1);
-  return std::accumulate(counts.begin(), counts.begin() + ranks->GetLocalProcessId(), vtkIdType{0});
-}
-
 }  // namespace
 
 vtkStandardNewMacro(vtkLRStreamTracer);
@@ -141,26 +129,30 @@ int vtkLRStreamTracer::FillInputPortInformation(int port, vtkInformation* info) 
 
 void vtkLRStreamTracer::Trace(const std::vector<double>& seeds, vtkIdType firstSeed,
                               vtkDoubleArray* trim, vtkPolyData* output) {
-  lr::Source& source = *this->Source;
-  std::vector<std::string> others = source.Arrays();
-  const std::string chosen = lr::ChosenArray(this);
-  const auto vectors = std::find_if(others.begin(), others.end(), [&](const std::string& name) {
-    return chosen.empty() ? source.Spline->Share(name).info().components == 3 : name == chosen;
-  });
-  if (vectors == others.end()) {
-    throw lr::Refusal(chosen.empty()
-                          ? "No field of the spline has the three components of a velocity."
-                          : "The array '" + chosen + "' is not a field of the spline.");
-  }
-  const std::string velocity = *vectors;
-  others.erase(vectors);
+  lr::Fields& source = *this->Source->Main();
+  const std::string chosen = this->Source->Chosen(this);
+  std::string velocity;
+  std::vector<std::string> others;
   std::vector<const lrv_field*> fields;
-  for (const std::string& name : others) {
-    // The spline keeps the field, and so the pointer, alive.
-    const lrvis::Field field = source.Spline->Whole(name);
-    fields.push_back(field.get());
+  for (const std::string& name : source.Arrays()) {
+    // The source keeps the field, and so the pointer, alive.
+    const lrvis::Field field = source.Whole(name);
+    if (!field) {
+      continue;
+    }
+    if (chosen.empty() ? velocity.empty() && field.info().components == 3 : name == chosen) {
+      velocity = name;
+    } else {
+      others.push_back(name);
+      fields.push_back(field.get());
+    }
+  }
+  if (velocity.empty()) {
+    throw lr::Refusal(chosen.empty() ? "No field has the three components of a velocity."
+                                     : "The input has no values of the array '" + chosen + "'.");
   }
 
+  this->BackEnd = lr::SharedDevice(this->Device);
   lrvis::TraceOptions options;
   options.method = this->Method;
   options.step = this->Step;
@@ -181,7 +173,7 @@ void vtkLRStreamTracer::Trace(const std::vector<double>& seeds, vtkIdType firstS
   for (const int direction : {LRV_DIRECTION_FORWARD, LRV_DIRECTION_BACKWARD}) {
     if (this->Direction == direction || this->Direction == LRV_DIRECTION_BOTH) {
       options.direction = direction;
-      traces.push_back(source.Device->trace(source.Spline->Whole(velocity),
+      traces.push_back(this->BackEnd->trace(source.Whole(velocity),
                                             lr::Rows<3>(seeds.data(), seeds.size()), options));
     }
   }
@@ -198,15 +190,18 @@ int vtkLRStreamTracer::RequestData(vtkInformation*, vtkInformationVector** input
     const std::vector<double> positions = lr::Positions(data);
     seeds.insert(seeds.end(), positions.begin(), positions.end());
   }
-  const vtkIdType firstSeed = SumBefore(seeds.size() / 3);
+  const vtkIdType firstSeed = lr::SumBefore(seeds.size() / 3);
   vtkDataObject* surface = vtkDataObject::GetData(inputs[2]);
   const auto trim = surface ? lr::GatherTriangles(surface) : nullptr;
 
   // A rank follows its own seeds through the whole field, so that lines equal the serial ones.
   vtkPolyData* output = vtkPolyData::GetData(outputs);
-  const bool finished = !seeds.empty() && lr::Execute(this, [&] {
-    this->Source->Update(vtkDataObject::GetData(inputs[0]), this->Device);
-    this->Trace(seeds, firstSeed, trim, output);
+  const bool finished = lr::Execute(this, [&] {
+    this->Source->Update(this, vtkDataObject::GetData(inputs[0]), {lr::ChosenArray(this)},
+                         this->Nodes);
+    if (!seeds.empty()) {
+      this->Trace(seeds, firstSeed, trim, output);
+    }
   });
   if (!finished) {
     output->Initialize();

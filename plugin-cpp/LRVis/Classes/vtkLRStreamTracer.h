@@ -1,4 +1,4 @@
-// Traces streamlines through a spline's vector field, with the arrays of VTK's stream tracer.
+// Traces streamlines through a vector field, with the arrays of VTK's stream tracer.
 
 #ifndef vtkLRStreamTracer_h
 #define vtkLRStreamTracer_h
@@ -13,12 +13,16 @@
 
 class vtkDoubleArray;
 
+namespace lrvis {
+class Device;
+}
+
 namespace lr {
-struct Source;
+class Source;
 class Trim;
 }  // namespace lr
 
-// The ports take the spline, the seeds and a trim surface. filters.xml describes the properties.
+// The ports take the fields, the seeds and a trim surface. filters.xml describes the properties.
 class LRVISCLASSES_EXPORT vtkLRStreamTracer : public vtkPolyDataAlgorithm {
  public:
   static vtkLRStreamTracer* New();
@@ -37,6 +41,7 @@ class LRVISCLASSES_EXPORT vtkLRStreamTracer : public vtkPolyDataAlgorithm {
   vtkSetMacro(MaximumPoints, int);
   vtkSetMacro(TerminalSpeed, double);
   vtkSetMacro(Precision, int);
+  vtkSetMacro(Nodes, int);
   vtkSetMacro(Device, int);
 
  protected:
@@ -63,6 +68,9 @@ class LRVISCLASSES_EXPORT vtkLRStreamTracer : public vtkPolyDataAlgorithm {
   double TerminalSpeed = 0.0;
   int Precision = 0;
   int Device = 0;
+  int Nodes = 0;
+  // Held so that the next run need not open it again.
+  std::shared_ptr<const lrvis::Device> BackEnd;
   std::unique_ptr<lr::Source> Source;
   std::unique_ptr<lr::Trim> Trim;
 };

@@ -14,7 +14,7 @@
 #include <tuple>
 
 #include "Arrays.h"
-#include "Spline.h"
+#include "Source.h"
 #include "Transfer.h"
 #include "Trim.h"
 #include "vtkLRProp.h"
@@ -33,7 +33,7 @@ void AddPlane(std::vector<double>& planes, const std::array<double, 6>& plane) {
 }
 
 bool IsTensor(const lrvis::Field& field) {
-  const int64_t components = field.info().components;
+  const int64_t components = field ? field.info().components : 0;
   return components == 6 || components == 9;
 }
 
@@ -41,12 +41,14 @@ bool IsTensor(const lrvis::Field& field) {
 
 // The library's objects behind the scene, each made again only when what it depends on changes.
 struct vtkLRVolumeRepresentation::State {
-  std::shared_ptr<lr::Spline> Spline;
+  lr::Source Source;
   // The field and its displacement as read, the factor, the look-up and its blocks.
   std::tuple<lrvis::Field, lrvis::Field, double, int, int> Recipe;
   lrvis::Field Field;
   // The array that gives the colours; empty for a solid.
   std::string Array;
+  // Whether that stands for the size of the elements, and not for a field.
+  bool ShowsSize = false;
   std::string RefusedArray;
   lr::Trim Trim;
   const lrv_trim* Mesh = nullptr;
@@ -56,15 +58,14 @@ struct vtkLRVolumeRepresentation::State {
 
   // Like ParaView's own representations, this takes the solid colour for an array that it lacks.
   void Choose(vtkLRVolumeRepresentation* display) {
-    const std::string chosen = lr::ChosenArray(display);
-    const std::vector<std::string> fields = this->Spline->Arrays();
-    const bool known = chosen.empty() || chosen == lr::kElementSize ||
-                       std::count(fields.begin(), fields.end(), chosen) > 0;
+    const std::string chosen = this->Source.Chosen(display);
+    const bool isField = this->Source.Main()->Has(chosen);
+    this->ShowsSize = !isField && chosen == lr::kElementSize;
+    const bool known = chosen.empty() || isField || this->ShowsSize;
     if (!known && chosen != this->RefusedArray) {
       vtkWarningWithObjectMacro(
-          display, "The array '" << chosen
-                                 << "' is not a field of the spline, so LR Volume cannot color by "
-                                    "it. Choose a field, or show the data as Surface.");
+          display, "LR Volume cannot color by '"
+                       << chosen << "', which is no array of numbers on the points or cells.");
     }
     this->Array = known ? chosen : "";
     this->RefusedArray = known ? "" : chosen;
@@ -75,10 +76,10 @@ struct vtkLRVolumeRepresentation::State {
       return;
     }
     auto [field, displacement, factor, lookup, blocks] = recipe;
-    if (lookup != LRV_LOOKUP_FOREST || blocks != 0) {
+    if (field && (lookup != LRV_LOOKUP_FOREST || blocks != 0)) {
       field = field.with_lookup(lookup, lookup == LRV_LOOKUP_FOREST ? blocks : 0);
     }
-    if (displacement) {
+    if (field && displacement) {
       field = field.deformed(displacement, factor);
     }
     this->Field = field;
@@ -116,7 +117,7 @@ struct vtkLRVolumeRepresentation::State {
       return scene;
     }
     scene.transfer = this->Transfer.Of(display.Colours, display.Opacities);
-    if (this->Array == lr::kElementSize) {
+    if (this->ShowsSize) {
       scene.scalar = LRV_SCALAR_ELEMENT_SIZE;
     } else if (display.Tensor != LRV_SCALAR_MAGNITUDE && IsTensor(this->Field)) {
       scene.scalar = display.Tensor;
@@ -149,6 +150,29 @@ vtkLRVolumeRepresentation::vtkLRVolumeRepresentation() : Current(new State) {
 
 vtkLRVolumeRepresentation::~vtkLRVolumeRepresentation() = default;
 
+// These three decide what is taken from the input.
+void vtkLRVolumeRepresentation::SetInputArrayToProcess(int index, int port, int connection,
+                                                       int association, const char* name) {
+  const bool isOther = lr::ChosenArray(this) != (name ? name : "");
+  this->Superclass::SetInputArrayToProcess(index, port, connection, association, name);
+  if (isOther) {
+    this->MarkModified();
+  }
+}
+
+void vtkLRVolumeRepresentation::SetDisplacement(const char* array) {
+  const std::string name = array && array != std::string(kNoArray) ? array : "";
+  if (std::exchange(this->Displacement, name) != name) {
+    this->MarkModified();
+  }
+}
+
+void vtkLRVolumeRepresentation::SetNodes(int nodes) {
+  if (std::exchange(this->Nodes, nodes) != nodes) {
+    this->MarkModified();
+  }
+}
+
 void vtkLRVolumeRepresentation::SetScalarOpacity(vtkPiecewiseFunction* opacities) {
   this->Opacities = opacities;
 }
@@ -157,8 +181,9 @@ double vtkLRVolumeRepresentation::GetTensorRangeEnd(const char* array, int scala
   std::array<double, 2> range{NAN, NAN};
   // An array that is no field is reported when it is drawn.
   lr::Attempt([&] {
-    if (const auto& spline = this->Current->Spline; spline && IsTensor(spline->Whole(array))) {
-      range = spline->Whole(array).range(scalar);
+    if (lr::Fields* fields = this->Current->Source.Main();
+        fields && IsTensor(fields->Whole(array))) {
+      range = fields->Whole(array).range(scalar);
     }
   });
   return range[end != 0];
@@ -184,14 +209,17 @@ int vtkLRVolumeRepresentation::RequestData(vtkInformation* request, vtkInformati
   }
   if (vtkDataObject* grid = vtkDataObject::GetData(inputs[0])) {
     vtkBoundingBox box;
-    // A reader that failed has said so already.
-    if (grid->GetNumberOfElements(vtkDataObject::CELL) > 0 ||
-        grid->GetFieldData()->GetNumberOfArrays() > 0) {
-      lr::Execute(this, [&] {
-        lr::Spline::Pass(grid, this->Piece);
-        this->Current->Spline = lr::Spline::CarriedBy(this->Piece);
-        box = lr::Box(this->Current->Spline->Share("").info().bounds);
-      });
+    lr::Source& source = this->Current->Source;
+    const bool finished = lr::Execute(this, [&] {
+      source.Pack(this, grid, {{lr::ChosenArray(this), this->Displacement}}, this->Piece);
+      source.Unpack(this->Piece, this->Nodes);
+      if (source.Main()) {
+        box = lr::Box(source.Main()->Share("").info().bounds);
+      }
+    });
+    if (!finished) {
+      // Or else each frame would try again.
+      this->Piece->Initialize();
     }
     this->MeasureAllRanks(box);
   }
@@ -203,23 +231,24 @@ vtkBoundingBox vtkLRVolumeRepresentation::Prepare(vtkDataObject* piece) {
   current.Ready = false;
   vtkBoundingBox box;
   const std::string failure = lr::Attempt([&] {
-    current.Spline = lr::Spline::CarriedBy(piece);
+    current.Source.Unpack(piece, this->Nodes);
+    lr::Fields* fields = current.Source.Main();
     // A share cannot be deformed, so the first rank then draws the whole.
-    const bool deformed = !this->Displacement.empty() && this->Displacement != kNoArray;
-    if (!current.Spline || (deformed && current.Spline->GetPiece().Index > 0)) {
-      current.Field = {};
-      current.Recipe = {};
+    const bool deformed = !this->Displacement.empty();
+    if (!fields || (deformed && fields->GetPiece().Index > 0)) {
+      current.Derive({});
       return;
     }
     current.Choose(this);
-    const std::string array = current.Array == lr::kElementSize ? "" : current.Array;
-    current.Derive({deformed ? current.Spline->Whole(array) : current.Spline->Share(array),
-                    deformed ? current.Spline->Whole(this->Displacement) : lrvis::Field(),
+    const std::string array = current.ShowsSize ? "" : current.Array;
+    current.Derive({deformed ? fields->Whole(array) : fields->Share(array),
+                    deformed ? fields->Whole(this->Displacement) : lrvis::Field(),
                     deformed ? this->DisplacementFactor : 0.0, this->Lookup, this->Blocks});
-    box = lr::Box(current.Field.info().bounds);
+    // The ranks are sorted by their shares, also where the array has no values.
+    box = lr::Box((deformed && current.Field ? current.Field : fields->Share("")).info().bounds);
     current.Mesh = current.Trim.Of(
         vtkDoubleArray::SafeDownCast(piece->GetFieldData()->GetArray(kTrimArray)), this->TrimFile);
-    current.Ready = true;
+    current.Ready = static_cast<bool>(current.Field);
   });
   if (!failure.empty()) {
     this->Report(failure);

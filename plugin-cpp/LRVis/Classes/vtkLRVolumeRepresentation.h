@@ -1,4 +1,4 @@
-// LR Volume: ray-casts the spline that its input carries.
+// LR Volume: ray-casts the spline that its input carries, or else its cells.
 
 #ifndef vtkLRVolumeRepresentation_h
 #define vtkLRVolumeRepresentation_h
@@ -19,6 +19,11 @@ class LRVISCLASSES_EXPORT vtkLRVolumeRepresentation : public vtkLRRepresentation
 
   int ProcessViewRequest(vtkInformationRequestKey* request, vtkInformation* viewInfo,
                          vtkInformation* reply) override;
+
+  using Superclass::SetInputArrayToProcess;
+  void SetInputArrayToProcess(int index, int port, int connection, int association,
+                              const char* name) override;
+  void SetNodes(int nodes);
 
   void SetScalarOpacity(vtkPiecewiseFunction* opacities);
   vtkSetMacro(UnitDistance, double);
@@ -50,7 +55,7 @@ class LRVISCLASSES_EXPORT vtkLRVolumeRepresentation : public vtkLRRepresentation
   vtkSetStdStringFromCharMacro(TrimFile);
   vtkSetMacro(TrimOutside, int);
 
-  vtkSetStdStringFromCharMacro(Displacement);
+  void SetDisplacement(const char* array);
   vtkSetMacro(DisplacementFactor, double);
 
  protected:
@@ -60,10 +65,11 @@ class LRVISCLASSES_EXPORT vtkLRVolumeRepresentation : public vtkLRRepresentation
   int RequestData(vtkInformation*, vtkInformationVector**, vtkInformationVector*) override;
 
  private:
-  // Gets the field and the trim mesh of `piece` ready, and returns the box round the field.
+  // Gets the field and the trim mesh of `piece` ready, and returns the box round what is drawn.
   vtkBoundingBox Prepare(vtkDataObject* piece);
 
   vtkSmartPointer<vtkPiecewiseFunction> Opacities;
+  int Nodes = 0;
   double UnitDistance = 0.0;
   int Tensor = -1;
   int Interior = -1;

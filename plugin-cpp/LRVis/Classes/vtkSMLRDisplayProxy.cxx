@@ -97,6 +97,8 @@ void vtkSMLRDisplayProxy::RescaleToTensor() {
   if (!colours || !array || this->GetSessionProxyManager()->GetInLoadXMLState()) {
     return;
   }
+  // The display holds only the array that it was last updated with.
+  this->UpdatePipeline();
   vtkSMPropertyHelper tensor(this, "Tensor");
   const bool derived = tensor.GetAsInt() != LRV_SCALAR_MAGNITUDE;
   const bool component = vtkSMPropertyHelper(colours, "VectorMode").GetAsInt() == 1;
@@ -129,8 +131,8 @@ void vtkSMLRDisplayProxy::RescaleToTensor() {
   }
 }
 
-// A new filter's display starts as a copy of its input's. But the output of Clip has no spline, and
-// that of Tube no lines, so they start as surfaces.
+// A new filter's display starts as a copy of its input's. But the output of Clip is not the spline,
+// and that of Tube has no lines, so they start as surfaces.
 void vtkSMLRDisplayProxy::RefuseInheritance() {
   vtkSMProxy* display = this->GetTrueParentProxy();
   vtkSMSessionProxyManager* manager = display->GetSessionProxyManager();

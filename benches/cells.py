@@ -102,7 +102,9 @@ def points_inside(path: Path, count: int) -> Array:
     """Each is at random parameters of a random cell, by VTK's own evaluation."""
     grid, random = read(path), np.random.default_rng(1)
     points, cell = np.empty((count, 3)), vtk.vtkGenericCell()
-    for point, number in zip(points, random.integers(grid.GetNumberOfCells(), size=count), strict=True):
+    for point, number in zip(
+        points, random.integers(grid.GetNumberOfCells(), size=count), strict=True
+    ):
         grid.GetCell(number, cell)
         is_simplex = cell.GetNumberOfFaces() == 4
         parameters = random.dirichlet([1] * 4)[:3] if is_simplex else random.random(3)
@@ -111,7 +113,7 @@ def points_inside(path: Path, count: int) -> Array:
 
 
 def probe_filter(path: Path, points: Array) -> tuple[Timer, float]:
-    """A timer for one point, not counting the locator's set-up, and the share of points that are lost."""
+    """A timer for one point, once the locator is built, and the share that is lost."""
     grid, where, probe = read(path), vtk.vtkPolyData(), vtk.vtkProbeFilter()
     grid.GetPointData().RemoveArray("v")
     where.SetPoints(vtk.vtkPoints())

@@ -102,11 +102,11 @@ def released() -> Rows:
     render = ["render", *SCAN, *SCENE.arguments(), DEVICES["CPU"], "-o", SCRATCH / "frame.png"]
     rounds = [[ours.whole_process(p, *render) for p in programs] for _ in range(4)]
     seconds, peaks = np.min(rounds, axis=0).T
-    for name, cells, (earlier, now) in [
+    for name, figures, (earlier, now) in [
         ("from the start to a whole frame", [ms(each) for each in seconds], seconds),
         ("peak memory of that", [f"{each:,.0f} MB" for each in peaks], peaks),
     ]:
-        yield [f"{scan}, {name}", *cells, f"**{earlier / now:.2f}x**", ""]
+        yield [f"{scan}, {name}", *figures, f"**{earlier / now:.2f}x**", ""]
 
 
 def paper() -> Rows:
@@ -261,7 +261,10 @@ def operators() -> Rows:
 
 def has_cells() -> bool:
     if not (found := bool(cells.GENERATOR and cells.GENERATOR.exists())):
-        print("cells: left as it is, since no cells/big_mesh.py lies beside LRVIS_CORPUS", file=sys.stderr)
+        print(
+            "cells: left as it is, since no cells/big_mesh.py lies beside LRVIS_CORPUS",
+            file=sys.stderr,
+        )
     return found
 
 
@@ -280,10 +283,15 @@ def grids() -> Rows:
         by_vtk, lost = cells.probe_filter(path, where)
         own, theirs = in_turn(partial(ours.seconds, *scene, work="positions"), by_vtk)
         own, own_lost = own / POINTS, np.isnan(ours.values(*scene[:3], points=where)).mean()
-        rates = [f"{1 / time:,.0f}/s, {share:.1%} lost" for time, share in [(own, own_lost), (theirs, lost)]]
+        rates = [
+            f"{1 / time:,.0f}/s, {share:.1%} lost"
+            for time, share in [(own, own_lost), (theirs, lost)]
+        ]
         yield [name, "probes", *rates, times(theirs / own)]
 
-        own, theirs = in_turn(partial(first_seconds, *scene), partial(cells.read_and_extract_surface, path))
+        own, theirs = in_turn(
+            partial(first_seconds, *scene), partial(cells.read_and_extract_surface, path)
+        )
         yield [name, "first pixel; VTK's surface", ms(own), ms(theirs), f"**{theirs / own:.2f}x**"]
 
 
@@ -298,8 +306,15 @@ def grid_size() -> Rows:
     for name, kind in [("hexahedra", "hex"), ("tetrahedra", "tet")]:
         for count in (100_000, 1_000_000):
             scene = cells.scene(cells.mesh(kind, count))
-            _, memory = ours.whole_process(ours.LRVIS, "render", *scene, "-o", SCRATCH / "frame.png")
-            yield [f"{count:,} {name}", ms(first_seconds(*scene)), ms(ours.seconds(*scene)), f"{memory:,.0f} MB"]
+            _, memory = ours.whole_process(
+                ours.LRVIS, "render", *scene, "-o", SCRATCH / "frame.png"
+            )
+            yield [
+                f"{count:,} {name}",
+                ms(first_seconds(*scene)),
+                ms(ours.seconds(*scene)),
+                f"{memory:,.0f} MB",
+            ]
 
 
 def cycles() -> Rows:

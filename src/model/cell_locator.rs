@@ -13,7 +13,7 @@ use glam::{DVec3, Vec3};
 const TURNS: usize = 6;
 
 /// A step this short leaves only rounding, and does not change the Jacobian.
-const LAST_STEP: f64 = 1e-9;
+const LAST_STEP: f64 = 1e-11;
 
 /// So many positions ahead, the block of a cell is fetched.
 const LEAD: usize = 4;

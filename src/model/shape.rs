@@ -19,7 +19,7 @@ pub(crate) struct Shape {
     /// Tells shapes apart in caches.
     pub id: u64,
     pub map: Arc<Layer>,
-    /// Per patch its map, if that is affine.
+    /// Per patch its map, if that is affine. A large grid of cells has none.
     pub affine: Vec<Option<Box<DAffine3>>>,
     pub is_parameter_box: bool,
     pub bounds: Bounds,
@@ -28,8 +28,14 @@ pub(crate) struct Shape {
 
 impl Shape {
     pub fn new(map: Arc<Layer>) -> Result<Self> {
-        let affine: Vec<_> =
-            map.patches.par_iter().map(|patch| as_affine(&patch.blocks).map(Box::new)).collect();
+        /// With more patches than this, their maps would take more memory than they save time.
+        const MOST_AFFINE: usize = 1 << 12;
+        let is_few = map.patches.len() <= MOST_AFFINE || !map.is_grid();
+        let affine = map
+            .patches
+            .par_iter()
+            .map(|patch| is_few.then(|| as_affine(&patch.blocks))?.map(Box::new))
+            .collect();
         let bounds = tight_bounds(&map);
         ensure!(bounds.size().min_element() > 0.0, Malformed, "the geometry has no volume");
         let (id, cache) = (crate::base::unique_id(), Cache::default());
@@ -129,15 +135,19 @@ impl Shape {
         self.affine.iter().enumerate().flat_map(of_patch).collect()
     }
 
-    /// Points on the faces of all patches, corners included.
+    /// Points on the faces of the patches, corners included. Of very many, some stand for all.
     pub fn boundary_points(&self) -> Vec<DVec3> {
+        const MOST_PATCHES: usize = 1 << 14;
         let side = ((4096 / self.affine.len()) as f64).sqrt().clamp(2.0, 24.0) as usize;
         let grid = (0..side.pow(3)).map(|index| crate::base::grid_position(index, [side; 3]));
         let on_faces = grid.filter(|at| at.iter().any(|&i| i == 0 || i + 1 == side));
         let fractions: Vec<_> =
             on_faces.map(|at| DVec3::from(at.map(|i| i as f64 / (side - 1) as f64))).collect();
         let of_patch = |patch| fractions.iter().map(move |&at| self.at_cube(patch, at));
-        (0..self.affine.len()).flat_map(of_patch).collect()
+        (0..self.affine.len())
+            .step_by(self.affine.len().div_ceil(MOST_PATCHES))
+            .flat_map(of_patch)
+            .collect()
     }
 
     /// A box round `span` of the parameters of one element.

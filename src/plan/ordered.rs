@@ -1,6 +1,6 @@
 //! The elements of a box in order of depth, with what is known of the field on each.
 
-use super::{Channels, Packed, Record};
+use super::{Channels, Packed, Plan, Record};
 use crate::Result;
 use crate::lookup::order::{Branch, CLUSTER, DepthOrder};
 use crate::model::Layer;
@@ -75,11 +75,17 @@ pub(crate) struct CellBounds {
 }
 
 impl CellBounds {
-    pub fn of(layer: &Layer, channels: Channels, values: &Packed<f32>) -> Result<Arc<Self>> {
-        layer.cache.get(channels.key(), || {
+    /// `values` are those of `plan`, and `size` gives the proportions of each cell in space.
+    pub fn of(
+        plan: &Plan,
+        values: &Packed<f32>,
+        size: impl Fn(usize) -> DVec3 + Sync,
+    ) -> Result<Arc<Self>> {
+        let (layer, channels) = (&plan.layer, plan.channels);
+        layer.cache.get(plan.field.shape.id << 16 | channels.key(), || {
             let (weights, count) = (weights(values.orders), layer.patches.len());
             let of_cluster = |first: usize| {
-                let cells = (first..count).take(CLUSTER).map(|cell| (cell, DVec3::ONE));
+                let cells = (first..count).take(CLUSTER).map(|cell| (cell, size(cell)));
                 summarise(cells, values, channels, &weights)
             };
             let (ranges, clusters): (Vec<_>, _) =

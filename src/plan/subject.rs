@@ -112,8 +112,8 @@ fn samples(field: &Field, options: &RenderOptions) -> Result<Vec<Sample>> {
         let (bounds, domain) = (blocks.mesh.element(element), blocks.mesh.domain());
         let share = (bounds.size() / domain.size()).element_product() * blocks.figure.volume();
         let sample = |i: usize| {
-            let point =
-                bounds.at(blocks.figure.spread(crate::base::even_sequence(element * each + i)));
+            let point = bounds
+                .at(blocks.figure.spread(crate::base::even_sequence((index + element) * each + i)));
             let (position, jacobian) = field.shape.evaluate_one(index, domain.fraction(point));
             let value = channels.value_at(blocks, element, point);
             let mass = extinction(transfer.at(value)[3]) * share * jacobian.determinant().abs();
@@ -128,7 +128,14 @@ fn samples(field: &Field, options: &RenderOptions) -> Result<Vec<Sample>> {
         }
         samples
     };
-    let all = layer.patches.par_iter().enumerate().flat_map(|(index, patch)| {
+    let patches = layer.patches.par_iter().enumerate();
+    if layer.is_grid() {
+        return Ok(patches
+            .step_by(every)
+            .flat_map_iter(|(index, patch)| of_element(index, patch, 0))
+            .collect());
+    }
+    let all = patches.flat_map(|(index, patch)| {
         let elements = (0..patch.blocks.mesh.len()).into_par_iter().step_by(every);
         elements.flat_map_iter(move |element| of_element(index, patch, element))
     });

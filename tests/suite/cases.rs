@@ -67,6 +67,26 @@ fn pictures_on_the_cpu_with_512_bits() {
 }
 
 #[test]
+fn pictures_of_the_splines_as_bezier_cells() {
+    let scratch = tempfile::tempdir().unwrap();
+    let (cells, out) = (scratch.path().join("cells.vtu"), scratch.path().join("out.png"));
+    for name in PICTURES {
+        let folder = folder(&format!("picture-{name}"));
+        let arguments = std::fs::read_to_string(folder.join("args")).unwrap();
+        let (look, geometry) =
+            arguments.split_at(arguments.find("--geometry").unwrap_or(arguments.len()));
+        succeed(lrvis(&format!("convert field.lr {geometry} -o")).arg(&cells).current_dir(&folder));
+        for (device, bits) in [("cpu", "128"), ("cpu", "512"), ("gpu", "512")] {
+            let mut render =
+                lrvis(&format!("{} --device {device} -o", look.replace("field.lr", "")));
+            succeed(render.args([&out, &cells]).current_dir(&folder).env("LRVIS_SIMD_BITS", bits));
+            let expected = read_png(folder.join("expected.png"));
+            assert_same_picture(&read_png(&out), &expected, &format!("{name} on the {device}"));
+        }
+    }
+}
+
+#[test]
 fn pictures_on_the_gpu() {
     PICTURES.iter().for_each(|name| check_picture(name, "--device gpu", &[]));
 }

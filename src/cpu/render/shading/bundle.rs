@@ -6,11 +6,11 @@
 //! overlaps several.
 
 use super::pixel::brightness;
-use super::polynomial::{Shared, evaluate, specialised};
-use super::tabled::{absorb, entry, scalars_at};
+use super::polynomial::specialised;
+use super::tabled::{absorb, entry, jet_at, scalars_at};
 use super::{Line, Pixel};
-use crate::base::lanes::{Lanes, Offsets, Simd, TINY, Triple, Vec3};
-use crate::plan::{GAUSS_POINT, Packed, Table, channel_size};
+use crate::base::lanes::{Lanes, Offsets, Simd, Triple, Vec3};
+use crate::plan::{GAUSS_POINT, Packed, Table};
 
 /// Samples that may wait: few enough to stay in the first cache.
 const QUEUE: usize = 64;
@@ -229,25 +229,13 @@ fn classify_lit<V: Lanes<Real = f32>>(
     beams: &[Beam<V>],
     shader: &mut BundleShader<V>,
 ) {
-    let (simd, size, scale) =
-        (gradients.x.x.simd(), channel_size(orders), [shader.table.start, shader.table.rate]);
+    let (simd, scale) = (gradients.x.x.simd(), [shader.table.start, shader.table.rate]);
     for slot in 0..count {
         let (point, element) = (
             shader.samples[slot].point,
             &shader.elements[usize::from(shader.owners[slot].1) % QUEUE],
         );
-        let (mut value, mut gradient) = evaluate(orders, Shared(element.coefficients), point);
-        if components > 1 {
-            (value, gradient) = (value * value, gradient * value);
-            for channel in 1..components {
-                let (component, slopes) =
-                    evaluate(orders, Shared(&element.coefficients[channel * size..]), point);
-                (value, gradient) =
-                    (component.mul_add(component, value), gradient.along(slopes, component));
-            }
-            value = value.sqrt();
-            gradient = gradient * (value + TINY).recip();
-        }
+        let (value, gradient) = jet_at(orders, components, element.coefficients, point);
         // The point has served, and its place takes the gradient.
         shader.samples[slot].point = gradient * simd.splat3(element.scale);
         shader.entries[slot] = entry(value, scale, element.dither);

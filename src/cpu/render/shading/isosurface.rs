@@ -59,14 +59,28 @@ pub(in crate::cpu::render) fn is_without_surface<V: Lanes>(
     beams: &mut [Beam<V>],
 ) -> bool {
     for crossing in crossings {
-        let (lanes, bracket) = (crossing.length.gt(0.0), &mut beams[crossing.beam].pixel.bracket);
-        let strays = lanes & (bracket[0].gt(range[0]) | bracket[1].lt(range[1]));
-        if strays.any() {
-            if (strays & bracket[0].le(bracket[1])).any() {
-                return false;
-            }
-            set_bracket(plan, strays, crossing.start.simd().splat(range[0]), None, bracket);
+        if !keeps_bracket(plan, range, crossing.length.gt(0.0), &mut beams[crossing.beam].pixel) {
+            return false;
         }
+    }
+    true
+}
+
+/// [`is_without_surface`] for `lanes` of one packet.
+#[inline(always)]
+pub(in crate::cpu::render) fn keeps_bracket<V: Lanes>(
+    plan: &Plan,
+    range: [f32; 2],
+    lanes: V::Mask,
+    pixel: &mut Pixel<V>,
+) -> bool {
+    let bracket = &mut pixel.bracket;
+    let strays = lanes & (bracket[0].gt(range[0]) | bracket[1].lt(range[1]));
+    if strays.any() {
+        if (strays & bracket[0].le(bracket[1])).any() {
+            return false;
+        }
+        set_bracket(plan, strays, bracket[0].simd().splat(range[0]), None, bracket);
     }
     true
 }
@@ -83,7 +97,7 @@ pub(super) fn next_root<V: Lanes>(
 ) -> Root<V> {
     let (simd, size) = (s.simd(), segment.size());
     let rounding = simd.splat_f64(rounding::<V::Real>(plan, size));
-    let margin = rounding.mul_add(WALL_MARGIN, segment.mismatch);
+    let margin = rounding * WALL_MARGIN;
     let unknown = lanes & bracket[1].lt(bracket[0]);
     if unknown.any() {
         set_bracket(plan, unknown, profile.value(s), Some(margin), bracket);

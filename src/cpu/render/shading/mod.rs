@@ -15,7 +15,7 @@ mod volume;
 pub(super) use crate::plan::FAR;
 pub(super) use block::{Block, map_at};
 pub(super) use bundle::{Beam, BundleShader, Crossing, Element};
-pub(super) use isosurface::{is_without_surface, may_hold_isovalue};
+pub(super) use isosurface::{is_without_surface, keeps_bracket, may_hold_isovalue};
 pub(super) use pixel::{Line, Pixel};
 pub(super) use rule::sample_counts;
 pub(super) use surface::Spot;
@@ -59,8 +59,6 @@ pub(super) struct Segment<'a, V: Lanes> {
     pub half_t: V,
     /// The least and the greatest value on the elements of all lanes.
     pub range: [f32; 2],
-    /// How far a value at either end may be from that of the next segment, besides rounding.
-    pub mismatch: f32,
     /// Centred coordinates per fraction of the parameter box.
     pub scale: Vec3<V>,
     pub gradients: &'a Gradients<V>,

@@ -1,8 +1,8 @@
 //! Samples of the volume that a table classifies, taken straight from the coefficients of one element.
 
-use super::Pixel;
-use super::polynomial::{Shared, mul_add_each, specialised, values_at};
-use crate::base::lanes::{Lanes, Offsets, Vec3};
+use super::polynomial::{Shared, evaluate, mul_add_each, specialised, values_at};
+use super::{Gradients, Line, Pixel};
+use crate::base::lanes::{Lanes, Offsets, TINY, Vec3};
 use crate::plan::{ENTRIES, GAUSS_POINT, Packed, Table, channel_size};
 
 /// The factors of `d`, `d^2` and `d^3` in `(1 - exp(-d)) / d`, fitted within 4e-6 up to the greatest
@@ -47,6 +47,27 @@ pub(super) fn scalars_at<V: Lanes>(
     [squares[0].sqrt(), squares[1].sqrt()]
 }
 
+/// The same at one point, with its gradient.
+#[inline(always)]
+pub(super) fn jet_at<V: Lanes>(
+    orders: [usize; 3],
+    components: usize,
+    coefficients: &[V::Real],
+    point: Vec3<V>,
+) -> (V, Vec3<V>) {
+    let (value, gradient) = evaluate(orders, Shared(coefficients), point);
+    if components == 1 {
+        return (value, gradient);
+    }
+    let (mut square, mut gradient) = (value * value, gradient * value);
+    for channel in 1..components {
+        let (part, slopes) =
+            evaluate(orders, Shared(&coefficients[channel * channel_size(orders)..]), point);
+        (square, gradient) = (part.mul_add(part, square), gradient.along(slopes, part));
+    }
+    (square.sqrt(), gradient * (square.sqrt() + TINY).recip())
+}
+
 /// Adds the light of `length` of a ray that has a row of the table.
 #[inline(always)]
 pub(super) fn absorb<V: Lanes>(
@@ -76,27 +97,49 @@ pub(in crate::cpu::render) struct Passage<'a, V: Lanes> {
     /// The first `t`, and how much it grows: zero for lanes that are elsewhere.
     pub from: V,
     pub duration: V,
-    /// Length per `t`.
-    pub speed: V,
 }
 
 impl<V: Lanes> Passage<'_, V> {
-    /// Adds its unlit volume in so many equal Gauss `steps`.
+    /// Adds its volume in so many equal Gauss `steps`. It is lit if there are `gradients`: those of the
+    /// centred coordinates, by the `t` of the curve.
     #[inline(always)]
-    pub fn shade(&self, table: &Table, values: &Packed<V::Real>, steps: u8, pixel: &mut Pixel<V>) {
+    pub fn shade(
+        &self,
+        (table, steps): (&Table, u8),
+        values: &Packed<V::Real>,
+        gradients: Option<&Gradients<V>>,
+        line: &Line<V>,
+        pixel: &mut Pixel<V>,
+    ) {
         let ([start, tangent, bend], scale) = (self.curve, [table.start, table.rate]);
         let (mut t, step) = (self.from, self.duration * f32::from(steps).recip());
-        let length = step * self.speed * 0.5;
+        let length = step * line.speed * 0.5;
         for _ in 0..steps {
             let [a, b] = [step.mul_add(GAUSS_POINT, t), step.mul_add(1.0 - GAUSS_POINT, t)];
             let points =
                 [start.along(tangent.along(bend, a), a), start.along(tangent.along(bend, b), b)];
-            let [a, b] = specialised!(
-                values.orders,
-                scalars_at(values.components, self.coefficients, points)
-            );
-            for entry in &[entry(a, scale, self.dither), entry(b, scale, self.dither)] {
-                absorb(pixel, table.entries.gather(entry), length, None);
+            if let Some(gradients) = gradients {
+                for (t, point) in [(a, points[0]), (b, points[1])] {
+                    let (value, gradient) = specialised!(
+                        values.orders,
+                        jet_at(values.components, self.coefficients, point)
+                    );
+                    let brightness = line.brightness(gradients.at(t).blend(gradient));
+                    absorb(
+                        pixel,
+                        table.entries.gather(&entry(value, scale, self.dither)),
+                        length,
+                        Some(brightness),
+                    );
+                }
+            } else {
+                let [a, b] = specialised!(
+                    values.orders,
+                    scalars_at(values.components, self.coefficients, points)
+                );
+                for entry in &[entry(a, scale, self.dither), entry(b, scale, self.dither)] {
+                    absorb(pixel, table.entries.gather(entry), length, None);
+                }
             }
             t = t + step;
         }

@@ -2,11 +2,11 @@
 //! is found once.
 
 use super::chord::{Corners, Heading};
-use crate::base::lanes::{Lanes, Mask, Vec3, Words, each};
+use crate::base::lanes::{Lanes, Mask, Simd, Vec3, Words, each};
 use crate::cpu::render::Tables;
-use crate::cpu::render::shading::{Block, Pixel};
+use crate::cpu::render::shading::Block;
 use crate::lookup::Lookup;
-use crate::plan::{Header, Path, Plan};
+use crate::plan::{Header, Path};
 
 /// Which elements are worth their coefficients.
 #[derive(Clone, Copy)]
@@ -16,28 +16,6 @@ pub(super) enum Wanted<V> {
     Visible {
         bracket: Option<[V; 2]>,
     },
-}
-
-impl<V: Lanes> Wanted<V> {
-    /// Those that the segments of a frame need, on the rays of `pixel`.
-    #[inline(always)]
-    pub fn by(plan: &Plan, pixel: &Pixel<V>) -> Self {
-        match plan.volume && !plan.skipping {
-            true => Self::All,
-            false => {
-                Self::Visible { bracket: (!plan.isosurfaces.is_empty()).then_some(pixel.bracket) }
-            }
-        }
-    }
-
-    /// Whether any of `lanes` wants the element with `header`.
-    #[inline(always)]
-    pub fn takes(self, plan: &Plan, header: &Header, lanes: V::Mask) -> bool {
-        let Self::Visible { bracket } = self else { return true };
-        let shows = plan.volume && plan.ramp.shows(header.least, header.greatest);
-        let Some([below, above]) = bracket else { return shows };
-        shows | (lanes & (below.gt(header.least) | above.lt(header.greatest))).any()
-    }
 }
 
 /// The elements that the rays are in.
@@ -124,7 +102,7 @@ impl<'a, V: Lanes> Finder<'a, V> {
                 unplaced = unplaced & !members;
                 set_keys::<V>(&mut low_keys, members, record.header.low);
                 set_keys::<V>(&mut high_keys, members, record.header.high);
-                if wanted.takes(plan, record.header, members) {
+                if self.is_wanted(simd, record.header, members, wanted) {
                     let Header { least, greatest, .. } = *record.header;
                     range = [
                         if least < range[0] { least } else { range[0] },
@@ -141,6 +119,20 @@ impl<'a, V: Lanes> Finder<'a, V> {
                 .set(on_patch, each!(high_keys, anchor => high_keys.past(anchor)) * per_key);
         }
         Visit { corners, lanes, range, elements: &self.elements }
+    }
+
+    #[inline(always)]
+    fn is_wanted(
+        &self,
+        simd: Simd<V>,
+        header: &Header,
+        members: V::Mask,
+        wanted: Wanted<V>,
+    ) -> bool {
+        let (Wanted::Visible { bracket }, plan) = (wanted, self.tables.plan) else { return true };
+        let shows = plan.volume && plan.ramp.shows(header.least, header.greatest);
+        let Some([below, above]) = bracket else { return shows };
+        shows | (members & (simd.splat(header.least).lt(below) | above.lt(header.greatest))).any()
     }
 }
 

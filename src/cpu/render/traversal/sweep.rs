@@ -262,7 +262,6 @@ impl<'a, V: Lanes<Real = f32>> Sweeper<'a, V> {
                 middle_t: start.mul_add(per_length, half_t),
                 half_t,
                 range: [header.least, header.greatest],
-                mismatch: 0.0,
                 scale: corners.scale(),
                 gradients: &self.gradients,
                 block: &self.block,

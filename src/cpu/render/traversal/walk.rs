@@ -184,7 +184,12 @@ impl<'a, V: Lanes> RayWalk<'a, V> {
             if !lanes.any() {
                 return;
             }
-            let wanted = Wanted::by(plan, &ray.pixel);
+            let wanted = match plan.volume && !plan.skipping {
+                true => Wanted::All,
+                false => Wanted::Visible {
+                    bracket: (!plan.isosurfaces.is_empty()).then_some(ray.pixel.bracket),
+                },
+            };
             let heading = chord.heading(ray.t);
             let visit = self.finder.visit(lanes, chord.patch, heading, wanted);
             // Asked only now, so that the processor can start the visit while it still shades the last.
@@ -208,7 +213,6 @@ impl<'a, V: Lanes> RayWalk<'a, V> {
                     middle_t: ray.t + half_t,
                     half_t,
                     range: visit.range,
-                    mismatch: 0.0,
                     scale,
                     gradients: &chord.gradients,
                     block: &self.block,

@@ -17,6 +17,8 @@ const TASK_SIZE: usize = 1024;
 const TERMS: usize = 10;
 /// Between the points at which it is measured, the error is less than this times the greatest.
 const SAFETY: f32 = 1.5;
+/// A cell whose margin is more than this is too small for f32, and is left to chords.
+const GREATEST_MARGIN: f32 = 0.05;
 
 pub(super) fn cells(shape: &Shape, maps: &Packed<f32>) -> Result<Cells> {
     let (patches, mut all) = (&shape.map.patches, Vec::new());
@@ -192,7 +194,8 @@ impl Fitter<'_> {
             let miss = misses[if face == 1 && self.figure != Figure::Box { 3 } else { face / 2 }];
             let steepness = each!(x, y, z => inward(self.figure, face, [x, y, z])).length();
             margins[face] = miss.mul_add(SAFETY, blur_of(steepness * 0.5) * (2.0 * EXIT_AIM));
-            errors = [errors[0].max(miss / steepness), errors[1].max(margins[face])];
+            errors = [errors[0].max(miss / steepness), errors[1].max(miss * SAFETY)];
+            errors[0].set(margins[face].gt(GREATEST_MARGIN), FAR);
         }
         (margins, errors)
     }

@@ -5,14 +5,16 @@
 //! and is left to its chords, so no neighbour can mislead it.
 
 use super::super::Ray;
-use super::super::finder::Wanted;
 use super::{ADAPTIVE, CLEAR, Cell, Hops, OPEN, depth_at_centre, faces, inward};
 use crate::Figure;
 use crate::base::lanes::{Lanes, Mask, Vec3, Words};
 use crate::base::memory::prefetch;
 use crate::cpu::render::Tables;
-use crate::cpu::render::shading::{Block, FAR, Gradients, Passage, Segment, Shader, dither};
-use crate::plan::{GAP, Packed, Path, Plan, Record};
+use crate::cpu::render::shading::{
+    Block, FAR, Gradients, Line, Passage, Pixel, Segment, Shader, dither, keeps_bracket,
+    may_hold_isovalue,
+};
+use crate::plan::{GAP, Header, Packed, Path, Plan, Record};
 
 /// A ray that passes more cells than this on one spot is not near a corner, but in a gap.
 const MOST_STALLS: f32 = 12.0;
@@ -38,9 +40,20 @@ impl<'a, V: Lanes> Hopper<'a, V> {
     pub fn new(tables: &'a Tables<V::Real>) -> Option<Self> {
         let (plan, hops) = (tables.plan, tables.hops.as_ref()?);
         let Path::Curved { tolerance, turn } = plan.path else { return None };
-        // A margin within this leaves the gradients about as good as those of a chord.
-        let tolerances = [tolerance as f32, (turn * turn / 8.0) as f32];
+        // An error within this leaves the gradients about as good as those of a chord.
+        let tolerances = [tolerance as f32, (turn * turn / 10.0) as f32];
         Some(Self { plan, hops, values: &tables.values, tolerances })
+    }
+
+    /// Isosurfaces are left to chords, whose ends meet exactly, so that none is found twice or missed.
+    #[inline(always)]
+    fn may_have_surface(&self, number: usize, lanes: V::Mask, pixel: &mut Pixel<V>) -> bool {
+        if self.plan.isosurfaces.is_empty() {
+            return false;
+        }
+        let &Header { least, greatest, .. } = self.values.records(0).get(number).header;
+        may_hold_isovalue(self.plan, [least, greatest])
+            || !keeps_bracket(self.plan, [least, greatest], lanes, pixel)
     }
 
     /// Draws `lanes` from `ray.t` on towards `end`, as far as they come. At `t` they are in the cells with
@@ -66,7 +79,9 @@ impl<'a, V: Lanes> Hopper<'a, V> {
             let number = words.word((lanes & t.le(least)).first()) as usize;
             let (cell, mut inside) = (&cells[number], lanes & words.equals(number as u32));
             records.prefetch(number);
-            if !(cell.errors[0] <= self.tolerances[0] && cell.errors[1] <= self.tolerances[1]) {
+            let is_precise =
+                cell.errors[0] <= self.tolerances[0] && cell.errors[1] <= self.tolerances[1];
+            if !is_precise || self.may_have_surface(number, inside, &mut ray.pixel) {
                 lanes = lanes & !inside;
                 continue;
             }
@@ -103,7 +118,7 @@ impl<'a, V: Lanes> Hopper<'a, V> {
             // Not `set`, which would become a masked store, and those are very slow on AMD's processors.
             ray.t = ray.t.max(drawn.select(stop, -FAR));
             let steps = self.hops.steps.as_ref().map_or(ADAPTIVE, |(_, steps)| steps[number]);
-            if steps == CLEAR && self.plan.isosurfaces.is_empty() {
+            if steps == CLEAR || !self.plan.volume {
                 continue;
             }
             let record = records.get(number);
@@ -113,14 +128,32 @@ impl<'a, V: Lanes> Hopper<'a, V> {
                 curve,
                 from,
                 duration,
-                speed: ray.line.speed,
             };
             match &self.hops.steps {
-                Some((table, _)) if steps != ADAPTIVE && self.plan.isosurfaces.is_empty() => {
-                    passage.shade(table, self.values, steps, &mut ray.pixel)
-                }
+                Some((table, _)) if steps != ADAPTIVE => match self.plan.lighting {
+                    false => {
+                        passage.shade((table, steps), self.values, None, &ray.line, &mut ray.pixel)
+                    }
+                    true => t.simd().outlined(
+                        #[inline(always)]
+                        || {
+                            let gradients = Gradients {
+                                start: t.simd().zero(),
+                                ..gradients_in(cell, &ray.line, start)
+                            };
+                            passage.shade(
+                                (table, steps),
+                                self.values,
+                                Some(&gradients),
+                                &ray.line,
+                                &mut ray.pixel,
+                            )
+                        },
+                    ),
+                },
                 _ if drawn.any()
-                    && Wanted::by(self.plan, &ray.pixel).takes(self.plan, record.header, drawn) =>
+                    && (!self.plan.skipping
+                        || self.plan.ramp.shows(record.header.least, record.header.greatest)) =>
                 {
                     t.simd().outlined(
                         #[inline(always)]
@@ -188,6 +221,13 @@ impl<V: Lanes> Exit<V> {
     }
 }
 
+/// Those of the centred coordinates of `cell`, from `start` on.
+#[inline(always)]
+fn gradients_in<V: Lanes>(cell: &Cell, line: &Line<V>, start: V) -> Gradients<V> {
+    let [at_start, rates] = cell.inverse.gradients(line.at(start), line.direction);
+    Gradients { at_start, start, rates: Some(rates) }
+}
+
 /// Shades `passage`, whose `t` counts from `start`, as the ray walk would.
 #[inline(always)]
 fn shade_by_profile<V: Lanes>(
@@ -200,8 +240,7 @@ fn shade_by_profile<V: Lanes>(
     let (simd, &Passage { curve: [first, tangent, bend], from, duration, .. }) =
         (start.simd(), passage);
     let (lanes, half_t, none) = (duration.gt(0.0), duration * 0.5, simd.splat3([0.0; 3]));
-    let (since, [at_start, rates]) =
-        (from + half_t, cell.inverse.gradients(ray.line.at(start), ray.line.direction));
+    let since = from + half_t;
     // Lanes that are elsewhere must not bring numbers that are not finite.
     let mut curve = [none; 3];
     curve[0].set(lanes, first.along(tangent.along(bend, since), since));
@@ -216,9 +255,8 @@ fn shade_by_profile<V: Lanes>(
         middle_t: start + since,
         half_t,
         range: [record.header.least, record.header.greatest],
-        mismatch: 2.0 * cell.errors[1] * (record.header.greatest - record.header.least),
         scale: simd.splat3([1.0; 3]),
-        gradients: &Gradients { at_start, start, rates: Some(rates) },
+        gradients: &gradients_in(cell, &ray.line, start),
         block,
         line: &ray.line,
     };

@@ -12,6 +12,7 @@ use crate::cpu::render::shading::sample_counts;
 use crate::lookup::order::CLUSTER;
 use crate::plan::{CellBounds, Leaves, Packed, Plan, Table};
 use crate::{Figure, Result, Sampling};
+use glam::{DVec3, Vec3};
 use quadratic::Quadratic;
 use rayon::prelude::*;
 use std::sync::Arc;
@@ -100,10 +101,14 @@ impl Cells {
 
 impl Hops {
     pub fn new(plan: &Plan, cells: Arc<Cells>, values: &Packed<f32>) -> Result<Self> {
-        if !Table::applies(plan, values) || plan.lighting {
+        if !Table::applies(plan, values) {
             return Ok(Self { cells, steps: None });
         }
-        let bounds = CellBounds::of(&plan.layer, plan.channels, values)?;
+        let bounds = CellBounds::of(plan, values, |cell| {
+            DVec3::from(
+                cells.all[cell].inverse.frame.map(|row| Vec3::from(row).length().recip().into()),
+            )
+        })?;
         let (table, mut steps) =
             (Table::new(plan, bounds.range), vec![ADAPTIVE; cells.lengths.len()]);
         let clusters = steps

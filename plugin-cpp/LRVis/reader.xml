@@ -90,7 +90,7 @@
       </PropertyGroup>
 
       <Hints>
-        <ReaderFactory extensions="g2 lr bb gz hdf5 h5" file_description="Spline Volumes"/>
+        <ReaderFactory extensions="g2 lr bb gz hdf5 h5 pvd" file_description="Spline Volumes"/>
         <RepresentationType view="RenderView" type="LR Volume"/>
       </Hints>
     </SourceProxy>

@@ -189,6 +189,19 @@ class Time(PluginTest):
         self.assertIn("no values at time step", self.messages())
         self.assertIsNotNone(fetch(reader, second).GetPointData().GetArray(late))
 
+    def test_a_pvd_of_splines_gives_their_times(self):
+        for k in range(2):
+            write_ramp(self.scratch / f"step{k}.g2", k + 1)
+        entries = [f'<DataSet timestep="{0.5 + k}" file="step{k}.g2"/>' for k in range(2)]
+        path = self.scratch / "heat.pvd"
+        path.write_text(
+            f'<VTKFile type="Collection"><Collection>{"".join(entries)}</Collection></VTKFile>'
+        )
+        reader = pv.OpenDataFile(str(path))
+        self.assertEqual(list(reader.TimestepValues), [0.5, 1.5])
+        reader.UpdatePipeline(1.5)
+        self.assertAlmostEqual(reader.PointData["heat"].GetRange()[1], 2)
+
     def test_numbered_files_are_a_series_whose_memory_stays_flat(self):
         files = [write_ramp(self.scratch / f"heat_{k:03}.g2", k + 1, side=20) for k in range(100)]
         reader = pv.OpenDataFile(files)

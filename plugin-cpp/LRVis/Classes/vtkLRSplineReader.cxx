@@ -15,6 +15,7 @@
 #include <numeric>
 #include <optional>
 #include <tuple>
+#include <vtksys/FStream.hxx>
 #include <vtksys/RegularExpression.hxx>
 
 #include "Arrays.h"
@@ -40,9 +41,19 @@ std::string WithoutFileNumber(const std::string& field, const std::string& path)
   return name.empty() ? "field" : name;
 }
 
+// Whether the first file that a .pvd lists is of none of VTK's formats.
+bool ListsSplines(const std::string& path) {
+  std::string start(1 << 16, '\0');
+  vtksys::ifstream(path.c_str(), std::ios::binary).read(start.data(), start.size() - 1);
+  vtksys::RegularExpression entry("<DataSet[^>]*[ \t\r\n]file *= *[\"']([^\"']*)");
+  return entry.find(start) &&
+         !vtksys::RegularExpression("\\.(p?vt[a-z]+|pvd)$").find(entry.match(1));
+}
+
 // The library reads VTK's own files too, but they belong to ParaView's readers.
-bool IsVtkFormat(std::string_view format) {
-  return format == "vtu" || format == "pvtu" || format == "pvd" || format == "vtk";
+bool IsVtkFile(std::string_view format, const std::string& path) {
+  return format == "vtu" || format == "pvtu" || format == "vtk" ||
+         (format == "pvd" && !ListsSplines(path));
 }
 
 // The ticked fields that have values at this step. The first member gives the grid its patches.
@@ -150,7 +161,7 @@ int vtkLRSplineReader::CanReadFile(const char* path) {
   // A broken file with an extension of our own is taken too, so that its user learns the cause.
   const char* format = nullptr;
   return path && (vtksys::RegularExpression("\\.(g2|lr|bb)(\\.gz)?$").find(path) ||
-                  (lrv_file_format(path, &format) == LRV_OK && !IsVtkFormat(format)));
+                  (lrv_file_format(path, &format) == LRV_OK && !IsVtkFile(format, path)));
 }
 
 void vtkLRSplineReader::AddFileName(const char* path) {
@@ -178,7 +189,7 @@ void vtkLRSplineReader::Open(size_t file) {
                                       this->MapParameters);
   if (!current.Whole || current.Source != source) {
     const char* format = nullptr;
-    if (lrv_file_format(path.c_str(), &format) == LRV_OK && IsVtkFormat(format)) {
+    if (lrv_file_format(path.c_str(), &format) == LRV_OK && IsVtkFile(format, path)) {
       throw lr::Refusal(
           "Open " + path +
           " with ParaView's own reader. LR Volume and the LR filters take its output.");

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-import cells
+import big_meshes
 import methods
 import ours
 import peers
@@ -260,7 +260,7 @@ def operators() -> Rows:
 
 
 def has_cells() -> bool:
-    if not (found := bool(cells.GENERATOR and cells.GENERATOR.exists())):
+    if not (found := bool(big_meshes.GENERATOR and big_meshes.GENERATOR.exists())):
         print(
             "cells: left as it is, since no cells/big_mesh.py lies beside LRVIS_CORPUS",
             file=sys.stderr,
@@ -273,14 +273,14 @@ def grids() -> Rows:
         return
     yield ["cells", "work", "lrvis", "VTK", "lrvis is faster by"]
     for name, kind in [("hexahedra", "hex"), ("tetrahedra", "tet")]:
-        path = cells.mesh(kind, 100_000)
-        scene = cells.scene(path)
-        own, theirs = in_turn(partial(ours.seconds, *scene), cells.projected_tetrahedra(path))
+        path = big_meshes.mesh(kind, 100_000)
+        scene = big_meshes.scene(path)
+        own, theirs = in_turn(partial(ours.seconds, *scene), big_meshes.projected_tetrahedra(path))
         error = miss(ours.picture(*scene), ours.picture(*scene, "--quality=10", "--no-skipping"))
         yield [name, "frame", f"{ms(own)}, error {error}", ms(theirs), times(theirs / own)]
 
-        where = cells.points_inside(path, 50_000)
-        by_vtk, lost = cells.probe_filter(path, where)
+        where = big_meshes.points_inside(path, 50_000)
+        by_vtk, lost = big_meshes.probe_filter(path, where)
         own, theirs = in_turn(partial(ours.seconds, *scene, work="positions"), by_vtk)
         own, own_lost = own / POINTS, np.isnan(ours.values(*scene[:3], points=where)).mean()
         rates = [
@@ -290,7 +290,7 @@ def grids() -> Rows:
         yield [name, "probes", *rates, times(theirs / own)]
 
         own, theirs = in_turn(
-            partial(first_seconds, *scene), partial(cells.read_and_extract_surface, path)
+            partial(first_seconds, *scene), partial(big_meshes.read_and_extract_surface, path)
         )
         yield [name, "first pixel; VTK's surface", ms(own), ms(theirs), f"**{theirs / own:.2f}x**"]
 
@@ -305,7 +305,7 @@ def grid_size() -> Rows:
     yield ["cells", "to a first pixel", "frame", "peak memory with that"]
     for name, kind in [("hexahedra", "hex"), ("tetrahedra", "tet")]:
         for count in (100_000, 1_000_000):
-            scene = cells.scene(cells.mesh(kind, count))
+            scene = big_meshes.scene(big_meshes.mesh(kind, count))
             _, memory = ours.whole_process(
                 ours.LRVIS, "render", *scene, "-o", SCRATCH / "frame.png"
             )

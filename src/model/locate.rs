@@ -52,7 +52,8 @@ impl Site {
 impl Shape {
     /// The position a little way from `site` towards the middle of its patch, where the map is regular.
     pub fn beside(&self, site: &Site, share: f64) -> DVec3 {
-        self.evaluate_one(site.patch, site.fraction.lerp(DVec3::splat(OFF_CENTRE), share)).0
+        let middle = self.map.patches[site.patch].blocks.figure.collapse(DVec3::splat(OFF_CENTRE));
+        self.evaluate_one(site.patch, site.fraction.lerp(middle, share)).0
     }
 
     /// Builds the parts on the thread pool if they are needed and missing.

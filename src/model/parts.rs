@@ -39,8 +39,8 @@ pub(crate) struct Part {
     pub first_axis: [f32; 4],
     pub second_axis: [f32; 4],
     pub third_axis: [f32; 4],
-    /// A plane that cuts off what is beyond a slanted face: its unit normal, and the distance of the
-    /// centre. It is zero if there is none.
+    /// A plane that cuts off what is beyond a slanted face: its unit normal, and how far the centre
+    /// is beyond it. It is zero if there is none.
     pub cut: [f32; 4],
     pub centre: [f32; 3],
     /// Where parts overlap, that of the least rank counts, and then that of the first element.
@@ -144,6 +144,12 @@ impl Shape {
                     Some(all) => break all,
                     None => tolerance *= 4.0,
                 }
+                // No tolerance helps where weights turn negative just beyond a slanted face.
+                ensure!(
+                    tolerance < 1.0,
+                    Limit,
+                    "the geometry's weights vary too much within its cells"
+                );
             };
             ensure!(!items.is_empty(), Malformed, "the geometry has no volume");
             log::debug!("the shape has {} parts, at a tolerance of {tolerance:e}", items.len());

@@ -4,12 +4,12 @@
 //! That is the cheapest form to evaluate, and its differences are taken here in f64, so gradients
 //! keep their precision on tiny elements.
 
-use crate::Result;
 use crate::base::lanes::Real;
 use crate::base::memory::prefetch;
 use crate::model::{Channels, Layer, Patch, Shape};
 use crate::spline::Blocks;
 use crate::spline::bernstein::{Conversion, convert};
+use crate::{Figure, Result};
 use rayon::prelude::*;
 use std::array::from_fn;
 use std::sync::Arc;
@@ -207,8 +207,13 @@ impl<R: Real> Packed<R> {
         out: &mut [R],
     ) {
         let (blocks, size) = (&patch.blocks, self.channel_size());
-        // Dividing all channels by the weight in the middle changes nothing, and keeps them tame.
-        let unit = if blocks.rational { powers[blocks.components] } else { 1.0 };
+        // Dividing all channels by a weight of the element changes nothing, and keeps them tame. The middle
+        // of the box gives none if it is beyond a slanted face.
+        let unit = match (blocks.rational, blocks.figure) {
+            (false, _) => 1.0,
+            (true, Figure::Box) => powers[blocks.components],
+            (true, _) => blocks.block(0)[blocks.components],
+        };
         let weight = |term: usize, all: &[f64]| {
             if blocks.rational { all[blocks.components] } else { f64::from(term == 0) }
         };

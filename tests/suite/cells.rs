@@ -267,3 +267,35 @@ fn flat_cells_and_cells_without_values_are_passed_over() {
         common_length(&[ray.in_box(&lower)])
     });
 }
+
+/// Six straight tetrahedra round the diagonal of a cube from corner 0, with these weights.
+fn weighted(weight: impl Fn(DVec3) -> f64) -> Field {
+    let grid = Grid::new(Split::Tetrahedra, [1; 3], true);
+    let (mesh, weights) = (grid.mesh(), grid.values(|node| [weight(node)]));
+    let (points, weights) =
+        (grid.values(|node| (2.0 * node - 1.0).into()), Some(weights.as_flattened()));
+    let model = Model::from_cells(&mesh, &points, weights).unwrap();
+    let wind = grid.values(|_| WIND.into());
+    named(&model.with_point_field(&mesh, "wind", 3, wind.as_flattened(), weights).unwrap(), "wind")
+}
+
+#[test]
+fn weights_may_turn_negative_beyond_a_tetrahedron() {
+    let mut options = haze(1.0);
+    options.transfer = Some(greys([0.0, 1.0], &[(0.0, 0.0), (0.9, 0.5)]));
+    // In the middle of the box of parameters the weight is then zero, or less.
+    for on_edges in [5.0 / 3.0, 2.0] {
+        let field = weighted(|node| if node.max_element() == 0.5 { on_edges } else { 1.0 });
+        assert_lengths(&field, &options, &views()[0], 5e-4, |ray| {
+            common_length(&[ray.in_box(&CUBE)])
+        });
+    }
+}
+
+#[test]
+fn weights_that_nearly_vanish_on_a_slanted_face_are_refused() {
+    let field = weighted(|node| if node.max_element() == 1.0 { 1e-4 } else { 1.0 });
+    let error =
+        CPU.probe(&field, Points::Positions(&[[0.0; 3]]), ProbeOptions::default()).unwrap_err();
+    assert!(error.to_string().contains("weights vary too much"), "{error}");
+}

@@ -101,7 +101,8 @@ pub(in crate::cpu::render) struct Passage<'a, V: Lanes> {
 
 impl<V: Lanes> Passage<'_, V> {
     /// Adds its volume in so many equal Gauss `steps`. It is lit if there are `gradients`: those of the
-    /// centred coordinates, by the `t` of the curve.
+    /// centred coordinates, by the `t` of the curve. Lanes that are elsewhere may hold NaN, which
+    /// neither an entry nor a brightness passes on.
     #[inline(always)]
     pub fn shade(
         &self,

@@ -181,7 +181,7 @@ impl<V: Lanes> Exit<V> {
     #[inline(always)]
     fn of(cell: &Cell, figure: Figure, curve: &[Vec3<V>; 3]) -> Self {
         let simd = curve[0].x.simd();
-        // One over the time to each face, so that never is zero. No cell takes longer than one.
+        // One over the time to each face, which is zero if that is not reached. No cell takes longer than one.
         let (mut haste, mut neighbour) = (simd.splat(1.0), simd.splat(OPEN));
         for &face in faces(figure) {
             let [depth, slope, bend] = depth_along(figure, face, curve);

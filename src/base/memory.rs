@@ -14,6 +14,13 @@ pub(crate) fn try_zeroed<T: bytemuck::Zeroable>(length: usize, purpose: &str) ->
     Ok(buffer)
 }
 
+/// An empty list with room for `count` items, which will be read at random.
+pub(crate) fn table_with_room<T>(count: usize) -> Vec<T> {
+    let mut table = Vec::with_capacity(count);
+    prefer_huge_pages(table.spare_capacity_mut());
+    table
+}
+
 /// Starts to bring `count` of `items` from `first` on into the cache, without waiting for them.
 #[allow(unsafe_code)]
 #[inline(always)]
@@ -28,7 +35,7 @@ pub(crate) fn prefetch<T>(items: &[T], first: usize, count: usize) {
 }
 
 /// With small pages, first touches and scattered reads take much of the time of a load or a probe.
-pub(crate) fn prefer_huge_pages<T>(buffer: &mut [T]) {
+fn prefer_huge_pages<T>(buffer: &mut [T]) {
     /// Linux's `MADV_HUGEPAGE`.
     const WHEN_TOUCHED: i32 = 14;
     advise_huge_pages(buffer, WHEN_TOUCHED);

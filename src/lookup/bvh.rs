@@ -1,7 +1,7 @@
 //! A bounding-volume hierarchy, for what is not a partition: triangles and the parts of a geometry.
 
 use crate::Bounds;
-use crate::base::memory::prefetch;
+use crate::base::memory::{prefetch, table_with_room};
 use glam::{DVec3, Vec3, Vec4};
 
 /// Covers the rounding of f32 rays and of the corners themselves.
@@ -51,7 +51,9 @@ impl<T: Copy> Bvh<T> {
             item,
         };
         let mut entries: Vec<Entry> = hulls.into_iter().zip(0..).map(entry).collect();
-        let mut nodes = vec![BvhNode::default(); 2 * items.len().div_ceil(leaf_size)];
+        let count = 2 * items.len().div_ceil(leaf_size);
+        let mut nodes = table_with_room(count);
+        nodes.resize(count, BvhNode::default());
         if !items.is_empty() {
             sort(&mut entries, leaf_size);
             fill(&mut nodes, 1, &entries, 0, leaf_size);

@@ -1,6 +1,6 @@
 //! The quick way from many positions to their cells, in a grid that has no overlaps.
 //!
-//! Each position tries just the cell whose box it is deepest in, by Newton's method without any safeguard.
+//! Each position tries just the two cells whose boxes it is deepest in, by Newton's method without any safeguard.
 //! That finds most. The others are left to [`Locator::locate`](super::Locator::locate).
 
 use super::newton::Solver;
@@ -8,6 +8,7 @@ use super::{Part, Parts, Site};
 use crate::base::memory::prefetch;
 use fearless_simd::Simd;
 use glam::{DVec3, Vec3};
+use std::hint::select_unpredictable;
 
 /// From a guess, three or four are enough.
 const TURNS: usize = 6;
@@ -36,28 +37,31 @@ impl<'a> CellLocator<'a> {
     pub fn locate(&mut self, positions: &[[f64; 3]], sites: &mut [Option<Site>]) {
         let (shape, positions) =
             (self.solver.shape, &positions[..positions.len().min(Self::BATCH)]);
-        let (mut points, mut best) = ([Vec3::ZERO; Self::BATCH], [(0.0, None); Self::BATCH]);
+        let (mut points, mut best) = ([Vec3::ZERO; Self::BATCH], [[(0.0, None); 2]; Self::BATCH]);
         for (point, &position) in points.iter_mut().zip(positions) {
             *point = shape.to_scene_units(position.into()).as_vec3();
         }
         self.parts.bvh.search_all(&points[..positions.len()], &mut self.lists, |index, part| {
-            let (depth, known) = (part.depth(points[index]), best[index]);
-            best[index] = std::hint::select_unpredictable(
-                part.is_sound() & (depth > known.0),
-                (depth, Some(part)),
-                known,
+            let (own, [first, second]) = (
+                (if part.is_sound() { part.depth(points[index]) } else { 0.0 }, Some(part)),
+                best[index],
             );
+            let next = select_unpredictable(own.0 > second.0, own, second);
+            best[index] = select_unpredictable(own.0 > first.0, [own, first], [first, next]);
         });
-        for part in best.iter().filter_map(|best| best.1) {
+        for part in best.iter().filter_map(|best| best[0].1) {
             prefetch(&shape.map.patches, part.patch as usize, 1);
-            prefetch(&shape.affine, part.patch as usize, 0);
         }
         with_simd!(simd => for index in 0..positions.len() + LEAD {
-            if let Some((_, Some(upcoming))) = best.get(index) {
+            if let Some([(_, Some(upcoming)), _]) = best.get(index) {
                 shape.map.patches[upcoming.patch as usize].blocks.prefetch(0);
             }
-            if let Some(index) = index.checked_sub(LEAD) {
-                sites[index] = self.solve(simd, positions[index].into(), best[index].1);
+            let Some(index) = index.checked_sub(LEAD) else { continue };
+            for (_, part) in best[index] {
+                sites[index] = self.solve(simd, positions[index].into(), part);
+                if sites[index].is_some() {
+                    break;
+                }
             }
         });
     }

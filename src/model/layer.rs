@@ -1,6 +1,7 @@
 //! One function over all patches, as Bezier blocks with their look-ups.
 
 use crate::base::cache::Cache;
+use crate::base::memory::table_with_room;
 use crate::base::runtime::Progress;
 use crate::lookup::Lookup;
 use crate::spline::{Blocks, Mesh, SplineList};
@@ -88,7 +89,8 @@ impl Layer {
         };
         let has_slants = blocks.iter().any(|blocks| blocks.figure != Figure::Box);
         let element_count = blocks.iter().map(|blocks| blocks.mesh.len()).sum();
-        let patches = blocks.into_iter().enumerate().map(patch).collect();
+        let mut patches = table_with_room(blocks.len());
+        patches.extend(blocks.into_iter().enumerate().map(patch));
         Ok(Self {
             patches,
             has_slants,

@@ -136,7 +136,7 @@ impl Locator<'_> {
     pub fn nearest_on_boundary(&self, position: DVec3) -> DVec3 {
         let shape = self.solver.shape;
         match self.locate_one(position) {
-            Some(_) if shape.is_parameter_box && shape.affine.len() == 1 => {
+            Some(_) if shape.is_parameter_box && shape.map.patches.len() == 1 => {
                 position.clamp(shape.bounds.min(), shape.bounds.max())
             }
             Some(site) => shape.evaluate_one(site.patch, site.fraction).0,

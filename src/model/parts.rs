@@ -6,6 +6,7 @@
 use super::division::{Finding, Frame, divide};
 use super::net::Net;
 use super::{Patch, Shape};
+use crate::base::memory::table_with_room;
 use crate::limits::{MAX_ELEMENTS, MAX_PATCHES};
 use crate::lookup::Bvh;
 use crate::{Bounds, Figure, Result};
@@ -197,7 +198,7 @@ impl Shape {
             rank_by_most(&mut parts);
             parts
         };
-        let mut all = (Vec::with_capacity(elements), Vec::with_capacity(elements));
+        let mut all = (table_with_room(elements), Vec::with_capacity(elements));
         for (batch, patches) in self.map.patches.chunks(BATCH).enumerate() {
             let numbered =
                 patches.par_iter().enumerate().map(|(i, patch)| (batch * BATCH + i, patch));

@@ -19,8 +19,8 @@ pub(crate) struct Shape {
     /// Tells shapes apart in caches.
     pub id: u64,
     pub map: Arc<Layer>,
-    /// Per patch its map, if that is affine. A large grid of cells has none.
-    pub affine: Vec<Option<Box<DAffine3>>>,
+    /// Per patch its map, if that is affine. It is empty for a large grid of cells.
+    affine: Vec<Option<Box<DAffine3>>>,
     pub is_parameter_box: bool,
     pub bounds: Bounds,
     pub cache: Cache,
@@ -30,12 +30,9 @@ impl Shape {
     pub fn new(map: Arc<Layer>) -> Result<Self> {
         /// With more patches than this, their maps would take more memory than they save time.
         const MOST_AFFINE: usize = 1 << 12;
-        let is_few = map.patches.len() <= MOST_AFFINE || !map.is_grid();
-        let affine = map
-            .patches
-            .par_iter()
-            .map(|patch| is_few.then(|| as_affine(&patch.blocks))?.map(Box::new))
-            .collect();
+        let tried =
+            if map.is_grid() && map.patches.len() > MOST_AFFINE { &[] } else { &map.patches[..] };
+        let affine = tried.par_iter().map(|patch| as_affine(&patch.blocks).map(Box::new)).collect();
         let bounds = tight_bounds(&map);
         ensure!(bounds.size().min_element() > 0.0, Malformed, "the geometry has no volume");
         let (id, cache) = (crate::base::unique_id(), Cache::default());
@@ -59,6 +56,12 @@ impl Shape {
         Ok(Self { is_parameter_box: true, ..Self::new(map)? })
     }
 
+    /// The map of `patch`, if that is known to be affine.
+    #[inline(always)]
+    pub fn affine(&self, patch: usize) -> Option<&DAffine3> {
+        self.affine.get(patch)?.as_deref()
+    }
+
     /// The map, if the shape is one affine patch. Rays are then straight in parameters too.
     pub fn as_single_box(&self) -> Option<DAffine3> {
         if let [Some(only)] = &self.affine[..] { Some(**only) } else { None }
@@ -78,7 +81,7 @@ impl Shape {
         element: Option<usize>,
         fraction: DVec3,
     ) -> (DVec3, DMat3) {
-        if let Some(map) = &self.affine[patch] {
+        if let Some(map) = self.affine(patch) {
             return (map.transform_point3(fraction), map.matrix3);
         }
         let Patch { blocks, lookup } = &self.map.patches[patch];
@@ -125,7 +128,7 @@ impl Shape {
             };
             (0..12).map(edge).collect::<Vec<_>>()
         };
-        if self.affine.len() > MAX_PATCHES {
+        if self.map.patches.len() > MAX_PATCHES {
             return edges(1, &|fraction| self.bounds.at(fraction));
         }
         let of_patch = |(patch, affine): (usize, &Option<_>)| {
@@ -138,14 +141,14 @@ impl Shape {
     /// Points on the faces of the patches, corners included. Of very many, some stand for all.
     pub fn boundary_points(&self) -> Vec<DVec3> {
         const MOST_PATCHES: usize = 1 << 14;
-        let side = ((4096 / self.affine.len()) as f64).sqrt().clamp(2.0, 24.0) as usize;
+        let side = ((4096 / self.map.patches.len()) as f64).sqrt().clamp(2.0, 24.0) as usize;
         let grid = (0..side.pow(3)).map(|index| crate::base::grid_position(index, [side; 3]));
         let on_faces = grid.filter(|at| at.iter().any(|&i| i == 0 || i + 1 == side));
         let fractions: Vec<_> =
             on_faces.map(|at| DVec3::from(at.map(|i| i as f64 / (side - 1) as f64))).collect();
         let of_patch = |patch| fractions.iter().map(move |&at| self.at_cube(patch, at));
-        (0..self.affine.len())
-            .step_by(self.affine.len().div_ceil(MOST_PATCHES))
+        (0..self.map.patches.len())
+            .step_by(self.map.patches.len().div_ceil(MOST_PATCHES))
             .flat_map(of_patch)
             .collect()
     }

@@ -214,7 +214,7 @@ impl<'a> Resolver<'a> {
         let domain = self.field.values.patches[site.patch].blocks.mesh.domain();
         *chain = site.from_space.transpose() * DMat3::from_diagonal(domain.size());
         if self.is_single
-            && self.field.shape.affine[site.patch].is_none()
+            && self.field.shape.affine(site.patch).is_none()
             && site.is_nearly_singular()
         {
             *chain = DMat3::NAN;

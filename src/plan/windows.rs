@@ -161,7 +161,7 @@ pub(super) fn shown(
 fn clusters(layer: &Layer, channels: Channels, shape: &Shape) -> Result<Vec<Cluster>> {
     let elements = layer.element_count;
     let of_patch = |(index, patch): (usize, &Patch)| {
-        let (mesh, parents) = match shape.affine[index] {
+        let (mesh, parents) = match shape.affine(index) {
             Some(_) => overlay(&[&patch.blocks.mesh]),
             None => overlay(&[&patch.blocks.mesh, &shape.map.patches[index].blocks.mesh]),
         }?;
@@ -169,7 +169,7 @@ fn clusters(layer: &Layer, channels: Channels, shape: &Shape) -> Result<Vec<Clus
             let hulls = run.clone().map(|element| {
                 channels.hull(&patch.blocks, patch.blocks.block(parents[0][element] as usize))
             });
-            let bounds = match &shape.affine[index] {
+            let bounds = match shape.affine(index) {
                 Some(map) => {
                     let span =
                         run.map(|element| mesh.element(element)).fold(Bounds::EMPTY, Bounds::union);

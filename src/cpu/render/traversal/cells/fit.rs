@@ -4,11 +4,12 @@ use super::super::map::blur_of;
 use super::quadratic::{Quadratic, upper};
 use super::{Cell, Cells, OPEN, faces, inward};
 use crate::base::lanes::{Lanes, Mask, Packet, Simd, Triple, Vec3, each};
+use crate::base::memory::table_with_room;
 use crate::cpu::render::shading::{Block, FAR};
 use crate::lookup::order::CLUSTER;
 use crate::model::Shape;
 use crate::plan::{Channels, EXIT_AIM, LEAST_VOLUME, Packed};
-use crate::{Figure, NodeSpacing, Result};
+use crate::{Figure, NodeSpacing};
 use glam::DVec3;
 use rayon::prelude::*;
 
@@ -20,10 +21,8 @@ const SAFETY: f32 = 1.5;
 /// A cell whose margin is more than this is too small for f32, and is left to chords.
 const GREATEST_MARGIN: f32 = 0.05;
 
-pub(super) fn cells(shape: &Shape, maps: &Packed<f32>) -> Result<Cells> {
-    let (patches, mut all) = (&shape.map.patches, Vec::new());
-    all.try_reserve_exact(patches.len())?;
-    crate::base::memory::prefer_huge_pages(all.spare_capacity_mut());
+pub(super) fn cells(shape: &Shape, maps: &Packed<f32>) -> Cells {
+    let (patches, mut all) = (&shape.map.patches, table_with_room(shape.map.patches.len()));
     all.par_extend(patches.par_iter().map(|patch| Cell {
         inverse: Quadratic::default(),
         margins: [0.0; 6],
@@ -44,7 +43,7 @@ pub(super) fn cells(shape: &Shape, maps: &Packed<f32>) -> Result<Cells> {
             with_simd!(level => fitter.fit_all(Packet::on(level), cells, lengths));
         }
     });
-    Ok(Cells { all, lengths })
+    Cells { all, lengths }
 }
 
 /// An even number of centred coordinates: enough to show every power of the map, and the cubic ones of

@@ -95,7 +95,7 @@ impl Cells {
         if !(has_segments && is_possible) || shape.parts()?.overlap {
             return Ok(None);
         }
-        shape.cache.get(0, || fit::cells(shape, &*Packed::of_shape(shape)?)).map(Some)
+        shape.cache.get(0, || Ok(fit::cells(shape, &*Packed::of_shape(shape)?))).map(Some)
     }
 }
 

@@ -20,6 +20,14 @@ const SINGULAR_TOLERANCE: f64 = 2e-5;
 /// If a shape has more parts than this, and these many per element, singular parts are made coarser.
 const PARTS_TO_SPARE: usize = 400_000;
 const PARTS_PER_ELEMENT: usize = 8;
+
+/// A grid may have these many per cell, up to so many in all. Each apex of a pyramid takes over a hundred,
+/// and nearly as many however coarse they are.
+const PARTS_PER_CELL: usize = 256;
+const MOST_OF_GRID: usize = 12_000_000;
+
+/// Coarser singular parts than this can be seen.
+const VISIBLE_TOLERANCE: f64 = 1e-3;
 /// Covers the rounding of f32 rays, in scene units.
 const MARGIN: f64 = 2e-6;
 /// About so many points are tried for whether two parts hold them, and at least one of each part.
@@ -153,6 +161,9 @@ impl Shape {
                 );
             };
             ensure!(!items.is_empty(), Malformed, "the geometry has no volume");
+            if tolerance > VISIBLE_TOLERANCE {
+                log::warn!("the geometry is singular in so many places that pictures are wrong within {tolerance:.0e} diagonals of those");
+            }
             log::debug!("the shape has {} parts, at a tolerance of {tolerance:e}", items.len());
             let bvh = Bvh::of_hulls(items, hulls, 1);
             let overlap = self.has_overlap(&bvh);
@@ -165,7 +176,10 @@ impl Shape {
         /// Patches at a time. With all at once, the threads' own lists would double the memory.
         const BATCH: usize = 1 << 14;
         let elements = self.map.element_count;
-        let (most, count) = (PARTS_TO_SPARE + PARTS_PER_ELEMENT * elements, AtomicUsize::new(0));
+        let for_cells =
+            if self.map.is_grid() { MOST_OF_GRID.min(PARTS_PER_CELL * elements) } else { 0 };
+        let (most, count) =
+            (PARTS_TO_SPARE + for_cells.max(PARTS_PER_ELEMENT * elements), AtomicUsize::new(0));
         let of_patch = |(patch, Patch { blocks, .. }): (usize, &Patch)| {
             let of_element = |element: usize| {
                 let (net, mut parts) = (Net::extended(blocks, element), Vec::new());

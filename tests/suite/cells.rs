@@ -299,3 +299,13 @@ fn weights_that_nearly_vanish_on_a_slanted_face_are_refused() {
         CPU.probe(&field, Points::Positions(&[[0.0; 3]]), ProbeOptions::default()).unwrap_err();
     assert!(error.to_string().contains("weights vary too much"), "{error}");
 }
+
+#[test]
+fn thousands_of_pyramids_keep_their_isosurfaces() {
+    let straight = |fraction: DVec3| 2.0 * fraction - 1.0;
+    let (.., mut options) = looks().into_iter().find(|(look, ..)| *look == "isosurfaces").unwrap();
+    options.scalar = Scalar::Component(0);
+    let [found, expected] = [of_cells(Split::Pyramids, [12; 3], straight), of_one_spline(straight)]
+        .map(|model| on_black(&draw(&CPU, &named(&model, "geometry"), &options, &views()[0])));
+    assert_same_picture(&found, &expected, "pyramids");
+}

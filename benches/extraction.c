@@ -13,7 +13,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/resource.h>
 #include <time.h>
 
 static char** words;
@@ -47,10 +46,16 @@ static double now(void) {
   return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
 }
 
+// Not from getrusage, which starts out with the peak of the parent process.
 static double peak_bytes(void) {
-  struct rusage usage;
-  getrusage(RUSAGE_SELF, &usage);
-  return 1024.0 * (double)usage.ru_maxrss;
+  double kilobytes = 0;
+  char line[256];
+  FILE* status = fopen("/proc/self/status", "r");
+  while (status && fgets(line, sizeof line, status)) {
+    sscanf(line, "VmHWM: %lf", &kilobytes);
+  }
+  if (status) fclose(status);
+  return 1024.0 * kilobytes;
 }
 
 static void report(const char* stage) {

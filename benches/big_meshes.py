@@ -1,6 +1,5 @@
 """Grids of quadratic cells, and what VTK does with them."""
 
-import json
 import subprocess
 import sys
 import time
@@ -13,15 +12,18 @@ import vtk
 from vtk.util.numpy_support import numpy_to_vtk, vtk_to_numpy
 
 from ours import SCRATCH, Array
-from peers import Timer
-from scenes import CORPUS, SIZE
+from peers import Timer, show_volume, time_frame
+from scenes import CORPUS, Scene
 
 GENERATOR = CORPUS.parent / "cells/big_mesh.py" if CORPUS else None
-EYE, TARGET = (3.9, -4.9, 4.6), (0, 0.1, -0.3)
 # Nothing is clear and little is hidden, so that every cell counts for both sides.
-COLOURS = [[-1.6, 0.23, 0.3, 0.75], [0, 0.87, 0.87, 0.87], [1.6, 0.7, 0.02, 0.15]]
-OPACITIES = [[-1.6, 0.5, 0.5, 0], [0, 0.02, 0.5, 0], [1.6, 0.5, 0.5, 0]]
-UNIT_DISTANCE = 0.3
+SCENE = Scene(
+    eye=(3.9, -4.9, 4.6),
+    target=(0, 0.1, -0.3),
+    colours=[[-1.6, 0.23, 0.3, 0.75], [0, 0.87, 0.87, 0.87], [1.6, 0.7, 0.02, 0.15]],
+    opacities=[[-1.6, 0.5, 0.5, 0], [0, 0.02, 0.5, 0], [1.6, 0.5, 0.5, 0]],
+    unit_distance=0.3,
+)
 
 
 @cache
@@ -33,18 +35,7 @@ def mesh(kind: str, count: int) -> Path:
 
 
 def scene(path: Path) -> list[object]:
-    preset = {"ColorSpace": "RGB", "RGBPoints": sum(COLOURS, []), "Points": sum(OPACITIES, [])}
-    (SCRATCH / "cells.json").write_text(json.dumps([preset]))
-    return [
-        path,
-        "--field=u",
-        "--device=cpu",
-        "--eye={},{},{}".format(*EYE),
-        "--target={},{},{}".format(*TARGET),
-        f"--transfer={SCRATCH / 'cells.json'}",
-        f"--unit-distance={UNIT_DISTANCE}",
-        "--background=0,0,0",
-    ]
+    return [path, "--field=u", "--device=cpu", *SCENE.arguments()]
 
 
 def read(path: Path) -> Any:
@@ -69,33 +60,8 @@ def projected_tetrahedra(path: Path) -> Timer:
     cutter.TetrahedraOnlyOn()
     cutter.Update()
     mapper.SetInputData(cutter.GetOutput())
-    colours, opacities = vtk.vtkColorTransferFunction(), vtk.vtkPiecewiseFunction()
-    for point in COLOURS:
-        colours.AddRGBPoint(*point)
-    for point in OPACITIES:
-        opacities.AddPoint(*point)
-    volume, renderer, window = vtk.vtkVolume(), vtk.vtkRenderer(), vtk.vtkRenderWindow()
-    volume.SetMapper(mapper)
-    volume.GetProperty().SetColor(colours)
-    volume.GetProperty().SetScalarOpacity(opacities)
-    volume.GetProperty().SetScalarOpacityUnitDistance(UNIT_DISTANCE)
-    renderer.AddVolume(volume)
-    renderer.GetActiveCamera().SetPosition(EYE)
-    renderer.GetActiveCamera().SetFocalPoint(TARGET)
-    renderer.GetActiveCamera().SetViewUp(0, 0, 1)
-    renderer.ResetCameraClippingRange()
-    window.AddRenderer(renderer)
-    window.SetMultiSamples(0)
-    window.SetSize(SIZE)
-    window.Render()
-
-    def frame() -> float:
-        start = time.perf_counter()
-        window.Render()
-        window.WaitForCompletion()
-        return time.perf_counter() - start
-
-    return frame
+    window = show_volume(mapper, SCENE)
+    return lambda: time_frame(window)
 
 
 def points_inside(path: Path, count: int) -> Array:

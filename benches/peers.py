@@ -51,19 +51,15 @@ def read_bytes(resampled: Path, scene: Scene) -> Any:
     return image
 
 
-def ray_caster(mapper_name: str, resampled: Path, scene: Scene) -> Renderer:
-    """A mapper of VTK, in half-voxel steps through bytes."""
-    image, scale = read_bytes(resampled, scene), 255 / scene.top
+def show_volume(mapper: Any, scene: Scene, scale: float = 1) -> Any:
+    """A window that has drawn `scene` once, from data that hold its values times `scale`."""
     colours, opacities = vtk.vtkColorTransferFunction(), vtk.vtkPiecewiseFunction()
     for value, *colour in scene.colours:
         colours.AddRGBPoint(value * scale, *colour)
     for value, *opacity in scene.opacities:
         opacities.AddPoint(value * scale, *opacity)
 
-    mapper, volume = getattr(vtk, mapper_name)(), vtk.vtkVolume()
-    mapper.SetInputData(image)
-    mapper.AutoAdjustSampleDistancesOff()
-    mapper.SetSampleDistance(min(image.GetSpacing()) / 2)
+    volume = vtk.vtkVolume()
     volume.SetMapper(mapper)
     volume.GetProperty().SetColor(colours)
     volume.GetProperty().SetScalarOpacity(opacities)
@@ -80,10 +76,23 @@ def ray_caster(mapper_name: str, resampled: Path, scene: Scene) -> Renderer:
     window.SetMultiSamples(0)
     window.SetSize(SIZE)
     window.Render()
+    return window
 
-    def frame() -> None:
-        window.Render()
-        window.WaitForCompletion()
+
+def time_frame(window: Any) -> float:
+    start = time.perf_counter()
+    window.Render()
+    window.WaitForCompletion()
+    return time.perf_counter() - start
+
+
+def ray_caster(mapper_name: str, resampled: Path, scene: Scene) -> Renderer:
+    """A mapper of VTK, in half-voxel steps through bytes."""
+    image, mapper = read_bytes(resampled, scene), getattr(vtk, mapper_name)()
+    mapper.SetInputData(image)
+    mapper.AutoAdjustSampleDistancesOff()
+    mapper.SetSampleDistance(min(image.GetSpacing()) / 2)
+    window = show_volume(mapper, scene, 255 / scene.top)
 
     def pixels() -> Array:
         found = vtk.vtkUnsignedCharArray()
@@ -91,7 +100,7 @@ def ray_caster(mapper_name: str, resampled: Path, scene: Scene) -> Renderer:
         window.Finalize()
         return np.array(vtk_to_numpy(found).reshape(SIZE[1], SIZE[0], 3)[::-1], dtype=float)
 
-    return lambda: least_of_three(frame), pixels
+    return lambda: min(time_frame(window) for _ in range(3)), pixels
 
 
 def ospray(prefix: str, resampled: Path, scene: Scene) -> Renderer:

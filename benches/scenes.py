@@ -24,6 +24,8 @@ FILES: dict[str, list[object]] = (
 )
 SIZE = (1280, 720)
 
+Point = tuple[float, float, float]
+
 
 def bounds(file: list[object]) -> Array:
     corners = ours.info(*file)["bounds"]
@@ -40,20 +42,17 @@ def aimed(file: list[object]) -> list[object]:
 
 @dataclass(frozen=True)
 class Scene:
-    """A picture of a scalar whose values run from 0 to `top`."""
+    """A picture of a scalar: the camera, and the points of ParaView's transfer functions."""
 
-    eye: tuple[float, float, float]
-    target: tuple[float, float, float]
-    top: float
+    eye: Point
+    target: Point
+    colours: list[list[float]]
+    opacities: list[list[float]]
     unit_distance: float
 
     @property
-    def colours(self) -> list[list[float]]:
-        return [[0, 0.1, 0.2, 0.9], [self.top * 128 / 255, 0.9, 0.9, 0.9], [self.top, 0.8, 0, 0.1]]
-
-    @property
-    def opacities(self) -> list[list[float]]:
-        return [[0, 0, 0.5, 0], [self.top * 60 / 255, 0, 0.5, 0], [self.top, 0.5, 0.5, 0]]
+    def top(self) -> float:
+        return self.colours[-1][0]
 
     def arguments(self) -> list[object]:
         preset = {"RGBPoints": sum(self.colours, []), "Points": sum(self.opacities, [])}
@@ -67,8 +66,15 @@ class Scene:
         ]
 
 
-SPEED_SCAN = Scene((300, 200, 130), (0, -18, 10), 255, 8)
-SCENE = SPEED_SCAN if CORPUS else Scene((12, 8, 9), (0, 0, 0), 1, 0.3)
+def from_zero(eye: Point, target: Point, top: float, unit_distance: float) -> Scene:
+    """For values that run from 0 to `top`, of which the lowest are clear."""
+    colours = [[0, 0.1, 0.2, 0.9], [top * 128 / 255, 0.9, 0.9, 0.9], [top, 0.8, 0, 0.1]]
+    opacities = [[0, 0, 0.5, 0], [top * 60 / 255, 0, 0.5, 0], [top, 0.5, 0.5, 0]]
+    return Scene(eye, target, colours, opacities, unit_distance)
+
+
+SPEED_SCAN = from_zero((300, 200, 130), (0, -18, 10), 255, 8)
+SCENE = SPEED_SCAN if CORPUS else from_zero((12, 8, 9), (0, 0, 0), 1, 0.3)
 
 
 def seeds() -> Array:

@@ -83,6 +83,12 @@ fn safe_recips(v: vec3f) -> vec3f {
     return vec3f(safe_recip(v.x), safe_recip(v.y), safe_recip(v.z));
 }
 
+// The first root of the parabola that bounds a `gap`, in the form that does not cancel.
+fn safe_step(gap: f32, closing: f32, bend: f32) -> f32 {
+    let root = sqrt(closing * closing + 2.0 * bend * gap);
+    return select(2.0 * gap / (root + closing), (root - closing) / (bend + TINY), closing <= 0.0);
+}
+
 fn column_lengths(m: mat3x3f) -> vec3f {
     return vec3f(length(m[0]), length(m[1]), length(m[2]));
 }

@@ -9,7 +9,8 @@ struct Uniforms {
     // At the centre of the picture, then per pixel to the right and down.
     origin: mat3x3f,
     direction: mat3x3f,
-    // Of a straight path: the gradients of the fractions, and their values at the anchor.
+    // Of a straight path: the gradients of the fractions, and their values at the anchor. On terrain the
+    // third is the normalised height.
     gradients: mat3x3f,
     offset: vec3f,
     anchor: vec3i,
@@ -20,6 +21,8 @@ struct Uniforms {
     visible_starts: vec4f,
     visible_ends: vec4f,
     first_look: vec4f,
+    terrain_span: vec2f,
+    pyramid_shares: vec2f,
     size: vec2u,
     rows: vec2u,
     near: f32,
@@ -43,6 +46,9 @@ struct Uniforms {
     window_columns: u32,
     noise: f32,
     turn: f32,
+    terrain_noise: f32,
+    pyramid_side: u32,
+    first_side: u32,
     slices: array<vec4f, MAX_SURFACES>,
     clips: array<vec4f, MAX_CLIPS>,
     levels: array<vec4f, MAX_SURFACES>,

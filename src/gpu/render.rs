@@ -5,11 +5,12 @@ use super::layout::{Matrix, shared_structs};
 use super::pass::Pass;
 use super::records::Triangle;
 use super::saved::{SavedCurved, SavedStraight};
+use super::table::Table;
 use super::targets::Role;
 use super::{Gpu, Targets};
 use crate::base::runtime::Progress;
 use crate::limits::MAX_SURFACES;
-use crate::plan::{BEND_TERMS, Channels, FramePlan, Path, PixelLinear, Plan, Section};
+use crate::plan::{BEND_TERMS, Channels, FramePlan, Path, PixelLinear, Plan, Section, Terrain};
 use crate::{Frame, Result, Sampling};
 use bytemuck::Zeroable;
 use glam::{DVec3, DVec4};
@@ -36,6 +37,8 @@ shared_structs! {
         visible_starts: [f32; 4],
         visible_ends: [f32; 4],
         first_look: [f32; 4],
+        terrain_span: [f32; 2],
+        pyramid_shares: [f32; 2],
         size: [u32; 2],
         rows: [u32; 2],
         near: f32,
@@ -59,7 +62,9 @@ shared_structs! {
         window_columns: u32,
         noise: f32,
         turn: f32,
-        padding: [u32; 3],
+        terrain_noise: f32,
+        pyramid_side: u32,
+        first_side: u32,
         slices: [[f32; 4]; MAX_SURFACES],
         clips: [[f32; 4]; MAX_CLIPS],
         levels: [[f32; 4]; MAX_SURFACES],
@@ -127,6 +132,14 @@ impl Uniforms {
                 (uniforms.tolerance, uniforms.turn) = (tolerance as f32, turn as f32)
             }
         }
+        if let Some(terrain @ Terrain { from_space, pyramid, .. }) = &plan.terrain {
+            uniforms.gradients = [0, 1, 2].map(|axis| padded(from_space.matrix3.row(axis)));
+            uniforms.offset = from_space.translation.as_vec3().into();
+            (uniforms.terrain_span, uniforms.terrain_noise) = (terrain.span(), terrain.noise());
+            uniforms.pyramid_shares = pyramid.shares.as_vec2().into();
+            (uniforms.pyramid_side, uniforms.first_side) =
+                (pyramid.side as u32, terrain.first_side() as u32);
+        }
         if let Some(placed) = &plan.trim {
             uniforms.trim_offset = placed.offset.as_vec3().into();
             uniforms.trim_scale = placed.scale as f32;
@@ -135,6 +148,9 @@ impl Uniforms {
         uniforms
     }
 }
+
+/// The words of a terrain's pyramid.
+struct PyramidTable(Table);
 
 /// The state of the rays of one strip between dispatches.
 struct RayBuffers {
@@ -184,7 +200,7 @@ impl Gpu {
     ) -> Result<()> {
         let matters = |section: &&Section| section.base[3] > 0.0 || section.change != [0.0; 4];
         let sections: Vec<Section> = plan.ramp.sections.iter().filter(matters).copied().collect();
-        let curved = matches!(plan.path, Path::Curved { .. });
+        let curved = matches!(plan.path, Path::Curved { .. }) && plan.terrain.is_none();
         let mut pass = self.pass_for(plan, sections.len(), curved)?;
 
         let [width, height] = plan.rays.size.map(|side| side as usize);
@@ -242,7 +258,9 @@ impl Gpu {
         pass.define("ROW_TERMS", terms(nu - 1)).define("LAYER_TERMS", terms(nu + nv - 2));
         pass.define("SECTION_SLOTS", slots.unwrap_or(0));
         for (name, on) in [
+            ("STRAIGHT", matches!(plan.path, Path::Straight { .. })),
             ("CURVED", curved),
+            ("TERRAIN", plan.terrain.is_some()),
             ("SURFACE", shape.is_surface),
             ("ISOLINES", has_levels && shape.is_surface),
             ("TRIM", plan.trim.is_some()),
@@ -270,6 +288,12 @@ impl Gpu {
                 "trim",
                 &*mesh.cache.get(self.id, || self.bvh_tables(&mesh.triangles, Triangle::new))?,
             );
+        }
+        if let Some(Terrain { heights, pyramid, .. }) = &plan.terrain {
+            let words =
+                heights.cache.get(self.id, || self.table(&pyramid.words).map(PyramidTable))?;
+            pass.layer("heights", &*self.values(heights, Channels::One(0))?)
+                .table("pyramid", &words.0);
         }
         if curved {
             self.bind_shape(&mut pass, shape)?;

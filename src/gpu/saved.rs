@@ -31,7 +31,7 @@ shared_structs! {
         t: f32,
         far: f32,
         kept_end: f32,
-        padding: u32,
+        side: f32,
     }
 
     struct Cursor as Cursor in "render/" {

@@ -37,6 +37,7 @@ pub(super) const FILES: &[(&str, &str)] = files![
     "render/traversal/entry",
     "render/traversal/finder",
     "render/traversal/ray",
+    "render/traversal/terrain",
     "render/traversal/trim",
     "render/traversal/walk",
     "trace/flow",

@@ -47,6 +47,8 @@ shared_constants! {
     PARALLEL = 1e-7;
     /// The width of an isoline in pixels, which sets it off from the edges of elements.
     ISOLINE_WIDTH = 1.5;
+    /// The steps in which the pyramid of a terrain counts the normalised heights from -1 to 1.
+    HEIGHT_STEPS = u16::MAX as f32;
     /// A rate that limits no step, and whose products stay finite.
     UNLIMITED = 1e15;
     /// A ray is not restarted further away than this many diagonals: it misses the box anyway.

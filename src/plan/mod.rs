@@ -9,6 +9,7 @@ mod ramp;
 mod rays;
 mod subject;
 mod table;
+mod terrain;
 pub(crate) mod trace;
 mod tubes;
 mod windows;
@@ -23,6 +24,7 @@ pub(crate) use ramp::{Ramp, Section};
 pub(crate) use rays::{PixelLinear, Rays};
 pub use subject::Subject;
 pub(crate) use table::{ENTRIES, PART, PARTS, Roughness, Table};
+pub(crate) use terrain::Terrain;
 pub(crate) use tubes::{Capsule, PALETTE_SIZE, TubePlan};
 pub(crate) use windows::{SLABS, WINDOW_TILE, Window, Windows};
 
@@ -108,6 +110,8 @@ pub(crate) struct Plan {
     pub path: Path,
     /// Whether the picture needs f64.
     pub precise: bool,
+    /// Present if rays may take the quick way to the shape, which is in f32.
+    pub terrain: Option<Terrain>,
     pub ramp: Ramp,
     pub windows: Windows,
     pub volume: bool,
@@ -223,9 +227,14 @@ impl Plan {
                 .powi(Packed::<f32>::orders_of(&layer).into_iter().max().unwrap_or(1) as i32 - 1),
         };
         let ramp = Ramp::new(&transfer, &normalisation, density, tolerance);
-        let windows = match options.skipping && defaults::is_volume_alone(field, options) {
-            true => Windows::new(&layer, channels, &field.shape, &ramp, &rays)?,
-            false => Windows::open(),
+        let terrain = Terrain::of(&field.shape, &rays)?.filter(|_| !precise);
+        let windows = match &terrain {
+            _ if !options.skipping => Windows::open(),
+            Some(terrain) => terrain.windows(&rays),
+            None if defaults::is_volume_alone(field, options) => {
+                Windows::new(&layer, channels, &field.shape, &ramp, &rays)?
+            }
+            None => Windows::open(),
         };
         let seams = field.region.map_or(Vec::new(), |region| faces(&region));
         Ok(Self {
@@ -233,6 +242,7 @@ impl Plan {
             channels,
             path,
             precise,
+            terrain,
             ramp,
             windows,
             volume,

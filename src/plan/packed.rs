@@ -31,6 +31,27 @@ pub(crate) struct Header {
     pub greatest: f32,
 }
 
+impl Header {
+    /// For a kernel that computes in `R`.
+    pub(super) fn of<R: Real>(
+        patch: &Patch,
+        element: usize,
+        channels: Channels,
+        normalisation: Normalisation,
+    ) -> Self {
+        let keys = patch.lookup.keys.of_cell(&patch.blocks.mesh.cells[element]);
+        let [least, greatest] = channels
+            .hull(&patch.blocks, patch.blocks.block(element))
+            .map(|end| normalisation.apply(end));
+        // A kernel in f64 must find its values within the bounds too.
+        let rounded =
+            |value: f64, away: f64| (value + away * f64::from(f32::EPSILON) * value.abs()) as f32;
+        let away = f64::from(R::EPSILON < f32::EPSILON);
+        let (low, high) = (keys.low.map(u32::cast_signed), keys.high.map(u32::cast_signed));
+        Self { low, least: rounded(least, -away), high, greatest: rounded(greatest, away) }
+    }
+}
+
 /// Takes values into `[-1, 1]`. The offset is the value nearest to zero, which keeps both a small
 /// variation on a large constant and a small background under a large peak.
 #[derive(Clone, Copy, Debug)]
@@ -136,7 +157,8 @@ impl<R: Real> Packed<R> {
             .filter_map(|patch| rest.split_off_mut(..patch.blocks.mesh.len() * stride))
             .collect();
         let write = |scratch: &mut Scratch, patch: &Patch, element: usize, record: &mut [R]| {
-            Self::write_header(patch, element, channels, normalisation(0), record);
+            bytemuck::cast_slice_mut(&mut record[..HEADER])[0] =
+                Header::of::<R>(patch, element, channels, normalisation(0));
             Self::load_on_key_box(patch, element, &mut scratch.block);
             let powers = scratch.powers(&patch.blocks, packed.orders);
             packed.write_channels(
@@ -160,26 +182,6 @@ impl<R: Real> Packed<R> {
             },
         );
         Ok(Self { numbers, stride, ..packed })
-    }
-
-    fn write_header(
-        patch: &Patch,
-        element: usize,
-        channels: Channels,
-        normalisation: Normalisation,
-        record: &mut [R],
-    ) {
-        let keys = patch.lookup.keys.of_cell(&patch.blocks.mesh.cells[element]);
-        let [least, greatest] = channels
-            .hull(&patch.blocks, patch.blocks.block(element))
-            .map(|end| normalisation.apply(end));
-        // A kernel in f64 must find its values within the bounds too.
-        let rounded =
-            |value: f64, away: f64| (value + away * f64::from(f32::EPSILON) * value.abs()) as f32;
-        let away = f64::from(R::EPSILON < f32::EPSILON);
-        let (low, high) = (keys.low.map(u32::cast_signed), keys.high.map(u32::cast_signed));
-        bytemuck::cast_slice_mut(&mut record[..HEADER])[0] =
-            Header { low, least: rounded(least, -away), high, greatest: rounded(greatest, away) };
     }
 
     /// The block over the box that the element's keys stand for, which rounding may have moved.
@@ -306,5 +308,11 @@ impl<'a, R: Real> Records<'a, R> {
     #[inline(always)]
     pub fn prefetch(self, element: usize) {
         prefetch(self.numbers, element * self.stride, 128 / size_of::<R>());
+    }
+
+    /// The same for the shorter record of a surface.
+    #[inline(always)]
+    pub fn prefetch_short(self, element: usize) {
+        prefetch(self.numbers, element * self.stride, 64 / size_of::<R>());
     }
 }

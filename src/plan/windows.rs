@@ -7,7 +7,7 @@ use super::{Channels, FAR, Normalisation, Ramp, Rays};
 use crate::model::{Layer, Patch, Shape};
 use crate::spline::overlay;
 use crate::{Bounds, Result};
-use glam::{DVec2, DVec3};
+use glam::{DAffine3, DVec2, DVec3};
 use rayon::prelude::*;
 use std::ops::Range;
 
@@ -75,6 +75,28 @@ struct Shadow {
     depths: [f32; 2],
 }
 
+impl Shadow {
+    /// Those of `boxes`, which `place` takes to the units of `rays`.
+    fn of_all(boxes: Vec<Bounds>, place: DAffine3, rays: &Rays) -> Vec<Self> {
+        let (projector, size) = (rays.projector(), DVec2::from(rays.size.map(f64::from)));
+        let shadow = |bounds: Bounds| {
+            let seen = Bounds::around(
+                bounds.corners().map(|corner| projector.project(place.transform_point3(corner))),
+            );
+            let tile = |pixel: DVec3| {
+                (pixel.truncate() + 0.5 * size).clamp(DVec2::ZERO, size) / WINDOW_TILE as f64
+            };
+            let (first, end) = (tile(seen.min()), tile(seen.max()).ceil());
+            (seen.high[2] >= rays.near).then(|| Self {
+                columns: first.x as usize..end.x as usize,
+                rows: first.y as usize..end.y as usize,
+                depths: [(seen.low[2] as f32).next_down(), (seen.high[2] as f32).next_up()],
+            })
+        };
+        boxes.into_par_iter().with_min_len(CLUSTERS).filter_map(shadow).collect()
+    }
+}
+
 impl Windows {
     pub fn open() -> Self {
         Self { columns: 0, all: vec![Window::OPEN] }
@@ -87,31 +109,14 @@ impl Windows {
         ramp: &Ramp,
         rays: &Rays,
     ) -> Result<Self> {
-        let (projector, size) = (rays.projector(), DVec2::from(rays.size.map(f64::from)));
-        let shadow = |bounds: Bounds| {
-            // The margins cover the rounding of f32 rays.
+        // The margins cover the rounding of f32 rays.
+        let placed = |bounds: Bounds| {
             let placed = |corner: DVec3| (corner - rays.anchor) / shape.bounds.diagonal();
-            let corners = Bounds::new(placed(bounds.min()), placed(bounds.max()))
-                .padded(DVec3::splat(1e-5))
-                .corners();
-            let seen = Bounds::around(corners.map(|corner| projector.project(corner)));
-            let tile = |pixel: DVec3| {
-                (pixel.truncate() + 0.5 * size).clamp(DVec2::ZERO, size) / WINDOW_TILE as f64
-            };
-            let (first, end) = (tile(seen.min()), tile(seen.max()).ceil());
-            (seen.high[2] >= rays.near).then(|| Shadow {
-                columns: first.x as usize..end.x as usize,
-                rows: first.y as usize..end.y as usize,
-                depths: [(seen.low[2] as f32).next_down(), (seen.high[2] as f32).next_up()],
-            })
+            Bounds::new(placed(bounds.min()), placed(bounds.max())).padded(DVec3::splat(1e-5))
         };
-        let shadows: Vec<_> =
-            shown(layer, channels, shape, ramp)?.into_iter().filter_map(shadow).collect();
-        let [columns, rows] = rays.size.map(|side| (side as usize).div_ceil(WINDOW_TILE));
-        let mut windows = Self { columns, all: vec![Window::SHUT; columns * rows] };
-        windows.under(&shadows, |window, [first, last]| {
-            (window.opens, window.closes) = (window.opens.min(first), window.closes.max(last));
-        });
+        let boxes = shown(layer, channels, shape, ramp)?.into_iter().map(placed).collect();
+        let shadows = Shadow::of_all(boxes, DAffine3::IDENTITY, rays);
+        let mut windows = Self::of_shadows(&shadows, rays);
         if shape.as_single_box().is_none() {
             windows.all.iter_mut().for_each(|window| window.slabs = 0);
             windows.under(&shadows, |window, depths| {
@@ -120,6 +125,20 @@ impl Windows {
             });
         }
         Ok(windows)
+    }
+
+    /// For what is all within `boxes`, which `place` takes to the units of `rays`.
+    pub(super) fn round(boxes: Vec<Bounds>, place: DAffine3, rays: &Rays) -> Self {
+        Self::of_shadows(&Shadow::of_all(boxes, place, rays), rays)
+    }
+
+    fn of_shadows(shadows: &[Shadow], rays: &Rays) -> Self {
+        let [columns, rows] = rays.size.map(|side| (side as usize).div_ceil(WINDOW_TILE));
+        let mut windows = Self { columns, all: vec![Window::SHUT; columns * rows] };
+        windows.under(shadows, |window, [first, last]| {
+            (window.opens, window.closes) = (window.opens.min(first), window.closes.max(last));
+        });
+        windows
     }
 
     /// Gives `change` each window under each of `shadows`, with the depths of that.

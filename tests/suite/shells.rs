@@ -214,7 +214,7 @@ fn terrain_is_the_graph_of_its_height() {
         };
         let eye = 4.0 * DVec3::new(turn.cos(), turn.sin(), rise);
         let (mut options, view) = (grey([-2.0, 2.0]), perspective(eye, DVec3::ZERO, 28.0));
-        // The CPU has a quicker way to the first than to the second, which is the same shape.
+        // There is a quicker way to the first than to the second, which is the same shape.
         let rise =
             plane_field(quadratic(|[_, _, xx, yy, xy]| [0.0, 0.0, a * xx + b * yy + c * xy]));
         for terrain in [field.lifted(&field, 0.7).unwrap(), field.deformed(&rise, 0.7).unwrap()] {
@@ -255,8 +255,7 @@ fn rough_terrain_is_the_same_by_the_quick_way_and_by_parts() {
         for offset in [[2.0, 1.0, 1.5], [-1.5, 0.0, 0.1], [0.3, -2.0, -0.8], [0.1, 0.1, 0.01]] {
             let mut view = perspective(centre + DVec3::from(offset), centre, 25.0);
             view.size = [120, 90];
-            let [found, expected] =
-                [&quick, &general].map(|terrain| draw(&CPU, terrain, &options, &view).depth);
+            let expected = draw(&CPU, &general, &options, &view).depth;
             // Parts are wide by their rounding, and take in a ray that just misses a ridge.
             let is_near_miss = |ray: &Ray, depth: f64| {
                 let points: Vec<_> = (-200..200)
@@ -270,17 +269,20 @@ fn rough_terrain_is_the_same_by_the_quick_way_and_by_parts() {
                     gaps.map(|(point, height)| point.z + 0.05 * height / size).collect();
                 !(gaps.iter().any(|&gap| gap > 0.0) && gaps.iter().any(|&gap| gap < 0.0))
             };
-            let is_apart = |(pixel, ray): &(usize, Ray)| {
-                let [a, b] = [found[*pixel], expected[*pixel]].map(f64::from);
-                a != b && (a - b).abs() > 1e-3 && !(b < a && is_near_miss(ray, b))
-            };
-            let apart = rays(&view).into_iter().enumerate().filter(is_apart).count();
-            let shown = expected.iter().filter(|depth| depth.is_finite()).count();
-            // A ray that grazes a ridge may go either way.
-            assert!(
-                shown > 500 && apart * 1000 <= shown,
-                "degree {degree}, {offset:?}: {apart} of {shown}"
-            );
+            for device in devices() {
+                let found = draw(device, &quick, &options, &view).depth;
+                let is_apart = |(pixel, ray): &(usize, Ray)| {
+                    let [a, b] = [found[*pixel], expected[*pixel]].map(f64::from);
+                    a != b && (a - b).abs() > 1e-3 && !(b < a && is_near_miss(ray, b))
+                };
+                let apart = rays(&view).into_iter().enumerate().filter(is_apart).count();
+                let shown = expected.iter().filter(|depth| depth.is_finite()).count();
+                // A ray that grazes a ridge may go either way.
+                assert!(
+                    shown > 500 && apart * 1000 <= shown,
+                    "degree {degree}, {offset:?}: {apart} of {shown}"
+                );
+            }
         }
     }
 }

@@ -82,9 +82,8 @@ fn approach(start: f32, noise: f32) -> Exit {
         let gap = max((aim * below.x - above.x) * OUTWARDS, vec2f(0.0));
         let closing = (above.y - aim * below.y) * OUTWARDS;
         let bend = above.z + abs(aim) * below.z;
-        let root = sqrt(closing * closing + 2.0 * bend * gap);
-        let safe = select(2.0 * gap / (root + closing), (root - closing) / (bend + TINY), closing <= vec2f(0.0));
-        s = min(s + max(min(safe.x, safe.y), RESOLUTION * EPSILON), 1.0);
+        let safe = min(safe_step(gap.x, closing.x, bend.x), safe_step(gap.y, closing.y, bend.y));
+        s = min(s + max(safe, RESOLUTION * EPSILON), 1.0);
     }
     return Exit(s, beyond);
 }

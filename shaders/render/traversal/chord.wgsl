@@ -77,7 +77,7 @@ fn centred_at(corners: Corners, t: f32) -> vec3f {
     return clamp(scaled - 1.0, vec3f(-1.0), vec3f(1.0));
 }
 
-#if !CURVED
+#if STRAIGHT
 fn needs_entry() -> bool {
     return false;
 }

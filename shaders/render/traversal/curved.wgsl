@@ -33,13 +33,7 @@ struct Trial {
 var<private> cursor: Cursor;
 
 fn first_chord() {
-    // A wide camera's ray may start so far out that its points would be coarser than the noise.
-    if dot(line.origin, line.origin) > 1.0 {
-        line.moved = -dot(line.origin, line.direction) / (line.speed * line.speed);
-        line.origin += line.moved * line.direction;
-        ray.t -= line.moved;
-        ray.far -= line.moved;
-    }
+    restart_far_ray();
     chord.end = -FAR;
     cursor.t = -FAR;
 }

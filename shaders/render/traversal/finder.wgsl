@@ -9,15 +9,20 @@ struct Visit {
     corners: Corners,
 }
 
-// The element that the chord goes on in at `ray.t`.
-fn visit(site: Patch) -> Visit {
+// The key at which the chord goes on from `ray.t`.
+fn key_ahead(site: Patch) -> vec3i {
     // The point is pushed ahead by more than its rounding error, so a ray on a face is found beyond it.
     let heading = heading_at(ray.t);
     let point = heading.point + select(heading.rounding, -heading.rounding, heading.tangent < vec3f(0.0));
     let anchor = vec3f(u.anchor);
     let keys = clamp(floor(point * vec3f(site.extent)), -anchor - KEY_MARGIN, vec3f(site.extent) - anchor + KEY_MARGIN);
     work += FIND_COST;
-    let element = values_element(site, values_find(site, vec3i(keys) + u.anchor));
+    return vec3i(keys) + u.anchor;
+}
+
+// The element of the field there.
+fn visit(site: Patch) -> Visit {
+    let element = values_element(site, values_find(site, key_ahead(site)));
     return Visit(element, corners_of(site, element));
 }
 

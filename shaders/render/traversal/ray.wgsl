@@ -13,6 +13,8 @@ struct Ray {
     far: f32,
     // The end of the kept interval that the ray is in.
     kept_end: f32,
+    // 1 over a terrain, -1 under it, and 0 until that is known.
+    side: f32,
 }
 
 // A stretch of a ray, from its `t` on, with nothing but the field on it.
@@ -36,11 +38,21 @@ var<private> shown: Window;
 fn start_ray(origin: vec3f, direction: vec3f, near: f32, far: f32) {
     line = Line(origin, length(direction), direction, 0.0);
     pixel = new_pixel();
-    ray = Ray(direction, 0u, max(near, shown.opens), clamp(far, -FAR, shown.closes), -FAR);
+    ray = Ray(direction, 0u, max(near, shown.opens), clamp(far, -FAR, shown.closes), -FAR, 0.0);
     first_chord();
 #if SURFACES
     clip_ray();
 #endif
+}
+
+// A wide camera's ray may start so far out that its points would be coarser than the noise.
+fn restart_far_ray() {
+    if dot(line.origin, line.origin) > 1.0 {
+        line.moved = -dot(line.origin, line.direction) / (line.speed * line.speed);
+        line.origin += line.moved * line.direction;
+        ray.t -= line.moved;
+        ray.far -= line.moved;
+    }
 }
 
 fn is_alive() -> bool {

@@ -10,6 +10,9 @@
 #if CURVED
 #import render/traversal/curved
 #endif
+#if TERRAIN
+#import render/traversal/terrain
+#endif
 
 // What a run takes from the budget for starting its loops, however few turns they make.
 const RUN_COST = 8;
@@ -21,6 +24,13 @@ fn cast_ray() {
     while is_alive() && has_budget() {
         work += RUN_COST;
         let end = kept_chord_end();
+#if TERRAIN
+        if climb(end) {
+            draw_surface(values_patch(0u), chord.gradients.at_start[2], true, true);
+        }
+        // It may cross the terrain where that is trimmed away.
+        ray.side = select(0.0, ray.side, ray.t < end);
+#else
         let entry = find_entry(ray.t, NO_RANK);
         let is_met = ray.t < end && entry.rank != NO_RANK && entry.t <= end;
         ray.t = select(max(ray.t, end), entry.t, is_met);
@@ -28,6 +38,7 @@ fn cast_ray() {
             chord = Chord(entry.fraction, parts_items(entry.part).patch_index, vec3f(0.0), FAR, vec3f(0.0), Gradients(entry.gradients, mat3x3f(), entry.t));
             draw_surface(values_patch(chord.patch_index), entry.gradients[2], true, true);
         }
+#endif
     }
 }
 #else

@@ -10,13 +10,13 @@ mod traversal;
 use crate::base::lanes::{Double, Lanes, Packet, Real, Simd};
 use crate::base::runtime::Progress;
 use crate::model::Parts;
-use crate::plan::{Ordered, Packed, Path, Plan, Table};
+use crate::plan::{Channels, Ordered, Packed, Path, Plan, Table};
 use crate::{Frame, Result, Sampling};
 use canvas::{Canvas, packet_size};
 use parking_lot::Mutex;
 use rayon::prelude::*;
 use std::sync::{Arc, LazyLock};
-use traversal::{Cells, ElementOrder, Hops, RayWalk, TILE, Terrain};
+use traversal::{Cells, Climber, ElementOrder, Hops, RayWalk, TILE};
 
 /// The height of the tallest packet.
 const PACKET_ROWS: usize = 4;
@@ -27,7 +27,6 @@ struct Tables<'a, R> {
     values: Arc<Packed<R>>,
     geometry: Option<Geometry<R>>,
     hops: Option<Hops>,
-    terrain: Option<Terrain<R>>,
 }
 
 struct Geometry<R> {
@@ -38,12 +37,21 @@ struct Geometry<R> {
 /// Draws the field of `plan` over `frame`, each ray ending at the depth that is there.
 pub(super) fn cast_rays(plan: &Plan, frame: &mut Frame, progress: &Progress) -> Result<()> {
     if plan.precise {
-        let tables = Tables::<f64>::new(plan, None)?;
+        let tables = Tables::<f64>::new(plan)?;
         return for_each_strip(frame, progress, |strip| walk_rays(Double::SIMD, &tables, strip));
+    }
+    if let Some(terrain) = &plan.terrain {
+        let (tables, heights) =
+            (Tables::new(plan)?, Packed::of_values(&terrain.heights, Channels::One(0))?);
+        return for_each_strip(
+            frame,
+            progress,
+            |strip| with_simd!(level => Climber::new(Packet::on(level), &tables, terrain, &heights).draw(strip)),
+        );
     }
     // These come first, while there is room for what it takes to build them.
     let cells = Cells::of(plan)?;
-    let mut tables = Tables::new(plan, Terrain::of(plan)?)?;
+    let mut tables = Tables::new(plan)?;
     tables.hops = cells.map(|cells| Hops::new(plan, cells, &tables.values)).transpose()?;
     if prefers_element_order(plan) {
         return draw_in_element_order(&tables, frame, progress);
@@ -56,10 +64,10 @@ pub(super) fn cast_rays(plan: &Plan, frame: &mut Frame, progress: &Progress) -> 
 }
 
 impl<'a, R: Real> Tables<'a, R> {
-    fn new(plan: &'a Plan, terrain: Option<Terrain<R>>) -> Result<Self> {
+    fn new(plan: &'a Plan) -> Result<Self> {
         let shape = &plan.field.shape;
         let geometry = match plan.path {
-            Path::Curved { .. } if terrain.is_none() => {
+            Path::Curved { .. } if plan.terrain.is_none() => {
                 // The parts come first, while there is room for what it takes to build them.
                 Some(Geometry { parts: shape.parts()?, maps: Packed::of_shape(shape)? })
             }
@@ -70,7 +78,6 @@ impl<'a, R: Real> Tables<'a, R> {
             values: Packed::of_values(&plan.layer, plan.channels)?,
             geometry,
             hops: None,
-            terrain,
         })
     }
 }

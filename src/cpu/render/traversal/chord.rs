@@ -27,6 +27,16 @@ pub(super) struct Heading<V> {
     pub rounding: Vec3<V>,
 }
 
+impl<V: Lanes> Heading<V> {
+    /// The point, moved on so far that it is beyond a face that it was on. So a ray always has some way to
+    /// go in the element that is found there.
+    #[inline(always)]
+    pub fn pushed(self) -> Vec3<V> {
+        let Self { point, tangent, rounding } = self;
+        each!(point, tangent, rounding => point + tangent.lt(0.0).select(-rounding, rounding))
+    }
+}
+
 /// The corners of an element per lane, in the coordinates of a chord.
 #[derive(Clone, Copy)]
 pub(super) struct Corners<V> {

@@ -67,13 +67,11 @@ impl<'a, V: Lanes> Finder<'a, V> {
         &mut self,
         mut pending: V::Mask,
         patches: V,
-        Heading { point, tangent, rounding }: Heading<V>,
+        heading: Heading<V>,
         wanted: Wanted<V>,
     ) -> Visit<'_, V> {
         let (layer, anchor, simd) = (self.layer, self.anchor, patches.simd());
-        // A ray on a face is found beyond it, and so always has some way to go in its element.
-        let point =
-            each!(point, tangent, rounding => point + tangent.lt(0.0).select(-rounding, rounding));
+        let point = heading.pushed();
         let mut corners = Corners { low: simd.splat3([0.0; 3]), high: simd.splat3([1.0; 3]) };
         let (mut lanes, mut range) = (simd.no_lanes(), [f32::INFINITY, f32::NEG_INFINITY]);
         self.elements.clear();
@@ -84,8 +82,7 @@ impl<'a, V: Lanes> Finder<'a, V> {
             };
             pending = pending & !on_patch;
             let (lookup, records) = (&layer.patches[patch].lookup, self.values.records(patch));
-            let extent = Vec3::of(lookup.keys.extent);
-            let keys = each!(point, extent, anchor => V::Words::keys_of(point * simd.splat_f64(extent.into()), anchor, extent));
+            let keys = self.keys_of(lookup, point);
             // The words of all lanes are read at once, so that no cache miss waits for another.
             let words = lookup.block(keys.to_array()).gather(&lookup.words);
             // These four lanes lie in different corners of the packet. Their elements are most of those
@@ -126,6 +123,24 @@ impl<'a, V: Lanes> Finder<'a, V> {
                 .set(on_patch, each!(high_keys, anchor => high_keys.past(anchor)) * per_key);
         }
         Visit { corners, lanes, range, elements: &self.elements }
+    }
+
+    /// Starts to fetch what a visit to the first patch will read, as far as no tree has to be searched.
+    #[inline(always)]
+    pub fn prefetch(&self, lanes: V::Mask, heading: Heading<V>) {
+        let (lookup, records) = (&self.layer.patches[0].lookup, self.values.records(0));
+        let words =
+            lookup.block(self.keys_of(lookup, heading.pushed()).to_array()).gather(&lookup.words);
+        for lane in 0..V::COUNT {
+            let element = Lookup::leaf(words.word(lane)).unwrap_or(0);
+            records.prefetch_short(element * (lanes.bits() >> lane & 1) as usize);
+        }
+    }
+
+    #[inline(always)]
+    fn keys_of(&self, lookup: &Lookup, point: Vec3<V>) -> Vec3<V::Words> {
+        let (extent, anchor) = (Vec3::of(lookup.keys.extent), self.anchor);
+        each!(point, extent, anchor => V::Words::keys_of(point * point.simd().splat_f64(extent.into()), anchor, extent))
     }
 
     #[inline(always)]

@@ -27,6 +27,6 @@ mod walk;
 pub(super) use cells::{Cells, Hops};
 pub(super) use elements::ElementOrder;
 pub(super) use ray::Ray;
-pub(super) use terrain::Terrain;
+pub(super) use terrain::Climber;
 pub(super) use tile::TILE;
 pub(super) use walk::RayWalk;

@@ -8,7 +8,6 @@ use super::finder::{Finder, Wanted, first_alike};
 use super::map::noise;
 use super::ray::Run;
 use super::slant::Slant;
-use super::terrain::Climber;
 use crate::base::lanes::{Lanes, Mask, Simd, Vec3, each};
 use crate::cpu::render::Tables;
 use crate::cpu::render::shading::{Block, Segment, Shader, Spot};
@@ -21,8 +20,6 @@ pub(in crate::cpu::render) struct RayWalk<'a, V: Lanes> {
     tracker: Option<Tracker<'a, V>>,
     /// Present if they may hop from cell to cell.
     hopper: Option<Hopper<'a, V>>,
-    /// Present in the place of the tracker if they are straight over terrain.
-    climber: Option<Climber<'a, V>>,
     finder: Finder<'a, V>,
     block: Block<'a, V>,
     shader: Shader<'a, V>,
@@ -44,7 +41,6 @@ impl<'a, V: Lanes> RayWalk<'a, V> {
             plan,
             tracker: Tracker::new(simd, tables),
             hopper: Hopper::new(tables),
-            climber: Climber::new(simd, tables),
             finder: Finder::new(plan, &plan.layer, values),
             block: Block::new(simd, values, plan.channels),
             shader: Shader::new(simd, plan, values),
@@ -99,20 +95,29 @@ impl<'a, V: Lanes> RayWalk<'a, V> {
     #[inline(always)]
     fn cast_at_surface(&mut self, ray: &mut Ray<V>) -> bool {
         let mut met = false;
-        while self.is_alive(ray).any() {
+        while let Some(tracker) = self.tracker.as_ref().filter(|_| self.is_alive(ray).any()) {
             let run = ray.next_run(self.plan, self.is_alive(ray), ray.far);
-            let (lanes, chord) = match (&mut self.climber, &self.tracker) {
-                (Some(climber), _) => climber.meet(&run, ray),
-                (None, Some(tracker)) => tracker.meet_surface(&run, ray),
-                (None, None) => break,
-            };
-            ray.t.set(run.lanes, lanes.select(chord.end, run.end));
-            if lanes.any() {
-                met = true;
-                self.draw_surface(lanes, chord.gradients.at_start.z, Face::Lit, ray, &chord);
-            }
+            let (lanes, chord) = tracker.meet_surface(&run, ray);
+            met |= self.finish_surface_run(&run, lanes, ray, &chord);
         }
         met
+    }
+
+    /// Draws the surface that `lanes` meet at the end of `chord`, and moves the rest to the end of the run.
+    /// Returns whether there are any.
+    #[inline(always)]
+    pub(super) fn finish_surface_run(
+        &mut self,
+        run: &Run<V>,
+        lanes: V::Mask,
+        ray: &mut Ray<V>,
+        chord: &Chord<V>,
+    ) -> bool {
+        ray.t.set(run.lanes, lanes.select(chord.end, run.end));
+        if lanes.any() {
+            self.draw_surface(lanes, chord.gradients.at_start.z, Face::Lit, ray, chord);
+        }
+        lanes.any()
     }
 
     /// Lets `lanes`, whose cursor has just entered `patches`, hop on as far as they have only the field to draw.

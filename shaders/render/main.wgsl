@@ -48,6 +48,7 @@ struct Uniforms {
     turn: f32,
     terrain_noise: f32,
     pyramid_side: u32,
+    pyramid_stride: u32,
     first_side: u32,
     slices: array<vec4f, MAX_SURFACES>,
     clips: array<vec4f, MAX_CLIPS>,

@@ -64,7 +64,9 @@ shared_structs! {
         turn: f32,
         terrain_noise: f32,
         pyramid_side: u32,
+        pyramid_stride: u32,
         first_side: u32,
+        padding: [u32; 3],
         slices: [[f32; 4]; MAX_SURFACES],
         clips: [[f32; 4]; MAX_CLIPS],
         levels: [[f32; 4]; MAX_SURFACES],
@@ -136,6 +138,7 @@ impl Uniforms {
             uniforms.gradients = [0, 1, 2].map(|axis| padded(from_space.matrix3.row(axis)));
             uniforms.offset = from_space.translation.as_vec3().into();
             (uniforms.terrain_span, uniforms.terrain_noise) = (terrain.span(), terrain.noise());
+            uniforms.pyramid_stride = pyramid.stride as u32;
             uniforms.pyramid_shares = pyramid.shares.as_vec2().into();
             (uniforms.pyramid_side, uniforms.first_side) =
                 (pyramid.side as u32, terrain.first_side() as u32);

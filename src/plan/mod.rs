@@ -18,7 +18,7 @@ pub(crate) use crate::model::Channels;
 pub(crate) use constants::*;
 pub(crate) use defaults::legend;
 pub(crate) use ordered::{CellBounds, Leaves, Ordered};
-pub(crate) use packed::{Header, Normalisation, Packed, Record, channel_size};
+pub(crate) use packed::{HEADER, Header, Normalisation, Packed, Record, channel_size};
 pub(crate) use probe::{Query, Resolver, Rows};
 pub(crate) use ramp::{Ramp, Section};
 pub(crate) use rays::{PixelLinear, Rays};

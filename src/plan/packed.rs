@@ -93,7 +93,7 @@ pub(crate) struct Packed<R> {
     /// Per patch the number of its first element.
     pub first_element: Vec<usize>,
     /// Numbers per element.
-    stride: usize,
+    pub stride: usize,
     pub numbers: Vec<R>,
 }
 
@@ -308,11 +308,5 @@ impl<'a, R: Real> Records<'a, R> {
     #[inline(always)]
     pub fn prefetch(self, element: usize) {
         prefetch(self.numbers, element * self.stride, 128 / size_of::<R>());
-    }
-
-    /// The same for the shorter record of a surface.
-    #[inline(always)]
-    pub fn prefetch_short(self, element: usize) {
-        prefetch(self.numbers, element * self.stride, 64 / size_of::<R>());
     }
 }

@@ -1,7 +1,7 @@
 //! The ray of each pixel, in a form that stays precise in f32.
 
 use crate::{Bounds, Projection, Result, View};
-use glam::{DMat3, DVec2, DVec3};
+use glam::{DAffine3, DMat3, DVec2, DVec3};
 
 /// A vector that is linear in the pixel: `centre + x * right + y * down`, where `x` and `y` are
 /// measured from the middle of the picture.
@@ -49,7 +49,27 @@ impl Projector {
     /// The pixel of `point`, from the middle of the picture, and its `t`. One behind the eye is taken
     /// just in front of it, which throws it far off the picture.
     pub fn project(&self, point: DVec3) -> DVec3 {
-        let seen = self.to_picture * (point - self.centre);
+        self.divided(self.to_picture * (point - self.centre))
+    }
+
+    /// The box round the projected corners of `bounds`, which `place` takes to positions.
+    #[inline]
+    pub fn round(&self, bounds: Bounds, place: DAffine3) -> Bounds {
+        let first = self.to_picture * (place.transform_point3(bounds.min()) - self.centre);
+        let edges = self.to_picture * place.matrix3 * DMat3::from_diagonal(bounds.size());
+        let (mut least, mut greatest) = (DVec3::INFINITY, DVec3::NEG_INFINITY);
+        for layer in [first, first + edges.z_axis] {
+            for row in [layer, layer + edges.y_axis] {
+                for corner in [self.divided(row), self.divided(row + edges.x_axis)] {
+                    (least, greatest) = (least.min(corner), greatest.max(corner));
+                }
+            }
+        }
+        Bounds::new(least, greatest)
+    }
+
+    #[inline]
+    fn divided(&self, seen: DVec3) -> DVec3 {
         (seen.truncate() / (self.divisor.x + self.divisor.y * seen.z).max(1e-30)).extend(seen.z)
     }
 }

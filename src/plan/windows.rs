@@ -80,9 +80,7 @@ impl Shadow {
     fn of_all(boxes: Vec<Bounds>, place: DAffine3, rays: &Rays) -> Vec<Self> {
         let (projector, size) = (rays.projector(), DVec2::from(rays.size.map(f64::from)));
         let shadow = |bounds: Bounds| {
-            let seen = Bounds::around(
-                bounds.corners().map(|corner| projector.project(place.transform_point3(corner))),
-            );
+            let seen = projector.round(bounds, place);
             let tile = |pixel: DVec3| {
                 (pixel.truncate() + 0.5 * size).clamp(DVec2::ZERO, size) / WINDOW_TILE as f64
             };

@@ -90,8 +90,7 @@ fn pass_clear_cells(first_side: u32, end: f32) -> u32 {
     loop {
         work += 1;
         let cell = vec2u(clamp((pushed + direction * ray.t) * f32(side), vec2f(0.0), vec2f(f32(side - 1u))));
-        // The levels before this one have (side^2 - 1) / 3 words.
-        let word = pyramid(((side * side - 1u) & 0x55555555u) + cell.y * side + cell.x);
+        let word = pyramid(cell.y * u.pyramid_stride + side + cell.x);
         let low = f32(word & 0xffffu);
         let high = f32(word >> 16u);
         let walls = cell + vec2u(forwards);

@@ -99,6 +99,9 @@ impl Lanes for Double {
     fn from_fn(_: Simd<Self>, mut value: impl FnMut(usize) -> f64) -> Self {
         Self(value(0))
     }
+    fn transposed(_: Simd<Self>, row: impl Fn(usize) -> [f64; 4]) -> [Self; 4] {
+        row(0).map(Self)
+    }
     fn load(_: Simd<Self>, values: &[f64]) -> Self {
         Self(values[0])
     }

@@ -190,6 +190,8 @@ pub(crate) trait Lanes:
     fn simd(self) -> Simd<Self>;
     fn splat(simd: Simd<Self>, value: Self::Real) -> Self;
     fn from_fn(simd: Simd<Self>, value: impl FnMut(usize) -> Self::Real) -> Self;
+    /// The four numbers that `row` gives for each lane.
+    fn transposed(simd: Simd<Self>, row: impl Fn(usize) -> [Self::Real; 4]) -> [Self; 4];
     /// The first numbers of `values`.
     fn load(simd: Simd<Self>, values: &[Self::Real]) -> Self;
     fn store(self, values: &mut [Self::Real]);

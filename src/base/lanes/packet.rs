@@ -86,28 +86,11 @@ impl<S: Level> Words<Packet<S>> for PacketWords<S> {
     }
     #[inline(always)]
     fn gather_rows(&self, table: &Rows) -> [Packet<S>; 4] {
-        let (level, indices) = (self.0.token(), self.0.as_slice());
-        let mut columns = [Packet::on(level).zero(); 4];
-        #[cfg(target_arch = "x86_64")]
-        if let Some(avx2) = level.level().as_avx2().filter(|_| indices.len() >= 8) {
-            for (part, indices) in indices.as_chunks::<8>().0.iter().enumerate() {
-                let found = rows_by_avx2(avx2, table, indices);
-                for column in 0..4 {
-                    let found: [f32; 8] = bytemuck::cast(found[column]);
-                    columns[column].0.as_mut_slice()[8 * part..][..8].copy_from_slice(&found);
-                }
-            }
-            return columns;
-        }
-        for (part, indices) in indices.as_chunks::<4>().0.iter().enumerate() {
-            let rows: [f32; 16] = bytemuck::cast(indices.map(|index| table.at(index)));
-            let found = level.load_four_interleaved_f32x4(&rows);
-            for column in 0..4 {
-                columns[column].0.as_mut_slice()[4 * part..][..4]
-                    .copy_from_slice(found[column].as_slice());
-            }
-        }
-        columns
+        Packet::transposed(
+            Simd(self.0.token()),
+            #[inline(always)]
+            |lane| table.at(self.0.as_slice()[lane]),
+        )
     }
     #[inline(always)]
     fn truncate(value: Packet<S>) -> Self {
@@ -174,6 +157,40 @@ impl<S: Level> Lanes for Packet<S> {
     #[inline(always)]
     fn from_fn(simd: Simd<Self>, value: impl FnMut(usize) -> f32) -> Self {
         Self(S::f32s::from_fn(simd.0, value))
+    }
+    #[inline(always)]
+    fn transposed(simd: Simd<Self>, row: impl Fn(usize) -> [f32; 4]) -> [Self; 4] {
+        let (level, mut columns) = (simd.0, [simd.zero(); 4]);
+        #[cfg(target_arch = "x86_64")]
+        if let Some(avx2) = level.level().as_avx2().filter(|_| Self::COUNT >= 8) {
+            for first in (0..Self::COUNT).step_by(8) {
+                let rows = [
+                    row(first),
+                    row(first + 1),
+                    row(first + 2),
+                    row(first + 3),
+                    row(first + 4),
+                    row(first + 5),
+                    row(first + 6),
+                    row(first + 7),
+                ];
+                let found = transpose_by_avx2(avx2, bytemuck::cast(rows));
+                for column in 0..4 {
+                    let found: [f32; 8] = bytemuck::cast(found[column]);
+                    columns[column].0.as_mut_slice()[first..][..8].copy_from_slice(&found);
+                }
+            }
+            return columns;
+        }
+        for first in (0..Self::COUNT).step_by(4) {
+            let rows = [row(first), row(first + 1), row(first + 2), row(first + 3)];
+            let found = level.load_four_interleaved_f32x4(&bytemuck::cast(rows));
+            for column in 0..4 {
+                columns[column].0.as_mut_slice()[first..][..4]
+                    .copy_from_slice(found[column].as_slice());
+            }
+        }
+        columns
     }
     #[inline(always)]
     fn load(simd: Simd<Self>, values: &[f32]) -> Self {
@@ -270,14 +287,12 @@ impl<S: Level> Lanes for Packet<S> {
 fearless_simd::kernel!(
     /// Eight loads and two transposes side by side, which is several times quicker than AVX2's gathers.
     #[inline(always)]
-    fn rows_by_avx2(
+    fn transpose_by_avx2(
         avx2: Avx2,
-        table: &Rows,
-        indices: &[u32; 8],
+        rows: [std::arch::x86_64::__m128; 8],
     ) -> [std::arch::x86_64::__m256; 4] {
         use std::arch::x86_64::*;
-        let row = |lane: usize| bytemuck::cast(table.at(indices[lane]));
-        let pair = |lane: usize| _mm256_set_m128(row(lane + 4), row(lane));
+        let pair = |lane: usize| _mm256_set_m128(rows[lane + 4], rows[lane]);
         let (a, b, c, d) = (pair(0), pair(1), pair(2), pair(3));
         let (ab_low, ab_high) = (_mm256_unpacklo_ps(a, b), _mm256_unpackhi_ps(a, b));
         let (cd_low, cd_high) = (_mm256_unpacklo_ps(c, d), _mm256_unpackhi_ps(c, d));

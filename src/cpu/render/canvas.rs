@@ -7,7 +7,7 @@ use crate::base::lanes::{Lanes, Simd, Vec3};
 use crate::plan::{PixelLinear, Plan};
 use glam::Vec4;
 
-const MOST_LANES: usize = 16;
+pub(super) const MOST_LANES: usize = 16;
 
 /// The width and the height of a packet's pixels: as square as they can be.
 #[inline(always)]

@@ -57,9 +57,9 @@ impl Terrain {
         2.0 * f32::EPSILON * (1.0 + self.scale.recip() as f32)
     }
 
-    /// The side of the level of the pyramid that rays start at: their windows are about as fine.
+    /// The side of the level of the pyramid that rays start at, which their windows bring them near to.
     pub fn first_side(&self) -> usize {
-        self.pyramid.side.min(2 * PROJECTED_SIDE)
+        self.pyramid.side.min(4 * PROJECTED_SIDE)
     }
 
     pub fn windows(&self, rays: &Rays) -> Windows {

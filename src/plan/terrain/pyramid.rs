@@ -1,22 +1,29 @@
 //! The least and the greatest height on the cells of ever coarser grids.
 
 use crate::Bounds;
+use crate::base::memory::table_with_room;
 use crate::lookup::Keys;
 use crate::model::Patch;
 use crate::plan::{Channels, HEIGHT_STEPS, Header, Normalisation};
 use glam::{DVec2, USizeVec2};
 
-/// With no more cells along a side, f32 numbers those of all levels exactly.
+/// With no more cells along a side, f32 numbers the words exactly.
 const MOST_CELLS: f64 = 2048.0;
 /// An element that reaches less than this share into a cell only seems to, by rounding.
 const SLIVER: f64 = 1e-4;
+/// In words.
+const CACHE_LINE: usize = 16;
 
 pub(crate) struct Pyramid {
     /// The share of its square that the domain covers, along u and v.
     pub shares: DVec2,
     /// The side of the finest level: a power of two.
     pub side: usize,
-    /// Row by row, from the level of one cell on. The upper half of each is the greatest height.
+    /// The words of a row of all levels. It is no power of two, or the rows would evict each other from
+    /// the cache.
+    pub stride: usize,
+    /// The levels lie side by side, each from the column of its side on. The upper half of a word is the
+    /// greatest height.
     pub words: Vec<u32>,
 }
 
@@ -36,35 +43,35 @@ impl Pyramid {
             width.recip().min(4.0 * (count as f64).sqrt()).round().clamp(1.0, MOST_CELLS)
         }));
         let side = (cells.max_element() as usize).next_power_of_two();
-        let mut ranges = vec![EMPTY; first_of(2 * side)];
+        let stride = 2 * side + CACHE_LINE;
+        let mut words = table_with_room(side * stride);
+        words.resize(side * stride, EMPTY);
         for header in (0..count).map(header) {
             let steps =
                 [header.least, header.greatest].map(|height| 0.5 * HEIGHT_STEPS * (height + 1.0));
-            let range = [steps[0].floor() as u16, steps[1].ceil() as u16];
+            let word = word_of(steps[0].floor() as u16, steps[1].ceil() as u16);
             let first = (fraction(header.low) * cells + SLIVER).min(cells - 1.0).as_usizevec2();
             let last = (fraction(header.high) * cells - SLIVER).as_usizevec2().max(first);
             for y in first.y..=last.y {
-                let row = &mut ranges[first_of(side) + y * side..][first.x..=last.x];
-                row.iter_mut().for_each(|known| *known = joined(*known, range));
+                let row = &mut words[y * stride + side..][first.x..=last.x];
+                row.iter_mut().for_each(|known| *known = joined(*known, word));
             }
         }
         for coarse in (0..side.ilog2()).rev().map(|level| 1 << level) {
             for (y, x) in (0..coarse).flat_map(|y| (0..coarse).map(move |x| (y, x))) {
-                let corner = first_of(2 * coarse) + 4 * y * coarse + 2 * x;
-                let finer =
-                    [0, 1, 2 * coarse, 2 * coarse + 1].map(|offset| ranges[corner + offset]);
-                ranges[first_of(coarse) + y * coarse + x] = finer.into_iter().fold(EMPTY, joined);
+                let corner = 2 * (y * stride + coarse + x);
+                let finer = [0, 1, stride, stride + 1].map(|offset| words[corner + offset]);
+                words[y * stride + coarse + x] = finer.into_iter().fold(EMPTY, joined);
             }
         }
-        let word = |[least, greatest]: [u16; 2]| u32::from(greatest) << 16 | u32::from(least);
-        Self { shares: cells / side as f64, side, words: ranges.into_iter().map(word).collect() }
+        Self { shares: cells / side as f64, side, stride, words }
     }
 
     /// The cells of the level with `side` that are in the domain, in fractions and normalised heights.
     pub fn boxes(&self, side: usize) -> impl Iterator<Item = Bounds> {
         let width = (self.shares * side as f64).recip();
         (0..side * side).filter_map(move |index| {
-            let word = self.words[first_of(side) + index];
+            let word = self.words[index / side * self.stride + side + index % side];
             let [least, greatest] = [word & 0xffff, word >> 16]
                 .map(|steps| 2.0 * f64::from(steps) / f64::from(HEIGHT_STEPS) - 1.0);
             let low = USizeVec2::new(index % side, index / side).as_dvec2() * width;
@@ -74,13 +81,12 @@ impl Pyramid {
     }
 }
 
-const EMPTY: [u16; 2] = [u16::MAX, 0];
+const EMPTY: u32 = word_of(u16::MAX, 0);
 
-fn joined(a: [u16; 2], b: [u16; 2]) -> [u16; 2] {
-    [a[0].min(b[0]), a[1].max(b[1])]
+const fn word_of(least: u16, greatest: u16) -> u32 {
+    (greatest as u32) << 16 | least as u32
 }
 
-/// Where the level with `side` starts.
-fn first_of(side: usize) -> usize {
-    (side * side - 1) / 3
+fn joined(a: u32, b: u32) -> u32 {
+    word_of((a as u16).min(b as u16), (a.max(b) >> 16) as u16)
 }

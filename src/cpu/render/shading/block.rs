@@ -37,6 +37,21 @@ impl<'a, V: Lanes> Block<'a, V> {
         }
     }
 
+    /// The same where nearly every lane has an element of its own. Those of a lane start at its place in
+    /// `numbers`.
+    #[inline(always)]
+    pub fn gather(&mut self, numbers: &[V::Real], places: &[usize]) {
+        let simd = self.coefficients[0].simd();
+        for (index, out) in self.coefficients.as_chunks_mut::<4>().0.iter_mut().enumerate() {
+            let numbers = &numbers[4 * index..];
+            *out = V::transposed(
+                simd,
+                #[inline(always)]
+                |lane| numbers[places[lane]..places[lane] + 4].as_chunks().0[0],
+            );
+        }
+    }
+
     /// The positions that a geometry gives two points.
     #[inline(always)]
     pub fn positions_at(&self, points: [Vec3<V>; 2]) -> [Vec3<V>; 2] {
@@ -123,7 +138,10 @@ fn channel_at<V: Lanes>(
     let coefficients = coefficients.part(channel * packed.channel_size(), packed.channel_size());
     point.x.simd().outlined(
         #[inline(always)]
-        || specialised!(packed.orders, evaluate(coefficients, point)),
+        || match packed.orders {
+            [3, 3, 1] => evaluate([3, 3, 1], coefficients, point),
+            orders => specialised!(orders, evaluate(coefficients, point)),
+        },
     )
 }
 

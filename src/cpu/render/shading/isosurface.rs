@@ -167,7 +167,8 @@ fn approach<V: Lanes>(
 #[inline(always)]
 pub(super) fn safe_step<V: Lanes>(gap: V, closing: V, bend: V) -> V {
     let root = closing.mul_add(closing, bend * gap * 2.0).sqrt();
-    closing.le(0.0).select((root - closing) / (bend + TINY), gap * 2.0 / (root + closing))
+    let opens = closing.le(0.0);
+    opens.select(root - closing, gap * 2.0) / opens.select(bend + TINY, root + closing)
 }
 
 /// For a scalar with kinks, of at most `size`: steps from a bound on its slope, then bisection.

@@ -1,63 +1,74 @@
-//! How high a straight ray is over a polynomial terrain, along a segment.
+//! The search for the first point at which a straight ray meets a polynomial terrain, along a segment.
 
 use super::Block;
 use super::isosurface::safe_step;
 use super::polynomial::{along_curve, horner, term_count};
 use crate::base::lanes::{Lanes, Mask, Real, Simd, TINY, Vec3};
-use crate::plan::{Packed, RESOLUTION};
+use crate::plan::RESOLUTION;
 
-pub(in crate::cpu::render) struct Relief<'a, V: Lanes> {
-    heights: &'a Packed<V::Real>,
-    /// The factors of the powers of `s`.
+pub(in crate::cpu::render) struct Relief<V: Lanes> {
+    orders: [usize; 3],
+    /// How high the terrain is over the ray: the factors of the powers of `s`.
     terms: Vec<V>,
+    /// No second derivative of that is greater.
+    bend: V,
+    /// One for a ray over the terrain, and minus one for a ray under it.
+    sign: V,
+    /// How far each ray has come, from -1 to 1.
+    pub s: V,
+    pub seeking: V::Mask,
+    pub met: V::Mask,
 }
 
-impl<'a, V: Lanes> Relief<'a, V> {
+impl<V: Lanes> Relief<V> {
     #[inline(always)]
-    pub fn new(simd: Simd<V>, heights: &'a Packed<V::Real>) -> Self {
-        Self { heights, terms: vec![simd.zero(); term_count(heights.orders, false)] }
+    pub fn new(simd: Simd<V>, orders: [usize; 3]) -> Self {
+        let (zero, none) = (simd.zero(), simd.no_lanes());
+        let terms = vec![zero; term_count(orders, false)];
+        Self { orders, terms, bend: zero, sign: zero, s: zero, seeking: none, met: none }
     }
 
-    /// For the heights of `block` along `line`, under a ray at `height`. Both are the powers of `s`.
+    /// For the heights of `block` along `line`, under a ray at `height`. Both are the powers of `s`. Returns
+    /// the lanes that start over the terrain.
     #[inline(always)]
-    pub fn restrict(&mut self, block: &Block<V>, line: [Vec3<V>; 2], height: [V; 2]) {
-        let (coefficients, terms) = (&block.coefficients[..], &mut self.terms[..]);
-        match self.heights.orders {
+    pub fn restrict(&mut self, block: &Block<V>, line: [Vec3<V>; 2], height: [V; 2]) -> V::Mask {
+        let (simd, coefficients, terms) =
+            (self.s.simd(), &block.coefficients[..], &mut self.terms[..]);
+        match self.orders {
             [3, 3, 1] => along_curve([3, 3, 1], coefficients, line, terms),
-            orders => line[0].x.simd().outlined(
+            orders => simd.outlined(
                 #[inline(always)]
                 || along_curve(orders, coefficients, line, terms),
             ),
         }
         (terms[0], terms[1]) = (terms[0] - height[0], terms[1] - height[1]);
+        let (mut bend, mut power) = (simd.splat(TINY), simd.splat(1.0));
+        for term in &terms[2..] {
+            (bend, power) = (term.abs().mul_add(power.mul_add(power, power), bend), power + 1.0);
+        }
+        self.bend = bend;
+        horner(terms, simd.splat(-1.0)).lt(0.0)
     }
 
     #[inline(always)]
-    pub fn clearance(&self, s: V) -> V {
-        -horner(&self.terms, s)
+    pub fn start(&mut self, lanes: V::Mask, is_above: V::Mask) {
+        let simd = self.s.simd();
+        (self.sign, self.s) = (is_above.select(1.0, -1.0), simd.splat(-1.0));
+        (self.seeking, self.met) = (lanes, simd.no_lanes());
     }
 
-    /// Those of `lanes` that come within `noise` of the terrain from their side, and the first `s` where.
+    /// Takes a step that cannot pass a root. A ray has met the terrain once it is within `noise` of it.
     #[inline(always)]
-    pub fn first_root(&self, mut lanes: V::Mask, is_above: V::Mask, noise: f32) -> (V::Mask, V) {
-        let (simd, sign) = (self.terms[0].simd(), is_above.select(1.0, -1.0));
-        let (mut s, mut met, mut bend) = (simd.splat(-1.0), simd.no_lanes(), simd.splat(TINY));
-        for (power, term) in self.terms.iter().enumerate().skip(2) {
-            bend = term.abs().mul_add((power * (power - 1)) as f32, bend);
+    pub fn step(&mut self, noise: f32) {
+        let Self { bend, sign, s, seeking, .. } = *self;
+        let (mut value, mut slope) = (s.simd().zero(), s.simd().zero());
+        for &term in self.terms.iter().rev() {
+            (value, slope) = (value.mul_add(s, term), slope.mul_add(s, value));
         }
-        while lanes.any() {
-            let (mut value, mut slope) = (simd.zero(), simd.zero());
-            for &term in self.terms.iter().rev() {
-                (value, slope) = (value.mul_add(s, term), slope.mul_add(s, value));
-            }
-            let room = -value * sign;
-            (met, lanes) = (met | lanes & room.le(noise), lanes & room.gt(noise));
-            s.set(
-                lanes,
-                s + safe_step(room, slope * sign, bend).max(RESOLUTION * V::Real::EPSILON),
-            );
-            lanes = lanes & s.le(1.0);
-        }
-        (met, s)
+        let room = -value * sign;
+        let goes_on = seeking & room.gt(noise);
+        let step = safe_step(room, slope * sign, bend).max(RESOLUTION * V::Real::EPSILON);
+        self.s = s + goes_on.select(step, 0.0);
+        (self.met, self.seeking) = (self.met | seeking & room.le(noise), goes_on & self.s.le(1.0));
     }
 }

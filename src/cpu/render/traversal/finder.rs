@@ -3,10 +3,15 @@
 
 use super::chord::{Corners, Heading};
 use crate::base::lanes::{Lanes, Mask, Simd, Vec3, Words, each};
+use crate::base::memory::prefetch;
+use crate::cpu::render::canvas::MOST_LANES;
 use crate::cpu::render::shading::Block;
 use crate::lookup::Lookup;
 use crate::model::Layer;
-use crate::plan::{Header, Packed, Path, Plan};
+use crate::plan::{FAR, HEADER, Header, Packed, Path, Plan};
+
+/// In numbers of f32.
+const CACHE_LINE: usize = 16;
 
 /// Which elements are worth their coefficients.
 #[derive(Clone, Copy)]
@@ -125,18 +130,6 @@ impl<'a, V: Lanes> Finder<'a, V> {
         Visit { corners, lanes, range, elements: &self.elements }
     }
 
-    /// Starts to fetch what a visit to the first patch will read, as far as no tree has to be searched.
-    #[inline(always)]
-    pub fn prefetch(&self, lanes: V::Mask, heading: Heading<V>) {
-        let (lookup, records) = (&self.layer.patches[0].lookup, self.values.records(0));
-        let words =
-            lookup.block(self.keys_of(lookup, heading.pushed()).to_array()).gather(&lookup.words);
-        for lane in 0..V::COUNT {
-            let element = Lookup::leaf(words.word(lane)).unwrap_or(0);
-            records.prefetch_short(element * (lanes.bits() >> lane & 1) as usize);
-        }
-    }
-
     #[inline(always)]
     fn keys_of(&self, lookup: &Lookup, point: Vec3<V>) -> Vec3<V::Words> {
         let (extent, anchor) = (Vec3::of(lookup.keys.extent), self.anchor);
@@ -155,6 +148,67 @@ impl<'a, V: Lanes> Finder<'a, V> {
         let shows = plan.volume && plan.ramp.shows(header.least, header.greatest);
         let Some([below, above]) = bracket else { return shows };
         shows | (members & (simd.splat(header.least).lt(below) | above.lt(header.greatest))).any()
+    }
+}
+
+/// Where in the packed numbers the record of each lane starts.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Places([usize; MOST_LANES]);
+
+/// For elements that are smaller than a pixel, which hardly any two lanes share. They are on the first patch.
+impl<V: Lanes<Real = f32>> Finder<'_, V> {
+    /// Finds the elements that `lanes` go on in from `heading`, and starts to fetch them.
+    #[inline(always)]
+    pub fn find_each(&self, lanes: V::Mask, heading: Heading<V>) -> Places {
+        let (lookup, mut places) = (&self.layer.patches[0].lookup, Places::default());
+        let keys = self.keys_of(lookup, heading.pushed());
+        let words = lookup.block(keys.to_array()).gather(&lookup.words);
+        for lane in 0..V::COUNT {
+            let element = match Lookup::leaf(words.word(lane)) {
+                Some(element) => element,
+                None if lanes.bits() >> lane & 1 == 0 => 0,
+                None => lookup.element_at(each!(keys => keys.word(lane)).to_array()),
+            };
+            places.0[lane] = element * self.values.stride;
+            prefetch(&self.values.numbers, places.0[lane], CACHE_LINE);
+        }
+        places
+    }
+
+    /// The least and the greatest value on those of `lanes`.
+    #[inline(always)]
+    pub fn range(&self, simd: Simd<V>, lanes: V::Mask, places: &Places) -> [f32; 2] {
+        let [least, greatest, ..] = V::transposed(
+            simd,
+            #[inline(always)]
+            |lane| [self.header(places, lane).least, self.header(places, lane).greatest, 0.0, 0.0],
+        );
+        [lanes.select(least, FAR).reduce_min(), lanes.select(greatest, -FAR).reduce_max()]
+    }
+
+    #[inline(always)]
+    fn header(&self, places: &Places, lane: usize) -> &Header {
+        &bytemuck::cast_slice(&self.values.numbers[places.0[lane]..places.0[lane] + HEADER])[0]
+    }
+
+    /// Puts their coefficients into `block`, and returns their corners.
+    #[inline(always)]
+    pub fn gather(&self, simd: Simd<V>, places: &Places, block: &mut Block<V>) -> Corners<V> {
+        block.gather(&self.values.numbers[HEADER..], &places.0);
+        let [left, bottom, right, top] = V::transposed(
+            simd,
+            #[inline(always)]
+            |lane| {
+                let Header { low, high, .. } = self.header(places, lane);
+                [low[0] as f32, low[1] as f32, high[0] as f32, high[1] as f32]
+            },
+        );
+        let per_key =
+            simd.splat3_f64(self.layer.patches[0].lookup.keys.fraction_per_key.with_z(1.0));
+        Corners {
+            low: Vec3::new(left, bottom, simd.zero()) * per_key,
+            high: Vec3::new(right, top, simd.splat(1.0)) * per_key,
+        }
     }
 }
 

@@ -3,11 +3,11 @@
 //! Each ray passes the cells of the pyramid that it is clear of, and seeks a root in the element that it
 //! then comes to. It remembers which side of the terrain it is on, so it cannot slip through between two.
 //!
-//! Every step waits for memory, and for the step before. So a flock of packets take theirs in turn, which
-//! lets the waits overlap.
+//! Every step waits for memory, and for the step before. So a flock of packets take each stage of it in turn,
+//! which lets the waits overlap.
 
 use super::chord::Chord;
-use super::finder::{Finder, Wanted};
+use super::finder::{Finder, Places};
 use super::ray::Run;
 use super::walk::exit;
 use super::{Ray, RayWalk};
@@ -30,7 +30,8 @@ pub(in crate::cpu::render) struct Climber<'a, V: Lanes> {
     walk: RayWalk<'a, V>,
     finder: Finder<'a, V>,
     block: Block<'a, V>,
-    relief: Relief<'a, V>,
+    /// One for each flight.
+    reliefs: Vec<Relief<V>>,
 }
 
 /// The rays of one packet on one run, over the parameters.
@@ -43,9 +44,10 @@ struct Flight<V: Lanes> {
     inverse: Vec3<V>,
     /// The normalised height at `t = 0`, and its rate.
     height: [V; 2],
-    /// Those that have met the terrain, and there the derivatives of the height by the fractions.
+    /// The elements that they are in, and where they leave those.
+    places: Places,
+    exit: V,
     met: V::Mask,
-    slopes: Vec3<V>,
 }
 
 /// The same rays in the pyramid: in shares of its square, and in its steps of height.
@@ -60,9 +62,12 @@ struct Glide<V: Lanes> {
     per_rise: V,
     t: V,
     end: V,
-    /// The side of the level that each is at, and the index of its first word.
+    /// The side of the level that each is at.
     side: V,
-    first: V,
+    /// Its cell there: the column and the row, the index of the word, and the word.
+    cell: [V; 2],
+    index: V::Words,
+    word: V::Words,
     /// Those that are under way, and of them those that have not yet come to a cell of the finest level.
     lanes: V::Mask,
     seeking: V::Mask,
@@ -87,7 +92,7 @@ impl<'a, V: Lanes<Real = f32>> Climber<'a, V> {
             walk: RayWalk::new(simd, tables),
             finder: Finder::new(tables.plan, &terrain.heights, heights),
             block: Block::new(simd, heights, Channels::One(0)),
-            relief: Relief::new(simd, heights),
+            reliefs: (0..FLOCK).map(|_| Relief::new(simd, heights.orders)).collect(),
         }
     }
 
@@ -138,13 +143,16 @@ impl<'a, V: Lanes<Real = f32>> Climber<'a, V> {
                 #[inline(always)]
                 || self.fly(flights),
             );
-            for Flight { glide, packet, run, chord, met, slopes, .. } in flights.iter_mut() {
-                let gradients = &mut chord.gradients.at_start;
-                gradients.z =
-                    gradients.blend(Vec3::new(-slopes.x, -slopes.y, self.simd.splat(1.0)));
-                chord.end = glide.t;
-                let is_met = self.walk.finish_surface_run(run, *met, &mut flock[*packet].1, chord);
-                drawn |= u64::from(is_met) << *packet;
+            for flight in flights.iter_mut() {
+                let (run, ray) = (&flight.run, &mut flock[flight.packet].1);
+                ray.t.set(run.lanes, flight.met.select(flight.glide.t, run.end));
+                if flight.met.any() {
+                    drawn |= 1 << flight.packet;
+                    self.simd.outlined(
+                        #[inline(always)]
+                        || self.land(flight, ray),
+                    );
+                }
             }
         }
     }
@@ -187,7 +195,9 @@ impl<'a, V: Lanes<Real = f32>> Climber<'a, V> {
             t,
             end,
             side: simd.splat(side),
-            first: simd.splat((side * side - 1.0) / 3.0),
+            cell: origin,
+            index: V::Words::splat_word(simd, 0),
+            word: V::Words::splat_word(simd, 0),
             lanes,
             seeking: lanes,
             above: simd.no_lanes(),
@@ -201,7 +211,8 @@ impl<'a, V: Lanes<Real = f32>> Climber<'a, V> {
             chord,
             height: [start.z, along.z],
             met: simd.no_lanes(),
-            slopes: simd.splat3([0.0; 3]),
+            places: Places::default(),
+            exit: end,
         }
     }
 
@@ -209,84 +220,106 @@ impl<'a, V: Lanes<Real = f32>> Climber<'a, V> {
     /// for each.
     #[inline(always)]
     fn fly(&mut self, flights: &mut [Flight<V>]) {
-        let (pyramid, mut flying) = (&*self.terrain.pyramid, (1 << flights.len()) - 1);
+        let (pyramid, noise) = (&*self.terrain.pyramid, self.terrain.noise());
+        let (words, finest, stride) =
+            (&pyramid.words[..], pyramid.side as f32, pyramid.stride as f32);
+        let mut flying = (1 << flights.len()) - 1;
         while flying != 0 {
             let mut seeking = flying;
             while seeking != 0 {
                 for index in members(seeking) {
+                    flights[index].glide.find_cell(stride);
+                }
+                for index in members(seeking) {
                     let glide = &mut flights[index].glide;
-                    glide.step(&pyramid.words, pyramid.side as f32);
+                    glide.word = glide.index.gather(words);
+                }
+                for index in members(seeking) {
+                    let glide = &mut flights[index].glide;
+                    glide.pass_cell(finest);
                     seeking ^= u64::from(!glide.seeking.any()) << index;
                 }
             }
             for index in members(flying) {
-                let Flight { glide, chord, .. } = &mut flights[index];
+                let Flight { glide, chord, places, .. } = &mut flights[index];
                 glide.lanes = glide.lanes & glide.t.lt(glide.end);
                 flying ^= u64::from(!glide.lanes.any()) << index;
-                self.finder.prefetch(glide.lanes, chord.heading(glide.t));
+                *places = self.finder.find_each(glide.lanes, chord.heading(glide.t));
             }
             for index in members(flying) {
-                self.pass_element(&mut flights[index]);
+                self.enter_element(index, &mut flights[index]);
+            }
+            let mut seeking = flying;
+            while seeking != 0 {
+                for index in members(seeking) {
+                    self.reliefs[index].step(noise);
+                    seeking ^= u64::from(!self.reliefs[index].seeking.any()) << index;
+                }
+            }
+            for index in members(flying) {
+                flights[index].leave_element(&self.reliefs[index]);
                 flying ^= u64::from(!flights[index].glide.lanes.any()) << index;
             }
         }
     }
 
-    /// Moves each ray to the terrain, or out of its element.
+    /// Starts the search for a root in the elements of the flight with `index`.
     #[inline(always)]
-    fn pass_element(&mut self, flight: &mut Flight<V>) {
-        let &mut Flight { ref mut glide, ref chord, inverse, height, .. } = flight;
-        let &mut Glide { lanes, t, end, above, below, .. } = glide;
-        let (simd, heading) = (t.simd(), chord.heading(t));
-        let visit = self.finder.visit(lanes, simd.zero(), heading, Wanted::All);
-        visit.load(&mut self.block);
-        let exit = exit(chord, inverse, &visit.corners, &heading, [t, end]);
-        let (start, half_t) = (visit.corners.centred(heading.point), (exit - t) * 0.5);
-        let half = (visit.corners.centred(chord.at(exit)) - start) * simd.splat(0.5);
-        self.relief.restrict(
-            &self.block,
-            [start + half, half],
-            [height[1].mul_add(t + half_t, height[0]), height[1] * half_t],
-        );
+    fn enter_element(&mut self, index: usize, flight: &mut Flight<V>) {
+        let &mut Flight { ref mut glide, ref chord, ref places, inverse, height, .. } = flight;
+        let (t, heading, relief) = (glide.t, chord.heading(glide.t), &mut self.reliefs[index]);
+        let corners = self.finder.gather(self.simd, places, &mut self.block);
+        flight.exit = exit(chord, inverse, &corners, &heading, [t, glide.end]);
+        let (start, half_t) = (corners.centred(heading.point), (flight.exit - t) * 0.5);
+        let half = (corners.centred(chord.at(flight.exit)) - start) * self.simd.splat(0.5);
+        let height = [height[1].mul_add(t + half_t, height[0]), height[1] * half_t];
+        let starts_above = relief.restrict(&self.block, [start + half, half], height);
+        glide.above = glide.above | !glide.below & starts_above;
+        glide.below = !glide.above;
+        relief.start(glide.lanes, glide.above);
+    }
 
-        let is_above = above | !below & self.relief.clearance(simd.splat(-1.0)).gt(0.0);
-        let (met, s) = self.relief.first_root(lanes, is_above, self.terrain.noise());
-        glide.t.set(lanes, met.select(half_t.mul_add(s + 1.0, t), exit));
-        (glide.above, glide.below) = (is_above, !is_above);
-        glide.lanes = lanes & !met & glide.t.lt(end);
-        glide.seeking = glide.lanes;
-        if met.any() {
-            let slopes = self.block.scalar_at(start.along(half, s + 1.0)).1 * visit.corners.scale();
-            flight.slopes.set(met, slopes);
-            flight.met = flight.met | met;
-        }
+    /// Draws the terrain that `flight` has met.
+    #[inline(always)]
+    fn land(&mut self, flight: &mut Flight<V>, ray: &mut Ray<V>) {
+        let Flight { chord, places, met, .. } = flight;
+        *places = self.finder.find_each(*met, chord.heading(ray.t));
+        let corners = self.finder.gather(self.simd, places, &mut self.block);
+        let slopes = self.block.scalar_at(corners.centred(chord.at(ray.t))).1 * corners.scale();
+        let gradients = &mut chord.gradients.at_start;
+        gradients.z = gradients.blend(Vec3::new(-slopes.x, -slopes.y, self.simd.splat(1.0)));
+        self.walk.draw_terrain(*met, ray, chord);
+    }
+}
+
+impl<V: Lanes> Flight<V> {
+    /// Moves each ray to the root that `relief` found, or else out of its element.
+    #[inline(always)]
+    fn leave_element(&mut self, relief: &Relief<V>) {
+        let (half_t, glide) = ((self.exit - self.glide.t) * 0.5, &mut self.glide);
+        let reached = relief.met.select(half_t.mul_add(relief.s + 1.0, glide.t), self.exit);
+        glide.t = glide.t.max(glide.lanes.select(reached, -FAR));
+        glide.lanes = glide.lanes & !relief.met & glide.t.lt(glide.end);
+        (glide.seeking, self.met) = (glide.lanes, self.met | relief.met);
     }
 }
 
 impl<V: Lanes> Glide<V> {
+    #[inline(always)]
+    fn find_cell(&mut self, stride: f32) {
+        let Self { pushed, direction, t, side, .. } = *self;
+        let x = (direction[0].mul_add(t, pushed[0]) * side).floor().max(0.0).min(side - 1.0);
+        let y = (direction[1].mul_add(t, pushed[1]) * side).floor().max(0.0).min(side - 1.0);
+        self.cell = [x, y];
+        self.index = V::Words::truncate(self.seeking.select(y.mul_add(stride, side + x), 0.0));
+    }
+
     /// Moves each seeking ray as far as it is clear of its cell, and to the level that it tries next.
     #[inline(always)]
-    fn step(&mut self, words: &[u32], finest: f32) {
-        let Self {
-            origin,
-            pushed,
-            direction,
-            inverse,
-            level,
-            rise,
-            t,
-            end,
-            side,
-            first,
-            seeking,
-            ..
-        } = *self;
-        let (last, width) = (side - 1.0, side.recip());
-        let x = (direction[0].mul_add(t, pushed[0]) * side).floor().max(0.0).min(last);
-        let y = (direction[1].mul_add(t, pushed[1]) * side).floor().max(0.0).min(last);
-        let words =
-            V::Words::truncate(seeking.select(y.mul_add(side, first + x), 0.0)).gather(words);
-        let (least, greatest) = (((words * (1 << 16)) >> 16).past(0), (words >> 16).past(0));
+    fn pass_cell(&mut self, finest: f32) {
+        let Self { origin, inverse, level, rise, t, end, side, word, seeking, .. } = *self;
+        let ([x, y], width) = (self.cell, side.recip());
+        let (least, greatest) = (((word * (1 << 16)) >> 16).past(0), (word >> 16).past(0));
         let walls =
             [x + inverse[0].gt(0.0).select(1.0, 0.0), y + inverse[1].gt(0.0).select(1.0, 0.0)];
         let exits = [
@@ -314,7 +347,6 @@ impl<V: Lanes> Glide<V> {
         let half = exits[0].le(exits[1]).select(walls[0], walls[1]) * 0.5;
         let (climbs, descends) =
             (passes & half.floor().eq(half) & side.gt(1.0), seeking & !passes & side.lt(finest));
-        self.first = side.mul_add(side * descends.select(1.0, climbs.select(-0.25, 0.0)), first);
         self.side = side * descends.select(2.0, climbs.select(0.5, 1.0));
         self.seeking = passes & self.t.lt(end) | descends;
     }

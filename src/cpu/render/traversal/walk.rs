@@ -4,7 +4,7 @@ use super::Ray;
 use super::cells::Hopper;
 use super::chord::{Chord, Corners, Heading};
 use super::curved::{Cursor, Tracker};
-use super::finder::{Finder, Wanted, first_alike};
+use super::finder::{Finder, Visit, Wanted, first_alike};
 use super::map::noise;
 use super::ray::Run;
 use super::slant::Slant;
@@ -98,26 +98,13 @@ impl<'a, V: Lanes> RayWalk<'a, V> {
         while let Some(tracker) = self.tracker.as_ref().filter(|_| self.is_alive(ray).any()) {
             let run = ray.next_run(self.plan, self.is_alive(ray), ray.far);
             let (lanes, chord) = tracker.meet_surface(&run, ray);
-            met |= self.finish_surface_run(&run, lanes, ray, &chord);
+            ray.t.set(run.lanes, lanes.select(chord.end, run.end));
+            if lanes.any() {
+                met = true;
+                self.draw_surface(lanes, chord.gradients.at_start.z, Face::Lit, ray, &chord);
+            }
         }
         met
-    }
-
-    /// Draws the surface that `lanes` meet at the end of `chord`, and moves the rest to the end of the run.
-    /// Returns whether there are any.
-    #[inline(always)]
-    pub(super) fn finish_surface_run(
-        &mut self,
-        run: &Run<V>,
-        lanes: V::Mask,
-        ray: &mut Ray<V>,
-        chord: &Chord<V>,
-    ) -> bool {
-        ray.t.set(run.lanes, lanes.select(chord.end, run.end));
-        if lanes.any() {
-            self.draw_surface(lanes, chord.gradients.at_start.z, Face::Lit, ray, chord);
-        }
-        lanes.any()
     }
 
     /// Lets `lanes`, whose cursor has just entered `patches`, hop on as far as they have only the field to draw.
@@ -183,34 +170,46 @@ impl<'a, V: Lanes> RayWalk<'a, V> {
         ray.t.simd().outlined(
             #[inline(always)]
             || {
-                let (t, visit) = (
-                    ray.t,
-                    self.finder.visit(lanes, chord.patch, chord.heading(ray.t), Wanted::All),
-                );
-                let (point, scale) = (visit.corners.centred(chord.at(t)), visit.corners.scale());
-                let spot = Spot {
-                    lanes,
-                    t,
-                    normal,
-                    point,
-                    scale,
-                    gradients: chord.gradients.at(t),
-                    slant: slants(self.plan, lanes, chord.patch),
-                    range: visit.range,
-                    line: &ray.line,
-                };
-                if self.plan.edge_width > 0.0 {
-                    self.shader.shade_edges(&spot, &mut ray.pixel);
-                }
+                let visit =
+                    self.finder.visit(lanes, chord.patch, chord.heading(ray.t), Wanted::All);
                 if face != Face::Hidden {
                     visit.load(&mut self.block);
-                    if self.plan.field.is_surface() && !self.plan.isosurfaces.is_empty() {
-                        self.shader.shade_isolines(&spot, &self.block, &mut ray.pixel);
-                    }
-                    self.shader.shade_face(&spot, &self.block, face == Face::Lit, &mut ray.pixel);
                 }
+                let Visit { corners, range, .. } = visit;
+                self.draw_spot((lanes, normal, face), (corners, range), ray, chord);
             },
         );
+    }
+
+    /// Draws a surface on the loaded elements, of which the corners and the range are given.
+    #[inline(always)]
+    fn draw_spot(
+        &mut self,
+        (lanes, normal, face): (V::Mask, Vec3<V>, Face),
+        (corners, range): (Corners<V>, [f32; 2]),
+        ray: &mut Ray<V>,
+        chord: &Chord<V>,
+    ) {
+        let spot = Spot {
+            lanes,
+            t: ray.t,
+            normal,
+            point: corners.centred(chord.at(ray.t)),
+            scale: corners.scale(),
+            gradients: chord.gradients.at(ray.t),
+            slant: slants(self.plan, lanes, chord.patch),
+            range,
+            line: &ray.line,
+        };
+        if self.plan.edge_width > 0.0 {
+            self.shader.shade_edges(&spot, &mut ray.pixel);
+        }
+        if face != Face::Hidden {
+            if self.plan.field.is_surface() && !self.plan.isosurfaces.is_empty() {
+                self.shader.shade_isolines(&spot, &self.block, &mut ray.pixel);
+            }
+            self.shader.shade_face(&spot, &self.block, face == Face::Lit, &mut ray.pixel);
+        }
     }
 
     /// Shades the segments from `ray.t` to `end`. In one turn each ray passes one element.
@@ -265,6 +264,22 @@ impl<'a, V: Lanes> RayWalk<'a, V> {
             }
             ray.t.set(lanes, exit);
         }
+    }
+}
+
+impl<V: Lanes<Real = f32>> RayWalk<'_, V> {
+    /// Draws terrain where `lanes` have met it.
+    #[inline(always)]
+    pub(super) fn draw_terrain(&mut self, lanes: V::Mask, ray: &mut Ray<V>, chord: &Chord<V>) {
+        let places = self.finder.find_each(lanes, chord.heading(ray.t));
+        let corners = self.finder.gather(ray.t.simd(), &places, &mut self.block);
+        let range = self.finder.range(ray.t.simd(), lanes, &places);
+        self.draw_spot(
+            (lanes, chord.gradients.at_start.z, Face::Lit),
+            (corners, range),
+            ray,
+            chord,
+        );
     }
 }
 

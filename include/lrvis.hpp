@@ -376,6 +376,9 @@ struct Field : detail::Handle<lrv_field, lrv_field_free> {
   Field deformed(const Field& displacement, double factor = 1) const {
     return make<Field>(lrv_field_deformed, get(), displacement.get(), factor);
   }
+  Field piece(int64_t index, int64_t count) const {
+    return make<Field>(lrv_field_piece, get(), index, count);
+  }
   Field lifted(const Field& height, double factor = 1) const {
     return make<Field>(lrv_field_lifted, get(), height.get(), factor);
   }
@@ -430,6 +433,9 @@ struct Model : detail::Handle<lrv_model, lrv_model_free> {
   }
   Model piece(int64_t index, int64_t count) const {
     return make<Model>(lrv_model_piece, get(), index, count);
+  }
+  Model within(const std::array<double, 6>& bounds) const {
+    return make<Model>(lrv_model_within, get(), bounds.data());
   }
   Bytes pack(Span<std::string> names = {}, int64_t step = 0) const {
     std::vector<const char*> texts;
@@ -543,6 +549,15 @@ struct Cells : detail::Handle<lrv_cells, lrv_cells_free> {
 
   static Cells create(Span<Field> fields, int32_t kind = LRV_CELLS_BEZIER) {
     return make<Cells>(lrv_cells_create, fields.size(), detail::raw(fields).data(), kind);
+  }
+  static Cells measured(Span<Field> fields, int32_t kind = LRV_CELLS_BEZIER) {
+    return make<Cells>(lrv_cells_measured, fields.size(), detail::raw(fields).data(), kind);
+  }
+  static Cells refined(Span<Field> fields, double tolerance) {
+    return make<Cells>(lrv_cells_refined, fields.size(), detail::raw(fields).data(), tolerance);
+  }
+  static Field element_numbers(Span<Field> fields) {
+    return make<Field>(lrv_cells_element_numbers, fields.size(), detail::raw(fields).data());
   }
   lrv_cells_info info() const { return detail::info<lrv_cells_info>(lrv_cells_get_info, get()); }
   lrv_array_info array(int64_t index) const {

@@ -59,7 +59,8 @@ pub use base::runtime::{set_progress_callback, set_thread_limit};
 pub use cells::{CellArrays, CellMesh, NodeSpacing};
 pub use device::{Device, DeviceKind};
 pub use export::{
-    CellGrid, CellKind, Clip, Feature, ImageGrid, Integrals, Level, MeshOptions, SimplexMesh,
+    CellGrid, CellKind, Clip, Feature, GridError, ImageGrid, Integrals, Level, MeshOptions,
+    SimplexMesh,
 };
 pub use formats::open::{LoadOptions, Reading};
 pub use lookup::{LookupKind, LookupStatistics};

@@ -50,6 +50,7 @@ struct Uniforms {
     pyramid_side: u32,
     pyramid_stride: u32,
     first_side: u32,
+    face_opacity: f32,
     slices: array<vec4f, MAX_SURFACES>,
     clips: array<vec4f, MAX_CLIPS>,
     levels: array<vec4f, MAX_SURFACES>,

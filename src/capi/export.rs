@@ -51,6 +51,14 @@ pub struct lrv_cells_info {
     pub array_count: i64,
     /// `[cell_count]`: `LRV_SCALAR_ELEMENT_SIZE` of the first field.
     pub element_sizes: In<f64>,
+    /// `[cell_count]`: the number of each cell's element, counted on from patch to patch.
+    pub elements: In<i64>,
+    /// The greatest distance found between the geometry and linear interpolation in the grid, as a share
+    /// of the diagonal. A Bezier cell counts as the linear ones that VTK's filters cut it into. NaN unless
+    /// the grid is measured or refined.
+    pub geometry_error: f64,
+    /// The same for any field, as a share of its range.
+    pub value_error: f64,
 }
 
 /// Numbers on points or cells, valid as long as what holds them.
@@ -100,6 +108,21 @@ pub(super) fn array_at(
     Ok(array_info(found, name, index as usize >= arrays[0].len()))
 }
 
+impl From<CellGrid> for lrv_cells {
+    fn from(grid: CellGrid) -> Self {
+        Self { names: names_of([&grid.point_arrays, &grid.cell_arrays]), grid }
+    }
+}
+
+fn kind_of(kind: i32) -> Result<CellKind> {
+    let kinds = [
+        (LRV_CELLS_AUTO, CellKind::Automatic),
+        (LRV_CELLS_BEZIER, CellKind::Bezier),
+        (LRV_CELLS_LINEAR, CellKind::Linear),
+    ];
+    choose(kind, &kinds, "kind of cell")
+}
+
 /// The grid of `fields[field_count]`, on the patches and the geometry of the first; a geometry among
 /// them adds no array. `kind` is `LRV_CELLS_*`. Free `*cells` with `lrv_cells_free`.
 #[unsafe(no_mangle)]
@@ -109,17 +132,41 @@ pub extern "C" fn lrv_cells_create(
     kind: i32,
     cells: Out<Out<lrv_cells>>,
 ) -> lrv_status {
-    cells.create(|| {
-        let kinds = [
-            (LRV_CELLS_AUTO, CellKind::Automatic),
-            (LRV_CELLS_BEZIER, CellKind::Bezier),
-            (LRV_CELLS_LINEAR, CellKind::Linear),
-        ];
-        let grid =
-            CellGrid::new(&fields_of(fields, field_count)?, choose(kind, &kinds, "kind of cell")?)?;
-        let names = names_of([&grid.point_arrays, &grid.cell_arrays]);
-        Ok(lrv_cells { grid, names })
-    })
+    cells.create(|| Ok(CellGrid::new(&fields_of(fields, field_count)?, kind_of(kind)?)?.into()))
+}
+
+/// The same, with the errors that `lrv_cells_get_info` gives.
+#[unsafe(no_mangle)]
+pub extern "C" fn lrv_cells_measured(
+    field_count: i64,
+    fields: In<In<lrv_field>>,
+    kind: i32,
+    cells: Out<Out<lrv_cells>>,
+) -> lrv_status {
+    cells
+        .create(|| Ok(CellGrid::measured(&fields_of(fields, field_count)?, kind_of(kind)?)?.into()))
+}
+
+/// The same of linear cells, of which each element has so many that both errors are within `tolerance`.
+#[unsafe(no_mangle)]
+pub extern "C" fn lrv_cells_refined(
+    field_count: i64,
+    fields: In<In<lrv_field>>,
+    tolerance: f64,
+    cells: Out<Out<lrv_cells>>,
+) -> lrv_status {
+    cells.create(|| Ok(CellGrid::refined(&fields_of(fields, field_count)?, tolerance)?.into()))
+}
+
+/// A field on the shape of the first of `fields[field_count]` that gives the `elements` of their grid.
+/// Free `*numbers` with `lrv_field_free`.
+#[unsafe(no_mangle)]
+pub extern "C" fn lrv_cells_element_numbers(
+    field_count: i64,
+    fields: In<In<lrv_field>>,
+    numbers: Out<Out<lrv_field>>,
+) -> lrv_status {
+    numbers.create(|| Ok(CellGrid::element_numbers(&fields_of(fields, field_count)?)?.into()))
 }
 
 /// Describes a grid. `size` is `sizeof(*info)`.
@@ -145,6 +192,9 @@ pub extern "C" fn lrv_cells_get_info(
             patches: In::to(&grid.patches),
             array_count: names.len() as i64,
             element_sizes: In::to(&grid.element_sizes),
+            elements: In::to(&grid.elements),
+            geometry_error: grid.error.map_or(f64::NAN, |error| error.geometry),
+            value_error: grid.error.map_or(f64::NAN, |error| error.values),
         };
         write_sized(info, size, value)
     })

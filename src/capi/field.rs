@@ -258,6 +258,25 @@ pub extern "C" fn lrv_field_deformed(
     })
 }
 
+/// Piece `index` of `count`, as from `lrv_model_piece`, but by where the elements are now. This is how to
+/// divide the drawing of a deformed field. Each piece keeps all the elements. Free `*piece` with
+/// `lrv_field_free`.
+#[unsafe(no_mangle)]
+pub extern "C" fn lrv_field_piece(
+    field: In<lrv_field>,
+    index: i64,
+    count: i64,
+    piece: Out<Out<lrv_field>>,
+) -> lrv_status {
+    piece.create(|| {
+        Ok(field
+            .get("field")?
+            .field
+            .piece(natural(index, "index")?, natural(count, "count")?)?
+            .into())
+    })
+}
+
 /// The same field on terrain: its plane domain moved along the normal by `factor` times the scalar `height`.
 /// Free `*result` with `lrv_field_free`.
 #[unsafe(no_mangle)]

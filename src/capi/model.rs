@@ -341,7 +341,7 @@ pub extern "C" fn lrv_bytes_free(bytes: Out<lrv_bytes>) {
 /// elements in each. Its fields convert, keep and draw only what is in its box, and give that as their
 /// bounds; its grids have the cells whose centres are in it. Pictures of the pieces, laid over each other
 /// from back to front, make the picture of the whole if they are given its transfer function and unit
-/// distance. A piece cannot be deformed. Free `*piece` with `lrv_model_free`.
+/// distance. A piece cannot be deformed; see `lrv_field_piece`. Free `*piece` with `lrv_model_free`.
 #[unsafe(no_mangle)]
 pub extern "C" fn lrv_model_piece(
     model: In<lrv_model>,
@@ -356,6 +356,18 @@ pub extern "C" fn lrv_model_piece(
             .piece(natural(index, "index")?, natural(count, "count")?)?
             .into())
     })
+}
+
+/// The piece of a model in a box: `bounds[6]` is its lower corner, and then the upper. Its fields have
+/// their values in all of that, for the cost of the elements that reach it. Free `*piece` with
+/// `lrv_model_free`.
+#[unsafe(no_mangle)]
+pub extern "C" fn lrv_model_within(
+    model: In<lrv_model>,
+    bounds: In<f64>,
+    piece: Out<Out<lrv_model>>,
+) -> lrv_status {
+    piece.create(|| Ok(model.get("model")?.model.within(super::field::bounds_of(bounds)?)?.into()))
 }
 
 /// Writes the field `name` at one step as a `.g2` or `.lr` file, by the extension, which `.gz` may follow.

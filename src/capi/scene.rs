@@ -59,7 +59,7 @@ pub struct lrv_scene {
     pub isosurfaces: In<f64>,
     /// At most 16. Default: 0.
     pub slice_count: i64,
-    /// `[slice_count][6]`: origin and normal of opaque cuts.
+    /// `[slice_count][6]`: origin and normal of cuts.
     pub slices: In<f64>,
     /// At most 16. Default: 0.
     pub clip_count: i64,
@@ -69,7 +69,7 @@ pub struct lrv_scene {
     pub trim: In<lrv_trim>,
     /// Keeps the outside of `trim` instead. Default: 0.
     pub trim_outside: i32,
-    /// Draws the boundary, cut faces included, opaque and lit. Default: 0.
+    /// Draws the boundary, cut faces included, and lights it. Default: 0.
     pub boundary: i32,
     /// The width in pixels of element edges on slices and the boundary. Default: 0, for none.
     pub edge_width: f64,
@@ -81,6 +81,9 @@ pub struct lrv_scene {
     pub tube_transfer: In<lrv_transfer>,
     /// Default: 0, for a four-hundredth of the diagonal of their bounds.
     pub tube_radius: f64,
+    /// The opacity of slices, of the boundary where it faces the eye, and of a surface, with their edges.
+    /// Default: 1.
+    pub face_opacity: f64,
 }
 
 // A scene may end before its tubes.
@@ -116,6 +119,7 @@ impl Default for lrv_scene {
             tubes: In::NULL,
             tube_transfer: In::NULL,
             tube_radius: 0.0,
+            face_opacity: options.face_opacity,
         }
     }
 }
@@ -159,6 +163,7 @@ fn render_options(scene: &lrv_scene) -> Result<RenderOptions> {
         slices: planes(scene.slices, scene.slice_count, "slices")?,
         clips: planes(scene.clips, scene.clip_count, "clips")?,
         boundary: scene.boundary != 0,
+        face_opacity: scene.face_opacity,
         edge_width: scene.edge_width,
         edge_colour: scene.edge_colour,
         trim: trim_of(scene.trim, scene.trim_outside),

@@ -1,6 +1,6 @@
 //! Integrals of fields over their volume or surface, by Gauss quadrature.
 
-use super::meshing::{Job, Wanted, Zone};
+use super::meshing::{Job, Lattice, Wanted, Zone};
 use crate::base::runtime;
 use crate::spline::Blocks;
 use crate::{Bounds, Clip, DataArray, Field, Figure, Result};
@@ -90,6 +90,7 @@ fn sum_over(
 fn of_patch(job: &Job, cutter: Option<&Job>, patch: usize, width: usize) -> Result<Vec<f64>> {
     let whole = job.zone(patch);
     let (mesh, parents) = job.elements(&whole)?;
+    let cutter = cutter.map(|cutter| (cutter, Lattice::new(&mesh)));
     sum_over(mesh.len(), width, |element, sums| {
         let span = mesh.domain().fractions(&mesh.element(element));
         let [low, high] = job.level.as_ref().map_or([1.0; 2], |level| {
@@ -100,9 +101,10 @@ fn of_patch(job: &Job, cutter: Option<&Job>, patch: usize, width: usize) -> Resu
         }
         let integrand =
             Integrand { job, zone: Zone { span, is_element: true, ..whole.clone() }, width };
-        match cutter.filter(|_| low <= 0.0) {
-            Some(cutter) => {
-                let simplices = cutter.simplices(patch, &mesh, element, parents[element])?;
+        match cutter.as_ref().filter(|_| low <= 0.0) {
+            Some((cutter, lattice)) => {
+                let simplices =
+                    cutter.simplices(patch, lattice, &mesh.cells[element], parents[element])?;
                 simplices.into_iter().for_each(|corners| integrand.add_simplex(corners, sums));
             }
             None => add(sums, &integrand.over_element(), 1.0),

@@ -7,7 +7,7 @@ mod integrals;
 mod meshing;
 mod outline;
 
-pub use cells::{CellGrid, CellKind};
+pub use cells::{CellGrid, CellKind, GridError};
 pub use image::ImageGrid;
 pub use integrals::Integrals;
 pub use meshing::{Clip, Feature, Level, MeshOptions, SimplexMesh};

@@ -194,6 +194,12 @@ impl Field {
         Ok(self.on_shape(shape))
     }
 
+    /// Another field on this shape, with `blocks` per patch.
+    pub(crate) fn with_blocks(&self, name: &str, blocks: Vec<Blocks>) -> Result<Self> {
+        let values = Arc::new(Layer::new(blocks, LookupKind::Forest, &[&self.values])?);
+        Ok(Self { name: name.into(), is_geometry: false, values, ..self.clone() })
+    }
+
     pub(super) fn on_shape(&self, shape: Shape) -> Self {
         Self { shape: Arc::new(shape), ..self.clone() }
     }

@@ -1,10 +1,10 @@
 //! Dividing a model among processes, in boxes of space that can be drawn one behind the other.
 
 use super::net::Net;
-use super::{Layer, Model, PatchSplines, Shape};
+use super::{Field, Layer, Model, PatchSplines, Shape};
 use crate::base::runtime::{self, Progress};
 use crate::spline::Mesh;
-use crate::{Bounds, LookupKind, Result, Spline};
+use crate::{Bounds, Figure, LookupKind, Result, Spline};
 use glam::DVec3;
 
 /// Points per piece, at least, by which the cuts are placed.
@@ -16,20 +16,51 @@ impl Model {
     /// field in each. Its fields convert, keep and draw only what is in its box, which
     /// [`Field::bounds`](crate::Field::bounds) gives; its grids have the cells whose centres are.
     pub fn piece(&self, index: usize, count: usize) -> Result<Self> {
-        ensure!(
-            index < count && count <= MAX_PIECES,
-            Argument,
-            "there is no piece {index} of {count}"
-        );
-        ensure!(self.region.is_none(), Argument, "a piece cannot be divided again");
+        check_piece(self.region, index, count)?;
         let region = runtime::run(|progress| {
             let patches = self.load(self.field_index(None)?, 0)?;
             let mut points = element_points(&patches, LEAST_POINTS * count, progress)?;
             let mesh = patches[0].geometry.is_none().then(|| &*patches[0].parts[0].basis.mesh);
             Ok(region_of(&mut points, mesh, index, count))
         })?;
+        self.within(region)
+    }
+
+    /// The piece in the box `region`. Its fields have their values in all of that, for the cost of the elements
+    /// that reach it.
+    pub fn within(&self, region: Bounds) -> Result<Self> {
+        check_piece(self.region, 0, 1)?;
+        let Bounds { low, high } = region;
+        ensure!(
+            region.min().cmple(region.max()).all(),
+            Argument,
+            "there is no box from {low:?} to {high:?}"
+        );
         Ok(Self { region: Some(region), loaded: Default::default(), ..self.successor() })
     }
+}
+
+impl Field {
+    /// Piece `index` of `count`, as of a [model](Model::piece), but by where the elements are now. This is how to
+    /// divide the drawing of a deformed field. Each piece keeps all the elements.
+    pub fn piece(&self, index: usize, count: usize) -> Result<Self> {
+        check_piece(self.region, index, count)?;
+        let meshes =
+            self.values.patches.iter().map(|patch| (&*patch.blocks.mesh, patch.blocks.figure));
+        let place = |patch: usize, mesh: &Mesh, point| {
+            self.shape.evaluate_one(patch, mesh.domain().fraction(point)).0
+        };
+        let mut points = spread_points(meshes, LEAST_POINTS * count, place);
+        let mut piece = self.clone();
+        piece.region = Some(region_of(&mut points, None, index, count));
+        Ok(piece)
+    }
+}
+
+fn check_piece(region: Option<Bounds>, index: usize, count: usize) -> Result<()> {
+    ensure!(index < count && count <= MAX_PIECES, Argument, "there is no piece {index} of {count}");
+    ensure!(region.is_none(), Argument, "a piece cannot be divided again");
+    Ok(())
 }
 
 fn shape_of(patches: &[PatchSplines], progress: &Progress) -> Result<Option<Shape>> {
@@ -38,29 +69,35 @@ fn shape_of(patches: &[PatchSplines], progress: &Progress) -> Result<Option<Shap
         .transpose()
 }
 
-/// Equally many positions in each element, and `least` or more in all.
 fn element_points(
     patches: &[PatchSplines],
     least: usize,
     progress: &Progress,
 ) -> Result<Vec<DVec3>> {
     let shape = shape_of(patches, progress)?;
-    let each =
-        least.div_ceil(patches.iter().map(|patch| patch.parts[0].basis.element_count()).sum());
-    let mut points = Vec::new();
-    for (index, patch) in patches.iter().enumerate() {
-        let mesh = &patch.parts[0].basis.mesh;
-        points.extend((0..mesh.len() * each).map(|i| {
-            let point = mesh
-                .element(i / each)
-                .at(patch.parts[0].basis.figure.spread(crate::base::even_sequence(i)));
-            let own = if patch.parts[0].basis.is_surface { point.with_z(0.0) } else { point };
-            shape
-                .as_ref()
-                .map_or(own, |shape| shape.evaluate_one(index, mesh.domain().fraction(point)).0)
-        }));
+    let place = |patch: usize, mesh: &Mesh, point: DVec3| match &shape {
+        Some(shape) => shape.evaluate_one(patch, mesh.domain().fraction(point)).0,
+        None if patches[patch].parts[0].basis.is_surface => point.with_z(0.0),
+        None => point,
+    };
+    let bases = patches.iter().map(|patch| &patch.parts[0].basis);
+    Ok(spread_points(bases.map(|basis| (&*basis.mesh, basis.figure)), least, place))
+}
+
+/// Equally many points in each element, and `least` or more in all. `place` takes those of a patch to space.
+fn spread_points<'a>(
+    meshes: impl Iterator<Item = (&'a Mesh, Figure)> + Clone,
+    least: usize,
+    place: impl Fn(usize, &Mesh, DVec3) -> DVec3,
+) -> Vec<DVec3> {
+    let (each, mut points) =
+        (least.div_ceil(meshes.clone().map(|(mesh, _)| mesh.len()).sum()), Vec::new());
+    for (patch, (mesh, figure)) in meshes.enumerate() {
+        let point =
+            |i: usize| mesh.element(i / each).at(figure.spread(crate::base::even_sequence(i)));
+        points.extend((0..mesh.len() * each).map(|i| place(patch, mesh, point(i))));
     }
-    Ok(points)
+    points
 }
 
 /// Halves space, and the pieces, until one piece is left. `mesh` is given if its parameters are space.

@@ -63,6 +63,10 @@ shared_constants! {
     SLICE_SLACK = 32.0;
     /// Patches that are closer along a ray than this many tolerances count as touching.
     GAP = 4.0;
+    /// A ray goes on from this many spacings of numbers behind a translucent slice, which is past its slack,
+    PAST_SLICE = 3.0 * SLICE_SLACK;
+    /// and from this many behind a translucent surface, which it then does not meet again at a slant either.
+    PAST_SURFACE = 1024.0;
     /// A seam that lies in a face of the domain is within this of it along a ray.
     COINCIDENT = 32.0 * f32::EPSILON;
     /// The rounding of a position on a curved path, in spacings of numbers near one: a few each for the

@@ -136,6 +136,7 @@ pub(crate) struct Plan {
     /// So many of the clips, the first, are where other pieces of the model go on; they have no face.
     pub seam_count: usize,
     pub boundary: bool,
+    pub face_opacity: f32,
     pub edge_width: f64,
     pub edge_colour: DVec3,
     pub trim: Option<PlacedTrim>,
@@ -264,6 +265,7 @@ impl Plan {
             clips: seams.iter().chain(&options.clips).map(plane).collect(),
             seam_count: seams.len(),
             boundary,
+            face_opacity: options.face_opacity as f32,
             edge_width: options.edge_width,
             edge_colour: options.edge_colour.into(),
             trim: options.trim.as_ref().map(place),

@@ -61,12 +61,14 @@ pub struct RenderOptions {
     pub skipping: bool,
     /// Lit surfaces of constant value. On a surface they are lines, in the colour of the edges.
     pub isosurfaces: Vec<Isosurface>,
-    /// Opaque cuts through a volume.
+    /// Cuts through a volume.
     pub slices: Vec<Plane>,
     /// Each removes the side that its normal points to.
     pub clips: Vec<Plane>,
-    /// Draws the boundary, cut faces included, opaque and lit. A surface is always drawn so.
+    /// Draws the boundary, cut faces included, and lights it. A surface is always drawn so.
     pub boundary: bool,
+    /// The opacity of slices, of the boundary where it faces the eye, and of a surface, with their edges.
+    pub face_opacity: f64,
     /// The width in pixels of element edges on slices and the boundary; 0 draws none.
     pub edge_width: f64,
     /// Red, green and blue of the edges.
@@ -92,6 +94,7 @@ impl Default for RenderOptions {
             slices: Vec::new(),
             clips: Vec::new(),
             boundary: false,
+            face_opacity: 1.0,
             edge_width: 0.0,
             edge_colour: [0.1; 3],
             trim: None,
@@ -128,6 +131,12 @@ impl RenderOptions {
             (0.0..=100.0).contains(edge_width),
             Argument,
             "the edge width, {edge_width}, is not within 0 to 100"
+        );
+        let opacity = self.face_opacity;
+        ensure!(
+            (0.0..=1.0).contains(&opacity),
+            Argument,
+            "the opacity of faces, {opacity}, is not within 0 to 1"
         );
         let sound = edge_colour.iter().all(|c| (0.0..=1.0).contains(c));
         ensure!(sound, Argument, "the edge colour {edge_colour:?} is not within 0 to 1");

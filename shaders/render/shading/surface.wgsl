@@ -15,9 +15,9 @@ struct Spot {
     slant: vec3f,
 }
 
-// Draws the surface itself, opaque, in the colours of the loaded block.
+// Draws the surface itself, in the colours of the loaded block.
 fn shade_face(spot: Spot, lit: bool) {
-    composite(classify(scalar_at(spot.point).w).rgb * select(1.0, brightness(spot.normal), lit), 0.0);
+    composite(classify(scalar_at(spot.point).w).rgb * select(1.0, brightness(spot.normal), lit), 1.0 - u.face_opacity);
     pixel.surface = min(pixel.surface, spot.t);
 }
 
@@ -46,7 +46,7 @@ fn shade_edges(spot: Spot) {
     let depth = 1.0 - 0.5 * dot(spot.slant, spot.point + 1.0);
     nearest = min(nearest, select(FAR, depth / sqrt(slanted), dot(across, across) * total * PARALLEL < slanted));
 #endif
-    composite(u.edge_colour, 1.0 - cover(nearest, u.edge_width));
+    composite(u.edge_colour, 1.0 - cover(nearest, u.edge_width) * u.face_opacity);
 }
 
 // Draws each isoline of the loaded block in the same way.
@@ -57,7 +57,7 @@ fn shade_isolines(spot: Spot) {
     let count = select(0u, u.isosurface_count, greatest(abs(jet.xyz)) > u.noise);
     for (var i = 0u; i < count; i++) {
         let pixels = abs(jet.w - given.levels[i].x) * per_change;
-        composite(u.edge_colour, 1.0 - cover(pixels, ISOLINE_WIDTH) * given.looks[i].a);
+        composite(u.edge_colour, 1.0 - cover(pixels, ISOLINE_WIDTH) * given.looks[i].a * u.face_opacity);
     }
     work += i32(count);
 }

@@ -67,6 +67,12 @@ fn enter(t: f32, normal: vec3f) {
     forget_field();
 }
 
+// Moves the ray on from what it has met by so many `spacings` of numbers.
+fn go_past(spacings: f32) {
+    ray.t += max(abs(ray.t), 1.0) * spacings * EPSILON;
+    ray.side = 0.0;
+}
+
 fn plane_crossing(plane: vec4f) -> f32 {
     return -dot(plane, vec4f(line.origin, 1.0)) * safe_recip(dot(plane.xyz, line.direction));
 }

@@ -18,7 +18,7 @@
 const RUN_COST = 8;
 
 #if SURFACE
-// A surface is all boundary, so the first entry that is kept ends the ray.
+// A surface is all boundary, so the ray only goes from one entry to the next.
 fn cast_ray() {
     chord.end = FAR;
     while is_alive() && has_budget() {
@@ -27,6 +27,7 @@ fn cast_ray() {
 #if TERRAIN
         if climb(end) {
             draw_surface(values_patch(0u), chord.gradients.at_start[2], true, true);
+            go_past(PAST_SURFACE);
         }
         // It may cross the terrain where that is trimmed away.
         ray.side = select(0.0, ray.side, ray.t < end);
@@ -37,6 +38,7 @@ fn cast_ray() {
         if is_met {
             chord = Chord(entry.fraction, parts_items(entry.part).patch_index, vec3f(0.0), FAR, vec3f(0.0), Gradients(entry.gradients, mat3x3f(), entry.t));
             draw_surface(values_patch(chord.patch_index), entry.gradients[2], true, true);
+            go_past(PAST_SURFACE);
         }
 #endif
     }
@@ -89,6 +91,7 @@ fn draw_run(site: Patch, run: Run) {
 #if SURFACES
     if run.sliced && ray.t >= run.end && is_translucent() {
         draw_surface(site, run.normal, true, LIGHTING != 0);
+        go_past(PAST_SLICE);
     }
 #endif
 }

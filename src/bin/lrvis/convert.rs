@@ -25,6 +25,10 @@ pub struct Arguments {
     /// The cells of a .vtu.
     #[arg(long, default_value = "bezier")]
     cells: Cells,
+    /// Give a .vtu linear cells, so many that positions are within this share of the diagonal, and values
+    /// within this share of their range.
+    #[arg(long, value_name = "E", conflicts_with = "cells")]
+    tolerance: Option<f64>,
     #[command(flatten)]
     input: Input,
 }
@@ -40,7 +44,11 @@ impl Arguments {
         if format == "vtu" {
             let kind =
                 if let Cells::Bezier = self.cells { CellKind::Bezier } else { CellKind::Linear };
-            return CellGrid::with_figures(&fields, kind)?.save_vtu(&self.output);
+            let grid = match self.tolerance {
+                Some(tolerance) => CellGrid::refined(&fields, tolerance),
+                None => CellGrid::with_figures(&fields, kind),
+            };
+            return grid?.save_vtu(&self.output);
         }
         let bounds = fields[0].bounds();
         let dimensions = self

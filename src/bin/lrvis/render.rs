@@ -72,9 +72,12 @@ pub struct Look {
     /// Remove the side of a plane that its normal points to; may be repeated.
     #[arg(long, value_name = "X,Y,Z,NX,NY,NZ", value_parser = parse::plane, allow_hyphen_values = true)]
     clip: Vec<Plane>,
-    /// Draw the boundary, opaque and lit.
+    /// Draw the boundary, lit.
     #[arg(long)]
     boundary: bool,
+    /// The opacity of slices, the boundary and surfaces.
+    #[arg(long, value_name = "A", default_value_t = 1.0)]
+    face_opacity: f64,
     /// Draw the volume together with surfaces or streamlines.
     #[arg(long)]
     pub volume: bool,
@@ -166,6 +169,7 @@ impl Look {
             (self.iso.clone(), self.slice.clone(), self.clip.clone());
         (options.boundary, options.edge_width) =
             (self.boundary, if self.edges { self.edge_width } else { 0.0 });
+        options.face_opacity = self.face_opacity;
         options.edge_colour = self.edge_colour.unwrap_or(options.edge_colour);
         (options.quality, options.step) = (self.quality, self.step_length);
         (options.supersampling, options.skipping) = (self.supersampling, !self.no_skipping);

@@ -5,6 +5,7 @@
 
 use super::lattice::{Lattice, Node};
 use super::leaves::{Leaf, each_face, outer_faces};
+use super::zone::SURFACE;
 use super::{Job, Wanted, Zone};
 use crate::Result;
 use crate::spline::Cell;
@@ -155,7 +156,7 @@ impl Scope<'_> {
                 }
             }
         }
-        let outer = if is_surface { 1 << 4 } else { outer_faces(&leaf.cell, &self.hull) };
+        let outer = if is_surface { SURFACE } else { outer_faces(&leaf.cell, &self.hull) };
         for face in each_face(if leaf.may_be_cut { outer } else { leaf.shown }) {
             let (mut facet, axis) = (leaf.cell, face / 2);
             let side = if face % 2 == 0 { facet.low[axis] } else { facet.high[axis] };

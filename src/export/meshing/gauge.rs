@@ -1,7 +1,7 @@
 //! Measures how far an edge or a triangle is from the truth, and where to split it.
 
 use super::sheet::{Sheet, Vertex};
-use super::zone::Freedom;
+use super::zone::{Freedom, SURFACE};
 use super::{Job, LevelSet};
 use glam::DVec3;
 
@@ -125,7 +125,7 @@ impl<'a> Gauge<'a> {
         // The flat point has other parameters than `at`, unless the map is affine.
         let offset = flat - position;
         let is_bent = zone.shape.affine(zone.patch).is_none();
-        let anywhere = if zone.shape.is_surface { 1 << 4 } else { 0 };
+        let anywhere = if zone.shape.is_surface { SURFACE } else { 0 };
         let shift =
             if is_bent { zone.freedom(&jacobian, anywhere).step_by(offset) } else { DVec3::ZERO };
         let (mut error, mut distance) = (0f64, offset.length());

@@ -65,13 +65,7 @@ impl<'a> Job<'a> {
     ) -> Result<Self> {
         let first =
             fields.first().ok_or_else(|| error!(Argument, "a field or a geometry is needed"))?;
-        ensure!(
-            TOLERANCES.contains(&tolerance),
-            Argument,
-            "the tolerance is {tolerance}, but must be from {:e} to {}",
-            TOLERANCES.start(),
-            TOLERANCES.end()
-        );
+        check_tolerance(tolerance)?;
         ensure!(
             wanted != Wanted::Boundary || first.region.is_none() || first.is_surface(),
             Unsupported,
@@ -167,19 +161,18 @@ impl<'a> Job<'a> {
         Ok(sheet)
     }
 
-    /// The tetrahedra of what is kept of `element` of `mesh`, or on a surface the triangles with the last corner
+    /// The tetrahedra of what is kept of `element`, or on a surface the triangles with the last corner
     /// twice. They are right-handed in the fractions.
     pub fn simplices(
         &self,
         patch: usize,
-        mesh: &Mesh,
-        element: usize,
+        lattice: &Lattice,
+        element: &Cell,
         parent: u32,
     ) -> Result<Vec<[DVec3; 4]>> {
-        let (lattice, exterior) = (Lattice::new(mesh), Exterior::unknown());
-        let element = Element { cell: lattice.cell(&mesh.cells[element]), parent, is_owned: true };
+        let element = Element { cell: lattice.cell(element), parent, is_owned: true };
         let zone = Zone { span: lattice.span(&element.cell), is_element: true, ..self.zone(patch) };
-        let mut sheet = self.of_zone(zone, &lattice, &[element], 0.0, &exterior)?;
+        let mut sheet = self.of_zone(zone, lattice, &[element], 0.0, &Exterior::unknown())?;
         sheet.refine(self)?;
         let at = |vertex: u32| sheet.vertices[vertex as usize].at;
         Ok(match self.wanted {
@@ -274,8 +267,18 @@ impl<'a> Job<'a> {
     }
 }
 
+pub(in crate::export) fn check_tolerance(tolerance: f64) -> Result<()> {
+    let (least, greatest) = (TOLERANCES.start(), TOLERANCES.end());
+    ensure!(
+        TOLERANCES.contains(&tolerance),
+        Argument,
+        "the tolerance is {tolerance}, but must be from {least:e} to {greatest}"
+    );
+    Ok(())
+}
+
 /// `share` of the range of `field`. That of a vector is the lesser of its magnitude's and its widest component's.
-fn allowed_error(field: &Field, share: f64) -> Result<f64> {
+pub(in crate::export) fn allowed_error(field: &Field, share: f64) -> Result<f64> {
     /// No mesh could follow a magnitude that is as good as constant.
     const LEAST_MAGNITUDE_RANGE: f64 = 0.2;
     let width = |scalar| field.range(scalar).map(|[low, high]| high - low);

@@ -8,7 +8,7 @@ use std::array::from_fn;
 /// The corner of a leaf. Its high bits count the knots, and its low bits divide the span after that evenly.
 pub(super) type Node = [u32; 3];
 
-pub(super) struct Lattice {
+pub(in crate::export) struct Lattice {
     /// In fractions.
     knots: [Vec<f64>; 3],
     low_bits: [u32; 3],

@@ -4,7 +4,7 @@ use super::exterior::Exterior;
 use super::lattice::Lattice;
 use super::level::HeightNet;
 use super::sheet::check_size;
-use super::zone::{Faces, SLANTED};
+use super::zone::{Faces, SLANTED, SURFACE};
 use super::{Job, LevelSet, Wanted, Zone};
 use crate::spline::Cell;
 use crate::{Bounds, Result};
@@ -83,7 +83,7 @@ impl<'a> Divider<'a> {
     pub fn leaves(&self, elements: &[Element]) -> Result<Vec<Leaf>> {
         let of_run = |run: &[Element]| {
             let mut leaves = Vec::new();
-            for element in run {
+            for element in run.iter().filter(|element| self.may_keep(element)) {
                 let net = self.job.level.as_ref().map(|level| {
                     level.net(
                         self.zone.patch,
@@ -96,6 +96,15 @@ impl<'a> Divider<'a> {
             Ok(leaves)
         };
         Ok(elements.par_chunks(64).map(of_run).collect::<Result<Vec<_>>>()?.concat())
+    }
+
+    /// Most elements are ruled out so, before they cost a net.
+    fn may_keep(&self, element: &Element) -> bool {
+        let Some(level) = &self.job.level else { return true };
+        let block = level.layer.patches[self.zone.patch].blocks.block(element.parent as usize);
+        let [low, high] = level.hull(self.zone.patch, block);
+        high > level.zero - self.margin
+            && (self.job.wanted != Wanted::Level || low <= level.zero + self.margin)
     }
 
     fn divide(
@@ -116,7 +125,7 @@ impl<'a> Divider<'a> {
         if axis.is_none() {
             (shown, axis) = match self.job.wanted {
                 Wanted::Level => (0, None),
-                Wanted::Boundary if self.zone.shape.is_surface => (1 << 4, None),
+                Wanted::Boundary if self.zone.shape.is_surface => (SURFACE, None),
                 Wanted::Boundary => self.open_faces(&cell, outer),
                 Wanted::Solid => (outer, self.bent_axis(&cell)),
             };

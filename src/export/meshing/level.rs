@@ -40,6 +40,8 @@ pub(in crate::export) struct LevelSet {
     pub allowed: f64,
     /// The difference of the greatest and the least height.
     pub spread: f64,
+    /// The least value.
+    least: f64,
 }
 
 impl LevelSet {
@@ -81,6 +83,7 @@ impl LevelSet {
             zero,
             allowed: allowed.max(100.0 * zero),
             spread: high - low,
+            least: low,
         })
     }
 
@@ -90,6 +93,10 @@ impl LevelSet {
             Clip::Above(level) => (level, 1.0),
         };
         Ok(Self { sign, ..Self::new(job, level)? })
+    }
+
+    pub(super) fn may_be_reached(&self) -> bool {
+        (-self.zero..=self.spread + self.zero).contains(&(self.value - self.least))
     }
 
     pub(super) fn reversed(self) -> Self {

@@ -17,7 +17,8 @@ mod seams;
 mod sheet;
 mod zone;
 
-pub(super) use job::{Job, Wanted};
+pub(super) use job::{Job, Wanted, allowed_error, check_tolerance};
+pub(super) use lattice::Lattice;
 pub use level::Level;
 use level::LevelSet;
 pub(super) use zone::Zone;
@@ -106,7 +107,10 @@ impl SimplexMesh {
             };
             for &level in levels {
                 let before = mesh.patches.len();
-                job.level = Some(LevelSet::new(&job, level)?);
+                job.level = Some(LevelSet::new(&job, level)?).filter(LevelSet::may_be_reached);
+                if job.level.is_none() {
+                    continue;
+                }
                 job.append_to(&mut mesh)?;
                 if mesh.patches.len() == before {
                     // A level that lies in the boundary is seen only from the side that has the volume.

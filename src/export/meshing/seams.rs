@@ -8,6 +8,7 @@ use super::exterior::Exterior;
 use super::leaves::each_face;
 use super::polygons::clip_ears;
 use super::sheet::{NONE, Sheet, Triangle, Vertex, edge_key};
+use super::zone::SURFACE;
 use super::{Job, Wanted};
 use crate::lookup::Bvh;
 use crate::{Bounds, Result};
@@ -61,7 +62,7 @@ impl<'a> Sheet<'a> {
         let mut stitcher = Stitcher { sheet: self, job, places, noise };
         stitcher.collapse_edges();
         if has_seams && (job.wanted == Wanted::Solid || stitcher.sheet.triangles.is_empty()) {
-            let (sheet, inside) = (&stitcher.sheet, if shape.is_surface { 1 << 4 } else { 0 });
+            let (sheet, inside) = (&stitcher.sheet, if shape.is_surface { SURFACE } else { 0 });
             let outer = (0..sheet.vertices.len() as u32)
                 .filter(|&vertex| sheet.common_faces(&[vertex]) != inside);
             stitcher.weld(outer.collect());

@@ -9,6 +9,8 @@ use glam::{DMat3, DVec3};
 /// A set of faces: bit `2 * axis` is the lower along an axis, the next bit the upper, and the last is [`SLANTED`].
 pub(super) type Faces = u8;
 pub(super) const SLANTED: usize = 6;
+/// The face that a surface is: the lower along w.
+pub(super) const SURFACE: Faces = 1 << 4;
 
 thread_local! {
     /// A guess that is checked, and mostly right.

@@ -208,6 +208,8 @@ void Fixture::models() {
   ARGUMENTS(lrv_model_check, model, null, 0, out, sizeof(lrv_check_info));
   ARGUMENTS(lrv_model_with_mapped_parameters, model, out);
   ARGUMENTS(lrv_model_piece, model, 0, Any{1}, out);
+  ARGUMENTS(lrv_model_within, model, cube, out);
+  ARGUMENTS(lrv_field_piece, field, 0, Any{1}, out);
   expect_refusal("no pieces", [&] { return lrv_model_piece(model, 0, 0, out); });
   const char* name = "flow";
   const auto bytes = model_.pack();
@@ -320,6 +322,9 @@ void Fixture::streamlines() {
 void Fixture::exports() {
   const auto cells = lrvis::Cells::create({field_});
   ARGUMENTS(lrv_cells_create, 1, &field, LRV_CELLS_BEZIER, out);
+  ARGUMENTS(lrv_cells_measured, 1, &field, LRV_CELLS_BEZIER, out);
+  ARGUMENTS(lrv_cells_refined, 1, &field, 0.5, out);
+  ARGUMENTS(lrv_cells_element_numbers, 1, &field, out);
   ARGUMENTS(lrv_cells_get_info, cells.get(), out, sizeof(lrv_cells_info));
   ARGUMENTS(lrv_cells_get_array, cells.get(), 0, out, sizeof(lrv_array_info));
   ARGUMENTS(lrv_cells_save, cells.get(), "cells.vtu");

@@ -23,7 +23,7 @@ pub(in crate::cpu::render) struct Spot<'a, V: Lanes> {
 }
 
 impl<V: Lanes> Shader<'_, V> {
-    /// Draws the surface itself, opaque, in the colours of the field of `block`.
+    /// Draws the surface itself, in the colours of the field of `block`.
     #[inline(always)]
     pub fn shade_face(
         &mut self,
@@ -36,7 +36,7 @@ impl<V: Lanes> Shader<'_, V> {
             (block.scalar_at(spot.point).0, self.classifier.sections(spot.range));
         let [(colour, _)] = self.classifier.classify(spot.lanes, [value], sections);
         let colour = if lit { colour * spot.line.brightness(spot.normal) } else { colour };
-        pixel.composite(spot.lanes, colour, value.simd().zero());
+        pixel.composite(spot.lanes, colour, value.simd().splat(1.0 - self.plan.face_opacity));
         pixel.surface.set(spot.lanes, pixel.surface.min(spot.t));
     }
 
@@ -61,7 +61,8 @@ impl<V: Lanes> Shader<'_, V> {
             (gradients.blend(slant), -slant.dot(point + simd.splat3([1.0; 3])) * 0.5 + 1.0);
         let pixels =
             (across.dot(across) * total * PARALLEL).lt(slanted).select(depth / slanted.sqrt(), FAR);
-        let covered = cover(pixels.min(pixels_to_faces.least()), self.plan.edge_width as f32);
+        let covered = cover(pixels.min(pixels_to_faces.least()), self.plan.edge_width as f32)
+            * self.plan.face_opacity;
         pixel.composite(spot.lanes, simd.splat3_f64(self.plan.edge_colour), -covered + 1.0);
     }
 
@@ -77,7 +78,7 @@ impl<V: Lanes> Shader<'_, V> {
         let lanes = spot.lanes & slopes.abs().greatest().gt(plan.noise as f32);
         for (level, look) in &plan.isosurfaces {
             let pixels = (value - simd.splat_f64(*level)).abs() * per_change;
-            let covered = cover(pixels, ISOLINE_WIDTH) * look.w as f32;
+            let covered = cover(pixels, ISOLINE_WIDTH) * (look.w as f32 * plan.face_opacity);
             pixel.composite(lanes, simd.splat3_f64(plan.edge_colour), -covered + 1.0);
         }
     }

@@ -61,6 +61,12 @@ impl<V: Lanes> Ray<V> {
         self.pixel.forget_field(lanes);
     }
 
+    /// Moves `lanes` on from what they have met by so many `spacings` of numbers.
+    #[inline(always)]
+    pub(super) fn go_past(&mut self, lanes: V::Mask, spacings: f32) {
+        self.t.set(lanes, self.t.abs().max(1.0).mul_add(spacings * V::Real::EPSILON, self.t));
+    }
+
     /// Where the ray crosses `plane`, and how fast its distance from it grows.
     #[inline(always)]
     fn crossing(&self, plane: &DVec4) -> (V, V) {

@@ -16,7 +16,7 @@ use crate::base::simd::members;
 use crate::cpu::render::Tables;
 use crate::cpu::render::canvas::{Canvas, packet_size};
 use crate::cpu::render::shading::{Block, FAR, Gradients, Relief};
-use crate::plan::{Channels, HEIGHT_STEPS, Packed, Plan, Terrain};
+use crate::plan::{Channels, HEIGHT_STEPS, PAST_SURFACE, Packed, Plan, Terrain};
 
 /// The packets of a flock, which fit in the first cache.
 const FLOCK: usize = 16;
@@ -289,6 +289,7 @@ impl<'a, V: Lanes<Real = f32>> Climber<'a, V> {
         let gradients = &mut chord.gradients.at_start;
         gradients.z = gradients.blend(Vec3::new(-slopes.x, -slopes.y, self.simd.splat(1.0)));
         self.walk.draw_terrain(*met, ray, chord);
+        ray.go_past(*met, PAST_SURFACE);
     }
 }
 

@@ -11,7 +11,7 @@ use super::slant::Slant;
 use crate::base::lanes::{Lanes, Mask, Simd, Vec3, each};
 use crate::cpu::render::Tables;
 use crate::cpu::render::shading::{Block, Segment, Shader, Spot};
-use crate::plan::{Plan, SLIVER, TIE};
+use crate::plan::{PAST_SLICE, PAST_SURFACE, Plan, SLIVER, TIE};
 
 /// The state of one thread.
 pub(in crate::cpu::render) struct RayWalk<'a, V: Lanes> {
@@ -91,7 +91,7 @@ impl<'a, V: Lanes> RayWalk<'a, V> {
         met
     }
 
-    /// A surface is all boundary, so the first entry that is kept ends a ray.
+    /// A surface is all boundary, so a ray only goes from one entry to the next.
     #[inline(always)]
     fn cast_at_surface(&mut self, ray: &mut Ray<V>) -> bool {
         let mut met = false;
@@ -102,6 +102,7 @@ impl<'a, V: Lanes> RayWalk<'a, V> {
             if lanes.any() {
                 met = true;
                 self.draw_surface(lanes, chord.gradients.at_start.z, Face::Lit, ray, &chord);
+                ray.go_past(lanes, PAST_SURFACE);
             }
         }
         met
@@ -155,6 +156,7 @@ impl<'a, V: Lanes> RayWalk<'a, V> {
         if sliced.any() {
             let face = if self.plan.lighting { Face::Lit } else { Face::Flat };
             self.draw_surface(sliced, run.normal, face, ray, chord);
+            ray.go_past(sliced, PAST_SLICE);
         }
     }
 

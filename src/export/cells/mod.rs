@@ -1,16 +1,18 @@
 //! Fields on VTK's cells.
 
-use crate::DataArray;
+mod gauge;
+mod patch;
+
+use super::meshing::{allowed_error, check_tolerance};
 use crate::base::runtime;
 use crate::cells::node_order;
-use crate::model::OFF_CENTRE;
-use crate::spline::{Blocks, Cell, Mesh, overlay};
-use crate::{Bounds, Field, Figure, Result, Scalar};
+use crate::spline::{Blocks, Cell, overlay};
+use crate::{Bounds, DataArray, Field, Figure, Result};
+pub use gauge::GridError;
 use glam::DVec3;
-use rayon::prelude::*;
+use patch::{Owned, PatchCells, Recipe};
 use rustc_hash::FxHashMap;
 use std::array::from_fn;
-use std::sync::Arc;
 
 /// Up to this many Bezier control points, VTK's filters stay quick.
 const MOST_AUTOMATIC_POINTS: usize = 300_000;
@@ -51,24 +53,16 @@ pub struct CellGrid {
     pub degrees: Vec<[i32; 3]>,
     /// Per cell the number of its patch.
     pub patches: Vec<i32>,
-    /// Per cell the [`Scalar::ElementSize`] of the first field.
+    /// Per cell the number of its element, counted on from patch to patch.
+    pub elements: Vec<i64>,
+    /// Per cell the [`Scalar::ElementSize`](crate::Scalar::ElementSize) of the first field.
     pub element_sizes: Vec<f64>,
     /// Fields on the points; NaN on a patch that lacks the field.
     pub point_arrays: Vec<DataArray>,
     /// Fields that are constant on each element.
     pub cell_arrays: Vec<DataArray>,
-}
-
-/// The cells of one patch. Each point is its position, its values, and its weight.
-struct PatchCells {
-    mesh: Arc<Mesh>,
-    figure: Figure,
-    orders: [usize; 3],
-    points: Vec<f64>,
-    cell_values: Vec<Vec<f64>>,
-    mirrored: bool,
-    /// The elements that are this piece's to give, each with its size.
-    owned: Vec<(usize, f64)>,
+    /// Present if the grid is [measured](Self::measured) or [refined](Self::refined).
+    pub error: Option<GridError>,
 }
 
 /// The points of the patches that are one element each, by their place on a fine lattice.
@@ -98,56 +92,82 @@ impl CellGrid {
     /// The grid of `fields`, on the patches and the geometry of the first. A geometry among them
     /// adds no array. All cells are hexahedra: a wedge or a tetrahedron becomes a collapsed one.
     pub fn new(fields: &[Field], kind: CellKind) -> Result<Self> {
-        Self::of_fields(fields, kind, false)
+        Self::of_fields(fields, Recipe::plain(fields, kind))
     }
 
     /// The same as a finite-element mesh: wedges and tetrahedra stay what they are, and patches of
     /// one element share points with each other.
     pub fn with_figures(fields: &[Field], kind: CellKind) -> Result<Self> {
-        Self::of_fields(fields, kind, true)
+        Self::of_fields(fields, Recipe { keeps_figures: true, ..Recipe::plain(fields, kind) })
     }
 
-    fn of_fields(fields: &[Field], kind: CellKind, keeps_figures: bool) -> Result<Self> {
-        let first =
-            fields.first().ok_or_else(|| error!(Argument, "a grid needs a field or a geometry"))?;
-        let control_points = |field: &Field| -> usize {
-            field
-                .patches()
-                .map(|patch| patch.elements * patch.degree.iter().map(|p| p + 1).product::<usize>())
-                .sum()
+    /// The same as [`Self::new`], with its [error](Self::error).
+    pub fn measured(fields: &[Field], kind: CellKind) -> Result<Self> {
+        Self::of_fields(
+            fields,
+            Recipe { scales: Some(scales(fields)?), ..Recipe::plain(fields, kind) },
+        )
+    }
+
+    /// Linear cells, of which each element has so many that their [error](Self::error) is within `tolerance`.
+    pub fn refined(fields: &[Field], tolerance: f64) -> Result<Self> {
+        check_tolerance(tolerance)?;
+        let (scales, tolerance) = (Some(scales(fields)?), Some(tolerance));
+        Self::of_fields(
+            fields,
+            Recipe { scales, tolerance, ..Recipe::plain(fields, CellKind::Linear) },
+        )
+    }
+
+    /// A field on the shape of the first of `fields` that gives the [elements](Self::elements) of their grid.
+    pub fn element_numbers(fields: &[Field]) -> Result<Field> {
+        let ((first, [smooth, constant]), mut count) = (sorted(fields)?, 0);
+        let of_patch = |(index, &number): (usize, &u32)| {
+            let map = &first.shape.map.patches[index].blocks;
+            let parts = smooth.iter().chain(&constant).filter_map(|field| on_patch(field, number));
+            let meshes: Vec<_> = [map].into_iter().chain(parts).map(|part| &part.mesh).collect();
+            let (mesh, before) = (overlay(&meshes)?.0, count);
+            count += mesh.len();
+            Ok(map.derive(&mesh, [1; 3], 1, false, |element| vec![(before + element) as f64]))
         };
-        let bezier = match kind {
-            CellKind::Automatic => {
-                fields.iter().all(|field| control_points(field) <= MOST_AUTOMATIC_POINTS)
-            }
-            kind => kind == CellKind::Bezier,
-        };
-        let (constant, smooth): (Vec<&Field>, Vec<&Field>) =
-            (fields.iter().filter(|field| !field.is_geometry()))
-                .partition(|field| field.is_per_element());
+        runtime::run(|_| {
+            first.with_blocks(
+                "element",
+                first.numbers.iter().enumerate().map(of_patch).collect::<Result<_>>()?,
+            )
+        })
+    }
+
+    fn of_fields(fields: &[Field], recipe: Recipe) -> Result<Self> {
+        let (first, [smooth, constant]) = sorted(fields)?;
         let empty = |field: &&Field| DataArray::new(field.name(), field.components(), Vec::new());
         let (point_arrays, cell_arrays) =
             (smooth.iter().map(empty).collect(), constant.iter().map(empty).collect());
         let mut grid = Self {
-            bezier,
+            bezier: recipe.bezier,
+            error: recipe.scales.is_some().then(GridError::default),
             is_surface: first.is_surface(),
             offsets: vec![0],
             point_arrays,
             cell_arrays,
             ..Self::default()
         };
-        let mut joints = keeps_figures.then(|| Joints::new(first.shape.bounds));
+        let mut first_element = 0;
+        let mut joints = recipe.keeps_figures.then(|| Joints::new(first.shape.bounds));
         runtime::run(|progress| {
             progress.expect(first.numbers.len());
             for (index, &number) in first.numbers.iter().enumerate() {
                 let [smooth, constant] = [&smooth, &constant].map(|all| -> Vec<_> {
                     all.iter().map(|field| on_patch(field, number)).collect()
                 });
-                let cells =
-                    PatchCells::new(first, index, &smooth, &constant, bezier, keeps_figures)?;
+                let cells = PatchCells::new(first, index, &smooth, &constant, &recipe)?;
                 let is_joined = cells.mesh.len() == 1 && smooth.iter().all(Option::is_some);
                 let joints = joints.as_mut().filter(|_| is_joined);
                 grid.append(&cells, number, &smooth, &constant, joints);
+                grid.elements
+                    .extend(cells.owned.iter().map(|own| (first_element + own.element) as i64));
+                first_element += cells.element_count;
+                grid.error = grid.error.map(|error| error.joined(cells.error));
                 progress.advance(1)?;
             }
             Ok(())
@@ -173,9 +193,9 @@ impl CellGrid {
         };
         let noise: Vec<f64> = (0..width).map(|channel| 1e-11 * largest(channel)).collect();
         let mut known: FxHashMap<[u64; 3], (i64, &[f64])> = FxHashMap::default();
-        for &(element, size) in &cells.owned {
+        for &Owned { cell: index, size, .. } in &cells.owned {
             let (cell, points) =
-                (&cells.mesh.cells[element], &cells.points[element * width * order.len()..]);
+                (&cells.mesh.cells[index], &cells.points[index * width * order.len()..]);
             for &at in &order {
                 let point = &points[cells.figure.index(cells.orders, at) * width..][..width];
                 let next = self.points.len() as i64;
@@ -197,10 +217,43 @@ impl CellGrid {
             self.degrees.push(cells.orders.map(|order| order as i32 - 1));
             self.patches.push(number as i32);
             self.element_sizes.push(size);
-            let values = cells.cell_values.get(element).map_or(&[][..], Vec::as_slice);
+            let values = cells.cell_values.get(index).map_or(&[][..], Vec::as_slice);
             spread(&mut self.cell_arrays, constant, values);
         }
     }
+}
+
+impl Recipe {
+    fn plain(fields: &[Field], kind: CellKind) -> Self {
+        let control_points = |field: &Field| -> usize {
+            field
+                .patches()
+                .map(|patch| patch.elements * patch.degree.iter().map(|p| p + 1).product::<usize>())
+                .sum()
+        };
+        let bezier = match kind {
+            CellKind::Automatic => {
+                fields.iter().all(|field| control_points(field) <= MOST_AUTOMATIC_POINTS)
+            }
+            kind => kind == CellKind::Bezier,
+        };
+        Self { bezier, keeps_figures: false, scales: None, tolerance: None }
+    }
+}
+
+/// The first of `fields`, those that go on points, and those that go on cells.
+fn sorted(fields: &[Field]) -> Result<(&Field, [Vec<&Field>; 2])> {
+    let first =
+        fields.first().ok_or_else(|| error!(Argument, "a grid needs a field or a geometry"))?;
+    let arrays = fields.iter().filter(|field| !field.is_geometry());
+    Ok((first, arrays.partition::<Vec<_>, _>(|field| !field.is_per_element()).into()))
+}
+
+/// See [`Recipe::scales`].
+fn scales(fields: &[Field]) -> Result<Vec<f64>> {
+    let (first, [smooth, _]) = sorted(fields)?;
+    let ranges = smooth.into_iter().map(|field| allowed_error(field, 1.0));
+    [Ok(first.shape.bounds.diagonal())].into_iter().chain(ranges).collect()
 }
 
 fn on_patch(field: &Field, number: u32) -> Option<&Blocks> {
@@ -215,106 +268,6 @@ fn spread(arrays: &mut [DataArray], fields: &[Option<&Blocks>], mut values: &[f6
             None => array.values.extend(std::iter::repeat_n(f64::NAN, array.components)),
         }
     }
-}
-
-impl PatchCells {
-    fn new(
-        first: &Field,
-        index: usize,
-        smooth: &[Option<&Blocks>],
-        constant: &[Option<&Blocks>],
-        bezier: bool,
-        keeps_figure: bool,
-    ) -> Result<Self> {
-        let map = &first.shape.map.patches[index].blocks;
-        let given = || [map].into_iter().chain(smooth.iter().flatten().copied());
-        let is_kept = keeps_figure && given().all(|part| part.figure == map.figure);
-        let figure = if is_kept { map.figure } else { Figure::Box };
-        let shaped: Vec<Blocks> =
-            given().map(if is_kept { Blocks::clone } else { Blocks::on_box }).collect();
-        let parts: Vec<&Blocks> = shaped.iter().collect();
-        let stacked = bezier.then(|| Blocks::stacked(&parts)).transpose()?;
-        let parts = stacked.as_ref().map_or(parts, |all| vec![all]);
-        let constant: Vec<&Blocks> = constant.iter().flatten().copied().collect();
-        let (mesh, parents) =
-            overlay(&parts.iter().chain(&constant).map(|part| &part.mesh).collect::<Vec<_>>())?;
-
-        let mut orders =
-            stacked.as_ref().map_or([2; 3], |all| all.orders.map(|order| order.max(2)));
-        // VTK takes any wedge of 21 points for one of degree 2 with bubbles.
-        orders[2] += usize::from(figure == Figure::Wedge && figure.size(orders) == 21);
-        if first.is_surface() {
-            orders[2] = 1;
-        }
-        let points = (0..mesh.len()).into_par_iter().flat_map_iter(|element| match &stacked {
-            Some(all) => control_points(
-                all,
-                &all.restricted(parents[0][element] as usize, &mesh.element(element), orders),
-            ),
-            None => corner_values(figure, orders, &parts, &parents, &mesh, element),
-        });
-        let values_of = |element: usize| {
-            let blocks = constant.iter().zip(&parents[parts.len()..]);
-            blocks
-                .flat_map(|(part, parents)| {
-                    &part.block(parents[element] as usize)[..part.components]
-                })
-                .copied()
-                .collect()
-        };
-        let cell_values =
-            (0..if constant.is_empty() { 0 } else { mesh.len() }).map(values_of).collect();
-        // VTK wants cells of positive volume.
-        let mirrored = first
-            .shape
-            .evaluate_one(index, map.figure.collapse(DVec3::splat(OFF_CENTRE)))
-            .1
-            .determinant()
-            < 0.0;
-        let sizes = &first.select(Scalar::ElementSize)?.0.patches[index];
-        let own = |element: usize| {
-            let centre = mesh.element(element).at(map.figure.centre());
-            let holds = |region: Bounds| {
-                region.holds(first.shape.evaluate_one(index, mesh.domain().fraction(centre)).0)
-            };
-            first
-                .region
-                .is_none_or(holds)
-                .then(|| (element, sizes.blocks.block(sizes.lookup.guess(centre))[0]))
-        };
-        let owned = (0..mesh.len()).into_par_iter().filter_map(own).collect();
-        Ok(Self { points: points.collect(), mesh, figure, orders, cell_values, mirrored, owned })
-    }
-}
-
-fn control_points(blocks: &Blocks, block: &[f64]) -> Vec<f64> {
-    let points = block.chunks_exact(blocks.channels()).flat_map(|point| {
-        let weight = point.get(blocks.components).copied().unwrap_or(1.0);
-        point[..blocks.components].iter().map(move |x| x / weight).chain([weight])
-    });
-    points.collect()
-}
-
-fn corner_values(
-    figure: Figure,
-    orders: [usize; 3],
-    parts: &[&Blocks],
-    parents: &[Vec<u32>],
-    mesh: &Mesh,
-    element: usize,
-) -> Vec<f64> {
-    let mut jets = vec![[0.0; 4]; parts.iter().map(|part| part.channels()).max().unwrap_or(0)];
-    let mut values = Vec::with_capacity(8 * (4 + jets.len()));
-    let corners = Figure::Box.lattice(orders).zip(mesh.element(element).corners());
-    let is_own = |powers: &[usize; 3]| powers[..figure.slanted_axes()].iter().sum::<usize>() < 2;
-    for (_, corner) in corners.filter(|(powers, _)| is_own(powers)) {
-        for (part, parents) in parts.iter().zip(parents) {
-            part.evaluate_one(parents[element] as usize, corner, &mut jets);
-            values.extend(jets[..part.components].iter().map(|jet| jet[0]));
-        }
-        values.push(1.0);
-    }
-    values
 }
 
 /// The same for a control point of two cells that meet in a whole corner, edge or face.

@@ -16,6 +16,16 @@ pub(crate) fn overlay(meshes: &[&Arc<Mesh>]) -> Result<(Arc<Mesh>, Vec<Vec<u32>>
             parents.push((0..mesh.len() as u32).collect());
             continue;
         }
+        if other.len() == 1 {
+            parents.push(vec![0; mesh.len()]);
+            continue;
+        }
+        if mesh.len() == 1 && mesh.domain() == other.domain() {
+            parents.fill(vec![0; other.len()]);
+            parents.push((0..other.len() as u32).collect());
+            mesh = other.clone();
+            continue;
+        }
         let (cut, pairs) = intersect(&mesh, other)?;
         let pairs = || cut.given_index.iter().map(|&index| pairs[index as usize]);
         for list in &mut parents {

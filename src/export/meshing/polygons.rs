@@ -38,7 +38,10 @@ impl<'a> Sheet<'a> {
         leaves: &[Leaf],
         polygons: &[Polygons],
     ) -> Self {
-        let (mut numbers, mut distinct) = (FxHashMap::default(), Vec::new());
+        // Most vertices are shared by four leaves.
+        let expected = polygons.iter().map(|run| run.keys.len()).sum::<usize>() / 4;
+        let mut numbers = FxHashMap::with_capacity_and_hasher(expected, Default::default());
+        let mut distinct = Vec::with_capacity(expected);
         let keys = || polygons.iter().flat_map(|run| &run.keys);
         let number = |key: &Key| {
             *numbers.entry(*key).or_insert_with(|| {

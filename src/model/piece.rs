@@ -174,6 +174,9 @@ pub(super) fn within(patches: Vec<PatchSplines>, region: &Bounds) -> Result<Vec<
 /// A box round the elements that reach `region`. They stay whole, so that edges and sizes are the model's.
 fn elements_reaching(mesh: &Mesh, region: &Bounds) -> Bounds {
     let boxes = (0..mesh.len()).map(|element| mesh.element(element));
+    // A region may be flat, and lie in a plane of knots.
+    let region =
+        &region.padded(1e-9 * mesh.domain().size() * DVec3::from(region.size().cmpeq(DVec3::ZERO)));
     boxes.filter(|bounds| bounds.overlaps(region)).fold(Bounds::EMPTY, Bounds::union)
 }
 

@@ -3,6 +3,7 @@
 mod arrays;
 mod cases;
 mod cell_files;
+mod cell_grids;
 mod cells;
 mod command_line;
 #[path = "../common/mod.rs"]
@@ -23,5 +24,6 @@ mod shells;
 mod support;
 mod surfaces;
 mod tensors;
+mod translucency;
 mod trimming;
 mod volumes;

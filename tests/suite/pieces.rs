@@ -19,25 +19,21 @@ fn repacked(model: &Model) -> Model {
     Model::from_bytes(&model.pack(&[], 0).unwrap(), "pack", &LoadOptions::default()).unwrap()
 }
 
-/// How the pieces of `model`, laid over each other, differ from the whole.
+/// How `pieces`, laid over each other, differ from the `whole`.
 fn fault_of_pieces(
-    model: &Model,
-    count: usize,
+    whole: &Field,
+    pieces: impl Iterator<Item = Field>,
     edge_width: f64,
     device: &Device,
 ) -> Option<String> {
-    let whole = model.field(None, 0).unwrap();
     let (bounds, mut options) = (whole.bounds(), RenderOptions::default());
     options.transfer = Some(whole.default_transfer(Scalar::Magnitude).unwrap());
     (options.unit_distance, options.edge_width) = (Some(0.1 * bounds.diagonal()), edge_width);
     let centre = at(&bounds, DVec3::splat(0.5));
     let view = perspective(centre + dvec3(1.1, -1.3, 0.9) * bounds.diagonal(), centre, 28.0);
-    let piece = |index| {
-        let field = repacked(&model.piece(index, count).unwrap()).field(None, 0).unwrap();
-        (field.bounds(), draw(device, &field, &options, &view).colour)
-    };
-    let mut pieces: Vec<_> = (0..count).map(piece).collect();
-    let expected = draw(device, &whole, &options, &view);
+    let piece = |field: Field| (field.bounds(), draw(device, &field, &options, &view).colour);
+    let mut pieces: Vec<_> = pieces.map(piece).collect();
+    let expected = draw(device, whole, &options, &view);
     let mut laid = expected.clone();
     for (pixel, ray) in rays(&view).iter().enumerate() {
         pieces.sort_by(|a, b| ray.in_box(&b.0)[0].total_cmp(&ray.in_box(&a.0)[0]));
@@ -62,10 +58,49 @@ fn for_each_division(check: impl Fn(&Model, usize, &Device)) {
 fn pieces_laid_over_each_other_make_the_whole() {
     for_each_division(|model, count, device| {
         for width in [0.0, 0.3] {
-            let fault = fault_of_pieces(model, count, width, device);
+            let piece =
+                |index| repacked(&model.piece(index, count).unwrap()).field(None, 0).unwrap();
+            let fault = fault_of_pieces(
+                &model.field(None, 0).unwrap(),
+                (0..count).map(piece),
+                width,
+                device,
+            );
             assert_eq!(fault, None, "{} in {count}, edges of {width}, {device:?}", model.format());
         }
     });
+}
+
+#[test]
+fn pieces_of_a_deformed_field_make_the_whole() {
+    let boxes = grid(&CUBE, [3, 4, 2]);
+    let by = field(2, &boxes, |p| [0.3 * p.y * p.y, 2.0 + 0.2 * p.z, 0.0]);
+    let whole = field(2, &boxes, |p| [p.length_squared()]).deformed(&by, 1.0).unwrap();
+    let pieces = [0, 1, 2].map(|index| whole.piece(index, 3).unwrap());
+    let size = |field: &Field| {
+        (DVec3::from(field.bounds().high) - DVec3::from(field.bounds().low)).element_product()
+    };
+    assert!(pieces.iter().all(|piece| size(piece) < 0.5 * size(&whole)));
+    for device in devices() {
+        assert_eq!(fault_of_pieces(&whole, pieces.iter().cloned(), 0.3, device), None);
+    }
+}
+
+#[test]
+fn a_model_within_a_box_has_its_values_there_from_few_elements() {
+    let (model, region) = (
+        open(repository("samples/knot.lr.gz"), Reading::Field),
+        Bounds { low: [0.2; 3], high: [1.0, 0.9, 0.2] },
+    );
+    let fields =
+        [&model, &model.within(region).unwrap()].map(|model| model.field(None, 0).unwrap());
+    assert!(8 * fields[1].element_count() < fields[0].element_count());
+    let points: Vec<_> =
+        (0..25).map(|i| at(&region, position(i, [5, 5, 1]) / 4.0).into()).collect();
+    let [whole, part] = fields.map(|field| {
+        CPU.probe(&field, Points::Positions(&points), ProbeOptions::default()).unwrap().values
+    });
+    assert!(whole.iter().zip(&part).all(|(a, b)| (a - b).abs() < 1e-12), "{whole:?} {part:?}");
 }
 
 #[test]

@@ -129,6 +129,12 @@ impl<'a> Gauge<'a> {
         let shift =
             if is_bent { zone.freedom(&jacobian, anywhere).step_by(offset) } else { DVec3::ZERO };
         let (mut error, mut distance) = (0f64, offset.length());
+        let is_beside_level =
+            level.is_none() && corners.iter().any(|&c| sheet.vertex(c).is_on_level);
+        if is_beside_level && is_bent {
+            // An edge on the level may have passed with a shift along the face, so this must too.
+            distance = offset.distance(jacobian * zone.freedom(&jacobian, faces).step_by(offset));
+        }
         if let Some(level) = level {
             let (height, gradient) = zone.height(level, at);
             let miss = |faces: u8| {

@@ -42,14 +42,14 @@ impl<'a> Sheet<'a> {
         let expected = polygons.iter().map(|run| run.keys.len()).sum::<usize>() / 4;
         let mut numbers = FxHashMap::with_capacity_and_hasher(expected, Default::default());
         let mut distinct = Vec::with_capacity(expected);
-        let keys = || polygons.iter().flat_map(|run| &run.keys);
-        let number = |key: &Key| {
+        let mut number = |key: &Key| {
             *numbers.entry(*key).or_insert_with(|| {
                 distinct.push(*key);
                 distinct.len() as u32 - 1
             })
         };
-        let corners: Vec<u32> = keys().map(number).collect();
+        let mut corners = Vec::with_capacity(4 * expected);
+        polygons.iter().for_each(|run| corners.extend(run.keys.iter().map(&mut number)));
         let place = |key: &Key| {
             let ends = key.map(|node| zone.figure.collapse(lattice.fraction(node)));
             let level = job.level.as_ref().filter(|_| key[0] != key[1]);

@@ -11,6 +11,8 @@ const EDGE_SHARE: f64 = 0.62;
 /// The same at the centre of a triangle, which shows an error that vanishes on all edges.
 const CENTRE_SHARE: f64 = 0.8;
 const MOST_ROUNDS: usize = 40;
+/// Edges or triangles per task.
+const RUN: usize = 1024;
 /// The edges of a sliver along one that only just passed could fail forever. So from these rounds on they may use
 /// all that the 4/3 allows, and then what a sliver allows, whose error is that of its edges.
 const LATE_SHARES: [(usize, f64); 2] = [(14, 0.75), (28, 0.95)];
@@ -32,13 +34,11 @@ impl Sheet<'_> {
                 self.triangles.len() + self.segments.len() + triangles.len() + segments.len(),
             )?;
             let mut edges: Vec<u64> = segments.iter().map(|&ends| edge_key(ends)).collect();
-            for (triangle, fine) in triangles.iter().filter(|(triangle, _)| !triangle.is_passive) {
-                edges.extend(
-                    (0..3)
-                        .filter(|side| fine >> side & 1 == 0)
-                        .map(|side| edge_key(triangle.edges()[side])),
-                );
-            }
+            let active = triangles.par_iter().filter(|(triangle, _)| !triangle.is_passive);
+            edges.par_extend(active.flat_map_iter(|&(triangle, fine)| {
+                let sides = (0..3).filter(move |side| fine >> side & 1 == 0);
+                sides.map(move |side| edge_key(triangle.edges()[side]))
+            }));
             edges.par_sort_unstable();
             edges.dedup();
             let ends = |&edge: &u64| [(edge >> 32) as u32, edge as u32];
@@ -58,20 +58,24 @@ impl Sheet<'_> {
                     middle => segments.extend([[a, middle], [middle, b]]),
                 }
             }
-            let mut whole = Vec::new();
-            for (mut triangle, _) in std::mem::take(&mut triangles) {
-                // Edges beside one that is missed would be split without end.
-                triangle.is_passive |= missed > 0
-                    && triangle
-                        .edges()
-                        .iter()
-                        .any(|&ends| splits.get(&edge_key(ends)) == Some(&NONE));
-                match triangle.edges().map(middle) {
-                    [NONE, NONE, NONE] if triangle.is_passive => self.triangles.push(triangle),
-                    [NONE, NONE, NONE] => whole.push(triangle),
-                    middles => self.divide(triangle, middles, &mut triangles),
+            let divide_run = |run: &[Pending]| {
+                let (mut parts, mut whole) = (Vec::new(), Vec::new());
+                for &(mut triangle, _) in run {
+                    // Edges beside one that is missed would be split without end.
+                    let is_missed = |&ends: &[u32; 2]| splits.get(&edge_key(ends)) == Some(&NONE);
+                    triangle.is_passive |= missed > 0 && triangle.edges().iter().any(is_missed);
+                    match triangle.edges().map(middle) {
+                        [NONE, NONE, NONE] => whole.push(triangle),
+                        middles => self.divide(triangle, middles, &mut parts),
+                    }
                 }
-            }
+                (parts, whole)
+            };
+            let (parts, whole): (Vec<_>, Vec<_>) =
+                triangles.par_chunks(RUN).map(divide_run).unzip();
+            triangles = parts.concat();
+            let mut whole = whole.concat();
+            self.triangles.extend(whole.extract_if(.., |triangle| triangle.is_passive));
             let mut hubs = self
                 .judge(job, &whole, |triangle| triangle.corners, centre_share)?
                 .into_iter()
@@ -111,7 +115,6 @@ impl Sheet<'_> {
         corners: impl Fn(&T) -> [u32; N] + Sync,
         share: f64,
     ) -> Result<Vec<(usize, u32)>> {
-        const RUN: usize = 1024;
         let gauge = Gauge::new(self, job, share);
         let of_run = |(run, items): (usize, &[T])| {
             job.progress.advance(0)?;

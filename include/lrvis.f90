@@ -41,6 +41,7 @@ module lrvis
   public :: lrv_bytes_get, lrv_bytes_get_c
   public :: lrv_bytes_free, lrv_bytes_free_c
   public :: lrv_model_piece, lrv_model_piece_c
+  public :: lrv_model_within, lrv_model_within_c
   public :: lrv_model_save, lrv_model_save_c
   public :: lrv_file_format, lrv_file_format_c
   public :: lrv_model_check, lrv_model_check_c
@@ -69,6 +70,7 @@ module lrvis
   public :: lrv_field_get_lookup, lrv_field_get_lookup_c
   public :: lrv_field_with_lookup, lrv_field_with_lookup_c
   public :: lrv_field_deformed, lrv_field_deformed_c
+  public :: lrv_field_piece, lrv_field_piece_c
   public :: lrv_field_lifted, lrv_field_lifted_c
   public :: lrv_field_get_height_factor, lrv_field_get_height_factor_c
   public :: lrv_device_create, lrv_device_create_c
@@ -112,6 +114,9 @@ module lrvis
   public :: lrv_render_picture, lrv_render_picture_c
   public :: lrv_render_png, lrv_render_png_c
   public :: lrv_cells_create, lrv_cells_create_c
+  public :: lrv_cells_measured, lrv_cells_measured_c
+  public :: lrv_cells_refined, lrv_cells_refined_c
+  public :: lrv_cells_element_numbers, lrv_cells_element_numbers_c
   public :: lrv_cells_get_info, lrv_cells_get_info_c
   public :: lrv_cells_get_array, lrv_cells_get_array_c
   public :: lrv_cells_save, lrv_cells_save_c
@@ -405,6 +410,7 @@ module lrvis
     type(lrv_tubes) :: tubes
     type(lrv_transfer) :: tube_transfer
     real(c_double) :: tube_radius = 0
+    real(c_double) :: face_opacity = 0
   end type
 
   type, bind(c), public :: lrv_trace_options
@@ -472,6 +478,9 @@ module lrvis
     type(c_ptr) :: patches = c_null_ptr
     integer(c_int64_t) :: array_count = 0
     type(c_ptr) :: element_sizes = c_null_ptr
+    type(c_ptr) :: elements = c_null_ptr
+    real(c_double) :: geometry_error = 0
+    real(c_double) :: value_error = 0
   end type
 
   type, bind(c), public :: lrv_mesh_options
@@ -668,6 +677,14 @@ module lrvis
       type(c_ptr), value :: model
       integer(c_int64_t), value :: index
       integer(c_int64_t), value :: count
+      type(c_ptr), value :: piece
+      integer(c_int32_t) :: outcome
+    end function
+    function lrv_model_within_c(model, bounds, piece) result(outcome) bind(c, &
+        name='lrv_model_within')
+      import
+      type(c_ptr), value :: model
+      type(c_ptr), value :: bounds
       type(c_ptr), value :: piece
       integer(c_int32_t) :: outcome
     end function
@@ -918,6 +935,15 @@ module lrvis
       type(c_ptr), value :: displacement
       real(c_double), value :: factor
       type(c_ptr), value :: result
+      integer(c_int32_t) :: outcome
+    end function
+    function lrv_field_piece_c(field, index, count, piece) result(outcome) bind(c, &
+        name='lrv_field_piece')
+      import
+      type(c_ptr), value :: field
+      integer(c_int64_t), value :: index
+      integer(c_int64_t), value :: count
+      type(c_ptr), value :: piece
       integer(c_int32_t) :: outcome
     end function
     function lrv_field_lifted_c(field, height, factor, result) result(outcome) bind(c, &
@@ -1253,6 +1279,32 @@ module lrvis
       type(c_ptr), value :: fields
       integer(c_int32_t), value :: kind
       type(c_ptr), value :: cells
+      integer(c_int32_t) :: outcome
+    end function
+    function lrv_cells_measured_c(field_count, fields, kind, cells) result(outcome) bind(c, &
+        name='lrv_cells_measured')
+      import
+      integer(c_int64_t), value :: field_count
+      type(c_ptr), value :: fields
+      integer(c_int32_t), value :: kind
+      type(c_ptr), value :: cells
+      integer(c_int32_t) :: outcome
+    end function
+    function lrv_cells_refined_c(field_count, fields, tolerance, cells) result(outcome) bind(c, &
+        name='lrv_cells_refined')
+      import
+      integer(c_int64_t), value :: field_count
+      type(c_ptr), value :: fields
+      real(c_double), value :: tolerance
+      type(c_ptr), value :: cells
+      integer(c_int32_t) :: outcome
+    end function
+    function lrv_cells_element_numbers_c(field_count, fields, numbers) result(outcome) bind(c, &
+        name='lrv_cells_element_numbers')
+      import
+      integer(c_int64_t), value :: field_count
+      type(c_ptr), value :: fields
+      type(c_ptr), value :: numbers
       integer(c_int32_t) :: outcome
     end function
     function lrv_cells_get_info_c(cells, info, size) result(outcome) bind(c, &
@@ -1843,8 +1895,8 @@ contains
   ! equally many elements in each. Its fields convert, keep and draw only what is in its box,
   ! and give that as their bounds; its grids have the cells whose centres are in it. Pictures of
   ! the pieces, laid over each other from back to front, make the picture of the whole if they
-  ! are given its transfer function and unit distance. A piece cannot be deformed. Free `piece`
-  ! with `lrv_model_free`.
+  ! are given its transfer function and unit distance. A piece cannot be deformed; see
+  ! `lrv_field_piece`. Free `piece` with `lrv_model_free`.
   function lrv_model_piece(model, index, count, piece) result(outcome)
     type(lrv_model), intent(in) :: model
     integer(c_int32_t), intent(in) :: index
@@ -1853,6 +1905,19 @@ contains
     integer(c_int32_t) :: outcome
     outcome = lrv_model_piece_c(model%pointer, int(index, c_int64_t), int(count, c_int64_t), &
         address(piece))
+  end function
+
+  ! The piece of a model in a box: `bounds[6]` is its lower corner, and then the upper. Its
+  ! fields have their values in all of that, for the cost of the elements that reach it. Free
+  ! `piece` with `lrv_model_free`.
+  function lrv_model_within(model, bounds, piece) result(outcome)
+    type(lrv_model), intent(in) :: model
+    real(c_double), intent(in), contiguous, target :: bounds(:)
+    type(lrv_model), intent(inout), target :: piece
+    integer(c_int32_t) :: outcome
+    outcome = LRV_ERROR_ARGUMENT
+    if (.not. fits('bounds', bounds, [integer(c_int64_t) :: 6])) return
+    outcome = lrv_model_within_c(model%pointer, address(bounds), address(piece))
   end function
 
   ! Writes the field `name` at one step as a `.g2` or `.lr` file, by the extension, which `.gz`
@@ -2096,6 +2161,19 @@ contains
     type(lrv_field), intent(inout), target :: result
     integer(c_int32_t) :: outcome
     outcome = lrv_field_deformed_c(field%pointer, displacement%pointer, factor, address(result))
+  end function
+
+  ! Piece `index` of `count`, as from `lrv_model_piece`, but by where the elements are now. This
+  ! is how to divide the drawing of a deformed field. Each piece keeps all the elements. Free
+  ! `piece` with `lrv_field_free`.
+  function lrv_field_piece(field, index, count, piece) result(outcome)
+    type(lrv_field), intent(in) :: field
+    integer(c_int32_t), intent(in) :: index
+    integer(c_int32_t), intent(in) :: count
+    type(lrv_field), intent(inout), target :: piece
+    integer(c_int32_t) :: outcome
+    outcome = lrv_field_piece_c(field%pointer, int(index, c_int64_t), int(count, c_int64_t), &
+        address(piece))
   end function
 
   ! The same field on terrain: its plane domain moved along the normal by `factor` times the
@@ -2595,6 +2673,42 @@ contains
     outcome = LRV_ERROR_ARGUMENT
     if (.not. fits('fields', fields, [integer(c_int64_t) :: field_count])) return
     outcome = lrv_cells_create_c(field_count, address(fields), kind, address(cells))
+  end function
+
+  ! The same, with the errors that `lrv_cells_get_info` gives.
+  function lrv_cells_measured(field_count, fields, kind, cells) result(outcome)
+    integer(c_int32_t), intent(in) :: field_count
+    type(lrv_field), intent(in), target :: fields
+    integer(c_int32_t), intent(in) :: kind
+    type(lrv_cells), intent(inout), target :: cells
+    integer(c_int32_t) :: outcome
+    outcome = lrv_cells_measured_c(int(field_count, c_int64_t), address(fields), kind, &
+        address(cells))
+  end function
+
+  ! The same of linear cells, of which each element has so many that both errors are within
+  ! `tolerance`.
+  function lrv_cells_refined(field_count, fields, tolerance, cells) result(outcome)
+    integer(c_int32_t), intent(in) :: field_count
+    type(lrv_field), intent(in), target :: fields
+    real(c_double), intent(in) :: tolerance
+    type(lrv_cells), intent(inout), target :: cells
+    integer(c_int32_t) :: outcome
+    outcome = lrv_cells_refined_c(int(field_count, c_int64_t), address(fields), tolerance, &
+        address(cells))
+  end function
+
+  ! A field on the shape of the first of `fields[field_count]` that gives the `elements` of
+  ! their grid. Free `numbers` with `lrv_field_free`.
+  function lrv_cells_element_numbers(fields, numbers) result(outcome)
+    integer(c_int64_t) :: field_count
+    type(lrv_field), intent(in), contiguous, target :: fields(:)
+    type(lrv_field), intent(inout), target :: numbers
+    integer(c_int32_t) :: outcome
+    field_count = size(fields, 1, c_int64_t)
+    outcome = LRV_ERROR_ARGUMENT
+    if (.not. fits('fields', fields, [integer(c_int64_t) :: field_count])) return
+    outcome = lrv_cells_element_numbers_c(field_count, address(fields), address(numbers))
   end function
 
   ! Describes a grid. `size` is `sizeof(*info)`.

@@ -556,7 +556,7 @@ typedef struct lrv_scene {
   const double *isosurfaces;
   // At most 16. Default: 0.
   int64_t slice_count;
-  // `[slice_count][6]`: origin and normal of opaque cuts.
+  // `[slice_count][6]`: origin and normal of cuts.
   const double *slices;
   // At most 16. Default: 0.
   int64_t clip_count;
@@ -566,7 +566,7 @@ typedef struct lrv_scene {
   const struct lrv_trim *trim;
   // Keeps the outside of `trim` instead. Default: 0.
   int32_t trim_outside;
-  // Draws the boundary, cut faces included, opaque and lit. Default: 0.
+  // Draws the boundary, cut faces included, and lights it. Default: 0.
   int32_t boundary;
   // The width in pixels of element edges on slices and the boundary. Default: 0, for none.
   double edge_width;
@@ -578,6 +578,9 @@ typedef struct lrv_scene {
   const struct lrv_transfer *tube_transfer;
   // Default: 0, for a four-hundredth of the diagonal of their bounds.
   double tube_radius;
+  // The opacity of slices, of the boundary where it faces the eye, and of a surface, with their edges.
+  // Default: 1.
+  double face_opacity;
 } lrv_scene;
 
 // How streamlines are traced. Limits hold for each direction on its own.
@@ -702,6 +705,14 @@ typedef struct lrv_cells_info {
   int64_t array_count;
   // `[cell_count]`: `LRV_SCALAR_ELEMENT_SIZE` of the first field.
   const double *element_sizes;
+  // `[cell_count]`: the number of each cell's element, counted on from patch to patch.
+  const int64_t *elements;
+  // The greatest distance found between the geometry and linear interpolation in the grid, as a share
+  // of the diagonal. A Bezier cell counts as the linear ones that VTK's filters cut it into. NaN unless
+  // the grid is measured or refined.
+  double geometry_error;
+  // The same for any field, as a share of its range.
+  double value_error;
 } lrv_cells_info;
 
 // The levels of a mesh, which are isovalues and planes, and how fine it is. A boundary, a solid and an integral
@@ -866,11 +877,18 @@ void lrv_bytes_free(struct lrv_bytes *bytes);
 // elements in each. Its fields convert, keep and draw only what is in its box, and give that as their
 // bounds; its grids have the cells whose centres are in it. Pictures of the pieces, laid over each other
 // from back to front, make the picture of the whole if they are given its transfer function and unit
-// distance. A piece cannot be deformed. Free `*piece` with `lrv_model_free`.
+// distance. A piece cannot be deformed; see `lrv_field_piece`. Free `*piece` with `lrv_model_free`.
 lrv_status lrv_model_piece(const struct lrv_model *model,
                            int64_t index,
                            int64_t count,
                            struct lrv_model **piece);
+
+// The piece of a model in a box: `bounds[6]` is its lower corner, and then the upper. Its fields have
+// their values in all of that, for the cost of the elements that reach it. Free `*piece` with
+// `lrv_model_free`.
+lrv_status lrv_model_within(const struct lrv_model *model,
+                            const double *bounds,
+                            struct lrv_model **piece);
 
 // Writes the field `name` at one step as a `.g2` or `.lr` file, by the extension, which `.gz` may follow.
 // A spline that the format cannot hold gives `LRV_ERROR_UNSUPPORTED`; `lrv_cells_save` takes any.
@@ -1071,6 +1089,14 @@ lrv_status lrv_field_deformed(const struct lrv_field *field,
                               const struct lrv_field *displacement,
                               double factor,
                               struct lrv_field **result);
+
+// Piece `index` of `count`, as from `lrv_model_piece`, but by where the elements are now. This is how to
+// divide the drawing of a deformed field. Each piece keeps all the elements. Free `*piece` with
+// `lrv_field_free`.
+lrv_status lrv_field_piece(const struct lrv_field *field,
+                           int64_t index,
+                           int64_t count,
+                           struct lrv_field **piece);
 
 // The same field on terrain: its plane domain moved along the normal by `factor` times the scalar `height`.
 // Free `*result` with `lrv_field_free`.
@@ -1301,6 +1327,24 @@ lrv_status lrv_cells_create(int64_t field_count,
                             const struct lrv_field *const *fields,
                             int32_t kind,
                             struct lrv_cells **cells);
+
+// The same, with the errors that `lrv_cells_get_info` gives.
+lrv_status lrv_cells_measured(int64_t field_count,
+                              const struct lrv_field *const *fields,
+                              int32_t kind,
+                              struct lrv_cells **cells);
+
+// The same of linear cells, of which each element has so many that both errors are within `tolerance`.
+lrv_status lrv_cells_refined(int64_t field_count,
+                             const struct lrv_field *const *fields,
+                             double tolerance,
+                             struct lrv_cells **cells);
+
+// A field on the shape of the first of `fields[field_count]` that gives the `elements` of their grid.
+// Free `*numbers` with `lrv_field_free`.
+lrv_status lrv_cells_element_numbers(int64_t field_count,
+                                     const struct lrv_field *const *fields,
+                                     struct lrv_field **numbers);
 
 // Describes a grid. `size` is `sizeof(*info)`.
 lrv_status lrv_cells_get_info(const struct lrv_cells *cells,

@@ -557,7 +557,8 @@ struct Cells : detail::Handle<lrv_cells, lrv_cells_free> {
     return make<Cells>(lrv_cells_refined, fields.size(), detail::raw(fields).data(), tolerance);
   }
   static Field element_numbers(Span<Field> fields) {
-    return make<Field>(lrv_cells_element_numbers, fields.size(), detail::raw(fields).data());
+    return detail::make<Field>(lrv_cells_element_numbers, fields.size(),
+                               detail::raw(fields).data());
   }
   lrv_cells_info info() const { return detail::info<lrv_cells_info>(lrv_cells_get_info, get()); }
   lrv_array_info array(int64_t index) const {

@@ -1,6 +1,29 @@
 <ServerManagerConfiguration>
   <ProxyGroup name="internal_filters">
-    <SourceProxy name="LRStreamTracerBase" class="vtkLRStreamTracer">
+    <LRSourceProxy name="LRSourceUser">
+      <StringVectorProperty name="SourceInUse" command="GetSourceInUse" information_only="1"
+                            number_of_elements="1" default_values="" label="Evaluates"
+                            panel_visibility="default">
+        <Documentation>
+          What the last run took its values from: the Spline, a Recovered spline after other filters,
+          or the Cells for some arrays at least.
+        </Documentation>
+      </StringVectorProperty>
+      <IntVectorProperty name="Nodes" command="SetNodes" number_of_elements="1" default_values="0"
+                         panel_visibility="advanced">
+        <EnumerationDomain name="enum">
+          <Entry value="0" text="Even"/>
+          <Entry value="1" text="Gauss-Lobatto"/>
+        </EnumerationDomain>
+        <Documentation>
+          Where the nodes of Lagrange cells lie: evenly spaced, as VTK defines them, or at the
+          Gauss-Lobatto points, as FEniCSx writes them by default. They differ from degree 3.
+        </Documentation>
+      </IntVectorProperty>
+    </LRSourceProxy>
+
+    <LRSourceProxy name="LRStreamTracerBase" class="vtkLRStreamTracer"
+                   base_proxygroup="internal_filters" base_proxyname="LRSourceUser">
       <InputProperty name="Input" command="SetInputConnection">
         <ProxyGroupDomain name="groups">
           <Group name="sources"/>
@@ -132,17 +155,6 @@
         <Documentation>The side of the surface on which lines run.</Documentation>
       </IntVectorProperty>
 
-      <IntVectorProperty name="Nodes" command="SetNodes" number_of_elements="1" default_values="0">
-        <EnumerationDomain name="enum">
-          <Entry value="0" text="Even"/>
-          <Entry value="1" text="Gauss-Lobatto"/>
-        </EnumerationDomain>
-        <Documentation>
-          Where the nodes of Lagrange cells lie: evenly spaced, as VTK defines them, or at the
-          Gauss-Lobatto points, as FEniCSx writes them by default. They differ from degree 3.
-        </Documentation>
-      </IntVectorProperty>
-
       <IntVectorProperty name="Device" command="SetDevice" number_of_elements="1" default_values="0"
                          panel_visibility="advanced">
         <EnumerationDomain name="enum">
@@ -185,12 +197,12 @@
         <Property name="Device"/>
         <Property name="Precision"/>
       </PropertyGroup>
-    </SourceProxy>
+    </LRSourceProxy>
   </ProxyGroup>
 
   <ProxyGroup name="filters">
-    <SourceProxy name="LRStreamTracer" label="LR Stream Tracer" class="vtkLRStreamTracer"
-                 base_proxygroup="internal_filters" base_proxyname="LRStreamTracerBase">
+    <LRSourceProxy name="LRStreamTracer" label="LR Stream Tracer" class="vtkLRStreamTracer"
+                   base_proxygroup="internal_filters" base_proxyname="LRStreamTracerBase">
       <Documentation short_help="Trace streamlines through a spline or high-order cells.">
         Traces streamlines through the spline or the cells as they are, from seeds on a line or in a ball.
       </Documentation>
@@ -211,11 +223,11 @@
         <ShowInMenu category="LR Splines"/>
         <Visibility replace_input="1"/>
       </Hints>
-    </SourceProxy>
+    </LRSourceProxy>
 
-    <SourceProxy name="LRStreamTracerWithCustomSource" label="LR Stream Tracer With Custom Source"
+    <LRSourceProxy name="LRStreamTracerWithCustomSource" label="LR Stream Tracer With Custom Source"
                  class="vtkLRStreamTracer" base_proxygroup="internal_filters"
-                 base_proxyname="LRStreamTracerBase">
+                   base_proxyname="LRStreamTracerBase">
       <Documentation short_help="Trace streamlines from the points of a data set.">
         Traces streamlines through the spline or the cells as they are, from the points of any data set.
       </Documentation>
@@ -233,9 +245,10 @@
         <ShowInMenu category="LR Splines"/>
         <Visibility replace_input="1"/>
       </Hints>
-    </SourceProxy>
+    </LRSourceProxy>
 
-    <SourceProxy name="LRProbe" label="LR Probe" class="vtkLRProbe">
+    <LRSourceProxy name="LRProbe" label="LR Probe" class="vtkLRProbe"
+                   base_proxygroup="internal_filters" base_proxyname="LRSourceUser">
       <Documentation short_help="Put exact values on the points of a data set.">
         Evaluates the fields of a spline or of cells, and their gradients, at the points of any data
         set. Outside the values are NaN.
@@ -268,16 +281,6 @@
         <BooleanDomain name="bool"/>
         <Documentation>Add an array NAMEGradient per field: each component by x, y and z.</Documentation>
       </IntVectorProperty>
-      <IntVectorProperty name="Nodes" command="SetNodes" number_of_elements="1" default_values="0">
-        <EnumerationDomain name="enum">
-          <Entry value="0" text="Even"/>
-          <Entry value="1" text="Gauss-Lobatto"/>
-        </EnumerationDomain>
-        <Documentation>
-          Where the nodes of Lagrange cells lie: evenly spaced, as VTK defines them, or at the
-          Gauss-Lobatto points, as FEniCSx writes them by default. They differ from degree 3.
-        </Documentation>
-      </IntVectorProperty>
       <IntVectorProperty name="Device" command="SetDevice" number_of_elements="1" default_values="1"
                          panel_visibility="advanced">
         <EnumerationDomain name="enum">
@@ -290,9 +293,10 @@
       <Hints>
         <ShowInMenu category="LR Splines"/>
       </Hints>
-    </SourceProxy>
+    </LRSourceProxy>
 
-    <SourceProxy name="LRResampleToImage" label="LR Resample To Image" class="vtkLRResampleToImage">
+    <LRSourceProxy name="LRResampleToImage" label="LR Resample To Image" class="vtkLRResampleToImage"
+                   base_proxygroup="internal_filters" base_proxyname="LRSourceUser">
       <Documentation short_help="Sample a spline or high-order cells on a regular grid.">
         Evaluates the fields of a spline or of cells on a regular grid. Outside the values are NaN.
       </Documentation>
@@ -332,16 +336,6 @@
                                    property="UseInputBounds" value="0"/>
         </Hints>
       </DoubleVectorProperty>
-      <IntVectorProperty name="Nodes" command="SetNodes" number_of_elements="1" default_values="0">
-        <EnumerationDomain name="enum">
-          <Entry value="0" text="Even"/>
-          <Entry value="1" text="Gauss-Lobatto"/>
-        </EnumerationDomain>
-        <Documentation>
-          Where the nodes of Lagrange cells lie: evenly spaced, as VTK defines them, or at the
-          Gauss-Lobatto points, as FEniCSx writes them by default. They differ from degree 3.
-        </Documentation>
-      </IntVectorProperty>
       <IntVectorProperty name="Device" command="SetDevice" number_of_elements="1" default_values="1"
                          panel_visibility="advanced">
         <EnumerationDomain name="enum">
@@ -354,6 +348,6 @@
       <Hints>
         <ShowInMenu category="LR Splines"/>
       </Hints>
-    </SourceProxy>
+    </LRSourceProxy>
   </ProxyGroup>
 </ServerManagerConfiguration>

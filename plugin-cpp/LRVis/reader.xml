@@ -1,6 +1,6 @@
 <ServerManagerConfiguration>
   <ProxyGroup name="sources">
-    <SourceProxy name="LRSplineReader" label="LR Spline Reader" class="vtkLRSplineReader">
+    <LRSourceProxy name="LRSplineReader" label="LR Spline Reader" class="vtkLRSplineReader">
       <Documentation short_help="Read spline volumes, surfaces and isogeometric results.">
         Reads GoTools, LRSplines, G+Smo, IFEM, GeoPDEs, MFEM NURBS and BEXT files. The output has one
         cell per element, and carries the spline itself for LR Volume and the LR filters.
@@ -79,6 +79,28 @@
         </Documentation>
       </IntVectorProperty>
 
+      <DoubleVectorProperty name="Tolerance" command="SetTolerance" number_of_elements="1"
+                            default_values="0">
+        <DoubleRangeDomain name="range" min="0"/>
+        <Documentation>
+          For ParaView's own filters: cuts the elements into linear cells until both errors are within
+          this, whatever the Cell Type. With 0 each element is one cell.
+        </Documentation>
+      </DoubleVectorProperty>
+
+      <DoubleVectorProperty name="ValueError" command="GetValueError" information_only="1"
+                            number_of_elements="1" default_values="0" panel_visibility="default">
+        <Documentation>
+          How far the values that ParaView's own filters see are from the spline, as a share of the
+          field's range. LR Volume and the LR filters do not have this error.
+        </Documentation>
+      </DoubleVectorProperty>
+
+      <DoubleVectorProperty name="GeometryError" command="GetGeometryError" information_only="1"
+                            number_of_elements="1" default_values="0" panel_visibility="default">
+        <Documentation>The same for positions, as a share of the diagonal.</Documentation>
+      </DoubleVectorProperty>
+
       <DoubleVectorProperty name="TimestepValues" information_only="1" repeatable="1">
         <TimeStepsInformationHelper/>
         <Documentation>The time of each step.</Documentation>
@@ -93,7 +115,12 @@
       </PropertyGroup>
       <PropertyGroup label="Output">
         <Property name="Fields"/>
+      </PropertyGroup>
+      <PropertyGroup label="Grid For ParaView's Own Filters">
         <Property name="CellType"/>
+        <Property name="Tolerance"/>
+        <Property name="ValueError"/>
+        <Property name="GeometryError"/>
       </PropertyGroup>
 
       <Hints>
@@ -101,11 +128,11 @@
                        file_description="Spline Volumes"/>
         <RepresentationType view="RenderView" type="LR Volume"/>
       </Hints>
-    </SourceProxy>
+    </LRSourceProxy>
 
     <!-- OpenDataFile tries readers in the order of their names, and others take any file with these extensions. -->
-    <SourceProxy name="BSplineXMLReader" label="LR Spline XML Reader" class="vtkLRSplineReader"
-                 base_proxygroup="sources" base_proxyname="LRSplineReader">
+    <LRSourceProxy name="BSplineXMLReader" label="LR Spline XML Reader" class="vtkLRSplineReader"
+                   base_proxygroup="sources" base_proxyname="LRSplineReader">
       <Documentation short_help="Read splines from files with common extensions.">
         The LR Spline Reader, for G+Smo's .xml, GeoPDEs' .txt, MFEM's .mesh and Coreform's .json.
       </Documentation>
@@ -113,6 +140,6 @@
         <ReaderFactory extensions="xml txt mesh json" file_description="G+Smo, GeoPDEs, MFEM and BEXT Splines"/>
         <RepresentationType view="RenderView" type="LR Volume"/>
       </Hints>
-    </SourceProxy>
+    </LRSourceProxy>
   </ProxyGroup>
 </ServerManagerConfiguration>

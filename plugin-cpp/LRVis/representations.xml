@@ -15,6 +15,9 @@
                             default_values="1 1 1"/>
       <DoubleVectorProperty name="Position" command="SetPosition" number_of_elements="3"
                             default_values="0 0 0"/>
+      <!-- That is its name from ParaView 6 on. -->
+      <DoubleVectorProperty name="Translation" command="SetPosition" number_of_elements="3"
+                            default_values="0 0 0"/>
       <DoubleVectorProperty name="Orientation" command="SetOrientation" number_of_elements="3"
                             default_values="0 0 0"/>
       <DoubleVectorProperty name="Scale" command="SetScale" number_of_elements="3"
@@ -83,6 +86,18 @@
       <ProxyProperty name="ScalarOpacityFunction" command="SetScalarOpacity"/>
       <DoubleVectorProperty name="ScalarOpacityUnitDistance" command="SetUnitDistance"
                             number_of_elements="1" default_values="1"/>
+
+      <DoubleVectorProperty name="Opacity" command="SetOpacity" number_of_elements="1"
+                            default_values="1"/>
+      <IntVectorProperty name="Pickable" command="SetPickable" number_of_elements="1"
+                         default_values="1"/>
+
+      <StringVectorProperty name="SourceInUse" command="GetSourceInUse" information_only="1"
+                            number_of_elements="1" default_values="" label="Draws">
+        <Documentation>
+          What the last frame showed: the Spline, a Recovered spline after other filters, or the Cells.
+        </Documentation>
+      </StringVectorProperty>
 
       <IntVectorProperty name="Tensor" command="SetTensor" number_of_elements="1"
                          default_values="-1" label="Show Tensor As">
@@ -238,7 +253,7 @@
                             repeat_command="1" number_of_elements="0"
                             number_of_elements_per_command="6">
         <Documentation>
-          Up to 16 exact, opaque slices, each given by a point and a normal.
+          Up to 16 exact slices, each given by a point and a normal.
         </Documentation>
         <Hints>
           <ShowComponentLabels>
@@ -273,10 +288,30 @@
         </Hints>
       </DoubleVectorProperty>
 
+      <IntVectorProperty name="Plane" command="SetPlaneUse" number_of_elements="1" default_values="0"
+                         label="Plane Widget">
+        <EnumerationDomain name="enum">
+          <Entry value="0" text="Off"/>
+          <Entry value="1" text="Slice"/>
+          <Entry value="2" text="Clip"/>
+        </EnumerationDomain>
+        <Documentation>One more slice or clip plane, which can be dragged.</Documentation>
+      </IntVectorProperty>
+
+      <DoubleVectorProperty name="PlaneOrigin" command="SetPlaneOrigin" number_of_elements="3"
+                            default_values="0 0 0" label="Origin" animateable="1">
+        <Documentation>A point of that plane. It starts at the centre.</Documentation>
+      </DoubleVectorProperty>
+
+      <DoubleVectorProperty name="PlaneNormal" command="SetPlaneNormal" number_of_elements="3"
+                            default_values="1 0 0" label="Normal" animateable="1">
+        <Documentation>Its normal. A clip removes the side that this points to.</Documentation>
+      </DoubleVectorProperty>
+
       <IntVectorProperty name="Boundary" command="SetBoundary" number_of_elements="1"
                          default_values="0">
         <BooleanDomain name="bool"/>
-        <Documentation>Draw the boundary, cut faces included, opaque and lit.</Documentation>
+        <Documentation>Draw the boundary, cut faces included, and light it.</Documentation>
       </IntVectorProperty>
 
       <DoubleVectorProperty name="EdgeWidth" command="SetEdgeWidth" number_of_elements="1"
@@ -385,6 +420,7 @@
         </ShareProperties>
         <ExposedProperties>
           <PropertyGroup label="Volume Rendering">
+            <Property name="SourceInUse" exposed_name="LRSourceInUse" panel_visibility="default"/>
             <Property name="Interior" exposed_name="LRInterior" panel_visibility="default"/>
             <Property name="Tensor" exposed_name="LRTensor" panel_visibility="default"/>
             <Property name="Lighting" exposed_name="LRLighting" panel_visibility="default"/>
@@ -419,11 +455,14 @@
             <Property name="TrimSurface" exposed_name="LRTrimSurface" panel_visibility="default"/>
             <Property name="TrimFile" exposed_name="LRTrimFile" panel_visibility="default"/>
             <Property name="TrimKeeps" exposed_name="LRTrimKeeps" panel_visibility="default"/>
+            <Property name="Plane" exposed_name="LRPlane" panel_visibility="default"/>
             <Hints>
               <PropertyWidgetDecorator type="GenericDecorator" mode="visibility"
                                        property="Representation" value="LR Volume"/>
             </Hints>
           </PropertyGroup>
+          <Property name="PlaneOrigin" exposed_name="LRPlaneOrigin"/>
+          <Property name="PlaneNormal" exposed_name="LRPlaneNormal"/>
           <PropertyGroup label="Deformation">
             <Property name="Displacement" exposed_name="LRDisplacement"
                       panel_visibility="default"/>
@@ -454,6 +493,17 @@
           </PropertyGroup>
         </ExposedProperties>
       </SubProxy>
+      <PropertyGroup label="Plane" panel_widget="InteractivePlane">
+        <Property name="LRPlaneOrigin" function="Origin"/>
+        <Property name="LRPlaneNormal" function="Normal"/>
+        <Property name="Input" function="Input"/>
+        <Hints>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility"
+                                   property="Representation" value="LR Volume"/>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="LRPlane"
+                                   values="1 2"/>
+        </Hints>
+      </PropertyGroup>
       <!-- The last group that names a property gets it, and ParaView's own hides this one from us. -->
       <PropertyGroup label="Volume Rendering">
         <Property name="ScalarOpacityUnitDistance"/>

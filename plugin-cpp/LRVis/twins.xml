@@ -1,7 +1,8 @@
 <!-- The exact twins of ParaView's everyday filters, whose property names they have. -->
 <ServerManagerConfiguration>
   <ProxyGroup name="internal_filters">
-    <SourceProxy name="LRFilterBase" class="vtkLRFilter">
+    <LRSourceProxy name="LRFilterBase" class="vtkLRFilter"
+                   base_proxygroup="internal_filters" base_proxyname="LRSourceUser">
       <InputProperty name="Input" command="SetInputConnection">
         <ProxyGroupDomain name="groups">
           <Group name="sources"/>
@@ -16,21 +17,10 @@
         <InputArrayDomain name="input_array" attribute_type="point" number_of_components="1" optional="1"/>
         <Documentation>A spline from the LR Spline Reader, or any unstructured grids.</Documentation>
       </InputProperty>
-      <IntVectorProperty name="Nodes" command="SetNodes" number_of_elements="1" default_values="0"
-                         panel_visibility="advanced">
-        <EnumerationDomain name="enum">
-          <Entry value="0" text="Even"/>
-          <Entry value="1" text="Gauss-Lobatto"/>
-        </EnumerationDomain>
-        <Documentation>
-          Where the nodes of Lagrange cells lie: evenly spaced, as VTK defines them, or at the
-          Gauss-Lobatto points, as FEniCSx writes them by default. They differ from degree 3.
-        </Documentation>
-      </IntVectorProperty>
-    </SourceProxy>
+    </LRSourceProxy>
 
-    <SourceProxy name="LRMeshFilterBase" class="vtkLRMeshFilter"
-                 base_proxygroup="internal_filters" base_proxyname="LRFilterBase">
+    <LRSourceProxy name="LRMeshFilterBase" class="vtkLRMeshFilter"
+                   base_proxygroup="internal_filters" base_proxyname="LRFilterBase">
       <DoubleVectorProperty name="Tolerance" command="SetTolerance" number_of_elements="1"
                             default_values="1e-3">
         <DoubleRangeDomain name="range" min="0"/>
@@ -39,12 +29,12 @@
           may stray by five times this share of the field's range.
         </Documentation>
       </DoubleVectorProperty>
-    </SourceProxy>
+    </LRSourceProxy>
   </ProxyGroup>
 
   <ProxyGroup name="filters">
-    <SourceProxy name="LRSlice" label="LR Slice" class="vtkLRSlice"
-                 base_proxygroup="internal_filters" base_proxyname="LRMeshFilterBase">
+    <LRSourceProxy name="LRSlice" label="LR Slice" class="vtkLRSlice"
+                   base_proxygroup="internal_filters" base_proxyname="LRMeshFilterBase">
       <Documentation short_help="Slice a spline exactly.">
         Triangles in a plane, with the true values of all fields. Of a surface it gives lines.
       </Documentation>
@@ -76,10 +66,10 @@
         <ShowInMenu category="Common"/>
         <Visibility replace_input="2"/>
       </Hints>
-    </SourceProxy>
+    </LRSourceProxy>
 
-    <SourceProxy name="LRContour" label="LR Contour" class="vtkLRContour"
-                 base_proxygroup="internal_filters" base_proxyname="LRMeshFilterBase">
+    <LRSourceProxy name="LRContour" label="LR Contour" class="vtkLRContour"
+                   base_proxygroup="internal_filters" base_proxyname="LRMeshFilterBase">
       <Documentation short_help="Find the true isosurfaces of a spline.">
         Isosurfaces without cracks, with the true values of all fields. Of a surface it gives lines.
       </Documentation>
@@ -118,10 +108,10 @@
         <ShowInMenu category="Common"/>
         <Visibility replace_input="2"/>
       </Hints>
-    </SourceProxy>
+    </LRSourceProxy>
 
-    <SourceProxy name="LRClip" label="LR Clip" class="vtkLRClip"
-                 base_proxygroup="internal_filters" base_proxyname="LRMeshFilterBase">
+    <LRSourceProxy name="LRClip" label="LR Clip" class="vtkLRClip"
+                   base_proxygroup="internal_filters" base_proxyname="LRMeshFilterBase">
       <Documentation short_help="Clip a spline exactly.">
         One side of a plane or an isosurface, as tetrahedra with true values at their corners. The
         tolerance holds on its boundary. After a plane, LR Volume and LR Integrate Variables still use
@@ -177,10 +167,10 @@
         <ShowInMenu category="Common"/>
         <Visibility replace_input="2"/>
       </Hints>
-    </SourceProxy>
+    </LRSourceProxy>
 
-    <SourceProxy name="LRPlotOverLine" label="LR Plot Over Line" class="vtkLRPlotOverLine"
-                 base_proxygroup="internal_filters" base_proxyname="LRFilterBase">
+    <LRSourceProxy name="LRPlotOverLine" label="LR Plot Over Line" class="vtkLRPlotOverLine"
+                   base_proxygroup="internal_filters" base_proxyname="LRFilterBase">
       <Documentation short_help="Plot exact values along a line.">
         The true values of all fields at even steps along a line; NaN outside.
       </Documentation>
@@ -225,10 +215,10 @@
         <View type="XYChartView" also_show_in_current_view="1"/>
         <Plotable/>
       </Hints>
-    </SourceProxy>
+    </LRSourceProxy>
 
-    <SourceProxy name="LRIntegrateVariables" label="LR Integrate Variables" class="vtkLRIntegrateVariables"
-                 base_proxygroup="internal_filters" base_proxyname="LRFilterBase">
+    <LRSourceProxy name="LRIntegrateVariables" label="LR Integrate Variables" class="vtkLRIntegrateVariables"
+                   base_proxygroup="internal_filters" base_proxyname="LRFilterBase">
       <Documentation short_help="Integrate the fields of a spline exactly.">
         One point at the centre of mass, with the volume or area and the integral of each field.
       </Documentation>
@@ -244,6 +234,6 @@
         <View type="SpreadSheetView"/>
         <Plotable/>
       </Hints>
-    </SourceProxy>
+    </LRSourceProxy>
   </ProxyGroup>
 </ServerManagerConfiguration>

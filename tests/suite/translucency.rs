@@ -14,7 +14,7 @@ fn assert_layers(
     length: impl Fn(&Ray) -> f64,
 ) {
     let (view, mut options) =
-        (perspective(dvec3(3.0, -4.0, 1.7), DVec3::ZERO, 35.0), options.clone());
+        (perspective(dvec3(3.0, -4.0, 1.7), dvec3(0.03, 0.01, 0.0), 35.0), options.clone());
     options.face_opacity = 0.4;
     let is_sure = |ray: &Ray| {
         let (a, b) = ray.direction.any_orthonormal_pair();

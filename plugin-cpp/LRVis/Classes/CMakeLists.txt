@@ -16,18 +16,28 @@ vtk_module_add_module(LRVis::Classes
     vtkLRTubesRepresentation
     vtkLRVolumeRepresentation
     vtkSMLRDisplayProxy
+    vtkSMLRSourceProxy
   SOURCES
+    Addresses.cxx
+    AffineMap.cxx
     Arrays.cxx
     Camera.cxx
     FlatCells.cxx
+    Grid.cxx
+    Layers.cxx
     Library.cxx
+    Medium.cxx
     Mesh.cxx
     OpenGL.cxx
+    Preview.cxx
     Probing.cxx
+    Recovery.cxx
+    SearchableGrid.cxx
     Source.cxx
     Spline.cxx
     Transfer.cxx
     Trim.cxx
+    vtkLRPicker.cxx
     vtkLRProp.cxx)
 
 # Linked to the plugin instead of the module, lrvis would be dropped as unused.

@@ -1,5 +1,6 @@
 #include "Camera.h"
 
+#include <vtkBoundingBox.h>
 #include <vtkCamera.h>
 #include <vtkMath.h>
 #include <vtkMatrix4x4.h>
@@ -11,6 +12,28 @@
 #include "Library.h"
 
 namespace lr {
+
+double Shot::EyeDepth(double window) const {
+  const double range = this->Far - this->Near;
+  return this->View.parallel_scale > 0.0 ? this->Near + window * range
+                                         : this->Near * this->Far / (this->Far - window * range);
+}
+
+double Shot::WindowDepth(double eye) const {
+  const double share = (eye - this->Near) / (this->Far - this->Near);
+  return this->View.parallel_scale > 0.0 ? share : share * this->Far / eye;
+}
+
+std::array<double, 2> DepthsOf(const vtkBoundingBox& box, vtkRenderer* renderer) {
+  std::array<double, 2> depths{INFINITY, -INFINITY};
+  for (int index = 0; index < 8; ++index) {
+    double corner[4] = {0.0, 0.0, 0.0, 1.0};
+    box.GetCorner(index, corner);
+    renderer->GetActiveCamera()->GetModelViewTransformMatrix()->MultiplyPoint(corner, corner);
+    depths = {std::min(depths[0], -corner[2]), std::max(depths[1], -corner[2])};
+  }
+  return depths;
+}
 
 Shot ShotOf(vtkRenderer* renderer, vtkMatrix4x4* placement, int width, int height) {
   Shot shot{lrvis::View(), 0.0, 0.0};

@@ -32,6 +32,14 @@ class Fields {
   virtual Field Share(const std::string& array) = 0;
   virtual Field Whole(const std::string& array) = 0;
 
+  // The same with values in `box` at least, which saves work where this process has only a share.
+  virtual Field Within(const std::string& array, const vtkBoundingBox&) {
+    return this->Whole(array);
+  }
+
+  // A field that numbers the elements of the share, or else all cells.
+  virtual Field Numbers() = 0;
+
   bool Has(const std::string& array) const {
     const std::vector<std::string> arrays = this->Arrays();
     return std::count(arrays.begin(), arrays.end(), array) > 0;

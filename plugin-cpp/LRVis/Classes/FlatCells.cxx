@@ -231,36 +231,41 @@ FlatCells FlatCells::Gather(const std::vector<vtkDataSet*>& data,
   return flat;
 }
 
-void FlatCells::PutOn(vtkFieldData* carrier) const {
-  const uint64_t hashes[] = {this->ShapeHash, this->Hash};
-  carrier->AddArray(CopyArray<vtkLongLongArray>(kHashes, hashes, 2));
-  for (vtkDataArray* array : ShapeOf(*this)) {
+void FlatCells::PutOn(vtkFieldData* carrier, const std::string& label) const {
+  const auto put = [&](vtkDataArray* array) {
+    array->SetName((label + array->GetName()).c_str());
     carrier->AddArray(array);
+  };
+  const uint64_t hashes[] = {this->ShapeHash, this->Hash};
+  put(CopyArray<vtkLongLongArray>(kHashes, hashes, 2));
+  for (vtkDataArray* array : ShapeOf(*this)) {
+    put(array);
   }
   for (const Values& values : this->Arrays) {
-    carrier->AddArray(values.Numbers);
+    put(values.Numbers);
   }
 }
 
-std::optional<FlatCells> FlatCells::On(vtkFieldData* carrier) {
-  auto* hashes = vtkLongLongArray::SafeDownCast(carrier->GetArray(kHashes));
+std::optional<FlatCells> FlatCells::On(vtkFieldData* carrier, const std::string& label) {
+  const auto get = [&](const char* name) { return carrier->GetArray((label + name).c_str()); };
+  auto* hashes = vtkLongLongArray::SafeDownCast(get(kHashes));
   if (!hashes) {
     return std::nullopt;
   }
   FlatCells flat;
   flat.ShapeHash = hashes->GetValue(0);
   flat.Hash = hashes->GetValue(1);
-  flat.Points = vtkDoubleArray::SafeDownCast(carrier->GetArray(kPoints));
-  flat.Weights = vtkDoubleArray::SafeDownCast(carrier->GetArray(kWeights));
-  flat.Degrees = vtkIntArray::SafeDownCast(carrier->GetArray(kDegrees));
-  flat.Types = vtkUnsignedCharArray::SafeDownCast(carrier->GetArray(kTypes));
-  flat.Sizes = vtkLongLongArray::SafeDownCast(carrier->GetArray(kSizes));
-  flat.Connectivity = vtkLongLongArray::SafeDownCast(carrier->GetArray(kConnectivity));
+  flat.Points = vtkDoubleArray::SafeDownCast(get(kPoints));
+  flat.Weights = vtkDoubleArray::SafeDownCast(get(kWeights));
+  flat.Degrees = vtkIntArray::SafeDownCast(get(kDegrees));
+  flat.Types = vtkUnsignedCharArray::SafeDownCast(get(kTypes));
+  flat.Sizes = vtkLongLongArray::SafeDownCast(get(kSizes));
+  flat.Connectivity = vtkLongLongArray::SafeDownCast(get(kConnectivity));
   for (int index = 0; index < carrier->GetNumberOfArrays(); ++index) {
     const std::string name = carrier->GetArrayName(index);
-    for (const std::string& start : {kPointArray, kCellArray}) {
+    for (const std::string& start : {label + kPointArray, label + kCellArray}) {
       if (name.rfind(start, 0) == 0) {
-        flat.Arrays.push_back({name.substr(start.size()), start == kCellArray,
+        flat.Arrays.push_back({name.substr(start.size()), start == label + kCellArray,
                                vtkDoubleArray::SafeDownCast(carrier->GetArray(index))});
       }
     }

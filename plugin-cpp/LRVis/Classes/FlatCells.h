@@ -42,9 +42,9 @@ struct FlatCells {
   static FlatCells Gather(const std::vector<vtkDataSet*>& grids,
                           const std::vector<Column>& columns);
 
-  // What `PutOn` gave to `carrier`, if anything.
-  static std::optional<FlatCells> On(vtkFieldData* carrier);
-  void PutOn(vtkFieldData* carrier) const;
+  // What `PutOn` gave to `carrier`, under `label`, if anything.
+  static std::optional<FlatCells> On(vtkFieldData* carrier, const std::string& label);
+  void PutOn(vtkFieldData* carrier, const std::string& label) const;
 
   vtkSmartPointer<vtkDoubleArray> Points;
   // Both are empty unless some grid has them.

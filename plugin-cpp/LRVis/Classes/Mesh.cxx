@@ -53,6 +53,15 @@ Field Mesh::Share(const std::string& array) {
 
 Field Mesh::Whole(const std::string& array) { return this->Load(this->Converted().Whole, array); }
 
+Field Mesh::Numbers() {
+  const auto numbers = NewArray("", this->Cells.Types->GetNumberOfValues());
+  std::iota(numbers->Begin(), numbers->End(), 0.0);
+  const Geometry& shape = this->Converted();
+  return shape.Whole
+      .with_field("number", {this->SplineOf(shape.Basis.cell_constants(), numbers, false)})
+      .load_field("number");
+}
+
 Mesh::Geometry& Mesh::Converted() {
   Geometry& shape = *this->Shape;
   if (!shape.Whole) {

@@ -25,6 +25,7 @@ class Mesh : public Fields {
   std::vector<std::string> Arrays() const override { return this->Names; }
   Field Share(const std::string& array) override;
   Field Whole(const std::string& array) override;
+  Field Numbers() override;
 
  private:
   struct Geometry;

@@ -3,7 +3,7 @@
 #ifndef LRVisSource_h
 #define LRVisSource_h
 
-#include <vtkDataObject.h>
+#include <vtkUnstructuredGrid.h>
 
 #include "Mesh.h"
 #include "Spline.h"
@@ -63,6 +63,9 @@ class Source {
   // The name in `Main` of the array that `SetInputArrayToProcess` chose; empty for none.
   std::string Chosen(vtkAlgorithm* user) const;
 
+  // "Spline", "Recovered spline" or "Cells": what `Main` is. Empty if there is nothing.
+  const char* InUse() const;
+
   // The spline with its arrays, and then the cells with all others; either may be missing.
   std::vector<Holder> Holders() const;
 
@@ -74,14 +77,33 @@ class Source {
     lr::Spline::PassToPart(this->Carrier, plane, grid);
   }
 
-  // Each array that has values, with its whole field: the spline's if it has one.
-  std::vector<std::pair<std::string, Field>> AllFields() const;
+  // Each array that has values, with a field that has those in `box`: the spline's if it has one.
+  std::vector<std::pair<std::string, Field>> AllFields(const vtkBoundingBox& box) const;
 
-  // A field that covers the shape of those.
-  Field Shape() const;
+  // The box round the shape of those. All ranks must call.
+  vtkBoundingBox Bounds() const;
 
  private:
+  // What stands for the blocks of an input that no spline describes any more.
+  struct Recovery {
+    // The blocks and their time of change.
+    std::pair<std::vector<vtkDataSet*>, vtkMTimeType> Input;
+    // Per block its Bezier cells, or null.
+    std::vector<vtkSmartPointer<vtkUnstructuredGrid>> Grids;
+  };
+
+  // Puts the recovered blocks on `carrier` with the others, and with those of `columns` that none
+  // has lost. Returns the names of those; nothing if no block was recovered.
+  std::optional<std::vector<std::string>> PackRecovered(const std::vector<vtkDataSet*>& grids,
+                                                        const std::vector<Column>& columns,
+                                                        vtkDataObject* carrier);
+
+  // The spline or its recovered cells; null if there is neither.
+  Fields* Exact() const;
+
+  Recovery Last;
   std::shared_ptr<lr::Spline> Spline;
+  std::unique_ptr<lr::Mesh> Rebuilt;
   std::unique_ptr<lr::Mesh> Mesh;
   std::optional<Plane> Removed;
   vtkSmartPointer<vtkDataObject> Carrier;

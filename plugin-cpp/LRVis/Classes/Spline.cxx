@@ -31,6 +31,7 @@ struct Header {
 
 // The array that says which side of the spline a grid lacks.
 constexpr char kClipArray[] = "LRClip";
+constexpr uint64_t kClipVersion = 1;
 
 struct Clip {
   uint64_t Version;
@@ -77,7 +78,7 @@ std::optional<Clip> ClipOf(vtkDataObject* data) {
   if (array && array->GetNumberOfValues() == sizeof clip) {
     std::memcpy(&clip, array->GetPointer(0), sizeof clip);
   }
-  return clip.Version == kVersion ? std::optional(clip) : std::nullopt;
+  return clip.Version == kClipVersion ? std::optional(clip) : std::nullopt;
 }
 
 Parcel Unwrap(vtkUnsignedCharArray* array) {
@@ -200,7 +201,7 @@ void Spline::PassToPart(vtkDataObject* carrier, const std::optional<Plane>& plan
   }
   grid->GetFieldData()->AddArray(array);
   if (plane) {
-    const Clip clip{kVersion, Fingerprint(grid, Unwrap(array).Members), *plane};
+    const Clip clip{kClipVersion, Fingerprint(grid, Unwrap(array).Members), *plane};
     grid->GetFieldData()->AddArray(CopyArray<vtkUnsignedCharArray>(
         kClipArray, reinterpret_cast<const unsigned char*>(&clip), sizeof clip));
   }
@@ -226,6 +227,14 @@ std::shared_ptr<Spline> Spline::CarriedBy(vtkDataObject* carrier) {
   auto spline = std::make_shared<Spline>(whole, PieceOf(whole, piece), piece, 0, members);
   live.emplace(head.Identity, spline);
   return spline;
+}
+
+std::vector<std::shared_ptr<Spline>> Spline::Live() {
+  std::vector<std::shared_ptr<Spline>> all;
+  for (const auto& entry : LiveSplines()) {
+    all.push_back(entry.second.lock());
+  }
+  return all;
 }
 
 void Spline::AttachTo(vtkDataSet* grid) {
@@ -267,16 +276,54 @@ Field Spline::Share(const std::string& array) { return this->Load(this->ShareMod
 
 Field Spline::Whole(const std::string& array) { return this->Load(this->WholeModel, array); }
 
-Field Spline::Load(const Model& model, const std::string& array) {
+std::vector<Field> Spline::MemberShares() {
+  std::vector<Field> fields;
+  for (const Member& member : this->Members) {
+    fields.push_back(this->Share(member.Array));
+  }
+  return fields;
+}
+
+Field Spline::Within(const std::string& array, const vtkBoundingBox& box) {
+  if (this->OwnPiece.Count == 1) {
+    return this->Whole(array);
+  }
+  if (!this->Nearby.second || this->Nearby.first != box) {
+    // A point that is just off the shape still counts as on it.
+    vtkBoundingBox wide = box;
+    wide.Inflate(1e-4 * Box(this->Share("").info().bounds).GetDiagonalLength());
+    const double *low = wide.GetMinPoint(), *high = wide.GetMaxPoint();
+    this->Nearby = {box,
+                    this->WholeModel.within({low[0], low[1], low[2], high[0], high[1], high[2]})};
+  }
+  try {
+    return this->Nearby.second.load_field(this->MemberFor(array).Field, this->Step);
+  } catch (const lrvis::Error& error) {
+    if (error.status() != LRV_ERROR_ARGUMENT) {
+      throw;
+    }
+    // The box misses the field, and so the share has no values there either.
+    return this->Share(array);
+  }
+}
+
+Field Spline::Numbers() { return lrvis::Cells::element_numbers(this->MemberShares()); }
+
+const Member& Spline::MemberFor(const std::string& array) const {
   const auto member =
       std::find_if(this->Members.begin(), this->Members.end(),
                    [&](const Member& m) { return array.empty() || m.Array == array; });
   if (member == this->Members.end()) {
     throw Refusal("The array '" + array + "' is not a field of the spline. Choose one that is.");
   }
-  Field& field = this->Loaded[{model.get(), member->Field}];
+  return *member;
+}
+
+Field Spline::Load(const Model& model, const std::string& array) {
+  const std::string& name = this->MemberFor(array).Field;
+  Field& field = this->Loaded[{model.get(), name}];
   if (!field) {
-    field = model.load_field(member->Field, this->Step);
+    field = model.load_field(name, this->Step);
   }
   return field;
 }

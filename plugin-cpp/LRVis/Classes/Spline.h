@@ -21,6 +21,9 @@ inline constexpr char kElementSize[] = "ElementSize";
 // The cell array with the patch of each element.
 inline constexpr char kPatch[] = "Patch";
 
+// The cell array with the number of each element.
+inline constexpr char kElement[] = "Element";
+
 // A point and a normal.
 using Plane = std::array<double, 6>;
 
@@ -56,16 +59,27 @@ class Spline : public Fields, public std::enable_shared_from_this<Spline> {
   // The spline that was passed to `carrier`, or null.
   static std::shared_ptr<Spline> CarriedBy(vtkDataObject* carrier);
 
+  // All that are alive in this process.
+  static std::vector<std::shared_ptr<Spline>> Live();
+
   // Attaches this to a finished grid. While this lives, the process does not load it again.
   void AttachTo(vtkDataSet* grid);
 
   Piece GetPiece() const override { return this->OwnPiece; }
 
+  const std::vector<Member>& GetMembers() const { return this->Members; }
+
+  // This rank's share of each member.
+  std::vector<Field> MemberShares();
+
   std::vector<std::string> Arrays() const override;
   Field Share(const std::string& array) override;
   Field Whole(const std::string& array) override;
+  Field Within(const std::string& array, const vtkBoundingBox& box) override;
+  Field Numbers() override;
 
  private:
+  const Member& MemberFor(const std::string& array) const;
   Field Load(const Model& model, const std::string& array);
 
   Model WholeModel;
@@ -74,6 +88,8 @@ class Spline : public Fields, public std::enable_shared_from_this<Spline> {
   int64_t Step;
   std::vector<Member> Members;
   std::map<std::pair<const lrv_model*, std::string>, Field> Loaded;
+  // The last box that was asked for, and the model in it.
+  std::pair<vtkBoundingBox, Model> Nearby;
 };
 
 }  // namespace lr

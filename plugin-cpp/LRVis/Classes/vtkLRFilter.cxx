@@ -8,6 +8,8 @@ vtkLRFilter::vtkLRFilter(const char* outputType) : Source(new lr::Source), Outpu
 
 vtkLRFilter::~vtkLRFilter() = default;
 
+const char* vtkLRFilter::GetSourceInUse() { return this->Source->InUse(); }
+
 int vtkLRFilter::FillOutputPortInformation(int, vtkInformation* info) {
   info->Set(vtkDataObject::DATA_TYPE_NAME(), this->OutputType);
   return 1;

@@ -19,6 +19,7 @@ class LRVISCLASSES_EXPORT vtkLRFilter : public vtkDataObjectAlgorithm {
   vtkAbstractTypeMacro(vtkLRFilter, vtkDataObjectAlgorithm);
 
   vtkSetMacro(Nodes, int);
+  const char* GetSourceInUse();
 
  protected:
   // `outputType` is the name of a class.

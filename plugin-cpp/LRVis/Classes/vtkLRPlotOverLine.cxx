@@ -38,7 +38,8 @@ void vtkLRPlotOverLine::Produce(vtkDataObject* input, vtkDataObject* output) {
   line->SetPoints(points);
   line->SetLines(cells);
   const auto probed =
-      lr::Probe(*lr::SharedDevice(LRV_DEVICE_CPU), this->Source->AllFields(), false, line);
+      lr::Probe(*lr::SharedDevice(LRV_DEVICE_CPU),
+                this->Source->AllFields(vtkBoundingBox(line->GetBounds())), false, line);
   lr::AddValidMask(line->GetPointData(), count, probed);
   line->GetPointData()->AddArray(lengths);
 }

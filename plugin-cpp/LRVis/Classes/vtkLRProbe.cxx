@@ -40,6 +40,8 @@ vtkLRProbe::vtkLRProbe() : Source(new lr::Source) { this->SetNumberOfInputPorts(
 
 vtkLRProbe::~vtkLRProbe() = default;
 
+const char* vtkLRProbe::GetSourceInUse() { return this->Source->InUse(); }
+
 // The pipeline would run this once per block, and so more often on some ranks than on others.
 int vtkLRProbe::FillInputPortInformation(int, vtkInformation* info) {
   info->Set(INPUT_REQUIRED_DATA_TYPE(), "vtkDataObject");
@@ -67,7 +69,8 @@ void vtkLRProbe::Probe(vtkDataSet* output) {
   vtkPointData* arrays = output->GetPointData();
   arrays->SetActiveAttribute(-1, vtkDataSetAttributes::SCALARS);
   const auto probed =
-      lr::Probe(*this->BackEnd, this->Source->AllFields(), this->ComputeGradients, output);
+      lr::Probe(*this->BackEnd, this->Source->AllFields(vtkBoundingBox(output->GetBounds())),
+                this->ComputeGradients, output);
   lr::AddValidMask(arrays, count, probed);
 }
 

@@ -27,6 +27,7 @@ class LRVISCLASSES_EXPORT vtkLRProbe : public vtkPassInputTypeAlgorithm {
 
   vtkSetMacro(ComputeGradients, bool);
   vtkSetMacro(Nodes, int);
+  const char* GetSourceInUse();
   vtkSetMacro(Device, int);
 
  protected:

@@ -13,7 +13,6 @@
 #include <algorithm>
 #include <chrono>
 #include <cmath>
-#include <map>
 
 #include "Camera.h"
 #include "Library.h"
@@ -23,6 +22,8 @@ namespace {
 
 constexpr unsigned int kGlViewport = 0x0BA2;
 constexpr double kLargestPixelSize = 8.0;
+// See `lr::Medium`. With an odd number, no cut lies in a slice through the middle.
+constexpr int kSlabs = 31, kSlabsWhileDragged = 7;
 
 bool IsOpaque(const lrv_scene& scene) {
   for (int64_t index = 0; index < scene.isosurface_count; ++index) {
@@ -30,7 +31,7 @@ bool IsOpaque(const lrv_scene& scene) {
       return false;
     }
   }
-  return !scene.field || scene.volume == 0;
+  return !scene.field || (scene.volume == 0 && scene.face_opacity == 1.0);
 }
 
 bool IsDragged(vtkRenderWindow* window) { return window->GetDesiredUpdateRate() >= 1.0; }
@@ -42,7 +43,38 @@ double DistanceFromEye(vtkCamera* camera, const double* point) {
                                          : vtkMath::Norm(offset);
 }
 
+bool AnyOverlap(const std::vector<vtkLRProp*>& props) {
+  for (auto prop = props.begin(); prop != props.end(); ++prop) {
+    const vtkBoundingBox box((*prop)->GetBounds());
+    const auto overlaps = [&](vtkLRProp* other) {
+      return lr::Overlap(box, vtkBoundingBox(other->GetBounds())).IsValid();
+    };
+    if (std::any_of(props.begin(), prop, overlaps)) {
+      return true;
+    }
+  }
+  return false;
+}
+
+double SecondsPerRay(const lr::Shot& shot, const std::function<void()>& draw) {
+  const auto start = std::chrono::steady_clock::now();
+  draw();
+  const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
+  return elapsed.count() / shot.View.width / shot.View.height / shot.View.antialias;
+}
+
 }  // namespace
+
+struct vtkLRProp::Canvas {
+  vtkOpenGLRenderWindow* Window;
+  int Viewport[4] = {};
+  // The side of one of our pixels, in those of the window.
+  int PixelSize = 1;
+  int Width = 0;
+  int Height = 0;
+  // Per pixel.
+  int Rays = 1;
+};
 
 vtkStandardNewMacro(vtkLRProp);
 
@@ -70,15 +102,13 @@ double* vtkLRProp::GetBounds() {
   return this->Bounds;
 }
 
-std::optional<lrv_gl_info> vtkLRProp::GetLinkInfo() const {
-  lrv_gl_info info;
-  const bool known = this->Link && lrv_gl_get_info(this->Link->get(), &info, sizeof info) == LRV_OK;
-  return known ? std::optional(info) : std::nullopt;
-}
-
 int vtkLRProp::RenderOpaqueGeometry(vtkViewport* viewport) {
   auto* renderer = static_cast<vtkRenderer*>(viewport);
   this->Waiting.reset();
+  this->Medium.reset();
+  if (this->Spent > 0.0) {
+    this->SecondsPerPixel = std::exchange(this->Spent, 0.0);
+  }
   if (renderer->GetSelector() || !this->Describe) {
     return 0;
   }
@@ -94,72 +124,133 @@ int vtkLRProp::RenderOpaqueGeometry(vtkViewport* viewport) {
     return 1;
   }
   this->Waiting = scene;
-  // Within depth peeling we would be called for every peel, with no depth buffer to end rays at.
-  this->RestoreVolumePeeling |= renderer->GetUseDepthPeelingForVolumes();
-  renderer->SetUseDepthPeelingForVolumes(false);
   return 0;
 }
 
 int vtkLRProp::RenderVolumetricGeometry(vtkViewport* viewport) {
   auto* renderer = static_cast<vtkRenderer*>(viewport);
-  if (std::exchange(this->RestoreVolumePeeling, false)) {
-    renderer->SetUseDepthPeelingForVolumes(true);
+  // VTK does not sort volumes, so the first of ours draws them all.
+  const std::vector<vtkLRProp*> waiting =
+      this->Waiting ? WaitingIn(renderer) : std::vector<vtkLRProp*>();
+  const auto canvas = this->CanvasOf(renderer);
+  if (canvas && !waiting.empty() && (lr::PeelingOf(this) || AnyOverlap(waiting))) {
+    this->Merge(renderer, *canvas, waiting);
   }
-  // VTK does not sort volumes, so the first of ours draws them all from back to front.
-  std::multimap<double, vtkLRProp*, std::greater<>> waiting;
+  for (auto prop = waiting.rbegin(); prop != waiting.rend(); ++prop) {
+    if (const auto scene = std::exchange((*prop)->Waiting, std::nullopt)) {
+      (*prop)->Draw(renderer, *scene);
+    }
+  }
+  if (canvas && this->Medium) {
+    this->DrawMedium(*canvas);
+  }
+  return this->Medium || !waiting.empty();
+}
+
+std::vector<vtkLRProp*> vtkLRProp::WaitingIn(vtkRenderer* renderer) {
+  std::vector<vtkLRProp*> waiting;
   vtkPropCollection* props = renderer->GetViewProps();
   vtkCollectionSimpleIterator position;
   props->InitTraversal(position);
   while (vtkProp* any = props->GetNextProp(position)) {
-    auto* prop = vtkLRProp::SafeDownCast(any);
-    if (prop && prop->Waiting) {
-      waiting.emplace(DistanceFromEye(renderer->GetActiveCamera(), prop->GetCenter()), prop);
+    if (auto* prop = vtkLRProp::SafeDownCast(any); prop && prop->Waiting) {
+      waiting.push_back(prop);
     }
   }
-  for (const auto& [distance, prop] : waiting) {
-    prop->Draw(renderer, *std::exchange(prop->Waiting, std::nullopt));
-  }
-  return !waiting.empty();
+  const auto distance = [&](vtkLRProp* prop) {
+    return DistanceFromEye(renderer->GetActiveCamera(), prop->GetCenter());
+  };
+  std::stable_sort(waiting.begin(), waiting.end(),
+                   [&](vtkLRProp* a, vtkLRProp* b) { return distance(a) < distance(b); });
+  return waiting;
 }
 
-// The side, in the window's pixels, of one of ours.
-int vtkLRProp::PixelSize(vtkRenderWindow* window, double pixels) const {
+std::optional<vtkLRProp::Canvas> vtkLRProp::CanvasOf(vtkRenderer* renderer) const {
+  Canvas canvas{vtkOpenGLRenderWindow::SafeDownCast(renderer->GetRenderWindow())};
+  if (canvas.Window) {
+    canvas.Window->GetState()->vtkglGetIntegerv(kGlViewport, canvas.Viewport);
+  }
+  const int width = canvas.Viewport[2], height = canvas.Viewport[3];
+  if (width <= 0 || height <= 0) {
+    return std::nullopt;
+  }
   const double lateness =
-      IsDragged(window) ? this->SecondsPerPixel * pixels * this->FrameRate : 0.0;
-  return static_cast<int>(std::clamp(std::ceil(std::sqrt(lateness)), 1.0, kLargestPixelSize));
+      IsDragged(canvas.Window) ? this->SecondsPerPixel * width * height * this->FrameRate : 0.0;
+  canvas.PixelSize =
+      static_cast<int>(std::clamp(std::ceil(std::sqrt(lateness)), 1.0, kLargestPixelSize));
+  canvas.Width = (width - 1) / canvas.PixelSize + 1;
+  canvas.Height = (height - 1) / canvas.PixelSize + 1;
+  canvas.Rays = IsDragged(canvas.Window) ? 1 : std::max(this->Antialias, 1);
+  return canvas;
 }
 
 void vtkLRProp::Draw(vtkRenderer* renderer, lrv_scene scene) {
-  auto* window = vtkOpenGLRenderWindow::SafeDownCast(renderer->GetRenderWindow());
-  int viewport[4] = {};
-  if (window) {
-    window->GetState()->vtkglGetIntegerv(kGlViewport, viewport);
-  }
-  if (viewport[2] <= 0 || viewport[3] <= 0) {
+  const auto canvas = this->CanvasOf(renderer);
+  if (!canvas) {
     return;
   }
   this->Report(lr::Attempt([&] {
     const auto previous = std::exchange(this->Link, nullptr);
-    this->Link = lr::SharedLink(window, this->Device, this->Transport);
-    this->LinkWindow = window;
-    const int size = this->PixelSize(window, 1.0 * viewport[2] * viewport[3]);
-    const int width = (viewport[2] + size - 1) / size, height = (viewport[3] + size - 1) / size;
-    lr::Shot shot = lr::ShotOf(renderer, this->GetMatrix(), width, height);
-    shot.View.antialias = IsDragged(window) ? 1 : std::max(this->Antialias, 1);
-    scene.edge_width /= size;
+    this->Link = lr::SharedLink(canvas->Window, this->Device, this->Transport);
+    this->LinkWindow = canvas->Window;
+    lr::Shot shot = lr::ShotOf(renderer, this->GetMatrix(), canvas->Width, canvas->Height);
+    shot.View.antialias = canvas->Rays;
+    scene.edge_width /= canvas->PixelSize;
+    this->Spent +=
+        SecondsPerRay(shot, [&] { this->Link->draw(scene, shot.View, shot.Near, shot.Far); });
+    const lrv_gl_info info = this->Link->info();
+    this->DeviceInUse = info.device_name;
+    this->TransportInUse = info.transport == LRV_TRANSPORT_SHARED ? "Shared" : "Copy";
+  }));
+}
 
-    const auto start = std::chrono::steady_clock::now();
-    this->Link->draw(scene, shot.View, shot.Near, shot.Far);
-    const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
-    this->SecondsPerPixel = elapsed.count() / width / height / shot.View.antialias;
+lr::Volume vtkLRProp::InMemory(vtkRenderer* renderer, const lrv_scene& scene, int width,
+                               int height) {
+  this->BackEnd = lr::SharedDevice(this->Device);
+  return {scene, lr::ShotOf(renderer, this->GetMatrix(), width, height), this->BackEnd,
+          vtkBoundingBox(this->GetBounds())};
+}
+
+void vtkLRProp::Merge(vtkRenderer* renderer, const Canvas& canvas,
+                      const std::vector<vtkLRProp*>& props) {
+  std::vector<lr::Volume> volumes;
+  for (vtkLRProp* prop : props) {
+    const lrv_scene scene = *std::exchange(prop->Waiting, std::nullopt);
+    const std::string failure = lr::Attempt([&] {
+      lr::Volume& volume =
+          volumes.emplace_back(prop->InMemory(renderer, scene, canvas.Width, canvas.Height));
+      volume.Shot.View.antialias = canvas.Rays;
+      volume.Scene.edge_width /= canvas.PixelSize;
+      prop->DeviceInUse = volume.Device->info().name;
+      prop->TransportInUse = "Copy";
+    });
+    if (prop != this || !failure.empty()) {
+      prop->Report(failure);
+    }
+  }
+  if (!volumes.empty()) {
+    this->Medium.emplace(std::move(volumes), renderer,
+                         IsDragged(canvas.Window) ? kSlabsWhileDragged : kSlabs);
+  }
+}
+
+void vtkLRProp::DrawMedium(const Canvas& canvas) {
+  this->Report(lr::Attempt([&] {
+    if (!this->Layers) {
+      this->Layers = std::make_unique<lr::Layers>(canvas.Window);
+      this->LinkWindow = canvas.Window;
+    }
+    this->Spent += SecondsPerRay(this->Medium->GetShot(),
+                                 [&] { this->Layers->Draw(*this->Medium, this, canvas.Viewport); });
   }));
 }
 
 void vtkLRProp::ReleaseGraphicsResources(vtkWindow*) {
   auto* window = vtkOpenGLRenderWindow::SafeDownCast(this->LinkWindow);
-  if (this->Link && window) {
+  if (window && (this->Link || this->Layers)) {
     window->PushContext();
     this->Link = nullptr;
+    this->Layers = nullptr;
     window->PopContext();
   }
 }

@@ -12,7 +12,8 @@
 #include <optional>
 #include <string>
 
-class vtkBoundingBox;
+#include "Layers.h"
+
 class vtkRenderer;
 class vtkRenderWindow;
 
@@ -36,8 +37,12 @@ class vtkLRProp : public vtkProp3D {
   // The box round the scene, before this prop's transform.
   void SetModelBounds(const vtkBoundingBox& box);
 
-  // What drew the last frame, if anything did.
-  std::optional<lrv_gl_info> GetLinkInfo() const;
+  // What drew the last frame, and how that reached OpenGL; empty before the first.
+  std::string DeviceInUse;
+  std::string TransportInUse;
+
+  // `scene` as `renderer` sees it on `width` by `height` pixels, for drawing into memory.
+  lr::Volume InMemory(vtkRenderer* renderer, const lrv_scene& scene, int width, int height);
 
   using vtkProp3D::GetBounds;
   double* GetBounds() override;
@@ -50,16 +55,31 @@ class vtkLRProp : public vtkProp3D {
   ~vtkLRProp() override;
 
  private:
+  // The viewport, and the size of our picture of it.
+  struct Canvas;
+
+  // The props with a waiting scene, the nearest first.
+  static std::vector<vtkLRProp*> WaitingIn(vtkRenderer* renderer);
+
+  std::optional<Canvas> CanvasOf(vtkRenderer* renderer) const;
+  // Draws `scene` alone, over what is there.
   void Draw(vtkRenderer* renderer, lrv_scene scene);
-  int PixelSize(vtkRenderWindow* window, double pixels) const;
+  // Takes the waiting scenes of `props`, of which the nearest is first, into `Medium`.
+  void Merge(vtkRenderer* renderer, const Canvas& canvas, const std::vector<vtkLRProp*>& props);
+  void DrawMedium(const Canvas& canvas);
 
   double ModelBounds[6];
   std::shared_ptr<const lrvis::Gl> Link;
   vtkWeakPointer<vtkRenderWindow> LinkWindow;
+  // The cost of the last frame, and that of this one so far.
   double SecondsPerPixel = 0.0;
+  double Spent = 0.0;
   // A translucent scene, from the opaque pass until the volumes are drawn.
   std::optional<lrv_scene> Waiting;
-  bool RestoreVolumePeeling = false;
+  // All those of this frame, if they have to be drawn together. The first prop to be asked has it.
+  std::optional<lr::Medium> Medium;
+  std::unique_ptr<lr::Layers> Layers;
+  std::shared_ptr<const lrvis::Device> BackEnd;
 };
 
 #endif

@@ -57,15 +57,9 @@ void vtkLRRepresentation::SetFrameRate(double rate) { this->Prop->FrameRate = st
 
 void vtkLRRepresentation::SetAntialias(int rays) { this->Prop->Antialias = rays; }
 
-const char* vtkLRRepresentation::GetDeviceInUse() {
-  const auto link = this->Prop->GetLinkInfo();
-  return link ? link->device_name : "";
-}
+const char* vtkLRRepresentation::GetDeviceInUse() { return this->Prop->DeviceInUse.c_str(); }
 
-const char* vtkLRRepresentation::GetTransportInUse() {
-  const auto link = this->Prop->GetLinkInfo();
-  return !link ? "" : link->transport == LRV_TRANSPORT_SHARED ? "Shared" : "Copy";
-}
+const char* vtkLRRepresentation::GetTransportInUse() { return this->Prop->TransportInUse.c_str(); }
 
 int vtkLRRepresentation::FillInputPortInformation(int, vtkInformation* info) {
   info->Set(INPUT_REQUIRED_DATA_TYPE(), "vtkDataObject");

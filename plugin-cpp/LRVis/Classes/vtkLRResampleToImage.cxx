@@ -23,6 +23,8 @@ vtkLRResampleToImage::vtkLRResampleToImage() : Source(new lr::Source) {}
 
 vtkLRResampleToImage::~vtkLRResampleToImage() = default;
 
+const char* vtkLRResampleToImage::GetSourceInUse() { return this->Source->InUse(); }
+
 int vtkLRResampleToImage::FillInputPortInformation(int, vtkInformation* info) {
   info->Set(INPUT_REQUIRED_DATA_TYPE(), "vtkDataObject");
   return 1;
@@ -50,7 +52,7 @@ void vtkLRResampleToImage::Resample(int extent[6], vtkImageData* image) {
   double bounds[6];
   std::copy_n(this->SamplingBounds, 6, bounds);
   if (this->UseInputBounds) {
-    lr::Box(this->Source->Shape().info().bounds).GetBounds(bounds);
+    this->Source->Bounds().GetBounds(bounds);
   }
 
   double spacing[3], corners[6];
@@ -75,7 +77,7 @@ void vtkLRResampleToImage::Resample(int extent[6], vtkImageData* image) {
 
   this->BackEnd = lr::SharedDevice(this->Device);
   std::vector<vtkSmartPointer<vtkDoubleArray>> sampled;
-  for (const auto& [name, field] : this->Source->AllFields()) {
+  for (const auto& [name, field] : this->Source->AllFields(lr::Box(corners))) {
     const auto values = lr::NewArray(name, image->GetNumberOfPoints(), field.info().components);
     lrvis::check(lrv_resample(this->BackEnd->get(), field.get(), corners, dimensions,
                               values->GetPointer(0)));

@@ -27,6 +27,7 @@ class LRVISCLASSES_EXPORT vtkLRResampleToImage : public vtkImageAlgorithm {
   vtkSetMacro(UseInputBounds, bool);
   vtkSetVector6Macro(SamplingBounds, double);
   vtkSetMacro(Nodes, int);
+  const char* GetSourceInUse();
   vtkSetMacro(Device, int);
 
  protected:

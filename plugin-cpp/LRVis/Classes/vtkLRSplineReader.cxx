@@ -1,15 +1,10 @@
 #include "vtkLRSplineReader.h"
 
-#include <vtkCellArray.h>
-#include <vtkCellData.h>
 #include <vtkDataArraySelection.h>
 #include <vtkInformation.h>
 #include <vtkInformationVector.h>
-#include <vtkIntArray.h>
 #include <vtkObjectFactory.h>
-#include <vtkPointData.h>
 #include <vtkStreamingDemandDrivenPipeline.h>
-#include <vtkTypeInt64Array.h>
 #include <vtkUnstructuredGrid.h>
 
 #include <numeric>
@@ -18,7 +13,8 @@
 #include <vtksys/FStream.hxx>
 #include <vtksys/RegularExpression.hxx>
 
-#include "Arrays.h"
+#include "Grid.h"
+#include "SearchableGrid.h"
 #include "Spline.h"
 
 namespace {
@@ -87,43 +83,6 @@ std::vector<lr::Member> MembersToRead(const std::vector<lr::Member>& fields,
   }
   // Without a geometry it takes a field to tell the shape, ticked or not.
   return members.empty() ? std::vector{fields.front()} : members;
-}
-
-void FillGrid(const lrvis::Cells& cells, bool isSurface, const std::vector<lr::Member>& members,
-              vtkUnstructuredGrid* grid) {
-  const auto info = cells.info();
-  vtkNew<vtkPoints> points;
-  points->SetData(lr::CopyArray("Points", info.points, info.point_count, 3));
-  grid->SetPoints(points);
-  vtkNew<vtkCellArray> corners;
-  corners->SetData(
-      lr::CopyArray<vtkTypeInt64Array>("", info.offsets, info.cell_count + 1),
-      lr::CopyArray<vtkTypeInt64Array>("", info.connectivity, info.offsets[info.cell_count]));
-  const bool bezier = info.kind == LRV_CELLS_BEZIER;
-  if (isSurface) {
-    grid->SetCells(bezier ? VTK_BEZIER_QUADRILATERAL : VTK_QUAD, corners);
-  } else {
-    grid->SetCells(bezier ? VTK_BEZIER_HEXAHEDRON : VTK_HEXAHEDRON, corners);
-  }
-
-  vtkDataSetAttributes *onPoints = grid->GetPointData(), *onCells = grid->GetCellData();
-  for (int64_t index = 0; index < info.array_count; ++index) {
-    const auto array = cells.array(index);
-    const auto member = std::find_if(members.begin(), members.end(),
-                                     [&](const lr::Member& m) { return m.Field == array.name; });
-    const int64_t count = array.on_cells ? info.cell_count : info.point_count;
-    lr::AddField(array.on_cells ? onCells : onPoints,
-                 lr::CopyArray(member->Array, array.values, count, array.components));
-  }
-  onCells->AddArray(lr::CopyArray<vtkIntArray>(lr::kPatch, info.patches, info.cell_count));
-  onCells->AddArray(lr::CopyArray(lr::kElementSize, info.element_sizes, info.cell_count));
-  if (bezier) {
-    onCells->SetHigherOrderDegrees(
-        lr::CopyArray<vtkIntArray>("HigherOrderDegrees", info.degrees, info.cell_count, 3));
-  }
-  if (bezier && info.weights) {
-    onPoints->SetRationalWeights(lr::CopyArray("RationalWeights", info.weights, info.point_count));
-  }
 }
 
 }  // namespace
@@ -249,6 +208,17 @@ void vtkLRSplineReader::ListFields() {
   }
 }
 
+vtkTypeBool vtkLRSplineReader::ProcessRequest(vtkInformation* request,
+                                              vtkInformationVector** inputs,
+                                              vtkInformationVector* outputs) {
+  if (request->Has(Pipeline::REQUEST_DATA_OBJECT()) &&
+      !dynamic_cast<lr::SearchableGrid*>(vtkDataObject::GetData(outputs))) {
+    outputs->GetInformationObject(0)->Set(vtkDataObject::DATA_OBJECT(),
+                                          vtkSmartPointer<lr::SearchableGrid>::New());
+  }
+  return this->Superclass::ProcessRequest(request, inputs, outputs);
+}
+
 int vtkLRSplineReader::RequestInformation(vtkInformation*, vtkInformationVector**,
                                           vtkInformationVector* outputs) {
   vtkInformation* output = outputs->GetInformationObject(0);
@@ -282,12 +252,12 @@ void vtkLRSplineReader::Read(vtkInformation* request, vtkUnstructuredGrid* grid)
   const lrvis::Model& share = current.ShareFor(piece);
   const auto members = MembersToRead(current.Fields, this->FieldSelection, share, step);
   auto spline = std::make_shared<lr::Spline>(current.Whole, share, piece, step, members);
-  std::vector<lrvis::Field> fields;
-  for (const lr::Member& member : members) {
-    fields.push_back(spline->Share(member.Array));
-  }
-  FillGrid(lrvis::Cells::create(fields, this->CellType), fields[0].info().dimension == 2, members,
-           grid);
+  const std::vector<lrvis::Field> fields = spline->MemberShares();
+  const auto cells = this->Tolerance != 0.0 ? lrvis::Cells::refined(fields, this->Tolerance)
+                                            : lrvis::Cells::measured(fields, this->CellType);
+  lr::FillGrid(cells, *spline, grid);
+  this->GeometryError = cells.info().geometry_error;
+  this->ValueError = cells.info().value_error;
   spline->AttachTo(grid);
   current.Spline = spline;
   if (times.size() > 1) {

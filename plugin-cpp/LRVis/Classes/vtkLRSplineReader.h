@@ -30,9 +30,14 @@ class LRVISCLASSES_EXPORT vtkLRSplineReader : public vtkUnstructuredGridAlgorith
   vtkSetMacro(Homogeneous, bool);
   vtkSetMacro(MapParameters, bool);
   vtkSetMacro(CellType, int);
+  vtkSetMacro(Tolerance, double);
+  vtkGetMacro(GeometryError, double);
+  vtkGetMacro(ValueError, double);
   vtkDataArraySelection* GetFieldSelection();
 
   vtkMTimeType GetMTime() override;
+  vtkTypeBool ProcessRequest(vtkInformation*, vtkInformationVector**,
+                             vtkInformationVector*) override;
 
  protected:
   vtkLRSplineReader();
@@ -53,6 +58,9 @@ class LRVISCLASSES_EXPORT vtkLRSplineReader : public vtkUnstructuredGridAlgorith
   bool Homogeneous = false;
   bool MapParameters = false;
   int CellType = 0;
+  double Tolerance = 0.0;
+  double GeometryError = 0.0;
+  double ValueError = 0.0;
   vtkNew<vtkDataArraySelection> FieldSelection;
 
   struct State;

@@ -121,6 +121,8 @@ vtkLRStreamTracer::vtkLRStreamTracer() : Source(new lr::Source), Trim(new lr::Tr
 
 vtkLRStreamTracer::~vtkLRStreamTracer() = default;
 
+const char* vtkLRStreamTracer::GetSourceInUse() { return this->Source->InUse(); }
+
 int vtkLRStreamTracer::FillInputPortInformation(int port, vtkInformation* info) {
   info->Set(INPUT_REQUIRED_DATA_TYPE(), "vtkDataObject");
   info->Set(INPUT_IS_OPTIONAL(), port > 0);

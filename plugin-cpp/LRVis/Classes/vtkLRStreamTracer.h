@@ -42,6 +42,7 @@ class LRVISCLASSES_EXPORT vtkLRStreamTracer : public vtkPolyDataAlgorithm {
   vtkSetMacro(TerminalSpeed, double);
   vtkSetMacro(Precision, int);
   vtkSetMacro(Nodes, int);
+  const char* GetSourceInUse();
   vtkSetMacro(Device, int);
 
  protected:

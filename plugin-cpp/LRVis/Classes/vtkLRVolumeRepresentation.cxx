@@ -8,6 +8,7 @@
 #include <vtkPVRenderView.h>
 #include <vtkPiecewiseFunction.h>
 #include <vtkPolyData.h>
+#include <vtkRenderer.h>
 
 #include <array>
 #include <cmath>
@@ -17,7 +18,7 @@
 #include "Source.h"
 #include "Transfer.h"
 #include "Trim.h"
-#include "vtkLRProp.h"
+#include "vtkLRPicker.h"
 
 namespace {
 
@@ -61,6 +62,7 @@ struct vtkLRVolumeRepresentation::State {
   const lrv_trim* Mesh = nullptr;
   lr::Transfer Transfer;
   std::vector<double> Isosurfaces;
+  std::vector<double> Slices;
   std::vector<double> Clips;
   bool Ready = false;
 
@@ -79,22 +81,40 @@ struct vtkLRVolumeRepresentation::State {
     this->RefusedArray = known ? "" : chosen;
   }
 
-  void Derive(const decltype(Recipe)& recipe) {
-    if (recipe == this->Recipe) {
-      return;
-    }
-    auto [field, displacement, factor, height, heightFactor, lookup, blocks] = recipe;
-    if (field && (lookup != LRV_LOOKUP_FOREST || blocks != 0)) {
-      field = field.with_lookup(lookup, lookup == LRV_LOOKUP_FOREST ? blocks : 0);
-    }
+  bool IsMoved() const { return std::get<1>(this->Recipe) || std::get<3>(this->Recipe); }
+
+  // `field` on the geometry that is drawn.
+  lrvis::Field Moved(lrvis::Field field) const {
+    const auto& [read, displacement, factor, height, heightFactor, lookup, blocks] = this->Recipe;
     if (field && displacement) {
       field = field.deformed(displacement, factor);
     }
     if (field && height) {
       field = field.lifted(height, heightFactor != 0.0 ? heightFactor : height.height_factor());
     }
-    this->Field = field;
+    return field;
+  }
+
+  void Derive(const decltype(Recipe)& recipe, lr::Piece piece = {}) {
+    if (recipe == this->Recipe && this->Field) {
+      return;
+    }
     this->Recipe = recipe;
+    this->Field = {};
+    auto [field, displacement, factor, height, heightFactor, lookup, blocks] = recipe;
+    if (field && (lookup != LRV_LOOKUP_FOREST || blocks != 0)) {
+      field = field.with_lookup(lookup, lookup == LRV_LOOKUP_FOREST ? blocks : 0);
+    }
+    field = this->Moved(field);
+    // A share cannot be deformed, so the whole is, and is then divided anew.
+    this->Field =
+        field && this->IsMoved() && piece.Count > 1 ? field.piece(piece.Index, piece.Count) : field;
+  }
+
+  lrvis::Field Numbers() const {
+    lr::Fields* fields = this->Source.Main();
+    const bool isShare = dynamic_cast<lr::Spline*>(fields) && fields->GetPiece().Count > 1;
+    return isShare && this->IsMoved() ? lrvis::Field() : this->Moved(fields->Numbers());
   }
 
   std::optional<lrv_scene> Scene(vtkLRVolumeRepresentation& display) {
@@ -112,9 +132,15 @@ struct vtkLRVolumeRepresentation::State {
     scene.quality = display.Quality;
     scene.supersampling = display.Supersampling;
     scene.skipping = display.Skipping;
-    scene.slice_count = display.Slices.size() / 6;
-    scene.slices = display.Slices.data();
+    this->Slices = display.Slices;
     this->Clips = display.ClipPlanes;
+    if (display.PlaneUse != kUnused) {
+      const double *origin = display.PlaneOrigin, *normal = display.PlaneNormal;
+      AddPlane(display.PlaneUse == kSlice ? this->Slices : this->Clips,
+               {origin[0], origin[1], origin[2], normal[0], normal[1], normal[2]});
+    }
+    scene.slice_count = this->Slices.size() / 6;
+    scene.slices = this->Slices.data();
     if (this->Source.Clip()) {
       AddPlane(this->Clips, *this->Source.Clip());
     }
@@ -122,6 +148,7 @@ struct vtkLRVolumeRepresentation::State {
     scene.clips = this->Clips.data();
     scene.trim = this->Mesh;
     scene.trim_outside = display.TrimOutside;
+    scene.face_opacity = std::clamp(display.Opacity, 0.0, 1.0);
     scene.edge_width = display.EdgeWidth;
     std::copy_n(display.EdgeColor, 3, scene.edge_colour);
 
@@ -141,17 +168,21 @@ struct vtkLRVolumeRepresentation::State {
     }
 
     const std::vector<double>& opacities = display.IsosurfaceOpacities;
+    // The lines on a surface have its opacity already.
+    const double factor = this->Field.info().dimension == 2 ? 1.0 : scene.face_opacity;
     this->Isosurfaces.clear();
     for (size_t index = 0; index < display.IsosurfaceValues.size(); ++index) {
       const double opacity =
           opacities.empty() ? 1.0 : opacities[std::min(index, opacities.size() - 1)];
-      this->Isosurfaces.insert(this->Isosurfaces.end(), {display.IsosurfaceValues[index], opacity});
+      this->Isosurfaces.insert(this->Isosurfaces.end(),
+                               {display.IsosurfaceValues[index], factor * opacity});
     }
     scene.isosurface_count = display.IsosurfaceValues.size();
     scene.isosurfaces = this->Isosurfaces.data();
     scene.boundary = display.Boundary;
     const bool surfaces = scene.boundary || scene.slice_count > 0 || scene.isosurface_count > 0;
-    scene.volume = display.Interior < 0 ? !surfaces : display.Interior;
+    scene.volume =
+        this->Field.info().dimension == 3 && (display.Interior < 0 ? !surfaces : display.Interior);
     return scene;
   }
 };
@@ -161,9 +192,31 @@ vtkStandardNewMacro(vtkLRVolumeRepresentation);
 vtkLRVolumeRepresentation::vtkLRVolumeRepresentation() : Current(new State) {
   this->SetNumberOfInputPorts(2);
   this->Prop->Describe = [this] { return this->Current->Scene(*this); };
+  this->Picker->Subject = this->Prop;
+  this->Picker->Number = [this] { return this->Current->Numbers(); };
 }
 
 vtkLRVolumeRepresentation::~vtkLRVolumeRepresentation() = default;
+
+const char* vtkLRVolumeRepresentation::GetSourceInUse() { return this->Current->Source.InUse(); }
+
+void vtkLRVolumeRepresentation::SetPickable(bool pickable) { this->Picker->SetPickable(pickable); }
+
+bool vtkLRVolumeRepresentation::AddToView(vtkView* view) {
+  if (auto* renderView = vtkPVRenderView::SafeDownCast(view)) {
+    renderView->GetRenderer()->AddActor(this->Picker);
+    renderView->RegisterPropForHardwareSelection(this, this->Picker);
+  }
+  return this->Superclass::AddToView(view);
+}
+
+bool vtkLRVolumeRepresentation::RemoveFromView(vtkView* view) {
+  if (auto* renderView = vtkPVRenderView::SafeDownCast(view)) {
+    renderView->GetRenderer()->RemoveActor(this->Picker);
+    renderView->UnRegisterPropForHardwareSelection(this, this->Picker);
+  }
+  return this->Superclass::RemoveFromView(view);
+}
 
 // These four decide what is taken from the input.
 void vtkLRVolumeRepresentation::SetInputArrayToProcess(int index, int port, int connection,
@@ -246,6 +299,7 @@ int vtkLRVolumeRepresentation::RequestData(vtkInformation* request, vtkInformati
       this->Piece->Initialize();
     }
     this->MeasureAllRanks(box);
+    this->Picker->Addresses = {grid, lr::OnAnyRank(dynamic_cast<lr::Spline*>(source.Main()))};
   }
   return this->Superclass::RequestData(request, inputs, outputs);
 }
@@ -257,9 +311,8 @@ vtkBoundingBox vtkLRVolumeRepresentation::Prepare(vtkDataObject* piece) {
   const std::string failure = lr::Attempt([&] {
     current.Source.Unpack(piece, this->Nodes);
     lr::Fields* fields = current.Source.Main();
-    // A share cannot be deformed, so the first rank then draws the whole.
     const bool deformed = !this->Displacement.empty() || !this->Height.empty();
-    if (!fields || (deformed && fields->GetPiece().Index > 0)) {
+    if (!fields) {
       current.Derive({});
       return;
     }
@@ -270,7 +323,8 @@ vtkBoundingBox vtkLRVolumeRepresentation::Prepare(vtkDataObject* piece) {
     };
     current.Derive({deformed ? fields->Whole(array) : fields->Share(array),
                     optional(this->Displacement), this->DisplacementFactor, optional(this->Height),
-                    this->HeightFactor, this->Lookup, this->Blocks});
+                    this->HeightFactor, this->Lookup, this->Blocks},
+                   fields->GetPiece());
     // The ranks are sorted by their shares, also where the array has no values.
     box = lr::Box((deformed && current.Field ? current.Field : fields->Share("")).info().bounds);
     current.Mesh = current.Trim.Of(

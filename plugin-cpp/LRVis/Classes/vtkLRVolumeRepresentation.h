@@ -9,6 +9,7 @@
 
 #include "vtkLRRepresentation.h"
 
+class vtkLRPicker;
 class vtkPiecewiseFunction;
 
 // Port 1 takes a trim surface. representations.xml describes the properties.
@@ -24,6 +25,8 @@ class LRVISCLASSES_EXPORT vtkLRVolumeRepresentation : public vtkLRRepresentation
   void SetInputArrayToProcess(int index, int port, int connection, int association,
                               const char* name) override;
   void SetNodes(int nodes);
+  const char* GetSourceInUse();
+  void SetPickable(bool pickable);
 
   void SetScalarOpacity(vtkPiecewiseFunction* opacities);
   vtkSetMacro(UnitDistance, double);
@@ -48,6 +51,10 @@ class LRVISCLASSES_EXPORT vtkLRVolumeRepresentation : public vtkLRRepresentation
   void ClearSlices() { this->Slices.clear(); }
   void AddClipPlane(double x, double y, double z, double nx, double ny, double nz);
   void ClearClipPlanes() { this->ClipPlanes.clear(); }
+  vtkSetMacro(PlaneUse, int);
+  vtkSetVector3Macro(PlaneOrigin, double);
+  vtkSetVector3Macro(PlaneNormal, double);
+  vtkSetMacro(Opacity, double);
   vtkSetMacro(Boundary, bool);
   vtkSetMacro(EdgeWidth, double);
   vtkSetVector3Macro(EdgeColor, double);
@@ -65,11 +72,17 @@ class LRVISCLASSES_EXPORT vtkLRVolumeRepresentation : public vtkLRRepresentation
   ~vtkLRVolumeRepresentation() override;
 
   int RequestData(vtkInformation*, vtkInformationVector**, vtkInformationVector*) override;
+  bool AddToView(vtkView* view) override;
+  bool RemoveFromView(vtkView* view) override;
 
  private:
+  // The values of `PlaneUse`.
+  enum { kUnused, kSlice, kClip };
+
   // Gets the field and the trim mesh of `piece` ready, and returns the box round what is drawn.
   vtkBoundingBox Prepare(vtkDataObject* piece);
 
+  vtkNew<vtkLRPicker> Picker;
   vtkSmartPointer<vtkPiecewiseFunction> Opacities;
   int Nodes = 0;
   double UnitDistance = 0.0;
@@ -87,6 +100,10 @@ class LRVISCLASSES_EXPORT vtkLRVolumeRepresentation : public vtkLRRepresentation
   std::vector<double> IsosurfaceOpacities;
   std::vector<double> Slices;
   std::vector<double> ClipPlanes;
+  int PlaneUse = kUnused;
+  double PlaneOrigin[3] = {0.0, 0.0, 0.0};
+  double PlaneNormal[3] = {1.0, 0.0, 0.0};
+  double Opacity = 1.0;
   bool Boundary = false;
   double EdgeWidth = 0.0;
   double EdgeColor[3] = {0.1, 0.1, 0.1};

@@ -1,9 +1,11 @@
 #include "vtkSMLRDisplayProxy.h"
 
 #include <lrvis.h>
+#include <vtkBoundingBox.h>
 #include <vtkClientServerStream.h>
 #include <vtkObjectFactory.h>
 #include <vtkPVArrayInformation.h>
+#include <vtkPVDataInformation.h>
 #include <vtkPVSession.h>
 #include <vtkSMPVRepresentationProxy.h>
 #include <vtkSMProperty.h>
@@ -13,7 +15,8 @@
 
 #include <cmath>
 
-#include "vtkLRRepresentation.h"
+#include "Preview.h"
+#include "vtkLRVolumeRepresentation.h"
 
 vtkStandardNewMacro(vtkSMLRDisplayProxy);
 
@@ -33,6 +36,11 @@ void vtkSMLRDisplayProxy::CreateVTKObjects() {
   if (vtkSMProperty* tensor = this->GetProperty("Tensor")) {
     tensor->AddObserver(vtkCommand::ModifiedEvent, this, &vtkSMLRDisplayProxy::RescaleToTensor);
   }
+  if (vtkSMProperty* use = this->GetProperty("Plane")) {
+    use->AddObserver(vtkCommand::ModifiedEvent, this, &vtkSMLRDisplayProxy::CentrePlane);
+    lr::Preview(this, "PlaneOrigin", nullptr);
+    lr::Preview(this, "PlaneNormal", nullptr);
+  }
   if (vtkSMProperty* type = this->GetTrueParentProxy()->GetProperty("Representation")) {
     type->AddObserver(vtkCommand::ModifiedEvent, this, &vtkSMLRDisplayProxy::RefuseInheritance);
   }
@@ -47,7 +55,10 @@ void vtkSMLRDisplayProxy::UpdatePropertyInformation() {
   if (!this->ObjectsCreated || !this->GetClientSideObject()) {
     return;
   }
-  for (const std::string name : {"DeviceInUse", "TransportInUse"}) {
+  for (const std::string name : {"DeviceInUse", "TransportInUse", "SourceInUse"}) {
+    if (!this->GetProperty(name.c_str())) {
+      continue;
+    }
     vtkClientServerStream call;
     call << vtkClientServerStream::Invoke << VTKOBJECT(this) << "Get" + name
          << vtkClientServerStream::End;
@@ -63,6 +74,24 @@ void vtkSMLRDisplayProxy::ShowLink() {
   auto* display = vtkLRRepresentation::SafeDownCast(this->GetClientSideObject());
   vtkSMPropertyHelper(this, "DeviceInUse").Set(display->GetDeviceInUse());
   vtkSMPropertyHelper(this, "TransportInUse").Set(display->GetTransportInUse());
+  if (auto* volume = vtkLRVolumeRepresentation::SafeDownCast(display)) {
+    vtkSMPropertyHelper(this, "SourceInUse").Set(volume->GetSourceInUse());
+  }
+}
+
+// With a default from the bounds, the script of every unstructured grid would name this plugin.
+void vtkSMLRDisplayProxy::CentrePlane() {
+  vtkSMPropertyHelper input(this->GetTrueParentProxy(), "Input");
+  auto* source = vtkSMSourceProxy::SafeDownCast(input.GetAsProxy());
+  if (source && vtkSMPropertyHelper(this, "Plane").GetAsInt() != 0 &&
+      this->GetProperty("PlaneOrigin")->IsValueDefault() &&
+      this->GetProperty("PlaneNormal")->IsValueDefault() &&
+      !this->GetSessionProxyManager()->GetInLoadXMLState()) {
+    double centre[3];
+    vtkBoundingBox(source->GetDataInformation(input.GetOutputPort())->GetBounds())
+        .GetCenter(centre);
+    vtkSMPropertyHelper(this, "PlaneOrigin").Set(centre, 3);
+  }
 }
 
 // A spline that is fitted to data on an empty background rings round zero, and ParaView's ramp from

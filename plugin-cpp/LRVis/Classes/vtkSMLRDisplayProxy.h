@@ -22,6 +22,7 @@ class LRVISCLASSES_EXPORT vtkSMLRDisplayProxy : public vtkSMRepresentationProxy 
 
  private:
   void ShowLink();
+  void CentrePlane();
   void ClearBackground();
   void RescaleToTensor();
   void RefuseInheritance();

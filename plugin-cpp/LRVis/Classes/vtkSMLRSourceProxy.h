@@ -1,0 +1,26 @@
+// The client's side of the reader and the filters: what their panel needs beyond the XML.
+
+#ifndef vtkSMLRSourceProxy_h
+#define vtkSMLRSourceProxy_h
+
+#include <vtkSMSourceProxy.h>
+#include <vtkWeakPointer.h>
+
+#include "LRVisClassesModule.h"
+
+class LRVISCLASSES_EXPORT vtkSMLRSourceProxy : public vtkSMSourceProxy {
+ public:
+  static vtkSMLRSourceProxy* New();
+  vtkTypeMacro(vtkSMLRSourceProxy, vtkSMSourceProxy);
+
+ protected:
+  vtkSMLRSourceProxy() = default;
+
+  void PostUpdateData(bool usingCache) override;
+
+ private:
+  // The plane of a slice, which that follows.
+  vtkWeakPointer<vtkSMProxy> Followed;
+};
+
+#endif

@@ -45,7 +45,8 @@ for place, title in enumerate(["ParaView's surface", "LR Volume"], 1):
     display.LookupTable.ApplyPreset("Viridis (matplotlib)", True)
     display.LookupTable.ColorSpace = "RGB"
     if title == "LR Volume":
-        pv.SetProperties(display, Representation=title, LRBoundary=1, LREdgeWidth=1, LRAntialias=8)
+        display.Representation = title
+        display.LRBoundary, display.LREdgeWidth, display.LRAntialias = 1, 1, 8
     pv.Show(pv.Text(Text=title), view, Color=[0, 0, 0], WindowLocation="Upper Center")
     pv.Render(view)
     view.CameraPosition, view.CameraFocalPoint = [4.6, -3.2, 5.4], [0, 0, 0]

@@ -43,11 +43,12 @@ def volume_pictures(view):
     display.LRTrimSurface = ball
     yield "trimmed", picture(view)
     display.LRTrimSurface = None
-    pv.SetProperties(display, Orientation=[0, 0, 180], Position=[1.5, 1.2, 0])
+    scenes.assign(display, Orientation=[0, 0, 180], Position=[1.5, 1.2, 0])
     yield "turned", picture(view)
-    # Without element edges, among which a cut through an element would show.
-    pv.SetProperties(display, LRBoundary=1, LRClipPlanes=[0.75, 0.6, 0.5, -1, 1, 1])
+    scenes.assign(display, LRBoundary=1, LRClipPlanes=[0.75, 0.6, 0.5, -1, 1, 1])
     yield "boundary", picture(view)
+    display.LREdgeWidth = 1
+    yield "edges", picture(view)
     pv.Hide(reader, view)
 
     case = Case("picture-curved")
@@ -60,7 +61,7 @@ def volume_pictures(view):
 def flow_results(view):
     reader = scenes.read(RESULTS / "transient.hdf5")
     tracer = pv.LRStreamTracer(Input=reader, SeedType="Line")
-    pv.SetProperties(tracer.SeedType, Point1=[0.5, 0.2, 0.1], Point2=[0.5, 0.9, 0.9], Resolution=4)
+    scenes.assign(tracer.SeedType, Point1=[0.5, 0.2, 0.1], Point2=[0.5, 0.9, 0.9], Resolution=4)
     lines = fetch(tracer)
     yield "line points", scenes.points_of(lines)
     yield "line seeds", scenes.cell_array(lines, "SeedIds")
@@ -103,7 +104,7 @@ def cell_results(view, folder):
         pv.Hide(blocks, view)
 
     tracer = pv.LRStreamTracer(Input=blocks, SeedType="Line", IntegrationDirection="FORWARD")
-    pv.SetProperties(tracer.SeedType, Point1=[0.2, 0.2, 0.1], Point2=[0.2, 0.9, 0.9], Resolution=2)
+    scenes.assign(tracer.SeedType, Point1=[0.2, 0.2, 0.1], Point2=[0.2, 0.9, 0.9], Resolution=2)
     yield "cell line ends", np.array([line[-1] for line in scenes.polylines(fetch(tracer))])
     image = pv.LRResampleToImage(Input=blocks, SamplingDimensions=[9, 7, 4])
     image.UpdatePipeline()
@@ -138,6 +139,36 @@ def twin_results():
     yield "plot", scenes.point_array(line, "knot")
 
 
+def is_batch():
+    processes = pv.servermanager.vtkProcessModule
+    return processes.GetProcessType() == processes.PROCESS_BATCH
+
+
+def selected_ids(view, source, pixel):
+    """The rank and the number of the cell that a click selects."""
+    ids = scenes.select(view, source, pixel).GetProperty("Input").GetProxy(0)
+    return pv.servermanager.vtkSMPropertyHelper(ids, "IDs").GetIntArray()
+
+
+def recovered_results(view):
+    case = Case("picture-plain")
+    moved = pv.Transform(Input=scenes.read(case.folder / "field.lr", CellType="Linear"))
+    moved.Transform.Translate = [0.25, 0, 0]
+    display = scenes.assign(case.show(view, moved), Position=[-0.25, 0, 0])
+    yield "recovered", picture(view)
+    # ParaView cannot select in pvbatch.
+    for source in (moved, moved.Input) if not is_batch() else ():
+        pv.HideAll(view)
+        display = scenes.assign(case.show(view, source), LRBoundary=1)
+        ours = [selected_ids(view, source, [x, 24]) for x in (27, 32, 45)]
+        display.Representation = "Surface"
+        np.testing.assert_equal(ours, [selected_ids(view, source, [x, 24]) for x in (27, 32, 45)])
+    pv.HideAll(view)
+    plot = pv.LRPlotOverLine(Input=moved, Point1=[0.3, 0, 0], Point2=[1.7, 1, 1], Resolution=9)
+    yield "cell values, recovered", scenes.point_array(fetch(plot), "field")
+    yield "source", np.array(plot.GetPropertyValue("SourceInUse"))
+
+
 def saved_spline(view):
     """One rank reads the grid, and all need its spline."""
     grid = pv.OpenDataFile(str(scenes.ROOT / "tests/paraview/fixtures/version1.vtu"))
@@ -149,7 +180,9 @@ def results():
     view = scenes.new_view()
     with tempfile.TemporaryDirectory() as folder:
         parts = volume_pictures(view), flow_results(view), cell_results(view, Path(folder))
-        return dict(itertools.chain(*parts, twin_results(), saved_spline(view)))
+        return dict(
+            itertools.chain(*parts, twin_results(), recovered_results(view), saved_spline(view))
+        )
 
 
 def cells_per_rank():

@@ -113,7 +113,7 @@ def show(source, view, array=("POINTS", "T"), scale=1):
 
 def picture_of_the_spline(view, **properties):
     reader = scenes.read(scenes.RESULTS / "transient.hdf5")
-    pv.SetProperties(show(reader, view, ("POINTS", "Flow-2/T")), **properties)
+    scenes.assign(show(reader, view, ("POINTS", "Flow-2/T")), **properties)
     pixels = scenes.picture(view)
     pv.Delete(reader)
     return pixels

@@ -17,11 +17,24 @@ CORPUS = ROOT / "tests/data/corpus"
 RESULTS = ROOT / "tests/data/results"
 SAMPLES = ROOT / "samples"
 PLUGIN = os.environ["LRVIS_PLUGIN"]
+IS_SIX = servermanager.vtkSMProxyManager.GetVersionMajor() >= 6
 
 
 def load_plugin():
     for remote in {False, servermanager.ActiveConnection.IsRemote()}:
         pv.LoadPlugin(PLUGIN, remote=remote, ns=vars(pv))
+
+
+def assign(proxy, **properties):
+    """Sets properties by the names that they have in ParaView 5.11."""
+    for name, value in properties.items():
+        setattr(proxy, "Translation" if name == "Position" and IS_SIX else name, value)
+    return proxy
+
+
+def colour_range(display):
+    points = list(display.LookupTable.RGBPoints)
+    return [points[0], points[-4]]
 
 
 def read(path, **properties):
@@ -107,6 +120,32 @@ def fetch(source, time=None):
         return servermanager.Fetch(source)
     # Fetch would update to the time of the view.
     return source.GetClientSideObject().GetOutputDataObject(0)
+
+
+def reflected(source, x):
+    """`source` with its image in the plane at `x`."""
+    if not IS_SIX:
+        return pv.Reflect(Input=source, Plane="X", Center=x)
+    both = pv.AxisAlignedReflect(Input=source, PlaneMode="Interactive")
+    assign(both.ReflectionPlane, Origin=[x, 0, 0], Normal=[1, 0, 0])
+    return both
+
+
+def select(view, source, pixel):
+    """Clicks at `pixel`, which counts from the lower left. Returns the selection, if any."""
+    pv.Render(view)
+    pv.ClearSelection(source)
+    pv.SelectSurfaceCells([*pixel, *pixel], View=view)
+    return source.SMProxy.GetSelectionInput(0)
+
+
+def picked(view, source, pixel):
+    """The cells of `source` that a click selects."""
+    selection = servermanager._getPyProxy(select(view, source, pixel))
+    chosen = pv.ExtractSelection(Input=source, Selection=selection)
+    cells = fetch(pv.MergeBlocks(Input=chosen))
+    pv.ClearSelection(source)
+    return cells
 
 
 def points_of(data):

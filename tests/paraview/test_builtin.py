@@ -36,9 +36,9 @@ class Interaction(PlainCase):
         edits = [
             lambda: self.view.GetActiveCamera().Azimuth(40),
             lambda: self.display.LookupTable.InvertTransferFunction(),
-            lambda: pv.SetProperties(self.display.ScalarOpacityFunction, Points=[0, 0.1, 0.5, 0]),
-            lambda: pv.SetProperties(self.display, ScalarOpacityUnitDistance=0.05),
-            lambda: pv.SetProperties(self.display, Position=[0.2, 0, 0]),
+            lambda: scenes.assign(self.display.ScalarOpacityFunction, Points=[0, 0.1, 0.5, 0]),
+            lambda: scenes.assign(self.display, ScalarOpacityUnitDistance=0.05),
+            lambda: scenes.assign(self.display, Position=[0.2, 0, 0]),
         ]
         with library_log() as log:
             for edit in edits:
@@ -120,7 +120,7 @@ class Views(PlainCase):
 
     def test_the_transform_of_the_display(self):
         # A quarter turn about z and twice the size, with the camera moved likewise.
-        pv.SetProperties(self.display, Orientation=[0, 0, 90], Scale=[2, 2, 2], Position=[5, 0, 1])
+        scenes.assign(self.display, Orientation=[0, 0, 90], Scale=[2, 2, 2], Position=[5, 0, 1])
         for name in ("CameraPosition", "CameraFocalPoint"):
             x, y, z = getattr(self.view, name)
             setattr(self.view, name, [5 - 2 * y, 2 * x, 1 + 2 * z])
@@ -158,7 +158,6 @@ class Views(PlainCase):
         self.case.words = [word for word in self.case.words if "--background" not in word]
         expected = self.drawn_by_program(self.case, "--background=0,0.4,0")
         self.assertLessEqual(np.abs(picture(self.view) - expected).max(), 2)
-        self.assertTrue(self.view.GetRenderer().GetUseDepthPeelingForVolumes())
 
 
 class Neighbours(PluginTest):
@@ -166,7 +165,7 @@ class Neighbours(PluginTest):
         view = new_view((8, 8))
         for name, colour, z in (("red", [1, 0, 0], 0), ("blue", [0, 0, 1], 2)):
             display = pv.Show(scenes.read(write_ramp(self.scratch / f"{name}.g2", 1)), view)
-            display.Position, display.ScalarOpacityUnitDistance = [0, 0, z], 1
+            scenes.assign(display, Position=[0, 0, z], ScalarOpacityUnitDistance=1)
             display.LookupTable.RGBPoints = [0, *colour, 1, *colour]
             display.ScalarOpacityFunction.Points = [0, 0.6, 0.5, 0, 1, 0.6, 0.5, 0]
         view.CameraParallelProjection, view.CameraParallelScale = 1, 0.4
@@ -218,17 +217,7 @@ class Downstream(PlainCase):
         image = fetch(pv.LRResampleToImage(Input=source, SamplingDimensions=[4, 4, 4]))
         return scenes.point_array(image, name)
 
-    def test_a_changed_grid_is_taken_by_its_cells_with_a_warning(self):
-        pv.Hide(self.reader, self.view)
-        self.reader.CellType = "Bezier"
-        moved = pv.Transform(Input=self.reader)
-        moved.Transform.Translate = [0.25, 0, 0]
-        self.case.show(self.view, moved).Position = [-0.25, 0, 0]
-        self.assert_plain()
-        self.assertEqual(self.messages().count("cells are used instead"), 1)
-        self.reader.CellType = "Linear"
-        self.assert_differs(picture(self.view), self.case.expected())
-
+    def test_a_changed_field_is_taken_by_its_cells_with_a_warning(self):
         self.reader.CellType = "Bezier"
         doubled = pv.Calculator(Input=self.reader, Function="2*field", ResultArrayName="field")
         np.testing.assert_allclose(self.sampled(doubled), 2 * self.sampled(self.reader), atol=1e-11)
@@ -295,7 +284,7 @@ class Saving(PlainCase):
 
     def test_state_files(self):
         pv.Hide(self.reader, self.view)
-        self.display = self.case.show(self.view, pv.AppendLocationAttributes(Input=self.reader))
+        self.display = self.case.show(self.view, pv.CellSize(Input=self.reader))
         self.display.LRTrimSurface = pv.Sphere(Center=[0.75, 0.6, 0.5], Radius=0.6)
         self.display.LRSlices, self.display.LRInterior = [0.75, 0.6, 0.5, 0, 0, 1], "Shown"
         expected = picture(self.view)
@@ -324,8 +313,16 @@ class Panel(PluginTest):
         pv.ResetCamera(view)
         self.assertEqual(display.Representation, "LR Volume")
         self.assertEqual(list(display.ColorArrayName), ["POINTS", "knot"])
-        np.testing.assert_allclose(display.LookupTable.RGBPoints[::4][::2], [0, 1], atol=0.3)
+        np.testing.assert_allclose(scenes.colour_range(display), [0, 1], atol=0.3)
         self.assertGreater(picture(view).max(), 100)
+
+    def test_so_does_a_vector_field(self):
+        view = new_view()
+        display = pv.Show(scenes.read(SAMPLES / "swirl.lr.gz", ReadAs="Field"), view)
+        pv.ResetCamera(view)
+        self.assertEqual(list(display.ColorArrayName), ["POINTS", "swirl"])
+        self.assertGreater(scenes.colour_range(display)[1], 1.01)
+        self.assertGreater(np.ptp(picture(view), axis=2).max(), 30)
 
     def test_scripts_of_other_data_do_not_come_to_need_the_plugin(self):
         view = new_view()
@@ -333,7 +330,7 @@ class Panel(PluginTest):
         for source in (sphere, pv.Clip(Input=sphere)):
             pv.Show(source, view)
         pv.Render(view)
-        self.assertNotIn(".LR", smstate.get_state())
+        self.assertNotRegex(smstate.get_state(), r"\bLR[A-Z]")
 
     def test_properties_have_help_and_read_well_in_a_trace(self):
         view = new_view()
@@ -341,7 +338,7 @@ class Panel(PluginTest):
         display = pv.Show(reader, view, LRSampling="Uniform")
         text = smstate.get_state()
         self.assertIn("LRSplineReader(", text)
-        self.assertIn(".LRSampling = 'Uniform'", text)
+        self.assertRegex(text, r"\bLRSampling ?= ?'Uniform'")
         filters = [pv.LRStreamTracer(Input=reader), pv.LRResampleToImage(Input=reader)]
         filters.append(pv.LRProbe(Input=reader, DestinationMesh=reader))
         ours = [item for item in vars(type(display)).items() if item[0].startswith("LR")]

@@ -170,7 +170,7 @@ class Probes(PluginTest):
                 fetch(tracer)
                 with library_log() as log:
                     seeds = {"Point1": [0.2, 0.11, 0.3], "Point2": [0.2, 0.91, 0.6]}
-                    pv.SetProperties(tracer.SeedType, Resolution=1, **seeds)
+                    scenes.assign(tracer.SeedType, Resolution=1, **seeds)
                     lines = fetch(tracer)
                 self.assertEqual(log, [])
                 ends = [line[-1] for line in scenes.polylines(lines)]
@@ -185,7 +185,7 @@ class Pictures(PluginTest):
         self.view = new_view()
 
     def picture_of(self, source, *arguments, **properties):
-        pv.SetProperties(meshes.show(source, self.view, *arguments), **properties)
+        scenes.assign(meshes.show(source, self.view, *arguments), **properties)
         pixels = picture(self.view)
         pv.Hide(source, self.view)
         return pixels
@@ -253,7 +253,7 @@ class Pictures(PluginTest):
         picture(self.view)
         display.ColorArrayName = ["POINTS", "stress"]
         display.LRTensor = "Trace"
-        np.testing.assert_allclose(display.LookupTable.RGBPoints[:][::4][::2], [0, 12], atol=1e-9)
+        np.testing.assert_allclose(scenes.colour_range(display), [0, 12], atol=1e-9)
 
     def test_only_what_is_new_is_converted(self):
         source = producer(bent_block())
@@ -270,7 +270,7 @@ class Pictures(PluginTest):
         for edit in (
             lambda: self.view.GetActiveCamera().Azimuth(40),
             lambda: display.LookupTable.InvertTransferFunction(),
-            lambda: pv.SetProperties(display, Position=[0.2, 0, 0]),
+            lambda: scenes.assign(display, Position=[0.2, 0, 0]),
         ):
             self.assertEqual(conversions(edit), [])
         found = conversions(lambda: pv.ColorBy(display, ("CELLS", "number")))

@@ -59,7 +59,7 @@ class Streamlines(PluginTest):
         fetch(tracer)
         with library_log() as log:
             tracer.SeedType = "Point Cloud"
-            pv.SetProperties(tracer.SeedType, Center=[1, 0.75, 0.5], Radius=0.1, NumberOfPoints=6)
+            scenes.assign(tracer.SeedType, Center=[1, 0.75, 0.5], Radius=0.1, NumberOfPoints=6)
             tracer.MaximumStreamlineLength = 0.25
             lines = fetch(tracer)
         self.assertEqual(log, [])

@@ -1,5 +1,6 @@
 """Several ranks, and a client with a server, against one process."""
 
+import importlib.util
 import os
 import shlex
 import subprocess
@@ -25,8 +26,10 @@ MPI = {
 # This process has started MPI for itself, which must not show to the others.
 ENVIRONMENT = {k: v for k, v in os.environ.items() if not k.startswith(("OMPI_", "PMIX_", "ORTE_"))}
 PORT = 11111
+HAS_MPI = importlib.util.find_spec("vtkmodules.vtkParallelMPI") is not None
 
 
+@unittest.skipUnless(HAS_MPI, "this ParaView has no MPI")
 @unittest.skipUnless(CAN_ISOLATE, "this system allows no private network namespace")
 class Parallel(PluginTest):
     serial = None

@@ -49,20 +49,20 @@ class Twins(PluginTest):
         self.assertAlmostEqual(stock_size(contour, "Area") / (4 * np.pi * 0.49), 1, delta=0.01)
         contour.Tolerance = 1e-4
         self.assertAlmostEqual(stock_size(contour, "Area") / (4 * np.pi * 0.49), 1, delta=0.001)
-        pv.SetProperties(contour, Isosurfaces=[], ComputeNormals=0)
+        scenes.assign(contour, Isosurfaces=[], ComputeNormals=0)
         self.assertEqual(fetch(contour).GetNumberOfCells(), 0)
 
     def test_slices_follow_their_plane_and_offsets(self):
         cut = pv.LRSlice(Input=self.radii())
         np.testing.assert_allclose(points_of(fetch(cut))[:, 0], 0, atol=1e-12)
-        pv.SetProperties(cut.SliceType, Origin=[0, 0, 0.25], Normal=[0, 0, 1])
+        scenes.assign(cut.SliceType, Origin=[0, 0, 0.25], Normal=[0, 0, 1])
         cut.SliceOffsetValues = [0, -0.5]
         self.assert_true_values(fetch(cut))
         self.assertEqual(set(points_of(fetch(cut))[:, 2].round(10)), {0.25, -0.25})
         self.assertAlmostEqual(stock_size(cut, "Area"), 8, 10)
         cut.SliceType.Offset = 0.1
         stock = pv.Slice(Input=cut.Input, SliceOffsetValues=[0, -0.5])
-        pv.SetProperties(stock.SliceType, Origin=[0, 0, 0.25], Normal=[0, 0, 1], Offset=0.1)
+        scenes.assign(stock.SliceType, Origin=[0, 0, 0.25], Normal=[0, 0, 1], Offset=0.1)
         np.testing.assert_allclose(fetch(cut).GetBounds(), fetch(stock).GetBounds(), atol=1e-6)
 
     def test_clips_keep_the_side_that_the_stock_one_keeps(self):
@@ -73,7 +73,7 @@ class Twins(PluginTest):
                 pv.Clip(Input=reader, Invert=invert),
             )
             for clip in (ours, stock):
-                pv.SetProperties(clip.ClipType, Origin=[0.3, 0, 0], Normal=[1, 0.2, 0.1])
+                scenes.assign(clip.ClipType, Origin=[0.3, 0, 0], Normal=[1, 0.2, 0.1])
             self.assertEqual(fetch(ours).GetClassName(), "vtkUnstructuredGrid")
             self.assert_true_values(fetch(ours))
             np.testing.assert_allclose(fetch(ours).GetBounds(), fetch(stock).GetBounds(), atol=1e-6)
@@ -87,7 +87,7 @@ class Twins(PluginTest):
         case, view = Case("picture-plain"), scenes.new_view()
         clip = pv.LRClip(Input=case.read())
         plane = [0.4, 0.5, 0.3, 1, 0.5, 0.2]
-        pv.SetProperties(clip.ClipType, Origin=plane[:3], Normal=plane[3:])
+        scenes.assign(clip.ClipType, Origin=plane[:3], Normal=plane[3:])
         case.show(view, clip)
         expected = self.drawn_by_program(case, "--clip=" + ",".join(map(str, plane)))
         self.assert_matches(picture(view), expected)
@@ -108,7 +108,7 @@ class Twins(PluginTest):
         self.assert_true_values(line)
         self.assertEqual((line.GetNumberOfPoints(), line.GetNumberOfLines()), (1001, 1))
         np.testing.assert_allclose(point_array(line, "arc_length"), np.linspace(0, 12**0.5, 1001))
-        pv.SetProperties(plot, Point2=[2, 2, 2], Resolution=3, SamplingPattern="Sample Uniformly")
+        scenes.assign(plot, Point2=[2, 2, 2], Resolution=3, SamplingPattern="Sample Uniformly")
         np.testing.assert_allclose(point_array(fetch(plot), "r2"), [3, 0, 3, np.nan], atol=1e-12)
         controller = pv.servermanager.vtkSMParaViewPipelineControllerWithRendering()
         self.assertEqual(controller.GetPreferredViewType(plot.SMProxy, 0), "XYChartView")
@@ -166,3 +166,32 @@ class Twins(PluginTest):
         loaded = {source.GetXMLName(): source for source in pv.GetSources().values()}
         for name, points in zip(("LRContour", "LRSlice"), before, strict=True):
             np.testing.assert_allclose(points_of(fetch(loaded[name])), points, atol=1e-12)
+
+
+class Dragging(PluginTest):
+    def propose(self, proxy, name, values):
+        """What a widget does while it is dragged."""
+        helper = pv.servermanager.vtkSMUncheckedPropertyHelper(proxy.SMProxy, name)
+        for index, value in enumerate(values):
+            helper.Set(index, float(value))
+
+    def test_a_slice_follows_its_widget_until_that_is_reset(self):
+        reader = Case("picture-plain").read()
+        reader.UpdatePipeline()
+        cut = pv.LRSlice(Input=reader)
+        cut.SliceType.Origin = [0.5, 0, 0]
+        fetch(cut)
+        self.propose(cut.SliceType, "Origin", [1.25, 0, 0])
+        np.testing.assert_allclose(points_of(fetch(cut))[:, 0], 1.25)
+        cut.SliceType.SMProxy.GetProperty("Origin").ClearUncheckedElements()
+        np.testing.assert_allclose(points_of(fetch(cut))[:, 0], 0.5)
+
+    def test_the_plane_of_the_display_starts_at_the_centre_and_follows_too(self):
+        case, view = Case("picture-plain"), scenes.new_view()
+        display = case.show(view)
+        display.LRPlane = "Slice"
+        np.testing.assert_allclose(display.LRPlaneOrigin, [0.75, 0.6, 0.5])
+        self.assert_matches(picture(view), self.drawn_by_program(case, "--slice=0.75,0,0,1,0,0"))
+        display.LRPlane = "Clip"
+        self.propose(display, "LRPlaneNormal", [0, 1, 1])
+        self.assert_matches(picture(view), self.drawn_by_program(case, "--clip=0.75,0.6,0.5,0,1,1"))

@@ -105,7 +105,7 @@ class Options(PluginTest):
         view = new_view()
         display = case.show(view)
         plain = picture(view)
-        pv.SetProperties(display, **properties)
+        scenes.assign(display, **properties)
         found = picture(view)
         self.assert_matches(found, self.drawn_by_program(case, *words.split()))
         self.clear()
@@ -166,7 +166,7 @@ class Options(PluginTest):
     def assert_like_program_with(self, display, view, *words):
         """Compares with the command line, given the display's own colours and camera."""
         preset = {
-            "ColorSpace": "Diverging",
+            "ColorSpace": display.LookupTable.ColorSpace.GetData(),
             "RGBPoints": list(display.LookupTable.RGBPoints),
             "Points": list(display.ScalarOpacityFunction.Points),
         }
@@ -216,7 +216,7 @@ class Options(PluginTest):
             with self.subTest(choice):
                 display.LRTensor = choice
                 self.assert_like_program_with(display, view, path, "--tensor", word)
-        self.assertEqual(display.LookupTable.RGBPoints[:][::4][::2], [-1, 3])
+        self.assertEqual(scenes.colour_range(display), [-1, 3])
         self.assertEqual(pv.GetScalarBar(display.LookupTable, view).ComponentTitle, "Trace")
 
     def test_more_rays_per_pixel_smooth_the_picture(self):

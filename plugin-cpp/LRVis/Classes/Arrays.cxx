@@ -32,9 +32,10 @@ vtkBoundingBox Box(const double* corners) {
 void AddField(vtkDataSetAttributes* attributes, vtkDataArray* values) {
   attributes->AddArray(values);
   const int components = values->GetNumberOfComponents();
-  // A vector stands in until there is a scalar, so that ParaView colours by something at once.
+  // Any array stands in until there is a scalar, so that ParaView colours by something at once. But
+  // Transform would not turn a vector that did, so the display sees to that case.
   vtkDataArray* scalars = attributes->GetScalars();
-  if (!scalars || (components == 1 && scalars->GetNumberOfComponents() > 1)) {
+  if (scalars ? components == 1 && scalars->GetNumberOfComponents() > 1 : components != 3) {
     attributes->SetActiveScalars(values->GetName());
   }
   if (components == 3 && !attributes->GetVectors()) {

@@ -24,7 +24,7 @@ constexpr char kShader[] = R"(//VTK::System::Dec
 //VTK::Output::Dec
 //VTK::DepthPeeling::Dec
 in vec2 texCoord;
-uniform vec2 in_inverseWindowSize;
+#define in_inverseWindowSize (texCoord / gl_FragCoord.xy)
 uniform sampler2D opaqueDepths;
 uniform sampler2D rayColours;
 const float g_opacityThreshold = 2.0;
@@ -111,7 +111,6 @@ void Layers::Draw(Medium& medium, vtkProp* prop, const int viewport[4]) {
   const vtkOpenGLState::ScopedglBlendFuncSeparate blending(state);
   const Switch blends(state, kGlBlend, true);
   if (!PeelingOf(prop)) {
-    this->Opaque->ReleaseGraphicsResources(this->Window);
     this->Opaque->AllocateDepth(viewport[2], viewport[3], vtkTextureObject::Float32);
     this->Opaque->CopyFromFrameBuffer(viewport[0], viewport[1], 0, 0, viewport[2], viewport[3]);
     state->vtkglBlendFunc(kGlOne, kGlOneMinusSourceAlpha);
@@ -121,12 +120,11 @@ void Layers::Draw(Medium& medium, vtkProp* prop, const int viewport[4]) {
   Colours colours = medium.Between(spans[0], spans[1]);
   const Colours second = medium.Between(spans[2], spans[3]);
   colours.insert(colours.end(), second.begin(), second.end());
-  this->Rays->Activate();
   this->Rays->Create2DFromRaw(shot.View.width, 2 * shot.View.height, 4, VTK_FLOAT, colours.data());
-  this->Run(ShaderFor(prop, false), prop, viewport + 2);
+  this->Run(ShaderFor(prop, false), prop);
 }
 
-void Layers::Run(const std::string& source, vtkProp* prop, const int size[2]) {
+void Layers::Run(const std::string& source, vtkProp* prop) {
   vtkOpenGLQuadHelper& quad =
       this->Programs.try_emplace(source, this->Window, nullptr, source.c_str(), nullptr)
           .first->second;
@@ -134,8 +132,6 @@ void Layers::Run(const std::string& source, vtkProp* prop, const int size[2]) {
     throw Refusal(
         "The shader that blends LR Volume with other translucent things does not compile.");
   }
-  const float pixel[] = {1.0f / size[0], 1.0f / size[1]};
-  quad.Program->SetUniform2f("in_inverseWindowSize", pixel);
   if (vtkOpenGLRenderPass* pass = PeelingOf(prop)) {
     pass->SetShaderParameters(quad.Program, nullptr, prop);
   }
@@ -159,7 +155,6 @@ std::array<Depths, 4> Layers::Record(const std::string& source, vtkProp* prop, c
   const Switch blends(state, kGlBlend, false), scissors(state, kGlScissorTest, false);
   const vtkOpenGLState::ScopedglViewport viewport(state);
   const vtkOpenGLState::ScopedglClearColor clearColour(state);
-  this->Spans->Activate();
   this->Spans->Allocate2D(size[0], size[1], 4, VTK_FLOAT);
   state->PushFramebufferBindings();
   this->Frame->Bind();
@@ -168,12 +163,11 @@ std::array<Depths, 4> Layers::Record(const std::string& source, vtkProp* prop, c
   state->vtkglViewport(0, 0, size[0], size[1]);
   state->vtkglClearColor(0.0f, 0.0f, 0.0f, 0.0f);
   state->vtkglClear(kGlColourBit);
-  const std::string failure = Attempt([&] { this->Run(source, prop, size); });
+  const std::string failure = Attempt([&] { this->Run(source, prop); });
   this->Frame->RemoveColorAttachments(1);
   state->PopFramebufferBindings();
   this->Spans->Activate();
   const auto buffer = vtk::TakeSmartPointer(this->Spans->Download());
-  this->Spans->Deactivate();
   const auto* next =
       failure.empty() ? static_cast<const float*>(buffer->MapPackedBuffer()) : nullptr;
   if (!next) {

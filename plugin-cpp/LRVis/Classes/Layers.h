@@ -31,8 +31,8 @@ class Layers {
   void Draw(Medium& medium, vtkProp* prop, const int viewport[4]);
 
  private:
-  // Runs the shader with `source` on a viewport of `size`, with the textures that are active.
-  void Run(const std::string& source, vtkProp* prop, const int size[2]);
+  // Runs the shader with `source` over the viewport.
+  void Run(const std::string& source, vtkProp* prop);
   // The starts and the ends of both rays.
   std::array<Depths, 4> Record(const std::string& source, vtkProp* prop, const Shot& shot);
 

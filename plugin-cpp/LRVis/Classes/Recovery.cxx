@@ -12,8 +12,23 @@
 namespace lr {
 namespace {
 
-// How a filter may have renumbered the points of a cell. Those that mirror do.
-enum class Order { kSame, kMirroredHexahedron, kReversed };
+// How a filter may have renumbered the points of a cell. Those that mirror it swap the faces along
+// w or u, or go round a quadrilateral the other way.
+enum class Order { kSame, kMirroredAlongW, kMirroredAlongU, kReversed };
+
+// Where the point with `index` then is. Other orders than the first know only corners.
+vtkIdType PlaceOf(vtkIdType index, Order order) {
+  switch (order) {
+    case Order::kMirroredAlongW:
+      return index ^ 4;
+    case Order::kMirroredAlongU:
+      return index ^ 1;
+    case Order::kReversed:
+      return (4 - index) % 4;
+    default:
+      return index;
+  }
+}
 
 vtkDataArray* CellArray(vtkDataSet* grid, const char* name) {
   return grid->GetCellData()->GetArray(name);
@@ -60,6 +75,8 @@ class Rebuilder {
  private:
   using Maps = std::vector<std::optional<AffineMap>>;
 
+  bool IsSurface() const { return this->Original->GetCellType(0) == VTK_BEZIER_QUADRILATERAL; }
+
   bool FindSources() {
     auto* known = vtkTypeInt64Array::SafeDownCast(CellArray(this->Original, kElement));
     vtkDataArray *elements = CellArray(this->Changed, kElement),
@@ -76,7 +93,7 @@ class Rebuilder {
                 bezier = this->Original->GetCellType(source);
       const bool isWhole =
           type == bezier ? this->Changed->GetCellSize(cell) == this->Original->GetCellSize(source)
-                         : type == (bezier == VTK_BEZIER_HEXAHEDRON ? VTK_HEXAHEDRON : VTK_QUAD);
+                         : type == (this->IsSurface() ? VTK_QUAD : VTK_HEXAHEDRON);
       const double size = trueSizes->GetComponent(source, 0);
       if (!isWhole || std::abs(sizes->GetComponent(cell, 0) - size) > 1e-6 * size) {
         return false;
@@ -95,14 +112,11 @@ class Rebuilder {
       this->Original->GetCellPoints(this->Sources[cell], from);
       this->Changed->GetCellPoints(cell, to);
       // The corners of a Bezier cell come first.
-      const vtkIdType count = to->GetNumberOfIds();
-      for (vtkIdType index = 0;
-           index < (order == Order::kMirroredHexahedron ? std::min<vtkIdType>(count, 8) : count);
-           ++index) {
-        const vtkIdType place = order == Order::kSame       ? index
-                                : order == Order::kReversed ? (count - index) % count
-                                                            : index ^ 3;
-        const std::pair pair(from->GetId(index), to->GetId(place));
+      const vtkIdType count = order == Order::kSame ? to->GetNumberOfIds()
+                              : this->IsSurface()   ? 4
+                                                    : 8;
+      for (vtkIdType index = 0; index < count; ++index) {
+        const std::pair pair(from->GetId(index), to->GetId(PlaceOf(index, order)));
         if (std::exchange(last[pair.second], pair) != pair) {
           pairs.push_back(pair);
         }
@@ -122,7 +136,8 @@ class Rebuilder {
       return maps.size() - std::count(maps.begin(), maps.end(), std::nullopt);
     };
     Maps maps;
-    for (const Order order : {Order::kSame, Order::kMirroredHexahedron, Order::kReversed}) {
+    for (const Order order : {Order::kSame, Order::kMirroredAlongU,
+                              this->IsSurface() ? Order::kReversed : Order::kMirroredAlongW}) {
       if (fitting(maps) < this->From.size()) {
         const Maps other = this->MapsOf(first, end, order);
         maps = fitting(other) > fitting(maps) ? other : maps;

@@ -15,9 +15,10 @@ namespace {
 // The label of the recovered cells on a carrier.
 constexpr char kRecovered[] = "LRRecovered/";
 
-// The arrays that the reader adds to its fields.
+// The arrays that the reader adds to its fields, and those that selecting does.
 bool DescribesElements(const std::string& array) {
-  return array == kPatch || array == kElement || array == kElementSize;
+  return array == kPatch || array == kElement || array == kElementSize ||
+         array.rfind("vtkOriginal", 0) == 0;
 }
 
 bool IsChosen(const Need& need, const std::string& array) {

@@ -3,9 +3,12 @@
 #include <lrvis.h>
 #include <vtkBoundingBox.h>
 #include <vtkClientServerStream.h>
+#include <vtkDataObject.h>
+#include <vtkDataSetAttributes.h>
 #include <vtkObjectFactory.h>
 #include <vtkPVArrayInformation.h>
 #include <vtkPVDataInformation.h>
+#include <vtkPVDataSetAttributesInformation.h>
 #include <vtkPVSession.h>
 #include <vtkSMPVRepresentationProxy.h>
 #include <vtkSMProperty.h>
@@ -17,6 +20,17 @@
 
 #include "Preview.h"
 #include "vtkLRVolumeRepresentation.h"
+#include "vtkSMLRSourceProxy.h"
+
+namespace {
+
+// Whether ParaView is still setting `display` up with its defaults.
+bool IsNew(vtkSMProxy* display) {
+  vtkSMSessionProxyManager* manager = display->GetSessionProxyManager();
+  return !manager->GetInLoadXMLState() && !manager->GetProxyName("representations", display);
+}
+
+}  // namespace
 
 vtkStandardNewMacro(vtkSMLRDisplayProxy);
 
@@ -40,6 +54,10 @@ void vtkSMLRDisplayProxy::CreateVTKObjects() {
     use->AddObserver(vtkCommand::ModifiedEvent, this, &vtkSMLRDisplayProxy::CentrePlane);
     lr::Preview(this, "PlaneOrigin", nullptr);
     lr::Preview(this, "PlaneNormal", nullptr);
+  }
+  if (vtkSMProperty* input = this->GetTrueParentProxy()->GetProperty("Input")) {
+    input->AddObserver(vtkCommand::ModifiedEvent, this, &vtkSMLRDisplayProxy::ColourByVector);
+    this->ColourByVector();
   }
   if (vtkSMProperty* type = this->GetTrueParentProxy()->GetProperty("Representation")) {
     type->AddObserver(vtkCommand::ModifiedEvent, this, &vtkSMLRDisplayProxy::RefuseInheritance);
@@ -91,6 +109,22 @@ void vtkSMLRDisplayProxy::CentrePlane() {
     vtkBoundingBox(source->GetDataInformation(input.GetOutputPort())->GetBounds())
         .GetCenter(centre);
     vtkSMPropertyHelper(this, "PlaneOrigin").Set(centre, 3);
+  }
+}
+
+// ParaView colours a new display only by active scalars; see `lr::AddField`.
+void vtkSMLRDisplayProxy::ColourByVector() {
+  vtkSMProxy* display = this->GetTrueParentProxy();
+  vtkSMPropertyHelper input(display, "Input");
+  auto* source = vtkSMLRSourceProxy::SafeDownCast(input.GetAsProxy());
+  if (!source || !IsNew(display)) {
+    return;
+  }
+  auto* arrays = source->GetDataInformation(input.GetOutputPort())->GetPointDataInformation();
+  vtkPVArrayInformation* vectors = arrays->GetAttributeInformation(vtkDataSetAttributes::VECTORS);
+  if (vectors && !arrays->GetAttributeInformation(vtkDataSetAttributes::SCALARS)) {
+    vtkSMPropertyHelper(display, "ColorArrayName")
+        .SetInputArrayToProcess(vtkDataObject::POINT, vectors->GetName());
   }
 }
 
@@ -164,12 +198,9 @@ void vtkSMLRDisplayProxy::RescaleToTensor() {
 // and that of Tube has no lines, so they start as surfaces.
 void vtkSMLRDisplayProxy::RefuseInheritance() {
   vtkSMProxy* display = this->GetTrueParentProxy();
-  vtkSMSessionProxyManager* manager = display->GetSessionProxyManager();
   vtkSMPropertyHelper type(display, "Representation");
   vtkSMProxy* producer = vtkSMPropertyHelper(display, "Input").GetAsProxy();
-  const bool isNew =
-      !manager->GetInLoadXMLState() && !manager->GetProxyName("representations", display);
-  if (isNew && producer && producer->GetProperty("Input") &&
+  if (IsNew(display) && producer && producer->GetProperty("Input") &&
       std::string(type.GetAsString()).rfind("LR ", 0) == 0) {
     type.Set("Surface");
   }

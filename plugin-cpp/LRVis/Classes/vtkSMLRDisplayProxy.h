@@ -23,6 +23,7 @@ class LRVISCLASSES_EXPORT vtkSMLRDisplayProxy : public vtkSMRepresentationProxy 
  private:
   void ShowLink();
   void CentrePlane();
+  void ColourByVector();
   void ClearBackground();
   void RescaleToTensor();
   void RefuseInheritance();

@@ -492,6 +492,8 @@ module lrvis
     integer(c_int32_t) :: scalar = 0
     integer(c_int32_t) :: keep_above = 0
     real(c_double) :: tolerance = 0
+    integer(c_int64_t) :: round_count = 0
+    type(c_ptr) :: rounds = c_null_ptr
   end type
 
   type, bind(c), public :: lrv_mesh_info

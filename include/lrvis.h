@@ -715,7 +715,7 @@ typedef struct lrv_cells_info {
   double value_error;
 } lrv_cells_info;
 
-// The levels of a mesh, which are isovalues and planes, and how fine it is. A boundary, a solid and an integral
+// The levels of a mesh, which are isovalues, planes, spheres and cylinders, and how fine it is. A boundary, a solid and an integral
 // take at most one level, which clips them.
 typedef struct lrv_mesh_options {
   // Set by `lrv_mesh_options_init`.
@@ -735,6 +735,10 @@ typedef struct lrv_mesh_options {
   // How far triangles may stray, as a share of the diagonal; values by five times this share of their range.
   // Default: 1e-3.
   double tolerance;
+  // The number of spheres and cylinders. Their inside is below them.
+  int64_t round_count;
+  // `[round_count][7]`: a centre, an axis that is zero for a sphere, and a radius.
+  const double *rounds;
 } lrv_mesh_options;
 
 // The arrays of a mesh, valid as long as it is.

@@ -59,7 +59,7 @@ pub use base::runtime::{set_progress_callback, set_thread_limit};
 pub use cells::{CellArrays, CellMesh, NodeSpacing};
 pub use device::{Device, DeviceKind};
 pub use export::{
-    CellGrid, CellKind, Clip, Feature, GridError, ImageGrid, Integrals, Level, MeshOptions,
+    CellGrid, CellKind, Clip, Feature, GridError, ImageGrid, Integrals, Level, MeshOptions, Round,
     SimplexMesh,
 };
 pub use formats::open::{LoadOptions, Reading};

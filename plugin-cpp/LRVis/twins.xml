@@ -36,13 +36,15 @@
     <LRSourceProxy name="LRSlice" label="LR Slice" class="vtkLRSlice"
                    base_proxygroup="internal_filters" base_proxyname="LRMeshFilterBase">
       <Documentation short_help="Slice a spline exactly.">
-        Triangles in a plane, with the true values of all fields. Of a surface it gives lines.
+        Triangles on a plane, a sphere or a cylinder, with the true values of all fields. Of a surface it gives lines.
       </Documentation>
       <ProxyProperty name="CutFunction" label="Slice Type" command="SetFunction">
         <ProxyListDomain name="proxy_list">
           <Proxy group="implicit_functions" name="Plane"/>
+          <Proxy group="implicit_functions" name="Sphere"/>
+          <Proxy group="implicit_functions" name="Cylinder"/>
         </ProxyListDomain>
-        <Documentation>The plane.</Documentation>
+        <Documentation>What to slice with.</Documentation>
       </ProxyProperty>
       <DoubleVectorProperty name="InputBounds" information_only="1">
         <BoundsDomain name="bounds">
@@ -113,13 +115,15 @@
     <LRSourceProxy name="LRClip" label="LR Clip" class="vtkLRClip"
                    base_proxygroup="internal_filters" base_proxyname="LRMeshFilterBase">
       <Documentation short_help="Clip a spline exactly.">
-        One side of a plane or an isosurface, as tetrahedra with true values at their corners. The
+        One side of a cut or an isosurface, as tetrahedra with true values at their corners. The
         tolerance holds on its boundary. After a plane, LR Volume and LR Integrate Variables still use
         the spline.
       </Documentation>
       <ProxyProperty name="ClipFunction" label="Clip Type" command="SetFunction">
         <ProxyListDomain name="proxy_list">
           <Proxy group="implicit_functions" name="Plane"/>
+          <Proxy group="implicit_functions" name="Sphere"/>
+          <Proxy group="implicit_functions" name="Cylinder"/>
           <Proxy group="implicit_functions" name="Scalar"/>
         </ProxyListDomain>
         <Documentation>What to clip with.</Documentation>
@@ -160,7 +164,7 @@
       <IntVectorProperty name="Invert" command="SetInvert" number_of_elements="1"
                          default_values="1">
         <BooleanDomain name="bool"/>
-        <Documentation>Keep lower values, or the side that the normal points away from.</Documentation>
+        <Documentation>Keep lower values, the inside, or the side that the normal points away from.</Documentation>
       </IntVectorProperty>
       <Hints>
         <ShowInMenu category="LR Splines"/>

@@ -5,7 +5,7 @@ use super::ffi::{In, Out, choose, guard, read_sized, sized, write_sized};
 use super::field::{LRV_SCALAR_MAGNITUDE, fields_of, lrv_field, scalar_of};
 use super::library::lrv_status;
 use super::scene::planes;
-use crate::{Clip, Feature, Integrals, Level, MeshOptions, Result, SimplexMesh};
+use crate::{Clip, Feature, Integrals, Level, MeshOptions, Result, Round, SimplexMesh};
 use std::ffi::{CString, c_char};
 
 /// Lines, triangles or tetrahedra whose vertices lie on the spline and carry its values.
@@ -21,7 +21,7 @@ pub const LRV_FEATURE_BOUNDARY: i32 = 1;
 /// Feature: a volume as tetrahedra, or a surface as triangles. The tolerance holds on the boundary.
 pub const LRV_FEATURE_SOLID: i32 = 2;
 
-/// The levels of a mesh, which are isovalues and planes, and how fine it is. A boundary, a solid and an integral
+/// The levels of a mesh, which are isovalues, planes, spheres and cylinders, and how fine it is. A boundary, a solid and an integral
 /// take at most one level, which clips them.
 #[derive(Clone, Copy)]
 #[repr(C)]
@@ -43,6 +43,10 @@ pub struct lrv_mesh_options {
     /// How far triangles may stray, as a share of the diagonal; values by five times this share of their range.
     /// Default: 1e-3.
     pub tolerance: f64,
+    /// The number of spheres and cylinders. Their inside is below them.
+    pub round_count: i64,
+    /// `[round_count][7]`: a centre, an axis that is zero for a sphere, and a radius.
+    pub rounds: In<f64>,
 }
 
 /// The arrays of a mesh, valid as long as it is.
@@ -82,6 +86,8 @@ impl Default for lrv_mesh_options {
             scalar: LRV_SCALAR_MAGNITUDE,
             keep_above: 0,
             tolerance: MeshOptions::default().tolerance,
+            round_count: 0,
+            rounds: In::NULL,
         }
     }
 }
@@ -91,7 +97,17 @@ fn levels(options: &lrv_mesh_options) -> Result<Vec<Level>> {
         (scalar_of(options.scalar)?, options.values.slice(options.value_count, "values")?);
     let planes =
         planes(options.planes, options.plane_count, "planes")?.into_iter().map(Level::Plane);
-    Ok(values.iter().map(|&value| Level::Value(scalar, value)).chain(planes).collect())
+    let round = |&[x, y, z, a, b, c, radius]: &[f64; 7]| match [a, b, c] {
+        [0.0, 0.0, 0.0] => Level::Round(Round::sphere([x, y, z], radius)),
+        axis => Level::Round(Round::cylinder([x, y, z], axis, radius)),
+    };
+    let rounds = options.rounds.rows(options.round_count, "rounds")?.iter().map(round);
+    Ok(values
+        .iter()
+        .map(|&value| Level::Value(scalar, value))
+        .chain(planes)
+        .chain(rounds)
+        .collect())
 }
 
 fn clip(options: &lrv_mesh_options) -> Result<Option<Clip>> {

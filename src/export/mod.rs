@@ -10,4 +10,4 @@ mod outline;
 pub use cells::{CellGrid, CellKind, GridError};
 pub use image::ImageGrid;
 pub use integrals::Integrals;
-pub use meshing::{Clip, Feature, Level, MeshOptions, SimplexMesh};
+pub use meshing::{Clip, Feature, Level, MeshOptions, Round, SimplexMesh};

@@ -126,7 +126,7 @@ def reflected(source, x):
     """`source` with its image in the plane at `x`."""
     if not IS_SIX:
         return pv.Reflect(Input=source, Plane="X", Center=x)
-    both = pv.AxisAlignedReflect(Input=source, PlaneMode="Interactive")
+    both = pv.Reflect(Input=source, PlaneMode="Interactive")
     assign(both.ReflectionPlane, Origin=[x, 0, 0], Normal=[1, 0, 0])
     return both
 

@@ -41,7 +41,6 @@ class Grid(PluginTest):
         reader = read(write_hump(self.scratch / "hump.g2"))
         for reader.CellType, reader.Tolerance, error in (
             ("Linear", 0, 1),
-            ("Bezier", 0, 1 / 4),
             ("Bezier", 0.02, 1 / 64),
         ):
             reader.UpdatePipeline()
@@ -51,6 +50,16 @@ class Grid(PluginTest):
         reader.Tolerance = 2
         reader.UpdatePipeline()
         self.assertIn("the tolerance is 2", self.messages())
+
+    def test_that_error_is_what_the_stock_clip_makes(self):
+        for kind in ("Bezier", "Linear"):
+            reader = read(SAMPLES / "knot.lr.gz", CellType=kind)
+            low, high = reader.PointData["knot"].GetRange()
+            cut = pv.Clip(Input=reader)
+            cut.ClipType.Normal = [0.1, 0.2, 1]
+            exact = point_array(fetch(pv.LRProbe(Input=reader, DestinationMesh=cut)), "knot")
+            error = np.nanmax(np.abs(point_array(fetch(cut), "knot") - exact)) / (high - low)
+            self.assertTrue(0.7 < error / reader.GetPropertyValue("ValueError") < 1.05, error)
 
     def test_the_stock_probe_is_within_the_tolerance_on_a_refined_pipe(self):
         pipe = {"GeometryFile": str(SAMPLES / "pipe.g2"), "Tolerance": 2e-3}

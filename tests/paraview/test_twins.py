@@ -167,6 +167,33 @@ class Twins(PluginTest):
         for name, points in zip(("LRContour", "LRSlice"), before, strict=True):
             np.testing.assert_allclose(points_of(fetch(loaded[name])), points, atol=1e-12)
 
+    def test_spheres_and_cylinders(self):
+        reader, axis = self.radii(), np.array([2, 1, 2]) / 3
+        cut = pv.LRSlice(Input=reader, SliceType="Cylinder", SliceOffsetValues=[0.09, -1])
+        scenes.assign(cut.SliceType, Center=[0.1, 0, 0], Axis=list(3 * axis), Radius=0.4)
+        self.assert_true_values(fetch(cut))
+        away = np.cross(points_of(fetch(cut)) - [0.1, 0, 0], axis)
+        np.testing.assert_allclose(np.linalg.norm(away, axis=1), 0.5)
+        clip = pv.LRClip(Input=reader, ClipType="Sphere")
+        scenes.assign(clip.ClipType, Center=[0.1, 0, 0], Radius=0.6)
+        ball = 4 / 3 * np.pi * 0.6**3
+        for clip.Invert, volume in ((1, ball), (0, 8 - ball)):
+            self.assertAlmostEqual(stock_size(clip, "Volume"), volume, delta=0.015 * ball)
+
+    def test_scalars_can_be_left_out_and_cell_arrays_give_means(self):
+        contour = pv.LRContour(Input=self.radii(), Isosurfaces=[0.49], ComputeScalars=0)
+        self.assertEqual(contour.PointData.keys(), ["Normals"])
+        reader = read(RESULTS / "transient.hdf5")
+        sums, means = (
+            fetch(pv.LRIntegrateVariables(Input=reader, DivideCellDataByVolume=divide))
+            for divide in (0, 1)
+        )
+        volume = cell_array(sums, "Volume")
+        self.assertGreater(abs(volume - 1), 0.1)
+        np.testing.assert_allclose(
+            cell_array(means, "Flow-1/mark") * volume, cell_array(sums, "Flow-1/mark")
+        )
+
 
 class Dragging(PluginTest):
     def propose(self, proxy, name, values):

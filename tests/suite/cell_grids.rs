@@ -22,10 +22,11 @@ fn blend<'a>(
 #[test]
 fn the_error_of_a_parabola_is_a_quarter_of_the_square_of_the_step() {
     let fields = [field(2, &grid(&CUBE, [4, 2, 1]), |p| [3.0 * p.x * p.x])];
-    for (kind, step) in [(CellKind::Linear, 0.5f64), (CellKind::Bezier, 0.25)] {
+    // The middle control point is as far under it as the chord is over it.
+    for kind in [CellKind::Linear, CellKind::Bezier] {
         let error = CellGrid::measured(&fields, kind).unwrap().error.unwrap();
         assert!(
-            (error.values - 0.25 * step * step).abs() < 1e-12 && error.geometry < 1e-14,
+            (error.values - 0.25 * 0.5 * 0.5).abs() < 1e-12 && error.geometry < 1e-14,
             "{error:?}"
         );
     }

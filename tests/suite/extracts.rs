@@ -379,3 +379,34 @@ fn bad_requests_are_refused_by_name() {
     let solid = extract(&fields[0], Feature::Solid(None), 1e-3);
     assert!(solid.save("solid.stl").unwrap_err().to_string().contains("tetrahedra go in .vtu"));
 }
+
+#[test]
+fn spheres_and_cylinders_cut_curved_patches_and_a_nurbs_ball() {
+    let formula = |p: DVec3| p.x + 2.0 * p.z;
+    let (centre, axis) = (DVec3::new(0.1, -0.2, 0.05), DVec3::new(0.0, 0.6, 0.8));
+    let cube = model_on(warped_patches([2, 1, 2]), |p| [formula(p)]).field(None, 0).unwrap();
+    let sphere = Level::Round(Round::sphere(centre.into(), 0.6));
+    let mesh = extract(&cube, Feature::Levels(vec![sphere]), 1e-3);
+    assert_true(&mesh, &cube, 1e-3, |p| p.distance(centre) - 0.6, formula);
+    assert!(open_edges(&mesh).is_empty());
+    assert_near(volume(&mesh), 4.0 / 3.0 * PI * 0.216, 0.015);
+
+    let ball = model_on(vec![ball()], |p| [formula(p)]).field(None, 0).unwrap();
+    let drill = Level::Round(Round::cylinder([0.0; 3], (3.0 * axis).into(), 0.6));
+    let mesh = extract(&ball, Feature::Levels(vec![drill]), 1e-3);
+    assert_true(&mesh, &ball, 1e-3, |p| p.cross(axis).length() - 0.6, formula);
+    // What is left is a ring of half the height 0.8.
+    let ring = Integrals::of(&[ball], Some(Clip::Above(drill))).unwrap();
+    assert_near(ring.size, 4.0 / 3.0 * PI * 0.512, 1e-3);
+}
+
+#[test]
+fn a_clip_of_a_curved_patch_does_not_give_up_beside_its_rim() {
+    let file = repository("tests/data/corpus/gismo_thb.xml");
+    let output = tempfile::Builder::new().suffix(".vtp").tempfile().unwrap();
+    let field = open(&file, Reading::Automatic).field(None, 0).unwrap();
+    let whole = Integrals::of(&[field], None).unwrap();
+    let [x, y, z] = whole.moment.map(|moment| moment / whole.size);
+    let mut command = lrvis(&format!("extract --boundary --clip={x},{y},{z},0.3,0.5,0.8 -o"));
+    assert_eq!(succeed(command.arg(output.path()).arg(file)).stderr, b"");
+}

@@ -23,12 +23,15 @@ class Previewer : public vtkCommand {
     const std::vector<double> proposed = vtkSMUncheckedPropertyHelper(property).GetDoubleArray();
     const bool differs = proposed != vtkSMPropertyHelper(property).GetDoubleArray();
     if (!(std::exchange(this->Differed, differs) || differs) || !this->Owner ||
-        !this->Owner->GetObjectsCreated() || proposed.size() != 3) {
+        !this->Owner->GetObjectsCreated()) {
       return;
     }
     vtkClientServerStream call;
-    call << vtkClientServerStream::Invoke << VTKOBJECT(this->Owner) << property->GetCommand()
-         << proposed[0] << proposed[1] << proposed[2] << vtkClientServerStream::End;
+    call << vtkClientServerStream::Invoke << VTKOBJECT(this->Owner) << property->GetCommand();
+    for (const double number : proposed) {
+      call << number;
+    }
+    call << vtkClientServerStream::End;
     this->Owner->GetSession()->ExecuteStream(this->Owner->GetLocation(), call);
     if (this->User) {
       this->User->MarkModified(this->User);

@@ -7,7 +7,7 @@ class vtkSMProxy;
 
 namespace lr {
 
-// A widget only proposes values, until they are applied. From now on, those for the three numbers
+// A widget only proposes values, until they are applied. From now on, those for the numbers
 // `property` of `owner` reach its VTK object at once, and `user` runs again unless it is null.
 void Preview(vtkSMProxy* owner, const char* property, vtkSMProxy* user);
 

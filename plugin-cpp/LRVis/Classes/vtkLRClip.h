@@ -1,4 +1,4 @@
-// One side of a plane or of an isosurface, as tetrahedra whose vertices lie on the spline.
+// One side of a cut or of an isosurface, as tetrahedra whose vertices lie on the spline.
 
 #ifndef vtkLRClip_h
 #define vtkLRClip_h

@@ -2,10 +2,12 @@
 
 #include <vtkCellArray.h>
 #include <vtkCellData.h>
+#include <vtkCylinder.h>
 #include <vtkIntArray.h>
 #include <vtkPlane.h>
 #include <vtkPointData.h>
 #include <vtkPolyData.h>
+#include <vtkSphere.h>
 #include <vtkTypeInt64Array.h>
 #include <vtkUnstructuredGrid.h>
 
@@ -28,6 +30,50 @@ void SetSimplices(const lrv_mesh_info& info, vtkPointSet* output) {
   } else {
     vtkPolyData::SafeDownCast(output)->SetPolys(cells);
   }
+}
+
+// The point and the normal of the plane where the function has `value`.
+std::vector<double> PlaneAt(vtkPlane* plane, double value) {
+  std::vector<double> numbers(6);
+  double *origin = &numbers[0], *normal = &numbers[3];
+  plane->GetOrigin(origin);
+  plane->FunctionGradient(origin, normal);
+  // ParaView's plane has an offset besides its origin.
+  const double step = (value - plane->FunctionValue(origin)) / vtkMath::Dot(normal, normal);
+  for (int axis = 0; axis < 3; ++axis) {
+    origin[axis] += step * normal[axis];
+  }
+  return numbers;
+}
+
+// The centre, the axis and the radius there; nothing if the function never has that value.
+std::vector<double> RoundAt(vtkImplicitFunction* function, double value) {
+  std::vector<double> numbers(7);
+  if (auto* sphere = vtkSphere::SafeDownCast(function)) {
+    sphere->GetCenter(&numbers[0]);
+    numbers[6] = sphere->GetRadius();
+  } else if (auto* cylinder = vtkCylinder::SafeDownCast(function)) {
+    cylinder->GetCenter(&numbers[0]);
+    // ParaView's cylinder has its axis in a transform, and the gradient is at right angles to that.
+    double across[3] = {}, last[3] = {};
+    for (int index = 0; index < 4; ++index) {
+      double point[] = {numbers[0], numbers[1], numbers[2]}, gradient[3];
+      point[index % 3] += cylinder->GetRadius();
+      cylinder->FunctionGradient(point, gradient);
+      vtkMath::Cross(last, gradient, across);
+      if (vtkMath::Norm(across) > vtkMath::Norm(&numbers[3])) {
+        std::copy_n(across, 3, &numbers[3]);
+      }
+      std::copy_n(gradient, 3, last);
+    }
+    numbers[6] = cylinder->GetRadius();
+  } else {
+    throw lr::Refusal("The LR filters cut only with a plane, a sphere or a cylinder.");
+  }
+  // Both functions are the square of the distance, less that of the radius.
+  const double square = numbers[6] * numbers[6] + value;
+  numbers[6] = std::sqrt(square);
+  return square > 0.0 ? numbers : std::vector<double>();
 }
 
 }  // namespace
@@ -58,20 +104,16 @@ vtkMTimeType vtkLRMeshFilter::GetMTime() {
   return std::max(this->Superclass::GetMTime(), this->Function ? this->Function->GetMTime() : 0);
 }
 
-std::array<double, 6> vtkLRMeshFilter::PlaneAt(double value) {
+std::vector<double> vtkLRMeshFilter::DescribeCuts(const std::vector<double>& values,
+                                                  lrv_mesh_options& options) {
+  std::vector<double> numbers;
   auto* plane = vtkPlane::SafeDownCast(this->Function);
-  if (!plane) {
-    throw lr::Refusal("The LR filters cut only with a plane.");
+  for (const double value : values) {
+    const std::vector<double> cut = plane ? PlaneAt(plane, value) : RoundAt(this->Function, value);
+    numbers.insert(numbers.end(), cut.begin(), cut.end());
   }
-  std::array<double, 6> numbers;
-  double *origin = &numbers[0], *normal = &numbers[3];
-  plane->GetOrigin(origin);
-  plane->FunctionGradient(origin, normal);
-  // ParaView's plane has an offset besides its origin.
-  const double step = (value - plane->FunctionValue(origin)) / vtkMath::Dot(normal, normal);
-  for (int axis = 0; axis < 3; ++axis) {
-    origin[axis] += step * normal[axis];
-  }
+  (plane ? options.plane_count : options.round_count) = numbers.size() / (plane ? 6 : 7);
+  (plane ? options.planes : options.rounds) = numbers.data();
   return numbers;
 }
 

@@ -1,4 +1,5 @@
-// What LR Slice, LR Contour and LR Clip share: a plane, some values, and the mesh of the library.
+// What LR Slice, LR Contour and LR Clip share: a function, some values, and the mesh of the
+// library.
 
 #ifndef vtkLRMeshFilter_h
 #define vtkLRMeshFilter_h
@@ -6,7 +7,6 @@
 #include <vtkImplicitFunction.h>
 #include <vtkSmartPointer.h>
 
-#include <array>
 #include <string>
 #include <vector>
 
@@ -36,8 +36,9 @@ class LRVISCLASSES_EXPORT vtkLRMeshFilter : public vtkLRFilter {
   void Extract(int feature, lrv_mesh_options options, const std::string& chosen,
                vtkPointSet* output);
 
-  // The point and the normal of the plane where the function has `value`.
-  std::array<double, 6> PlaneAt(double value);
+  // Gives `options` the surfaces where the function has `values`. They point into the result.
+  [[nodiscard]] std::vector<double> DescribeCuts(const std::vector<double>& values,
+                                                 lrv_mesh_options& options);
 
   vtkSmartPointer<vtkImplicitFunction> Function;
   std::vector<double> Values;

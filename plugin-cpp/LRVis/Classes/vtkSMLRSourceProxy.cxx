@@ -14,13 +14,13 @@ void vtkSMLRSourceProxy::PostUpdateData(bool usingCache) {
       this->UpdatePropertyInformation(property);
     }
   }
-  vtkSMProxy* plane = this->GetProperty("CutFunction")
-                          ? vtkSMPropertyHelper(this, "CutFunction").GetAsProxy()
-                          : nullptr;
-  if (plane && plane != this->Followed) {
-    this->Followed = plane;
-    lr::Preview(plane, "Origin", this);
-    lr::Preview(plane, "Normal", this);
+  vtkSMProxy* cut = this->GetProperty("CutFunction")
+                        ? vtkSMPropertyHelper(this, "CutFunction").GetAsProxy()
+                        : nullptr;
+  if (cut && this->Followed.insert(cut).second) {
+    for (const char* name : {"Origin", "Normal", "Center", "Axis", "Radius"}) {
+      lr::Preview(cut, name, this);
+    }
   }
   this->Superclass::PostUpdateData(usingCache);
 }

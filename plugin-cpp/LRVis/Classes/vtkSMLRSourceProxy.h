@@ -4,7 +4,8 @@
 #define vtkSMLRSourceProxy_h
 
 #include <vtkSMSourceProxy.h>
-#include <vtkWeakPointer.h>
+
+#include <set>
 
 #include "LRVisClassesModule.h"
 
@@ -19,8 +20,8 @@ class LRVISCLASSES_EXPORT vtkSMLRSourceProxy : public vtkSMSourceProxy {
   void PostUpdateData(bool usingCache) override;
 
  private:
-  // The plane of a slice, which that follows.
-  vtkWeakPointer<vtkSMProxy> Followed;
+  // The cuts that a slice follows already.
+  std::set<vtkSMProxy*> Followed;
 };
 
 #endif

@@ -3,7 +3,7 @@
 use crate::input::Input;
 use crate::parse;
 use crate::scalar::ScalarChoice;
-use lrvis::{Clip, Feature, Level, MeshOptions, Plane, Result, SimplexMesh};
+use lrvis::{Clip, Feature, Level, MeshOptions, Result, SimplexMesh};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -15,9 +15,9 @@ pub struct Arguments {
     /// Isosurfaces, or on a surface isolines; may be repeated.
     #[arg(long, value_name = "VALUE,...", value_delimiter = ',', value_parser = parse::number, allow_hyphen_values = true, conflicts_with = "side")]
     iso: Vec<f64>,
-    /// A slice through a point, with a normal; may be repeated.
-    #[arg(long, value_name = "X,Y,Z,NX,NY,NZ", value_parser = parse::plane, allow_hyphen_values = true, conflicts_with = "side")]
-    slice: Vec<Plane>,
+    /// A slice through a point, with a normal; or sphere:X,Y,Z,R or cylinder:X,Y,Z,AX,AY,AZ,R. May be repeated.
+    #[arg(long, value_name = "X,Y,Z,NX,NY,NZ", value_parser = parse::cut, allow_hyphen_values = true, conflicts_with = "side")]
+    slice: Vec<Level>,
     /// The boundary, or a surface itself.
     #[arg(long, conflicts_with_all = ["iso", "slice"])]
     boundary: bool,
@@ -35,9 +35,10 @@ pub struct Arguments {
 
 #[derive(clap::Args)]
 pub struct Clipping {
-    /// Remove the side of a plane that its normal points to.
-    #[arg(long, value_name = "X,Y,Z,NX,NY,NZ", value_parser = parse::plane, allow_hyphen_values = true, group = "side")]
-    clip: Option<Plane>,
+    /// Remove the side of a plane that its normal points to, or the outside of sphere:X,Y,Z,R or
+    /// cylinder:X,Y,Z,AX,AY,AZ,R.
+    #[arg(long, value_name = "X,Y,Z,NX,NY,NZ", value_parser = parse::cut, allow_hyphen_values = true, group = "side")]
+    clip: Option<Level>,
     /// Keep only where the field is above this value.
     #[arg(long, value_name = "VALUE", value_parser = parse::number, allow_hyphen_values = true, group = "side")]
     above: Option<f64>,
@@ -54,7 +55,7 @@ impl Clipping {
     }
 
     pub fn chosen(&self) -> Option<Clip> {
-        let below = self.clip.map(Level::Plane).or(self.below.map(|value| self.level(value)));
+        let below = self.clip.or(self.below.map(|value| self.level(value)));
         below.map(Clip::Below).or(self.above.map(|value| Clip::Above(self.level(value))))
     }
 }
@@ -71,7 +72,7 @@ impl Arguments {
             Feature::Solid(self.clipping.chosen())
         } else {
             let values = self.iso.iter().map(|&value| self.clipping.level(value));
-            Feature::Levels(values.chain(self.slice.iter().copied().map(Level::Plane)).collect())
+            Feature::Levels(values.chain(self.slice.iter().copied()).collect())
         };
         let mut options = MeshOptions::default();
         options.tolerance = self.tolerance;

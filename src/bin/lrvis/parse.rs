@@ -1,6 +1,6 @@
 //! Values of options that clap has no parser for.
 
-use lrvis::{Isosurface, Plane};
+use lrvis::{Isosurface, Level, Plane, Round};
 use std::path::Path;
 
 /// `N` finite numbers with commas between them.
@@ -62,6 +62,22 @@ pub fn plane(text: &str) -> Result<Plane, String> {
     ([a, b, c] != [0.0; 3])
         .then_some(Plane { origin: [x, y, z], normal: [a, b, c] })
         .ok_or("the normal is zero".into())
+}
+
+/// A plane, a sphere or a cylinder.
+pub fn cut(text: &str) -> Result<Level, String> {
+    Ok(match text.split_once(':') {
+        None => Level::Plane(plane(text)?),
+        Some(("sphere", rest)) => {
+            let [x, y, z, radius] = numbers(rest)?;
+            Level::Round(Round::sphere([x, y, z], radius))
+        }
+        Some(("cylinder", rest)) => {
+            let [x, y, z, a, b, c, radius] = numbers(rest)?;
+            Level::Round(Round::cylinder([x, y, z], [a, b, c], radius))
+        }
+        Some((name, _)) => return Err(format!("{name} is neither sphere nor cylinder")),
+    })
 }
 
 pub fn isosurface(text: &str) -> Result<Isosurface, String> {

@@ -1,11 +1,13 @@
 //! How far linear cells are from a spline, and cells that are fine enough.
 
+use crate::base::grid_position;
 use crate::limits::MAX_MESH_CELLS;
 use crate::spline::bernstein::basis;
 use crate::spline::{Blocks, Mesh, overlay};
 use crate::{Bounds, Result};
 use glam::{DVec3, USizeVec3};
 use rayon::prelude::*;
+use std::array::from_fn;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
@@ -16,7 +18,8 @@ const SIDE: usize = 5;
 const SAFETY: f64 = 0.9;
 
 /// The greatest differences that were found between a spline and linear interpolation in a grid, at equal
-/// parameters. A Bezier cell counts as the linear ones that VTK's filters cut it into.
+/// parameters. A Bezier cell counts as the linear ones that VTK's filters cut it into, which have the values
+/// of its control points.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct GridError {
@@ -42,27 +45,59 @@ pub(super) struct Gauge<'a> {
 }
 
 impl Gauge<'_> {
-    /// That of a cell with `orders` over `span`, which lies in `element`.
-    pub fn of_cell(&self, element: usize, span: &Bounds, orders: [usize; 3]) -> GridError {
-        let counts = orders.map(|order| (order - 1).max(1));
+    /// That of a cell with `orders` over `span`, which lies in `element`. Each of its `points` is a position,
+    /// the values and a weight.
+    pub fn of_cell(
+        &self,
+        element: usize,
+        span: &Bounds,
+        orders: [usize; 3],
+        points: &[f64],
+    ) -> GridError {
+        let (counts, width) = (
+            orders.map(|order| (order - 1).max(1)),
+            points.len() / orders.iter().product::<usize>(),
+        );
         let piece = |index: usize| {
-            let low = USizeVec3::from(crate::base::grid_position(index, counts)).as_dvec3();
-            let [low, high] =
-                [low, low + 1.0].map(|at| span.at(at / USizeVec3::from(counts).as_dvec3()));
-            self.of_box(element, &Bounds::new(low, high)).0
+            let first = grid_position(index, counts);
+            let corner = |bits: usize| {
+                let [i, j, k] = from_fn(|a| (first[a] + (bits >> a & 1)).min(orders[a] - 1));
+                &points[((k * orders[1] + j) * orders[0] + i) * width..][..width]
+            };
+            let [low, high] = [0, 1].map(|end| {
+                span.at(
+                    (USizeVec3::from(first) + end).as_dvec3() / USizeVec3::from(counts).as_dvec3()
+                )
+            });
+            let is_net = counts != [1; 3];
+            self.of_box(element, &Bounds::new(low, high), is_net.then(|| from_fn(corner))).0
         };
         (0..counts.iter().product()).map(piece).fold(GridError::default(), GridError::joined)
     }
 
-    /// The error of one linear cell, and how much each axis adds to it.
-    fn of_box(&self, element: usize, span: &Bounds) -> (GridError, DVec3) {
+    /// The error of one linear cell, and how much each axis adds to it. Its corners are true, except that
+    /// they may have the values of control `points`.
+    fn of_box(
+        &self,
+        element: usize,
+        span: &Bounds,
+        points: Option<[&[f64]; 8]>,
+    ) -> (GridError, DVec3) {
+        let mut channel = 0;
         let (mut error, mut along) = (GridError::default(), DVec3::ZERO);
         for (index, part) in self.parts.iter().enumerate() {
-            if !part.rational && part.orders.iter().all(|&order| order <= 2) {
+            let (own, points) = (channel..channel + part.components, points.filter(|_| index > 0));
+            channel = own.end;
+            if points.is_none() && !part.rational && part.orders.iter().all(|&order| order <= 2) {
                 continue;
             }
             let exact = samples(part, self.parents[index][element] as usize, span);
             let (mut linear, channels) = (exact.clone(), part.channels());
+            for (bits, point) in points.into_iter().flatten().enumerate() {
+                let sample: usize =
+                    (0..3).map(|axis| (bits >> axis & 1) * (SIDE - 1) * SIDE.pow(axis)).sum();
+                linear[sample * channels..][..own.len()].copy_from_slice(&point[own.clone()]);
+            }
             for axis in 0..3 {
                 let change = straighten(&mut linear, channels * SIDE.pow(axis as u32));
                 along[axis] = along[axis].max(change / self.scales[index]);
@@ -90,7 +125,7 @@ impl Gauge<'_> {
         let divide = |element: usize| {
             let (mut open, mut fine) = (vec![elements.element(element)], Vec::new());
             while let Some(span) = open.pop() {
-                let (error, along) = self.of_box(element, &span);
+                let (error, along) = self.of_box(element, &span, None);
                 if !is_wanted(element) || error.geometry.max(error.values) <= SAFETY * tolerance {
                     fine.push(span);
                     continue;

@@ -55,7 +55,7 @@ impl PatchCells {
             given().map(if is_kept { Blocks::clone } else { Blocks::on_box }).collect();
         let (parts, constant): (Vec<&Blocks>, Vec<&Blocks>) =
             (shaped.iter().collect(), constant.iter().flatten().copied().collect());
-        let (elements, mut parents) =
+        let (elements, element_parents) =
             overlay(&parts.iter().chain(&constant).map(|part| &part.mesh).collect::<Vec<_>>())?;
         let sizes = owned_sizes(first, index, &elements)?;
 
@@ -68,28 +68,28 @@ impl PatchCells {
             orders[2] = 1;
         }
 
-        let (mut mesh, mut error) = (elements.clone(), GridError::default());
-        let mut sources: Vec<u32> = (0..elements.len() as u32).collect();
-        if let Some(scales) = &recipe.scales {
+        let gauge = recipe.scales.as_ref().map(|scales| {
             let present = [true].into_iter().chain(smooth.iter().map(Option::is_some));
             let scales = scales.iter().zip(present).filter(|(_, is)| *is).map(|(scale, _)| *scale);
-            let gauge = Gauge { parts: &parts, parents: &parents, scales: scales.collect() };
-            let is_owned = |element: usize| sizes[element].is_some();
-            if let Some(tolerance) = recipe.tolerance {
+            Gauge { parts: &parts, parents: &element_parents, scales: scales.collect() }
+        });
+        let (mesh, sources) = match gauge.as_ref().zip(recipe.tolerance) {
+            Some((gauge, tolerance)) => {
                 let is_curved = first.shape.affine(index).is_none();
-                (mesh, sources) = gauge.refined(&elements, is_owned, tolerance, is_curved)?;
+                gauge.refined(
+                    &elements,
+                    |element| sizes[element].is_some(),
+                    tolerance,
+                    is_curved,
+                )?
             }
-            let cells = (0..mesh.len()).into_par_iter().map(|cell| (cell, sources[cell] as usize));
-            error = cells
-                .filter(|&(_, element)| is_owned(element))
-                .map(|(cell, element)| gauge.of_cell(element, &mesh.element(cell), orders))
-                .reduce(GridError::default, GridError::joined);
-            for list in &mut parents {
-                *list = sources.iter().map(|&element| list[element as usize]).collect();
-            }
-        }
+            None => (elements.clone(), (0..elements.len() as u32).collect()),
+        };
+        let of_cells =
+            |list: &Vec<u32>| sources.iter().map(|&element| list[element as usize]).collect();
+        let parents: Vec<Vec<u32>> = element_parents.iter().map(of_cells).collect();
 
-        let points = match &stacked {
+        let points: Vec<f64> = match &stacked {
             Some(all) => {
                 let meshes =
                     [all].into_iter().chain(constant.iter().copied()).map(|part| &part.mesh);
@@ -122,6 +122,13 @@ impl PatchCells {
         };
         let mut owned: Vec<Owned> = sources.iter().enumerate().filter_map(own).collect();
         owned.sort_by_key(|owned| owned.element);
+        let error = gauge.map_or(GridError::default(), |gauge| {
+            let size = points.len() / mesh.len();
+            let of_cell = |&Owned { cell, element, .. }: &Owned| {
+                gauge.of_cell(element, &mesh.element(cell), orders, &points[cell * size..][..size])
+            };
+            owned.par_iter().map(of_cell).reduce(GridError::default, GridError::joined)
+        });
         Ok(Self {
             points,
             mesh,

@@ -119,7 +119,7 @@ impl<'a> Job<'a> {
             spread(&mut mesh.point_arrays, values(vertex));
         }
         let has_normals = self.wanted == Wanted::Level && mesh.corners == 3;
-        if let Some(level) = self.level.as_ref().filter(|level| has_normals && !level.is_plane) {
+        if let Some(level) = self.level.as_ref().filter(|level| has_normals && !level.is_distance) {
             mesh.normals.par_extend(used.par_iter().map(|&vertex| {
                 let (zone, at) = (sheet.zone_of(vertex), sheet.vertex(vertex).at);
                 let (jacobian, height) =

@@ -158,7 +158,7 @@ impl<'a> Gauge<'a> {
                 .map(|corner| corner.distance_squared(flat))
                 .fold(f64::INFINITY, f64::min);
             distance = distance.min(nearest.max(offset.length_squared()).sqrt());
-            if !level.is_plane {
+            if !level.is_distance {
                 error = (height + gradient.dot(shift)).abs() / level.allowed;
             }
         }

@@ -1,7 +1,7 @@
 //! The function whose zeros are an isosurface or a slice, and its control nets.
 
 use super::{Clip, Job};
-use crate::model::{Channels, Layer};
+use crate::model::{Channels, Layer, Patch};
 use crate::spline::{Blocks, Jet};
 use crate::{Bounds, Figure, LookupKind, Plane, Result, Scalar};
 use glam::DVec3;
@@ -20,6 +20,59 @@ pub enum Level {
     Value(Scalar, f64),
     /// A plane in space.
     Plane(Plane),
+    /// A sphere or a cylinder in space. Its inside is below it.
+    Round(Round),
+}
+
+/// The points at one distance from a centre, or from an axis through it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Round {
+    centre: DVec3,
+    axis: Option<DVec3>,
+    radius: f64,
+}
+
+impl Round {
+    /// A sphere.
+    pub fn sphere(centre: [f64; 3], radius: f64) -> Self {
+        Self { centre: centre.into(), axis: None, radius }
+    }
+
+    /// An endless cylinder whose `axis` goes through `centre`.
+    pub fn cylinder(centre: [f64; 3], axis: [f64; 3], radius: f64) -> Self {
+        Self { axis: Some(axis.into()), ..Self::sphere(centre, radius) }
+    }
+
+    /// Per patch of `map` the way to each position from the centre, or from the axis.
+    fn offsets(&self, map: &Layer) -> Result<Vec<Blocks>> {
+        let Self { centre, axis, radius } = *self;
+        let is_sound = centre.is_finite() && radius > 0.0 && radius.is_finite();
+        ensure!(
+            is_sound,
+            Argument,
+            "a sphere or a cylinder needs a finite centre, and a positive radius"
+        );
+        let axis = axis
+            .map_or(Some(DVec3::ZERO), unit)
+            .ok_or_else(|| error!(Argument, "the axis of a cylinder is zero"))?;
+        let of_patch = |Patch { blocks, .. }: &Patch| {
+            blocks.derive(&blocks.mesh, blocks.orders, 3, blocks.rational, |element| {
+                let points = blocks.weighted_points(blocks.block(element)).into_iter();
+                let moved = points.map(|point| {
+                    let offset = point.truncate() - point.w * centre;
+                    (offset - offset.dot(axis) * axis).extend(point.w)
+                });
+                moved
+                    .flat_map(|point| point.to_array().into_iter().take(blocks.channels()))
+                    .collect()
+            })
+        };
+        Ok(map.patches.par_iter().map(of_patch).collect())
+    }
+}
+
+fn unit(direction: DVec3) -> Option<DVec3> {
+    (direction / direction.abs().max_element()).try_normalize()
 }
 
 /// The *height* over a level: positive on the side that is kept, and that triangles face away from.
@@ -29,7 +82,8 @@ pub(in crate::export) struct LevelSet {
     channels: Channels,
     value: f64,
     sign: f64,
-    pub is_plane: bool,
+    /// Whether the height is a distance in space.
+    pub is_distance: bool,
     /// Whether it is known to have no jump within a patch.
     pub is_continuous: bool,
     /// Whether heights have the opposite sign of what was asked for.
@@ -54,8 +108,7 @@ impl LevelSet {
                 (layer, channels, value, 1.0, job.value_share * (high - low))
             }
             Level::Plane(Plane { origin, normal }) => {
-                let normal = DVec3::from(normal) / DVec3::from(normal).abs().max_element();
-                let normal = normal.try_normalize().filter(|_| DVec3::from(origin).is_finite());
+                let normal = unit(normal.into()).filter(|_| DVec3::from(origin).is_finite());
                 let normal = normal.ok_or_else(|| {
                     error!(Argument, "a plane needs a finite origin, and a normal that is not zero")
                 })?;
@@ -63,6 +116,11 @@ impl LevelSet {
                 let blocks = map.patches.par_iter().map(|patch| patch.blocks.mixed(&rows));
                 let layer = Arc::new(Layer::new(blocks.collect(), LookupKind::Forest, &[map])?);
                 (layer, Channels::One(0), normal.dot(origin.into()), -1.0, job.distance)
+            }
+            Level::Round(round) => {
+                let map = &job.first.shape.map;
+                let layer = Arc::new(Layer::new(round.offsets(map)?, LookupKind::Forest, &[map])?);
+                (layer, Channels::All, round.radius, -1.0, job.distance)
             }
         };
         let [low, high] = layer.hull(channels)?;
@@ -72,9 +130,9 @@ impl LevelSet {
             channels,
             value,
             sign,
-            is_plane: matches!(level, Level::Plane(_)),
+            is_distance: !matches!(level, Level::Value(..)),
             is_continuous: match level {
-                Level::Plane(_) => job.first.shape.map.is_continuous(),
+                Level::Plane(_) | Level::Round(_) => job.first.shape.map.is_continuous(),
                 Level::Value(scalar, _) => {
                     scalar != Scalar::ElementSize && job.first.values.is_continuous()
                 }

@@ -19,8 +19,8 @@ mod zone;
 
 pub(super) use job::{Job, Wanted, allowed_error, check_tolerance};
 pub(super) use lattice::Lattice;
-pub use level::Level;
 use level::LevelSet;
+pub use level::{Level, Round};
 pub(super) use zone::Zone;
 
 use crate::base::runtime;

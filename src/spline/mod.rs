@@ -15,6 +15,7 @@ mod mesh;
 mod numbers;
 mod operators;
 pub(crate) mod rectangles;
+mod refine;
 mod simplex;
 mod surface;
 pub(crate) mod tensor;
@@ -30,6 +31,7 @@ pub(crate) use list::{ElementRun, SplineList};
 pub(crate) use mesh::{Cell, Mesh};
 use numbers::Numbers;
 pub use operators::Extraction;
+pub(crate) use refine::{Cut, Refinable, Ruler};
 pub(crate) use surface::SURFACE_KNOTS;
 
 /// The names of the parameter axes, for messages.

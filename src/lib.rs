@@ -42,6 +42,7 @@ mod gpu;
 mod device;
 
 mod export;
+mod fit;
 mod gl;
 
 pub mod formats;
@@ -62,6 +63,7 @@ pub use export::{
     CellGrid, CellKind, Clip, Feature, GridError, ImageGrid, Integrals, Level, MeshOptions, Round,
     SimplexMesh,
 };
+pub use fit::{Fit, FitOptions, SampleSet};
 pub use formats::open::{LoadOptions, Reading};
 pub use lookup::{LookupKind, LookupStatistics};
 pub use model::{Field, FieldInfo, Model, PatchInfo, Scalar, Soundness};

@@ -14,7 +14,7 @@ const LAYERS: [&[&str]; 12] = [
     &["plan"],
     &["cpu", "gpu"],
     &["device"],
-    &["export", "gl"],
+    &["export", "fit", "gl"],
     &["formats"],
     &["capi", "bin"],
 ];

@@ -42,3 +42,7 @@ pub const MAX_SURFACES: usize = 16;
 pub const MAX_MESH_CELLS: usize = 1 << 26;
 /// Worker threads.
 pub const MAX_THREADS: usize = 4096;
+/// The degree of a fit.
+pub const MAX_FIT_DEGREE: usize = 5;
+/// Functions of a fit, which leaves room for its elements.
+pub const MAX_FIT_FUNCTIONS: usize = 8_000_000;

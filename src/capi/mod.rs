@@ -10,6 +10,7 @@ mod device;
 mod export;
 mod ffi;
 mod field;
+mod fit;
 mod float_environment;
 mod gl;
 mod library;

@@ -21,6 +21,7 @@ mod pack;
 mod patches;
 mod png;
 mod preset;
+mod samples;
 mod save;
 mod stl;
 mod table;

@@ -4,6 +4,7 @@ mod bench;
 mod convert;
 mod eval;
 mod extract;
+mod fit;
 mod info;
 mod input;
 mod integrate;
@@ -37,6 +38,8 @@ enum Command {
     Extract(extract::Arguments),
     /// Write the volume or area, and the integrals of the fields.
     Integrate(integrate::Arguments),
+    /// Fit an LR spline to an image, a mesh or a table of points.
+    Fit(fit::Arguments),
     /// Time frames, points and streamlines with every look-up.
     Bench(Box<bench::Arguments>),
 }
@@ -57,6 +60,7 @@ fn main() -> ExitCode {
         Command::Convert(arguments) => arguments.run(),
         Command::Extract(arguments) => arguments.run(),
         Command::Integrate(arguments) => arguments.run(),
+        Command::Fit(arguments) => arguments.run(),
         Command::Bench(arguments) => arguments.run(),
     };
     terminal.finish(result)

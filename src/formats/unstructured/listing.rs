@@ -67,7 +67,7 @@ impl Part {
 /// The content of a `.pvd` or `.pvtu`.
 pub(super) struct List {
     /// The list itself, after those that led to it, with links resolved.
-    chain: Vec<PathBuf>,
+    pub chain: Vec<PathBuf>,
     folder: PathBuf,
     /// By time, and else as they were listed.
     entries: Vec<Entry>,
@@ -114,7 +114,7 @@ impl List {
         self.entries.chunk_by(|a, b| a.time == b.time)
     }
 
-    fn entries_at(&self, time: f64) -> &[Entry] {
+    pub fn entries_at(&self, time: f64) -> &[Entry] {
         self.steps().nth(step_at(&self.times(), time)).unwrap_or_default()
     }
 
@@ -144,7 +144,7 @@ impl List {
         }
     }
 
-    fn path_of(&self, entry: &Entry) -> Result<PathBuf> {
+    pub fn path_of(&self, entry: &Entry) -> Result<PathBuf> {
         let mut path = self.folder.join(&entry.name);
         if !path.exists() {
             // The list may have been written on Windows.

@@ -13,7 +13,8 @@ use rustc_hash::FxHashMap;
 pub(super) const DEGREES: &str = "HigherOrderDegrees";
 /// The arrays that mark ghosts, today and before VTK 6.3, and the bits that leave a cell out. Those of
 /// today say that another piece owns it, that finer cells replace it, and that it is hidden.
-const GHOST_MARKS: [(&str, u8); 2] = [("vtkGhostType", 1 | 8 | 32), ("vtkGhostLevels", u8::MAX)];
+pub(super) const GHOST_MARKS: [(&str, u8); 2] =
+    [("vtkGhostType", 1 | 8 | 32), ("vtkGhostLevels", u8::MAX)];
 /// MFEM makes this number of a cell's region the active scalar of every file.
 const MFEM_REGION: &str = "attribute";
 
@@ -69,24 +70,7 @@ impl Piece {
 
     /// Its arrays under names that differ, the best default first.
     pub fn fields(&self) -> Vec<(FieldInfo, &Array)> {
-        let (mut fields, mut uses) = (Vec::new(), FxHashMap::from_iter([(GEOMETRY.to_owned(), 1)]));
-        let groups =
-            [("points", &self.on_points, self.weights), ("cells", &self.on_cells, self.degrees)];
-        for (owner, arrays, special) in groups {
-            let per_element = owner == "cells";
-            for (index, array) in arrays.list.iter().enumerate() {
-                let own = Some(array.name.trim()).filter(|name| !name.is_empty());
-                let name = unused_name(own.unwrap_or("unnamed"), owner, &mut uses);
-                let is_bookkeeping = Some(index) == special || is_bookkeeping(&array.name);
-                let is_active = arrays.scalars == Some(index) && array.name != MFEM_REGION;
-                let rank = (is_bookkeeping, !is_active, per_element, arrays.vectors != Some(index));
-                let info = FieldInfo::new(name, array.components);
-                fields.push((rank, (FieldInfo { per_element, is_bookkeeping, ..info }, array)));
-            }
-        }
-        fields.sort_by_key(|(rank, _)| *rank);
-        let fields = fields.into_iter().map(|(_, field)| field);
-        fields.filter(|(info, _)| info.components <= MAX_COMPONENTS).collect()
+        ranked_fields([(&self.on_points, self.weights), (&self.on_cells, self.degrees)])
     }
 
     pub fn mesh(&self, file: &Store, options: &LoadOptions) -> Result<CellMesh> {
@@ -149,6 +133,26 @@ impl Piece {
     }
 }
 
+/// Of the arrays on the points and on the cells, each with the position of one that has a special role.
+pub(super) fn ranked_fields(groups: [(&Arrays, Option<usize>); 2]) -> Vec<(FieldInfo, &Array)> {
+    let (mut fields, mut uses) = (Vec::new(), FxHashMap::from_iter([(GEOMETRY.to_owned(), 1)]));
+    for (owner, (arrays, special)) in ["points", "cells"].into_iter().zip(groups) {
+        let per_element = owner == "cells";
+        for (index, array) in arrays.list.iter().enumerate() {
+            let own = Some(array.name.trim()).filter(|name| !name.is_empty());
+            let name = unused_name(own.unwrap_or("unnamed"), owner, &mut uses);
+            let is_bookkeeping = Some(index) == special || is_bookkeeping(&array.name);
+            let is_active = arrays.scalars == Some(index) && array.name != MFEM_REGION;
+            let rank = (is_bookkeeping, !is_active, per_element, arrays.vectors != Some(index));
+            let info = FieldInfo::new(name, array.components);
+            fields.push((rank, (FieldInfo { per_element, is_bookkeeping, ..info }, array)));
+        }
+    }
+    fields.sort_by_key(|(rank, _)| *rank);
+    let fields = fields.into_iter().map(|(_, field)| field);
+    fields.filter(|(info, _)| info.components <= MAX_COMPONENTS).collect()
+}
+
 /// `name`, or else `owner/name`, or else that with a number. `uses` counts who asked for each name.
 fn unused_name(name: &str, owner: &str, uses: &mut FxHashMap<String, usize>) -> String {
     let mut ask =
@@ -169,7 +173,7 @@ fn is_bookkeeping(name: &str) -> bool {
 }
 
 /// The numbers of an array whose role sets its `components`.
-fn read_tuples<T: Target>(
+pub(super) fn read_tuples<T: Target>(
     array: &Array,
     file: &Store,
     tuples: usize,
@@ -185,7 +189,7 @@ fn read_tuples<T: Target>(
 
 impl Connections {
     /// Where each cell starts and the last ends, and the points.
-    fn read(&self, file: &Store, cells: usize) -> Result<(Vec<usize>, Vec<u32>)> {
+    pub fn read(&self, file: &Store, cells: usize) -> Result<(Vec<usize>, Vec<u32>)> {
         match self {
             Self::Offsets { offsets, has_first, connectivity } => {
                 let given: Vec<u32> =

@@ -39,7 +39,7 @@ pub(super) fn read(file: &Store) -> Result<(&'static str, Body, Option<Array>)> 
     Ok((format, body, time.map(|time| reader.array(time)).transpose()?.flatten()))
 }
 
-struct Reader<'a> {
+pub(super) struct Reader<'a> {
     file: &'a Store,
     framing: Framing,
     is_old: bool,
@@ -48,7 +48,7 @@ struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    fn new(file: &'a Store, root: &Element) -> Result<Self> {
+    pub fn new(file: &'a Store, root: &Element) -> Result<Self> {
         let in_root = |error| file.locate(root.tag.start, error);
         let (major, minor) =
             root.word("version").split_once('.').unwrap_or((root.word("version"), ""));
@@ -61,11 +61,11 @@ impl<'a> Reader<'a> {
     }
 
     /// Runs `read`, and puts the line of `element` in front of its error.
-    fn at<T>(&self, element: &Element, read: impl FnOnce() -> Result<T>) -> Result<T> {
+    pub fn at<T>(&self, element: &Element, read: impl FnOnce() -> Result<T>) -> Result<T> {
         read().map_err(|error| self.file.locate(element.tag.start, error))
     }
 
-    fn entries(&self, list: &Element, tag: &str, attribute: &str) -> Result<Vec<Entry>> {
+    pub fn entries(&self, list: &Element, tag: &str, attribute: &str) -> Result<Vec<Entry>> {
         let entry = |element: &Element| {
             let (name, time) = (element.word(attribute), element.word("timestep").as_bytes());
             ensure!(!name.is_empty(), Malformed, "<{tag}> has no {attribute}");
@@ -125,7 +125,7 @@ impl<'a> Reader<'a> {
     }
 
     /// The arrays under `tag`, and the position of the one that its attribute `role` names.
-    fn data(&self, piece: &Element, tag: &str, role: &str) -> Result<(Arrays, Option<usize>)> {
+    pub fn data(&self, piece: &Element, tag: &str, role: &str) -> Result<(Arrays, Option<usize>)> {
         let Some(data) = piece.all(tag).next() else { return Ok(Default::default()) };
         let list = data_arrays(data).filter_map(|array| self.array(array).transpose());
         let mut arrays = Arrays { list: list.collect::<Result<_>>()?, ..Arrays::default() };

@@ -65,7 +65,8 @@ pub(crate) struct Refinable {
     /// Per function its components, multiplied by its scaling factor, so that the spline is the plain
     /// sum of coefficient times B-spline. They may be changed between refinements.
     pub coefficients: Vec<f64>,
-    gammas: Vec<f64>,
+    /// The scaling factors.
+    pub gammas: Vec<f64>,
     /// Where each function stands in `functions`.
     places: FxHashMap<[u32; 3], u32>,
     windows: [Windows; 3],

@@ -1,5 +1,9 @@
 //! Tables of points, as spreadsheets, scripts and ParaView write them.
 
+mod values;
+
+pub(super) use values::read_samples;
+
 use super::csv::PARAMETERS;
 use super::input::{decode_text, parse_file};
 use super::tokens::{Tokens, parse_real, quote};
@@ -53,7 +57,7 @@ fn parse(bytes: &[u8], axes: usize) -> Result<PointTable> {
 }
 
 fn read_table(lines: &mut Tokens, axes: usize) -> Result<PointTable> {
-    let Some(layout) = find_layout(lines, axes)? else {
+    let Some(layout) = find_layout(lines, Wanted { axes, has_values: false })? else {
         return Ok(PointTable::default());
     };
     let (mut points, mut patches, mut cells) = (Vec::new(), Vec::new(), Vec::new());
@@ -132,10 +136,21 @@ impl Separator {
     }
 }
 
+/// What a table is read for.
+#[derive(Clone, Copy)]
+struct Wanted {
+    /// The number of parameters, and the least number of coordinates.
+    axes: usize,
+    /// Whether the points are positions, and the other columns values there.
+    has_values: bool,
+}
+
 /// Which cells of a row hold what.
 struct Layout {
     separator: Separator,
     columns: usize,
+    /// None without a header.
+    names: Vec<String>,
     point: Vec<usize>,
     parameters: bool,
     patch: Option<usize>,
@@ -143,11 +158,11 @@ struct Layout {
 
 impl Layout {
     /// The layout that `line` gives, if it is a header that names a point.
-    fn of_header(line: &[u8], axes: usize) -> Result<Option<Self>> {
+    fn of_header(line: &[u8], wanted: Wanted) -> Result<Option<Self>> {
         let mut cells = Vec::new();
         for separator in Separator::ALL {
             separator.split(line, &mut cells)?;
-            if let Some(layout) = Self::named(separator, &cells, axes)? {
+            if let Some(layout) = Self::named(separator, &cells, wanted)? {
                 return Ok(Some(layout));
             }
         }
@@ -159,13 +174,14 @@ impl Layout {
         separator: Separator,
         columns: usize,
         comment: Option<Self>,
-        axes: usize,
+        wanted: Wanted,
     ) -> Result<Self> {
         if let Some(named) = comment.filter(|named| named.columns == columns || named.parameters) {
             return Ok(Self { separator, ..named });
         }
+        let Wanted { axes, has_values } = wanted;
         ensure!(
-            (axes..=3).contains(&columns),
+            has_values || (axes..=3).contains(&columns),
             Malformed,
             "the row has {columns} numbers, but without a header that names x,y,z or {} there \
              must be {}three{}",
@@ -176,22 +192,25 @@ impl Layout {
         Ok(Self {
             separator,
             columns,
-            point: (0..columns).collect(),
+            names: Vec::new(),
+            point: (0..columns.min(3)).collect(),
             parameters: false,
             patch: None,
         })
     }
 
     /// The layout that the header `cells` give, if they name a point.
-    fn named(separator: Separator, cells: &[&[u8]], axes: usize) -> Result<Option<Self>> {
-        let names: Vec<String> = cells.iter().map(|cell| column_name(cell)).collect();
+    fn named(separator: Separator, cells: &[&[u8]], wanted: Wanted) -> Result<Option<Self>> {
+        let Wanted { axes, has_values } = wanted;
+        let written: Vec<String> = cells.iter().map(|cell| column_name(cell)).collect();
+        let names: Vec<String> = written.iter().map(|name| name.to_lowercase()).collect();
         let column = |name: &str| names.iter().position(|found| found == name);
         let all =
             |names: &[&str]| names.iter().map(|name| column(name)).collect::<Option<Vec<_>>>();
         let of_length = |count: usize| POSITIONS.iter().find_map(|names| all(&names[..count]));
         let (positions, patch) = ((axes..=3).rev().find_map(of_length), column("patch"));
         let (spelt, given) = (PARAMETERS[..axes].join(","), all(&PARAMETERS[..axes]));
-        let (point, parameters) = match (positions, given) {
+        let (point, parameters) = match (positions, given.filter(|_| !has_values)) {
             (None, None) => return Ok(None),
             (Some(point), None) => (point, false),
             (None, Some(point)) => (point, true),
@@ -214,7 +233,7 @@ impl Layout {
         if gaps {
             return Ok(None);
         }
-        Ok(Some(Self { separator, columns: cells.len(), point, parameters, patch }))
+        Ok(Some(Self { separator, columns: cells.len(), names: written, point, parameters, patch }))
     }
 
     fn check_width(&self, found: usize) -> Result<()> {
@@ -236,18 +255,18 @@ impl Layout {
 }
 
 /// Skips titles and the header, and stops before the first point. Nothing if the table is empty.
-fn find_layout(lines: &mut Tokens, axes: usize) -> Result<Option<Layout>> {
+fn find_layout(lines: &mut Tokens, wanted: Wanted) -> Result<Option<Layout>> {
     // NumPy and gnuplot put the header in a comment; the last such one counts.
     let (mut titles, mut in_comment) = (Vec::new(), None);
     while titles.len() <= MAX_TITLE_LINES {
         let before = lines.clone();
         let Some(line) = lines.whole_line() else { break };
         if is_comment(line) {
-            in_comment = Layout::of_header(&line.trim_ascii_start()[1..], axes)?.or(in_comment);
-        } else if let Some(layout) = Layout::of_header(line, axes)? {
+            in_comment = Layout::of_header(&line.trim_ascii_start()[1..], wanted)?.or(in_comment);
+        } else if let Some(layout) = Layout::of_header(line, wanted)? {
             // The words of a title may hold x, y and z too.
             let next = lines.clone().whole_line().filter(|&next| !is_comment(next));
-            if Layout::of_header(next.unwrap_or_default(), axes)?.is_none() {
+            if Layout::of_header(next.unwrap_or_default(), wanted)?.is_none() {
                 return Ok(Some(layout));
             }
             titles.push(line);
@@ -255,7 +274,7 @@ fn find_layout(lines: &mut Tokens, axes: usize) -> Result<Option<Layout>> {
             if let Some(title) = titles.iter().find(|title| fits_table(title, separator, columns)) {
                 return Err(no_columns(title));
             }
-            let layout = Layout::of_first_row(separator, columns, in_comment, axes)?;
+            let layout = Layout::of_first_row(separator, columns, in_comment, wanted)?;
             *lines = before;
             return Ok(Some(layout));
         } else {
@@ -312,10 +331,10 @@ fn is_unit(cell: &[u8]) -> bool {
     }
 }
 
-/// The name in a header cell, in lower case and without a unit such as `[m]` or `(mm)`.
+/// The name in a header cell, without a unit such as `[m]` or `(mm)`.
 fn column_name(cell: &[u8]) -> String {
     let name = cell.split(|byte| matches!(byte, b'[' | b'(')).next().unwrap_or(cell).trim_ascii();
-    String::from_utf8_lossy(&name[..name.len().min(64)]).to_lowercase()
+    String::from_utf8_lossy(&name[..name.len().min(64)]).into_owned()
 }
 
 fn real_with_either_mark(cell: &[u8]) -> Option<f64> {

@@ -4,6 +4,7 @@ import os
 import re
 import subprocess
 import sys
+import zlib
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
@@ -11,6 +12,7 @@ from pathlib import Path
 import numpy as np
 
 import big_meshes
+import fits
 import methods
 import ours
 import peers
@@ -278,6 +280,62 @@ def meshes() -> Rows:
         yield [name, ms(seconds), f"{len(centres):,}", f"{error:.2%}"]
 
 
+def fit_row(name: str, found: dict[str, float]) -> list[str]:
+    counts = [f"{found[key]:,.0f}" for key in ("samples", "functions")]
+    errors = [f"{found[key]:.2g}" for key in ("greatest error", "mean error")]
+    share = f"{1 / found['compression']:.1%}"
+    return [name, *counts, share, *errors, ms(found["seconds"]), f"{found['megabytes']:,.0f} MB"]
+
+
+def fitting() -> Rows:
+    head = ["samples", "count", "functions", "share", "greatest error", "mean", "time", "peak memory"]
+    yield [*head, "greatest between samples"]
+    between = 0.002 + 0.996 * fits.peak_points(400_000, seed=2)
+
+    def of_peak(name: str, samples: Path) -> list[str]:
+        row = fit_row(name, fits.fit(samples, "--tolerance=1e-3"))
+        errors = ours.values(fits.OUT, points=between)[:, 0] - fits.peak(between)
+        return [*row, f"{np.abs(errors).max():.2g}"]
+
+    for side in (129, 278):
+        yield of_peak("peak, grid", fits.image_of(fits.peak_on_grid(side), 1 / (side - 1)))
+    for count in (200_000, 2_000_000):
+        points = fits.peak_points(count, seed=1)
+        yield of_peak("peak, scattered", fits.table_of(points, fits.peak(points)))
+
+    scan, limit = fits.scan(), ["--tolerance=0", "--max-functions=240979"]
+    share = (653_774 / scan.size) ** (1 / 3)
+    kept = [np.linspace(0, n - 1, round(share * n)).round().astype(int) for n in scan.shape]
+    drawn = np.random.default_rng(1).choice(scan.size, 653_774, replace=False)
+    voxels = {
+        "scan, a coarser grid": np.stack(np.meshgrid(*kept, indexing="ij")).reshape(3, -1),
+        "scan, random voxels": np.array(np.unravel_index(drawn, scan.shape)),
+    }
+    for name, where in voxels.items():
+        table = fits.table_of(where[::-1].T, scan[tuple(where)])
+        yield [*fit_row(name, fits.fit(table, *limit)), ""]
+
+
+def compression() -> Rows:
+    yield [
+        *("tolerance", "functions", "mean error", "as `.g2.gz`", "time", "scipy's time"),
+        *("tensor spline: greatest, mean", "zfp: size, greatest, mean"),
+    ]
+    samples = fits.image_of(scan := fits.scan(), 1)
+    for tolerance in (40, 20, 10):
+        found = fits.fit(samples, f"--tolerance={tolerance}")
+        theirs = min(fits.interpolation_seconds(scan) for _ in range(3))
+        stored = len(zlib.compress(fits.OUT.read_bytes()))
+        tensor = fits.tensor_errors(scan, found["functions"])
+        size, errors = fits.zfp(scan, tolerance)
+        yield [
+            *(str(tolerance), f"{found['functions']:,.0f}", f"{found['mean error']:.2f}"),
+            *(f"{stored / 1e6:.1f} MB", ms(found["seconds"]), times(found["seconds"] / theirs)),
+            f"{tensor.max():.0f}, {tensor.mean():.2f}",
+            f"{size / 1e6:.2f} MB, {errors.max():.0f}, {errors.mean():.2f}",
+        ]
+
+
 def operators() -> Rows:
     stages = ["basis", "model", "field", "first frame", "next frame"]
     yield ["elements", *stages, "peak memory"]
@@ -377,7 +435,7 @@ def paraview() -> Rows:
 
 
 MEASURES = [headline, frames, released, paraview, paper, points, lines]
-MEASURES += [loading, start, threads, size, curved, terrain, meshes]
+MEASURES += [loading, start, threads, size, curved, terrain, meshes, fitting, compression]
 MEASURES += [operators, grids, grid_size, cycles]
 TABLES: dict[str, Callable[[], Rows]] = {measure.__name__: measure for measure in MEASURES}
 

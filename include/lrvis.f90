@@ -130,6 +130,15 @@ module lrvis
   public :: lrv_mesh_save, lrv_mesh_save_c
   public :: lrv_mesh_free, lrv_mesh_free_c
   public :: lrv_integrate, lrv_integrate_c
+  public :: lrv_sample_set_on_grid, lrv_sample_set_on_grid_c
+  public :: lrv_sample_set_at_points, lrv_sample_set_at_points_c
+  public :: lrv_sample_set_open, lrv_sample_set_open_c
+  public :: lrv_sample_set_free, lrv_sample_set_free_c
+  public :: lrv_fit_options_init, lrv_fit_options_init_c
+  public :: lrv_fit_create, lrv_fit_create_c
+  public :: lrv_fit_get_info, lrv_fit_get_info_c
+  public :: lrv_fit_model, lrv_fit_model_c
+  public :: lrv_fit_free, lrv_fit_free_c
   public :: lrv_gl_options_init, lrv_gl_options_init_c
   public :: lrv_gl_create, lrv_gl_create_c
   public :: lrv_gl_draw, lrv_gl_draw_c
@@ -236,6 +245,10 @@ module lrvis
     type(c_ptr) :: pointer = c_null_ptr
   end type
 
+  type, bind(c), public :: lrv_fit
+    type(c_ptr) :: pointer = c_null_ptr
+  end type
+
   type, bind(c), public :: lrv_gl
     type(c_ptr) :: pointer = c_null_ptr
   end type
@@ -249,6 +262,10 @@ module lrvis
   end type
 
   type, bind(c), public :: lrv_model
+    type(c_ptr) :: pointer = c_null_ptr
+  end type
+
+  type, bind(c), public :: lrv_sample_set
     type(c_ptr) :: pointer = c_null_ptr
   end type
 
@@ -506,6 +523,27 @@ module lrvis
     type(c_ptr) :: connectivity = c_null_ptr
     type(c_ptr) :: patches = c_null_ptr
     integer(c_int64_t) :: array_count = 0
+  end type
+
+  type, bind(c), public :: lrv_fit_options
+    integer(c_int64_t) :: size = 0
+    real(c_double) :: tolerance = 0
+    integer(c_int64_t) :: max_functions = 0
+    integer(c_int32_t) :: degree = 0
+    integer(c_int32_t) :: reserved = 0
+  end type
+
+  type, bind(c), public :: lrv_fit_info
+    integer(c_int64_t) :: size = 0
+    integer(c_int64_t) :: function_count = 0
+    integer(c_int64_t) :: sample_count = 0
+    integer(c_int64_t) :: miss_count = 0
+    real(c_double) :: tolerance = 0
+    real(c_double) :: greatest_error = 0
+    real(c_double) :: mean_error = 0
+    real(c_double) :: compression = 0
+    integer(c_int64_t) :: error_count = 0
+    type(c_ptr) :: errors = c_null_ptr
   end type
 
   type, bind(c), public :: lrv_gl_options
@@ -1410,6 +1448,75 @@ module lrvis
       type(c_ptr), value :: integrals
       integer(c_int32_t) :: outcome
     end function
+    function lrv_sample_set_on_grid_c(name, x_count, x, y_count, y, z_count, z, components, &
+        values, samples) result(outcome) bind(c, name='lrv_sample_set_on_grid')
+      import
+      character(kind=c_char), intent(in) :: name(*)
+      integer(c_int64_t), value :: x_count
+      type(c_ptr), value :: x
+      integer(c_int64_t), value :: y_count
+      type(c_ptr), value :: y
+      integer(c_int64_t), value :: z_count
+      type(c_ptr), value :: z
+      integer(c_int32_t), value :: components
+      type(c_ptr), value :: values
+      type(c_ptr), value :: samples
+      integer(c_int32_t) :: outcome
+    end function
+    function lrv_sample_set_at_points_c(name, count, points, components, values, &
+        samples) result(outcome) bind(c, name='lrv_sample_set_at_points')
+      import
+      character(kind=c_char), intent(in) :: name(*)
+      integer(c_int64_t), value :: count
+      type(c_ptr), value :: points
+      integer(c_int32_t), value :: components
+      type(c_ptr), value :: values
+      type(c_ptr), value :: samples
+      integer(c_int32_t) :: outcome
+    end function
+    function lrv_sample_set_open_c(path, field, samples) result(outcome) bind(c, &
+        name='lrv_sample_set_open')
+      import
+      character(kind=c_char), intent(in) :: path(*)
+      character(kind=c_char), intent(in) :: field(*)
+      type(c_ptr), value :: samples
+      integer(c_int32_t) :: outcome
+    end function
+    subroutine lrv_sample_set_free_c(samples) bind(c, name='lrv_sample_set_free')
+      import
+      type(c_ptr), value :: samples
+    end subroutine
+    function lrv_fit_options_init_c(options, size) result(outcome) bind(c, &
+        name='lrv_fit_options_init')
+      import
+      type(c_ptr), value :: options
+      integer(c_int64_t), value :: size
+      integer(c_int32_t) :: outcome
+    end function
+    function lrv_fit_create_c(samples, options, fit) result(outcome) bind(c, name='lrv_fit_create')
+      import
+      type(c_ptr), value :: samples
+      type(c_ptr), value :: options
+      type(c_ptr), value :: fit
+      integer(c_int32_t) :: outcome
+    end function
+    function lrv_fit_get_info_c(fit, info, size) result(outcome) bind(c, name='lrv_fit_get_info')
+      import
+      type(c_ptr), value :: fit
+      type(c_ptr), value :: info
+      integer(c_int64_t), value :: size
+      integer(c_int32_t) :: outcome
+    end function
+    function lrv_fit_model_c(fit, model) result(outcome) bind(c, name='lrv_fit_model')
+      import
+      type(c_ptr), value :: fit
+      type(c_ptr), value :: model
+      integer(c_int32_t) :: outcome
+    end function
+    subroutine lrv_fit_free_c(fit) bind(c, name='lrv_fit_free')
+      import
+      type(c_ptr), value :: fit
+    end subroutine
     function lrv_gl_options_init_c(options, size) result(outcome) bind(c, &
         name='lrv_gl_options_init')
       import
@@ -2862,6 +2969,110 @@ contains
     outcome = lrv_integrate_c(field_count, address(fields), address(options), count, &
         address(integrals))
   end function
+
+  ! Copies `values[z_count][y_count][x_count][components]` at the coordinates `x[x_count]`,
+  ! `y[y_count]` and `z[z_count]`, whose steps need not be even. Free `samples` with
+  ! `lrv_sample_set_free`.
+  function lrv_sample_set_on_grid(name, x, y, z, components, values, samples) result(outcome)
+    character(len=*), intent(in) :: name
+    integer(c_int64_t) :: x_count
+    real(c_double), intent(in), contiguous, target :: x(:)
+    integer(c_int64_t) :: y_count
+    real(c_double), intent(in), contiguous, target :: y(:)
+    integer(c_int64_t) :: z_count
+    real(c_double), intent(in), contiguous, target :: z(:)
+    integer(c_int32_t), intent(in) :: components
+    real(c_double), intent(in), contiguous, target :: values(..)
+    type(lrv_sample_set), intent(inout), target :: samples
+    integer(c_int32_t) :: outcome
+    x_count = size(x, 1, c_int64_t)
+    y_count = size(y, 1, c_int64_t)
+    z_count = size(z, 1, c_int64_t)
+    outcome = LRV_ERROR_ARGUMENT
+    if (.not. fits('x', x, [integer(c_int64_t) :: x_count])) return
+    if (.not. fits('y', y, [integer(c_int64_t) :: y_count])) return
+    if (.not. fits('z', z, [integer(c_int64_t) :: z_count])) return
+    if (.not. fits('values', values, [integer(c_int64_t) :: components, x_count, y_count, &
+        z_count])) return
+    outcome = lrv_sample_set_on_grid_c(terminated(name), x_count, address(x), y_count, &
+        address(y), z_count, address(z), components, address(values), address(samples))
+  end function
+
+  ! Copies `values[count][components]` at `points[count][3]`, which may repeat. Free `samples`
+  ! with `lrv_sample_set_free`.
+  function lrv_sample_set_at_points(name, points, components, values, samples) result(outcome)
+    character(len=*), intent(in) :: name
+    integer(c_int64_t) :: count
+    real(c_double), intent(in), contiguous, target :: points(:, :)
+    integer(c_int32_t), intent(in) :: components
+    real(c_double), intent(in), contiguous, target :: values(..)
+    type(lrv_sample_set), intent(inout), target :: samples
+    integer(c_int32_t) :: outcome
+    count = size(points, 2, c_int64_t)
+    outcome = LRV_ERROR_ARGUMENT
+    if (.not. fits('points', points, [integer(c_int64_t) :: 3, count])) return
+    if (.not. fits('values', values, [integer(c_int64_t) :: components, count])) return
+    outcome = lrv_sample_set_at_points_c(terminated(name), count, address(points), components, &
+        address(values), address(samples))
+  end function
+
+  ! Reads an array of a `.vti` or a VTK file of cells, or columns of a table. `field` may be
+  ! null, for the active array or all columns. Free `samples` with `lrv_sample_set_free`.
+  function lrv_sample_set_open(path, field, samples) result(outcome)
+    character(len=*), intent(in) :: path
+    character(len=*), intent(in) :: field
+    type(lrv_sample_set), intent(inout), target :: samples
+    integer(c_int32_t) :: outcome
+    outcome = lrv_sample_set_open_c(terminated(path), terminated(field), address(samples))
+  end function
+
+  ! Frees samples; null is fine. A fit does not need them to stay.
+  subroutine lrv_sample_set_free(samples)
+    type(lrv_sample_set), intent(inout) :: samples
+    call lrv_sample_set_free_c(samples%pointer)
+    samples%pointer = c_null_ptr
+  end subroutine
+
+  ! Sets the defaults. `size` is `sizeof(*options)`.
+  function lrv_fit_options_init(options) result(outcome)
+    type(lrv_fit_options), intent(inout), target :: options
+    integer(c_int32_t) :: outcome
+    outcome = lrv_fit_options_init_c(address(options), int(c_sizeof(options), c_int64_t))
+  end function
+
+  ! Fits a spline on the CPU. Where the tolerance cannot be kept, this succeeds with the best
+  ! spline found, and logs a warning. Free `fit` with `lrv_fit_free`.
+  function lrv_fit_create(samples, fit, options) result(outcome)
+    type(lrv_sample_set), intent(in) :: samples
+    type(lrv_fit_options), intent(in), target, optional :: options
+    type(lrv_fit), intent(inout), target :: fit
+    integer(c_int32_t) :: outcome
+    outcome = lrv_fit_create_c(samples%pointer, address(options), address(fit))
+  end function
+
+  ! Fills `info`. `size` is `sizeof(*info)`.
+  function lrv_fit_get_info(fit, info) result(outcome)
+    type(lrv_fit), intent(in) :: fit
+    type(lrv_fit_info), intent(inout), target :: info
+    integer(c_int32_t) :: outcome
+    outcome = lrv_fit_get_info_c(fit%pointer, address(info), int(c_sizeof(info), c_int64_t))
+  end function
+
+  ! A model with the spline as its one field, to be drawn, probed or saved. Free `model` with
+  ! `lrv_model_free`.
+  function lrv_fit_model(fit, model) result(outcome)
+    type(lrv_fit), intent(in) :: fit
+    type(lrv_model), intent(inout), target :: model
+    integer(c_int32_t) :: outcome
+    outcome = lrv_fit_model_c(fit%pointer, address(model))
+  end function
+
+  ! Frees a fit; null is fine.
+  subroutine lrv_fit_free(fit)
+    type(lrv_fit), intent(inout) :: fit
+    call lrv_fit_free_c(fit%pointer)
+    fit%pointer = c_null_ptr
+  end subroutine
 
   ! Sets the defaults. `size` is `sizeof(*options)`.
   function lrv_gl_options_init(options) result(outcome)

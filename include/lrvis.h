@@ -278,6 +278,9 @@ typedef struct lrv_device lrv_device;
 // One field at one time step, on its geometry.
 typedef struct lrv_field lrv_field;
 
+// An LR spline whose parameters are positions in space, and how close it is to its samples.
+typedef struct lrv_fit lrv_fit;
+
 // The link to one OpenGL context (3.2 or later), with a device of its own. Every call on it, the
 // one that frees it included, needs that context to be current on the calling thread.
 typedef struct lrv_gl lrv_gl;
@@ -290,6 +293,10 @@ typedef struct lrv_mesh lrv_mesh;
 
 // Patches with an optional geometry, named fields and time steps.
 typedef struct lrv_model lrv_model;
+
+// Values on a grid or at scattered points. A sample with a component that is not finite is left out.
+// Samples with one and the same z give a surface over x and y.
+typedef struct lrv_sample_set lrv_sample_set;
 
 // A basis with a control value per function.
 typedef struct lrv_spline lrv_spline;
@@ -762,6 +769,45 @@ typedef struct lrv_mesh_info {
   // The number of data arrays.
   int64_t array_count;
 } lrv_mesh_info;
+
+// What a fit aims at.
+typedef struct lrv_fit_options {
+  // Set by `lrv_fit_options_init`.
+  int64_t size;
+  // The greatest error at any sample, in the units of the values; of a vector, the length of the difference.
+  // Default: -1, for 1% of the range of the values.
+  double tolerance;
+  // The most functions to use. They go to the greatest errors first. Default: 0, for no limit.
+  int64_t max_functions;
+  // From 1 to 5. Default: 2.
+  int32_t degree;
+  // 0.
+  int32_t reserved;
+} lrv_fit_options;
+
+// The size and the errors of a fit.
+typedef struct lrv_fit_info {
+  // The size that was passed.
+  int64_t size;
+  // The number of functions.
+  int64_t function_count;
+  // The number of samples that were not left out.
+  int64_t sample_count;
+  // The number of samples whose error is past the tolerance.
+  int64_t miss_count;
+  // The tolerance that was aimed at.
+  double tolerance;
+  // The greatest of the errors.
+  double greatest_error;
+  // The mean of the errors.
+  double mean_error;
+  // Samples per function.
+  double compression;
+  // The number of samples that were given.
+  int64_t error_count;
+  // `[error_count]`: the distance of the spline from each sample, or NaN. Valid as long as the fit is.
+  const double *errors;
+} lrv_fit_info;
 
 // How to link to OpenGL.
 typedef struct lrv_gl_options {
@@ -1417,6 +1463,56 @@ lrv_status lrv_integrate(int64_t field_count,
                          const struct lrv_mesh_options *options,
                          int64_t count,
                          double *integrals);
+
+// Copies `values[z_count][y_count][x_count][components]` at the coordinates `x[x_count]`, `y[y_count]` and
+// `z[z_count]`, whose steps need not be even. Free `*samples` with `lrv_sample_set_free`.
+lrv_status lrv_sample_set_on_grid(const char *name,
+                                  int64_t x_count,
+                                  const double *x,
+                                  int64_t y_count,
+                                  const double *y,
+                                  int64_t z_count,
+                                  const double *z,
+                                  int32_t components,
+                                  const double *values,
+                                  struct lrv_sample_set **samples);
+
+// Copies `values[count][components]` at `points[count][3]`, which may repeat. Free `*samples` with
+// `lrv_sample_set_free`.
+lrv_status lrv_sample_set_at_points(const char *name,
+                                    int64_t count,
+                                    const double *points,
+                                    int32_t components,
+                                    const double *values,
+                                    struct lrv_sample_set **samples);
+
+// Reads an array of a `.vti` or a VTK file of cells, or columns of a table. `field` may be null, for the active
+// array or all columns. Free `*samples` with `lrv_sample_set_free`.
+lrv_status lrv_sample_set_open(const char *path,
+                               const char *field,
+                               struct lrv_sample_set **samples);
+
+// Frees samples; null is fine. A fit does not need them to stay.
+void lrv_sample_set_free(struct lrv_sample_set *samples);
+
+// Sets the defaults. `size` is `sizeof(*options)`.
+lrv_status lrv_fit_options_init(struct lrv_fit_options *options, int64_t size);
+
+// Fits a spline on the CPU. Where the tolerance cannot be kept, this succeeds with the best spline found, and logs
+// a warning. Free `*fit` with `lrv_fit_free`.
+lrv_status lrv_fit_create(const struct lrv_sample_set *samples,
+                          const struct lrv_fit_options *options,
+                          struct lrv_fit **fit);
+
+// Fills `*info`. `size` is `sizeof(*info)`.
+lrv_status lrv_fit_get_info(const struct lrv_fit *fit, struct lrv_fit_info *info, int64_t size);
+
+// A model with the spline as its one field, to be drawn, probed or saved. Free `*model` with `lrv_model_free`.
+lrv_status lrv_fit_model(const struct lrv_fit *fit,
+                         struct lrv_model **model);
+
+// Frees a fit; null is fine.
+void lrv_fit_free(struct lrv_fit *fit);
 
 // Sets the defaults. `size` is `sizeof(*options)`.
 lrv_status lrv_gl_options_init(struct lrv_gl_options *options, int64_t size);

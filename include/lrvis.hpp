@@ -155,6 +155,7 @@ auto raw(Span<T> handles) {
 }  // namespace detail
 
 // Each starts with its defaults.
+using FitOptions = detail::Options<lrv_fit_options, lrv_fit_options_init>;
 using GlOptions = detail::Options<lrv_gl_options, lrv_gl_options_init>;
 using Layout = detail::Options<lrv_layout, lrv_layout_init>;
 using LoadOptions = detail::Options<lrv_load_options, lrv_load_options_init>;
@@ -594,6 +595,42 @@ inline std::vector<double> integrate(Span<Field> fields,
       lrv_integrate(fields.size(), detail::raw(fields).data(), &options, count, integrals.data()));
   return integrals;
 }
+
+struct SampleSet : detail::Handle<lrv_sample_set, lrv_sample_set_free> {
+  using Handle::Handle;
+
+  static SampleSet on_grid(const std::string& name, Span<double> x, Span<double> y, Span<double> z,
+                           int32_t components, Span<double> values) {
+    require_values(double(x.size()) * double(y.size()) * double(z.size()), components, values);
+    return make<SampleSet>(lrv_sample_set_on_grid, name.c_str(), x.size(), x.data(), y.size(),
+                           y.data(), z.size(), z.data(), components, values.data());
+  }
+  static SampleSet at_points(const std::string& name, Span<Point> points, int32_t components,
+                             Span<double> values) {
+    require_values(double(points.size()), components, values);
+    return make<SampleSet>(lrv_sample_set_at_points, name.c_str(), points.size(),
+                           detail::flat(points), components, values.data());
+  }
+  static SampleSet open(const std::string& path, const std::string& field = "") {
+    return make<SampleSet>(lrv_sample_set_open, path.c_str(), field.c_str());
+  }
+
+ private:
+  static void require_values(double count, int32_t components, Span<double> values) {
+    detail::require(double(values.size()) == count * components,
+                    "each sample needs one value per component");
+  }
+};
+
+struct Fit : detail::Handle<lrv_fit, lrv_fit_free> {
+  using Handle::Handle;
+
+  static Fit create(const SampleSet& samples, const lrv_fit_options& options = FitOptions()) {
+    return make<Fit>(lrv_fit_create, samples.get(), &options);
+  }
+  lrv_fit_info info() const { return detail::info<lrv_fit_info>(lrv_fit_get_info, get()); }
+  Model model() const { return detail::make<Model>(lrv_fit_model, get()); }
+};
 
 // What a probe finds. Only a probe at positions fills the last two.
 struct Samples {

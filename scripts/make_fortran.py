@@ -188,7 +188,8 @@ class Wrapper:
         name, intent = array.name, "intent(in)" if array.is_const else "intent(inout)"
         rank = "(..)" if "components" in extents else f"({', '.join(':' * len(extents))})"
         optional = name in OPTIONAL.get(self.function.name, ())
-        wanted = ", ".join(EXTENTS.get(extent, extent) for extent in extents)
+        given = {each.name for each in self.function.parameters}
+        wanted = ", ".join(e if e in given else EXTENTS.get(e, e) for e in extents)
         self.checks.append(
             f"if (.not. fits('{name}', {name}, [integer(c_int64_t) :: {wanted}])) return"
         )

@@ -70,3 +70,21 @@ pub(super) fn no_such_field<'a>(field: &str, known: impl Iterator<Item = &'a str
         if known.is_empty() { "none at all".into() } else { format!("only {}", known.join(", ")) };
     error!(Argument, "there is no field '{field}'; there are {others}")
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::formats::testing::survives_mutation;
+    use crate::{Fit, FitOptions, SampleSet};
+
+    #[test]
+    fn mutated_samples_do_not_panic() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        let fit = |bytes: &[u8]| {
+            std::fs::write(&file, bytes).unwrap();
+            let options = FitOptions { max_functions: Some(40), ..FitOptions::default() };
+            Fit::new(&SampleSet::open(&file, None)?, &options)
+        };
+        survives_mutation(include_bytes!("../../fuzz/seeds/samples/table.csv"), fit);
+        survives_mutation(include_bytes!("../../fuzz/seeds/samples/image.vti"), fit);
+    }
+}

@@ -139,6 +139,16 @@ def twin_results():
     yield "plot", scenes.point_array(line, "knot")
 
 
+def fit_results(folder):
+    fit = pv.LRFit(Input=pv.Wavelet(WholeExtent=[-6, 6, -5, 5, -4, 4]), Tolerance=5)
+    yield "cell integral of a fit", scenes.point_array(fetch(pv.LRIntegrateVariables(fit)), "RTData")
+    errors = pv.OutputPort(fit, 1)
+    errors.UpdatePipeline()
+    yield "errors of a fit", errors.PointData["Error"].GetRange()
+    pv.SaveData(str(folder / "fit.lr"), fit)
+    yield "saved fit", np.array((folder / "fit.lr").read_text())
+
+
 def is_batch():
     processes = pv.servermanager.vtkProcessModule
     return processes.GetProcessType() == processes.PROCESS_BATCH
@@ -180,9 +190,8 @@ def results():
     view = scenes.new_view()
     with tempfile.TemporaryDirectory() as folder:
         parts = volume_pictures(view), flow_results(view), cell_results(view, Path(folder))
-        return dict(
-            itertools.chain(*parts, twin_results(), recovered_results(view), saved_spline(view))
-        )
+        others = twin_results(), fit_results(Path(folder)), recovered_results(view)
+        return dict(itertools.chain(*parts, *others, saved_spline(view)))
 
 
 def cells_per_rank():

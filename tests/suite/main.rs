@@ -13,6 +13,7 @@ mod curved;
 mod element_order;
 mod extracts;
 mod first_picture;
+mod fits;
 mod grids;
 mod jacobian;
 mod lines;

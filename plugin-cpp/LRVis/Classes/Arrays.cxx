@@ -2,6 +2,8 @@
 
 #include <vtkAlgorithm.h>
 #include <vtkCharArray.h>
+#include <vtkCompositeDataIterator.h>
+#include <vtkCompositeDataSet.h>
 #include <vtkDataSet.h>
 #include <vtkDataSetAttributes.h>
 #include <vtkInformation.h>
@@ -23,6 +25,22 @@ std::vector<double> Positions(vtkDataSet* data) {
     data->GetPoint(point, &positions[3 * point]);
   }
   return positions;
+}
+
+void CopyBlocks(vtkDataObject* from, vtkDataObject* to) {
+  auto* given = vtkCompositeDataSet::SafeDownCast(from);
+  auto* copy = vtkCompositeDataSet::SafeDownCast(to);
+  if (!given || !copy) {
+    to->ShallowCopy(from);
+    return;
+  }
+  copy->CopyStructure(given);
+  const auto place = vtk::TakeSmartPointer(given->NewIterator());
+  for (place->InitTraversal(); !place->IsDoneWithTraversal(); place->GoToNextItem()) {
+    const auto block = vtk::TakeSmartPointer(place->GetCurrentDataObject()->NewInstance());
+    block->ShallowCopy(place->GetCurrentDataObject());
+    copy->SetDataSet(place, block);
+  }
 }
 
 vtkBoundingBox Box(const double* corners) {

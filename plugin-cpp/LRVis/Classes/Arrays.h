@@ -13,6 +13,7 @@
 #include <vector>
 
 class vtkAlgorithm;
+class vtkDataObject;
 class vtkDataSet;
 class vtkDataSetAttributes;
 
@@ -39,6 +40,9 @@ vtkSmartPointer<Array> CopyArray(const std::string& name, const Value* values, v
 
 // The points of any data set, as `[count][3]`.
 std::vector<double> Positions(vtkDataSet* data);
+
+// Copies `from` so that arrays can be added to the blocks of `to` alone.
+void CopyBlocks(vtkDataObject* from, vtkDataObject* to);
 
 // From the lower corner followed by the upper one.
 vtkBoundingBox Box(const double* corners);

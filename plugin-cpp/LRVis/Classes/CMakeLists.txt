@@ -4,6 +4,7 @@ vtk_module_add_module(LRVis::Classes
     vtkLRClip
     vtkLRContour
     vtkLRFilter
+    vtkLRFit
     vtkLRIntegrateVariables
     vtkLRMeshFilter
     vtkLRPlotOverLine
@@ -12,6 +13,7 @@ vtk_module_add_module(LRVis::Classes
     vtkLRResampleToImage
     vtkLRSlice
     vtkLRSplineReader
+    vtkLRSplineWriter
     vtkLRStreamTracer
     vtkLRTubesRepresentation
     vtkLRVolumeRepresentation
@@ -32,6 +34,7 @@ vtk_module_add_module(LRVis::Classes
     Preview.cxx
     Probing.cxx
     Recovery.cxx
+    Samples.cxx
     SearchableGrid.cxx
     Source.cxx
     Spline.cxx

@@ -2,6 +2,7 @@
 
 #include <vtkCellData.h>
 #include <vtkGenericCell.h>
+#include <vtkInformation.h>
 #include <vtkMath.h>
 #include <vtkObjectFactory.h>
 #include <vtkPointData.h>
@@ -62,6 +63,12 @@ class CellPointLocator : public vtkStaticPointLocator {
 }  // namespace
 
 vtkStandardNewMacro(SearchableGrid);
+
+void SearchableGrid::Provide(vtkInformation* port) {
+  if (!dynamic_cast<SearchableGrid*>(vtkDataObject::GetData(port))) {
+    port->Set(DATA_OBJECT(), vtkSmartPointer<SearchableGrid>::New());
+  }
+}
 
 vtkAbstractPointLocator* SearchableGrid::GetPointLocator() {
   if (!dynamic_cast<CellPointLocator*>(this->PointLocator)) {

@@ -14,6 +14,9 @@ class SearchableGrid : public vtkUnstructuredGrid {
  public:
   static SearchableGrid* New();
 
+  // Gives an output port one, unless it has one.
+  static void Provide(vtkInformation* port);
+
   vtkAbstractPointLocator* GetPointLocator() override;
 
   using vtkUnstructuredGrid::FindPoint;

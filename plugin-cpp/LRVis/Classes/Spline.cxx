@@ -262,6 +262,12 @@ void Spline::AttachTo(vtkDataSet* grid) {
   LiveSplines().emplace(identity, this->weak_from_this());
 }
 
+void Spline::Save(const std::string& array, const std::string& path) const {
+  const std::vector<std::string> arrays = this->Arrays();
+  const Member& member = this->MemberFor(array.empty() && !arrays.empty() ? arrays[0] : array);
+  this->WholeModel.save(path, member.Field, this->Step);
+}
+
 std::vector<std::string> Spline::Arrays() const {
   std::vector<std::string> arrays;
   for (const Member& member : this->Members) {

@@ -65,6 +65,9 @@ class Spline : public Fields, public std::enable_shared_from_this<Spline> {
   // Attaches this to a finished grid. While this lives, the process does not load it again.
   void AttachTo(vtkDataSet* grid);
 
+  // Writes the whole field of an array, or else the first that has one, as `.lr` or `.g2`.
+  void Save(const std::string& array, const std::string& path) const;
+
   Piece GetPiece() const override { return this->OwnPiece; }
 
   const std::vector<Member>& GetMembers() const { return this->Members; }

@@ -1,6 +1,5 @@
 #include "vtkLRProbe.h"
 
-#include <vtkCompositeDataIterator.h>
 #include <vtkCompositeDataSet.h>
 #include <vtkDataSet.h>
 #include <vtkInformation.h>
@@ -12,27 +11,6 @@
 #include "Arrays.h"
 #include "Probing.h"
 #include "Source.h"
-
-namespace {
-
-// Copies `from` so that arrays can be added to the blocks of `to` alone.
-void CopyBlocks(vtkDataObject* from, vtkDataObject* to) {
-  auto* given = vtkCompositeDataSet::SafeDownCast(from);
-  auto* copy = vtkCompositeDataSet::SafeDownCast(to);
-  if (!given || !copy) {
-    to->ShallowCopy(from);
-    return;
-  }
-  copy->CopyStructure(given);
-  const auto place = vtk::TakeSmartPointer(given->NewIterator());
-  for (place->InitTraversal(); !place->IsDoneWithTraversal(); place->GoToNextItem()) {
-    const auto block = vtk::TakeSmartPointer(place->GetCurrentDataObject()->NewInstance());
-    block->ShallowCopy(place->GetCurrentDataObject());
-    copy->SetDataSet(place, block);
-  }
-}
-
-}  // namespace
 
 vtkStandardNewMacro(vtkLRProbe);
 
@@ -77,7 +55,7 @@ void vtkLRProbe::Probe(vtkDataSet* output) {
 int vtkLRProbe::RequestData(vtkInformation*, vtkInformationVector** inputs,
                             vtkInformationVector* outputs) {
   vtkDataObject* output = vtkDataObject::GetData(outputs);
-  CopyBlocks(vtkDataObject::GetData(inputs[0]), output);
+  lr::CopyBlocks(vtkDataObject::GetData(inputs[0]), output);
   const bool finished = lr::Execute(this, [&] {
     this->Source->Update(this, vtkDataObject::GetData(inputs[1]), {}, this->Nodes);
     this->Source->RequireArrays();

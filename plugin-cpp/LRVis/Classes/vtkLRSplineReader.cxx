@@ -211,10 +211,8 @@ void vtkLRSplineReader::ListFields() {
 vtkTypeBool vtkLRSplineReader::ProcessRequest(vtkInformation* request,
                                               vtkInformationVector** inputs,
                                               vtkInformationVector* outputs) {
-  if (request->Has(Pipeline::REQUEST_DATA_OBJECT()) &&
-      !dynamic_cast<lr::SearchableGrid*>(vtkDataObject::GetData(outputs))) {
-    outputs->GetInformationObject(0)->Set(vtkDataObject::DATA_OBJECT(),
-                                          vtkSmartPointer<lr::SearchableGrid>::New());
+  if (request->Has(Pipeline::REQUEST_DATA_OBJECT())) {
+    lr::SearchableGrid::Provide(outputs->GetInformationObject(0));
   }
   return this->Superclass::ProcessRequest(request, inputs, outputs);
 }

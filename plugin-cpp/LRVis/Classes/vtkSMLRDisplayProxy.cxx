@@ -10,6 +10,7 @@
 #include <vtkPVDataInformation.h>
 #include <vtkPVDataSetAttributesInformation.h>
 #include <vtkPVSession.h>
+#include <vtkPVXMLElement.h>
 #include <vtkSMPVRepresentationProxy.h>
 #include <vtkSMProperty.h>
 #include <vtkSMPropertyHelper.h>
@@ -200,7 +201,9 @@ void vtkSMLRDisplayProxy::RefuseInheritance() {
   vtkSMProxy* display = this->GetTrueParentProxy();
   vtkSMPropertyHelper type(display, "Representation");
   vtkSMProxy* producer = vtkSMPropertyHelper(display, "Input").GetAsProxy();
-  if (IsNew(display) && producer && producer->GetProperty("Input") &&
+  vtkPVXMLElement* hints = producer ? producer->GetHints() : nullptr;
+  const bool hasOwnType = hints && hints->FindNestedElementByName("RepresentationType");
+  if (IsNew(display) && producer && producer->GetProperty("Input") && !hasOwnType &&
       std::string(type.GetAsString()).rfind("LR ", 0) == 0) {
     type.Set("Surface");
   }

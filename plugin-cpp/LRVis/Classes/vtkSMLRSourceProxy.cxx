@@ -9,7 +9,8 @@ vtkStandardNewMacro(vtkSMLRSourceProxy);
 
 void vtkSMLRSourceProxy::PostUpdateData(bool usingCache) {
   // ParaView asks for information properties only before a run.
-  for (const char* name : {"SourceInUse", "GeometryError", "ValueError"}) {
+  for (const char* name : {"SourceInUse", "GeometryError", "ValueError", "Functions", "Compression",
+                           "GreatestError", "MeanError", "Misses"}) {
     if (vtkSMProperty* property = this->GetProperty(name)) {
       this->UpdatePropertyInformation(property);
     }

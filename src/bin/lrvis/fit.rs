@@ -1,5 +1,6 @@
 //! `lrvis fit`.
 
+use crate::input::Threads;
 use crate::parse;
 use crate::terminal::write_result;
 use lrvis::{Fit, FitOptions, Result, SampleSet};
@@ -24,6 +25,11 @@ pub struct Arguments {
     /// Use no more functions than this, even if the tolerance is then missed.
     #[arg(long, value_name = "N")]
     max_functions: Option<usize>,
+    /// Taken as by the other commands, but a fit always runs on the CPU.
+    #[arg(long, value_parser = ["auto", "cpu"], hide = true)]
+    device: Option<String>,
+    #[command(flatten)]
+    threads: Threads,
 }
 
 impl Arguments {
@@ -31,6 +37,7 @@ impl Arguments {
         let is_zipped = parse::extension(&self.output, &["lr", "g2", "gz"]) == "gz";
         let plain = if is_zipped { self.output.with_extension("") } else { self.output.clone() };
         parse::extension(&plain, &["lr", "g2"]);
+        self.threads.apply();
         let mut options = FitOptions::default();
         (options.tolerance, options.degree) = (self.tolerance, self.degree as usize);
         options.max_functions = self.max_functions;

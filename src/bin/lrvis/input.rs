@@ -41,6 +41,19 @@ enum LookupName {
 }
 
 #[derive(Args)]
+pub struct Threads {
+    /// Worker threads [default: one per core].
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(..=4096))]
+    threads: Option<u16>,
+}
+
+impl Threads {
+    pub fn apply(&self) {
+        lrvis::set_thread_limit(self.threads.map_or(0, usize::from));
+    }
+}
+
+#[derive(Args)]
 #[command(next_help_heading = "Input")]
 pub struct Input {
     /// Splines (.g2, .lr, Bezier binary, IFEM HDF5, G+Smo XML, GeoPDEs, MFEM NURBS, BEXT) or VTK cells
@@ -85,9 +98,8 @@ pub struct Input {
     /// The back end.
     #[arg(long, default_value = "auto")]
     device: DeviceName,
-    /// Worker threads [default: one per core].
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(..=4096))]
-    threads: Option<u16>,
+    #[command(flatten)]
+    threads: Threads,
     /// How the element of a point is found.
     #[arg(long, default_value = "forest")]
     lookup: LookupName,
@@ -108,7 +120,7 @@ impl Input {
     }
 
     pub fn model(&self) -> Result<Model> {
-        lrvis::set_thread_limit(self.threads.map_or(0, usize::from));
+        self.threads.apply();
         if self.blocks.is_some() && self.lookup != LookupName::Forest {
             log::warn!("--blocks applies to the forest only");
         }

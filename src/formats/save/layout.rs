@@ -3,8 +3,12 @@
 use crate::Result;
 use crate::spline::rectangles::{Budget, Cover, Rectangle};
 use crate::spline::{BSplines, Cell, Mesh, for_each_overlap};
+use rayon::prelude::*;
 use std::array::from_fn;
 use std::collections::{BTreeMap, BTreeSet};
+
+/// The groups of neighbouring elements that threads take on.
+const TASKS: usize = 16;
 
 /// A rectangle of the mesh, and the multiplicity of its knot.
 pub(super) type MeshRectangle = (Rectangle, usize);
@@ -42,12 +46,20 @@ impl<'a> Layout<'a> {
             )
         };
         let supports: Vec<_> = (0..list.functions.len()).map(support).collect();
-        let elements: Vec<_> =
-            mesh.cells.iter().copied().zip(mesh.given_index.iter().copied()).collect();
-        for_each_overlap(&elements, &supports, &mut |(_, element), (_, function)| {
-            layout.members[element as usize].push(function);
-            Ok(())
-        })?;
+        let members_of = |cells: &[Cell]| {
+            let mut members = vec![Vec::new(); cells.len()];
+            let elements: Vec<_> = cells.iter().copied().zip(0..).collect();
+            for_each_overlap(&elements, &supports, &mut |(_, element), (_, function)| {
+                members[element as usize].push(function);
+                Ok(())
+            })?;
+            Ok(members)
+        };
+        let groups = mesh.cells.par_chunks(mesh.len().div_ceil(TASKS)).map(members_of);
+        let groups = groups.collect::<Result<Vec<_>>>()?;
+        for (members, &element) in groups.into_iter().flatten().zip(&mesh.given_index) {
+            layout.members[element as usize] = members;
+        }
         Ok(layout)
     }
 
@@ -62,7 +74,7 @@ impl<'a> Layout<'a> {
     /// The rectangles of each knot plane across `axis`. Each is as large as it can be, since a
     /// library that refines further splits a function only where one rectangle crosses all of it.
     pub fn planes(&self, axis: usize) -> Result<Vec<Vec<MeshRectangle>>> {
-        self.faces(axis).iter().map(|faces| merged(faces)).collect()
+        self.faces(axis).par_iter().map(|faces| merged(faces)).collect()
     }
 
     /// Per knot line of a surface across `axis`, the knots where its multiplicity changes, and to what.
@@ -83,14 +95,19 @@ impl<'a> Layout<'a> {
     fn faces(&self, axis: usize) -> Vec<Vec<MeshRectangle>> {
         let (order, last) = (self.list.degree[axis] + 1, self.mesh.knots[axis].len() - 1);
         let mut faces = vec![Vec::new(); last + 1];
-        for (cell, members) in self.mesh.given_cells().iter().zip(&self.members) {
-            let [low, high] = [cell.low, cell.high].map(|at| from_fn(|i| at[(axis + 1 + i) % 3]));
-            let (face, plane) = (Rectangle { low, high }, cell.low[axis]);
+        let multiplicity = |(cell, members): (&Cell, &Vec<u32>)| {
+            let plane = cell.low[axis];
             let repeats = |&function: &u32| {
                 self.knots(function as usize)[axis].iter().filter(|&&knot| knot == plane).count()
             };
-            let multiplicity =
-                if plane == 0 { order } else { members.iter().map(repeats).fold(1, usize::max) };
+            if plane == 0 { order } else { members.iter().map(repeats).fold(1, usize::max) }
+        };
+        let cells = self.mesh.given_cells();
+        let multiplicities: Vec<_> =
+            cells.par_iter().zip(&self.members).map(multiplicity).collect();
+        for (cell, multiplicity) in cells.iter().zip(multiplicities) {
+            let [low, high] = [cell.low, cell.high].map(|at| from_fn(|i| at[(axis + 1 + i) % 3]));
+            let (face, plane) = (Rectangle { low, high }, cell.low[axis]);
             faces[plane as usize].push((face, multiplicity));
             if cell.high[axis] as usize == last {
                 faces[last].push((face, order));

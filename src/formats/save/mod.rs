@@ -6,14 +6,20 @@ mod tests;
 
 use super::tokens::Real;
 use super::write_file;
+use crate::base::runtime;
 use crate::spline::{BSplines, Functions};
 use crate::{Model, Result, Spline};
 use flate2::{Compression, write::GzEncoder};
 use layout::Layout;
+use rayon::prelude::*;
 use std::ffi::OsStr;
 use std::fmt::Display;
 use std::io::{BufWriter, Write};
 use std::path::Path;
+
+/// The lines that one task formats, and the tasks whose text is in memory at once.
+const LINES_PER_TASK: usize = 1024;
+const TASKS_AT_ONCE: usize = 64;
 
 type PatchWriter = fn(&mut dyn Write, &Spline) -> Result<()>;
 
@@ -61,7 +67,7 @@ pub(crate) fn write_splines(path: &Path, patches: &[Spline]) -> Result<()> {
         };
         patches.iter().enumerate().try_for_each(located)
     };
-    write_file(path, |out| {
+    let write = |out: &mut dyn Write| {
         if !zipped {
             return write_all(out);
         }
@@ -69,7 +75,26 @@ pub(crate) fn write_splines(path: &Path, patches: &[Spline]) -> Result<()> {
         write_all(&mut packer)?;
         packer.into_inner().map_err(|failure| failure.into_error())?.finish()?;
         Ok(())
-    })
+    };
+    runtime::run(|_| write_file(path, write))
+}
+
+/// Writes `count` lines in order, which all threads format.
+fn write_each(
+    out: &mut dyn Write,
+    count: usize,
+    line: impl Fn(&mut Vec<u8>, usize) -> std::io::Result<()> + Sync,
+) -> Result<()> {
+    let text_from = |&start: &usize| {
+        let mut text = Vec::new();
+        (start..count.min(start + LINES_PER_TASK)).try_for_each(|index| line(&mut text, index))?;
+        Ok(text)
+    };
+    for starts in Vec::from_iter((0..count).step_by(LINES_PER_TASK)).chunks(TASKS_AT_ONCE) {
+        let texts: Vec<Vec<u8>> = starts.par_iter().map(text_from).collect::<Result<_>>()?;
+        texts.iter().try_for_each(|text| out.write_all(text))?;
+    }
+    Ok(())
 }
 
 /// `spline` as the LR libraries need it. The mesh rectangles are recovered from the faces of elements,
@@ -99,10 +124,10 @@ struct Joined<I>(I, &'static str);
 
 impl<I: Iterator<Item: Display> + Clone> Display for Joined<I> {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        self.0
-            .clone()
-            .enumerate()
-            .try_for_each(|(i, item)| write!(out, "{}{item}", if i == 0 { "" } else { self.1 }))
+        self.0.clone().enumerate().try_for_each(|(index, item)| {
+            out.write_str(if index == 0 { "" } else { self.1 })?;
+            item.fmt(out)
+        })
     }
 }
 
@@ -151,7 +176,9 @@ fn write_gotools_lr(out: &mut dyn Write, spline: &Spline, layout: &Layout) -> Re
         write(out, layout, axis)?;
     }
     writeln!(out, "{}", layout.list.functions.len())?;
-    for (function, point) in spline.coefficients().chunks_exact(components).enumerate() {
+    let coefficients = spline.coefficients();
+    write_each(out, layout.list.functions.len(), |out, function| {
+        let point = &coefficients[function * components..][..components];
         // Gamma goes into the weight, or without weights into the coefficients.
         let gamma = layout.list.scales[function];
         let (factor, weight) =
@@ -161,9 +188,8 @@ fn write_gotools_lr(out: &mut dyn Write, spline: &Spline, layout: &Layout) -> Re
         for local in &layout.knots(function)[..knots.len()] {
             write!(out, "  {} {}", local.len(), Joined(local.iter(), " "))?;
         }
-        writeln!(out)?;
-    }
-    Ok(())
+        writeln!(out)
+    })
 }
 
 fn write_planes(out: &mut dyn Write, layout: &Layout, axis: usize) -> Result<()> {
@@ -211,11 +237,13 @@ fn write_lr(out: &mut dyn Write, spline: &Spline) -> Result<()> {
     };
     writeln!(out, "# LRSPLINE {kind}\n#\t{columns}\tNbasis\tNline\tNel\tdim\trat")?;
     writeln!(out, "\t{}\n# Basis functions:", Joined(orders[..axes].iter().chain(&counts), "\t"))?;
-    for (function, point) in spline.coefficients().chunks_exact(components).enumerate() {
+    let coefficients = spline.coefficients();
+    write_each(out, list.functions.len(), |out, function| {
+        let point = &coefficients[function * components..][..components];
         let knots = (0..axes).map(|axis| reals(list.window(axis, list.functions[function][axis])));
         let (knots, gamma) = (Joined(knots, "] x ["), Real(list.scales[function]));
-        writeln!(out, "{function}: [{knots}] {} ({gamma})", reals(point))?;
-    }
+        writeln!(out, "{function}: [{knots}] {} ({gamma})", reals(point))
+    })?;
     let corner = |at: [u32; 3]| [0, 1, 2].map(|axis| Real(mesh.knots[axis][at[axis] as usize]));
     writeln!(out, "# Mesh {walls}:")?;
     for (axis, planes) in planes.iter().enumerate() {
@@ -237,11 +265,12 @@ fn write_lr(out: &mut dyn Write, spline: &Spline) -> Result<()> {
         }
     }
     writeln!(out, "# Elements:")?;
-    for (element, (cell, members)) in mesh.given_cells().iter().zip(&layout.members).enumerate() {
+    let cells = mesh.given_cells();
+    write_each(out, cells.len(), |out, element| {
+        let (cell, members) = (cells[element], &layout.members[element]);
         let [low, high] =
             [cell.low, cell.high].map(|at| Joined(corner(at).into_iter().take(axes), ", "));
         let members = Joined(members.iter(), ", ");
-        writeln!(out, "{element} [{axes}] : ({low}) x ({high}) {{{members}}}")?;
-    }
-    Ok(())
+        writeln!(out, "{element} [{axes}] : ({low}) x ({high}) {{{members}}}")
+    })
 }

@@ -11,6 +11,8 @@ impl Refinable {
     pub fn to_spline(&self) -> Result<Spline> {
         let (mesh, list) = rayon::join(|| self.mesh(), || self.b_splines());
         let basis = Basis::on_mesh(mesh?, list?)?.surface_if(self.degree[2] == 0);
+        // No knot passes through an element, so saving need not look for one.
+        basis.split.get(0, || Ok(None::<Basis>))?;
         let values = self.coefficients.chunks(self.components).zip(&self.gammas);
         let plain = values.flat_map(|(value, gamma)| value.iter().map(move |x| x / gamma));
         Spline::new(basis, self.components, plain.collect())

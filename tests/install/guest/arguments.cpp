@@ -3,6 +3,7 @@
 
 #include <cmath>
 #include <cstring>
+#include <fstream>
 #include <limits>
 #include <lrvis.hpp>
 #include <tuple>
@@ -126,6 +127,7 @@ struct Fixture {
   void pictures(const char* mesh);
   void streamlines();
   void exports();
+  void fits();
   void gl();
 };
 
@@ -354,6 +356,26 @@ void Fixture::exports() {
   lrv_mesh_free(nullptr);
 }
 
+void Fixture::fits() {
+  const double axis[] = {0, 1};
+  const auto samples = lrvis::SampleSet::on_grid("f", {0, 1}, {0, 1}, {0}, 1, {1, 2, 3, 4});
+  const auto fit = lrvis::Fit::create(samples);
+  std::ofstream("samples.csv") << "x,y,f\n0,0,1\n1,0,2\n0,1,3\n";
+  ARGUMENTS(lrv_sample_set_on_grid, "f", 2, axis, 2, axis, 2, axis, 3, corners, out);
+  ARGUMENTS(lrv_sample_set_at_points, "f", 8, corners, 3, corners, out);
+  ARGUMENTS(lrv_sample_set_open, "samples.csv", null, out);
+  ARGUMENTS(lrv_fit_options_init, out, sizeof(lrv_fit_options));
+  ARGUMENTS(lrv_fit_create, samples.get(), null, out);
+  ARGUMENTS(lrv_fit_get_info, fit.get(), out, sizeof(lrv_fit_info));
+  ARGUMENTS(lrv_fit_model, fit.get(), out);
+  lrvis::FitOptions options;
+  MEMBER(options.size, lrv_fit_create(samples.get(), &options, out));
+  MEMBER(options.tolerance, lrv_fit_create(samples.get(), &options, out));
+  MEMBER(options.degree, lrv_fit_create(samples.get(), &options, out));
+  lrv_fit_free(nullptr);
+  lrv_sample_set_free(nullptr);
+}
+
 // There is no context here, so only the refusals.
 void Fixture::gl() {
   const lrv_gl_loader finds_nothing = [](void*, const char*) -> void* { return nullptr; };
@@ -383,6 +405,7 @@ int main(int argc, char** argv) {
   fixture.pictures(argv[2]);
   fixture.streamlines();
   fixture.exports();
+  fixture.fits();
   fixture.gl();
   return failures != 0;
 }

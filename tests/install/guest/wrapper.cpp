@@ -91,6 +91,20 @@ void test_meshes() {
   EXPECT(near(integrals.at(0), 0.75) && near(integrals.at(4), 0.75 * 3.625));
 }
 
+void test_fits(const Device& device) {
+  FitOptions options;
+  options.degree = 1;
+  options.tolerance = 1e-9;
+  const std::vector<Point> points{{0, 0, 0}, {2, 0, 0}, {0, 1, 0}, {2, 1, 0}};
+  for (const SampleSet& samples : {SampleSet::on_grid("f", {0, 2}, {0, 1}, {0}, 1, {0, 1, 2, 3}),
+                                   SampleSet::at_points("f", points, 1, {0, 1, 2, 3})}) {
+    const Fit fit = Fit::create(samples, options);
+    EXPECT(fit.info().function_count == 4 && fit.info().errors[3] < 1e-9);
+    EXPECT(near(device.probe_positions(fit.model().load_field("f"), {{1, 0.25, 0}}).values[0], 1));
+  }
+  EXPECT(throws(LRV_ERROR_ARGUMENT, [&] { SampleSet::at_points("f", points, 2, {0, 1, 2, 3}); }));
+}
+
 // Two blocks of one cell each: a hexahedron that is cubic along x, and a wedge beside it.
 void test_cells(const Device& device) {
   std::vector<double> points{0, 0, 0, 1, 0, 0, 1, 1, 0, 0, 1, 0,
@@ -222,6 +236,7 @@ int main() {
   test_bases(device);
   test_surfaces(device);
   test_meshes();
+  test_fits(device);
   test_cells(device);
   test_queries(device, model);
   test_pictures(device, model.load_field());

@@ -31,6 +31,7 @@ program wrappers
   call lrv_check(lrv_device_create(LRV_DEVICE_CPU, device))
   call test_bases()
   call test_surface()
+  call test_fit()
   call test_cells()
   call test_degrees_and_nodes()
   call test_layout()
@@ -111,7 +112,6 @@ contains
                         'operators has 56 entries, not 64')
   end subroutine
 
-  ! A cell of an unknown type, which is left out, and a quadratic tetrahedron.
   ! The terrain z = x + 2y.
   subroutine test_surface()
     type(lrv_basis) :: basis
@@ -137,6 +137,34 @@ contains
     call lrv_mesh_free(mesh)
   end subroutine
 
+  ! The corners of the cube as values at themselves.
+  subroutine test_fit()
+    real(dp), parameter :: axis(2) = [0, 1]
+    type(lrv_sample_set) :: samples(2)
+    type(lrv_fit) :: fit
+    type(lrv_fit_options) :: options
+    type(lrv_model) :: model
+    type(lrv_field) :: field
+    real(dp) :: values(3, 2)
+    integer :: n
+
+    call lrv_check(lrv_sample_set_on_grid('f', axis, axis, axis, 3, corners, samples(1)))
+    call lrv_check(lrv_sample_set_at_points('f', corners, 3, corners, samples(2)))
+    call lrv_check(lrv_fit_options_init(options))
+    options%degree = 1
+    do n = 1, 2
+      call lrv_check(lrv_fit_create(samples(n), fit, options))
+      call lrv_check(lrv_fit_model(fit, model))
+      call lrv_check(lrv_model_load_field(model, 'f', 0, field))
+      call lrv_check(lrv_probe_positions(device, field, points, values))
+      if (.not. all(abs(values - points) < 1e-12_dp)) error stop 'not the fit'
+      call lrv_fit_free(fit)
+    end do
+    if (lrv_sample_set_at_points('f', corners, 2, corners, samples(2)) == LRV_OK) &
+      error stop 'values of the wrong shape'
+  end subroutine
+
+  ! A cell of an unknown type, which is left out, and a quadratic tetrahedron.
   subroutine test_cells()
     integer, parameter :: types(2) = [200, 24], offsets(3) = [1, 2, 12]
     integer, parameter :: edges(2, 6) = reshape([1, 2, 2, 3, 3, 1, 1, 4, 2, 4, 3, 4], [2, 6])

@@ -323,7 +323,8 @@ def compression() -> Rows:
     ]
     samples = fits.image_of(scan := fits.scan(), 1)
     for tolerance in (40, 20, 10):
-        found = fits.fit(samples, f"--tolerance={tolerance}")
+        runs = [fits.fit(samples, f"--tolerance={tolerance}") for _ in range(2)]
+        found = min(runs, key=lambda run: run["seconds"])
         theirs = min(fits.interpolation_seconds(scan) for _ in range(3))
         stored = len(zlib.compress(fits.OUT.read_bytes()))
         tensor = fits.tensor_errors(scan, found["functions"])

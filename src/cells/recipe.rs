@@ -9,7 +9,7 @@ use glam::DVec4;
 const NOISE: f64 = 1e-14;
 
 /// Row by row.
-pub(super) struct Matrix(pub Vec<Vec<f64>>);
+pub(crate) struct Matrix(pub Vec<Vec<f64>>);
 
 /// A sparse matrix.
 #[derive(Debug, Default)]

@@ -56,19 +56,25 @@ impl<'a> Cloud<'a> {
         let bounds = Bounds::around(points.iter().copied().map(DVec3::from));
         let Reconciled { places, values, origins } =
             Reconciled::new(points, &bounds, samples, tolerance);
-        let (tree, order) = Tree::new(places.into_iter());
+        let (cloud, order) = Cloud::scattered(places.into_iter(), &values, components, bounds);
         let mut numbers = vec![0; order.len()];
         order.iter().zip(0..).for_each(|(&before, now)| numbers[before as usize] = now);
-        let cloud = Self {
-            layout: Layout::Tree(tree),
-            bounds,
-            components,
-            values: picked(&values, components, &order).into(),
-        };
         Ok((
             cloud,
             Origins(Some(origins.into_iter().map(|before| numbers[before as usize]).collect())),
         ))
+    }
+
+    /// With the number that each of its samples had in `places`.
+    pub fn scattered(
+        places: impl Iterator<Item = [f64; 3]>,
+        values: &[f64],
+        components: usize,
+        bounds: Bounds,
+    ) -> (Self, Vec<u32>) {
+        let (tree, order) = Tree::new(places);
+        let values = picked(values, components, &order).into();
+        (Self { layout: Layout::Tree(tree), bounds, components, values }, order)
     }
 
     fn on_grid(grid: Grid, components: usize, values: Cow<'a, [f64]>) -> Self {

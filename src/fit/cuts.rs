@@ -35,7 +35,7 @@ pub(super) struct Chooser<'a> {
 impl Chooser<'_> {
     /// Each cut with the error that asks for it.
     pub fn cuts(&self, misses: &Misses, boldness: Boldness) -> Vec<(Cut, f64)> {
-        let active = misses.active(self.residuals, &self.spline.functions);
+        let active = misses.active(self.residuals, &self.spline.functions, 0.0);
         let of_some = |functions: &[u32]| {
             let (mut room, mut cuts) = (Vec::new(), Vec::new());
             functions

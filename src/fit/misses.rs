@@ -72,8 +72,9 @@ impl Misses {
         (k * (self.counts[1] + 1) + j) * (self.counts[0] + 1) + i
     }
 
-    /// The functions whose support may hold a watched sample, in the order of the residuals.
-    pub fn active(&self, residuals: &Residuals, functions: &[[u32; 3]]) -> Vec<u32> {
+    /// The functions whose support may hold a watched sample, in the order of the residuals. More than
+    /// the share `least` of its cells must do so.
+    pub fn active(&self, residuals: &Residuals, functions: &[[u32; 3]], least: f64) -> Vec<u32> {
         let ranges: [Vec<[usize; 2]>; 3] = from_fn(|axis| {
             let range = |[low, high]: [f64; 2]| {
                 [self.cell(residuals, axis, low), self.cell(residuals, axis, high) + 1]
@@ -86,7 +87,8 @@ impl Misses {
             let along_x =
                 |j, k| self.sums[self.index([x[1], j, k])] - self.sums[self.index([x[0], j, k])];
             let along_y = |k| along_x(y[1], k) - along_x(y[0], k);
-            along_y(z[1]) > along_y(z[0])
+            let cells: usize = [x, y, z].iter().map(|[first, end]| end - first).product();
+            f64::from(along_y(z[1]) - along_y(z[0])) > least * cells as f64
         };
         residuals.order.par_iter().copied().filter(is_active).collect()
     }

@@ -4,6 +4,7 @@
 //! round fits what the rounds before have left, and then refines where samples still miss. The fitting is
 //! damped least squares, one function at a time, so that no matrix is stored.
 
+mod anchors;
 mod cloud;
 mod cuts;
 mod grid;

@@ -12,6 +12,8 @@ const FREE_SHARE: f64 = 0.7;
 const PENALTY: f64 = 4.0;
 /// Functions work while a sample near them has an error past this share of the threshold.
 const WATCHED_SHARE: f64 = 0.8;
+/// On a grid, those near a lesser share of such places rest: they are large, and would hardly move.
+const LEAST_WATCHED: f64 = 0.02;
 /// Holds a function back as much as this share of one sample at its peak would.
 const DAMPING: f64 = 0.1;
 const OVERSHOOT: f64 = 1.3;
@@ -48,13 +50,14 @@ impl Relaxation<'_> {
     pub fn settle(&self, spline: &mut Refinable, effort: Effort) -> Result<Misses> {
         let look = || Misses::new(self.residuals, self.threshold, WATCHED_SHARE * self.threshold);
         let (coefficients, mut misses) = (Shared::all(&spline.coefficients), look());
+        let least_watched = if self.residuals.cloud.grid().is_some() { LEAST_WATCHED } else { 0.0 };
         for _ in 0..MAX_LOOKS {
             if misses.excess == 0.0 {
                 break;
             }
             let functions = match effort {
                 Effort::Everywhere => self.residuals.order.clone(),
-                _ => misses.active(self.residuals, &spline.functions),
+                _ => misses.active(self.residuals, &spline.functions, least_watched),
             };
             let (schedule, mut visits) =
                 (Schedule::new(spline, functions), self.residuals.values.len());

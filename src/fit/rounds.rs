@@ -1,5 +1,6 @@
 //! The rounds of fitting and refining, first on thinned samples and then on all.
 
+use super::anchors::anchored;
 use super::cloud::{Cloud, length};
 use super::cuts::{Boldness, Chooser};
 use super::misses::Misses;
@@ -12,6 +13,8 @@ use std::array::from_fn;
 
 /// On thinned samples, a function is refined only while its elements have about so many each.
 const SAMPLES_PER_ELEMENT: usize = 12;
+/// How often swings between scattered samples are taken out, each time before a last stage.
+const CALMINGS: usize = 2;
 /// The units of progress per sample.
 const UNITS: usize = 16;
 
@@ -65,7 +68,14 @@ pub(super) fn fit(
     for cloud in thinned.into_iter().rev() {
         fitter.stage(&cloud, Some(least_reach))?;
     }
-    let residuals = fitter.stage(all, None)?.values.iter().map(Shared::get).collect();
+    let mut residuals = fitter.stage(all, None)?;
+    for _ in 0..CALMINGS {
+        if fitter.is_full || !fitter.calm(&residuals)? {
+            break;
+        }
+        residuals = fitter.stage(all, None)?;
+    }
+    let residuals = residuals.values.iter().map(Shared::get).collect();
     Ok(Outcome { spline: fitter.spline, residuals, is_full: fitter.is_full })
 }
 
@@ -89,6 +99,19 @@ impl Fitter<'_> {
             self.spline = trial;
         }
         Ok(())
+    }
+
+    /// Fits the samples together with anchors between them, if the spline is far from any.
+    fn calm(&mut self, residuals: &Residuals) -> Result<bool> {
+        let Some(cloud) = anchored(residuals, &self.spline, self.target) else { return Ok(false) };
+        let residuals = &Residuals::new(&cloud, &self.spline, self.progress)?;
+        let (extremes, threshold, progress) = (self.extremes, self.target, self.progress);
+        let swings = Misses::new(residuals, threshold, threshold).greatest > 2.0 * threshold;
+        if swings {
+            Relaxation { residuals, extremes, threshold, progress }
+                .settle(&mut self.spline, Effort::Patient)?;
+        }
+        Ok(swings)
     }
 
     /// Fits `cloud`. If that is thinned, it leaves functions below `least_reach` to the next stage.

@@ -88,6 +88,9 @@ pub(crate) fn for_each_overlap(
     let hull = Cell::hull(ours.iter().map(|(cell, _)| *cell));
     let near: Vec<Numbered> =
         theirs.iter().filter(|(cell, _)| cell.overlaps(&hull)).copied().collect();
+    if near.is_empty() {
+        return Ok(());
+    }
     if let [only] = ours {
         return near.into_iter().try_for_each(|other| visit(*only, other));
     }

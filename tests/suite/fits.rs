@@ -126,7 +126,7 @@ fn between_samples_the_error_stays_near_the_tolerance() {
     for samples in [on_cube(35, peak), scattered] {
         let fit = Fit::new(&samples, &options(2e-3, 2)).unwrap();
         assert!(fit.compression() > 5.0, "{}", fit.compression());
-        assert_near(&fit, &inner, peak, 2e-2);
+        assert_near(&fit, &inner, peak, 1e-2);
     }
 }
 

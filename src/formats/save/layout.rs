@@ -19,8 +19,8 @@ pub(super) struct Layout<'a> {
     pub list: &'a BSplines,
     /// [`BSplines::windows`] as positions among the distinct knots.
     windows: [Vec<u32>; 3],
-    /// The functions of each element, both in the order given.
-    pub members: Vec<Vec<u32>>,
+    /// Per element, in the order given, its functions that repeat an inner knot.
+    repeaters: Vec<Vec<u32>>,
 }
 
 impl<'a> Layout<'a> {
@@ -37,15 +37,24 @@ impl<'a> Layout<'a> {
                 windows[axis].push(at as u32);
             }
         }
-        let mut layout = Self { mesh, list, windows, members: vec![Vec::new(); mesh.len()] };
-        let support = |function: usize| {
-            let knots = layout.knots(function);
-            (
-                Cell { low: knots.map(|k| k[0]), high: knots.map(|k| k[k.len() - 1]) },
-                function as u32,
-            )
+        let mut layout = Self { mesh, list, windows, repeaters: Vec::new() };
+        let repeats = |&function: &u32| {
+            layout.knots(function as usize).iter().zip(&mesh.knots).any(|(own, all)| {
+                let is_inner = |knot: u32| knot > 0 && knot as usize + 1 < all.len();
+                own.windows(2).any(|pair| pair[0] == pair[1] && is_inner(pair[0]))
+            })
         };
-        let supports: Vec<_> = (0..list.functions.len()).map(support).collect();
+        layout.repeaters = layout.members((0..list.functions.len() as u32).filter(repeats))?;
+        Ok(layout)
+    }
+
+    /// Per element, in the order given, those of `functions` that it has.
+    pub fn members(&self, functions: impl Iterator<Item = u32>) -> Result<Vec<Vec<u32>>> {
+        let support = |function: u32| {
+            let knots = self.knots(function as usize);
+            (Cell { low: knots.map(|k| k[0]), high: knots.map(|k| k[k.len() - 1]) }, function)
+        };
+        let (mesh, supports) = (self.mesh, Vec::from_iter(functions.map(support)));
         let members_of = |cells: &[Cell]| {
             let mut members = vec![Vec::new(); cells.len()];
             let elements: Vec<_> = cells.iter().copied().zip(0..).collect();
@@ -57,10 +66,11 @@ impl<'a> Layout<'a> {
         };
         let groups = mesh.cells.par_chunks(mesh.len().div_ceil(TASKS)).map(members_of);
         let groups = groups.collect::<Result<Vec<_>>>()?;
+        let mut all = vec![Vec::new(); mesh.len()];
         for (members, &element) in groups.into_iter().flatten().zip(&mesh.given_index) {
-            layout.members[element as usize] = members;
+            all[element as usize] = members;
         }
-        Ok(layout)
+        Ok(all)
     }
 
     /// The local knots of a function along each axis.
@@ -104,7 +114,7 @@ impl<'a> Layout<'a> {
         };
         let cells = self.mesh.given_cells();
         let multiplicities: Vec<_> =
-            cells.par_iter().zip(&self.members).map(multiplicity).collect();
+            cells.par_iter().zip(&self.repeaters).map(multiplicity).collect();
         for (cell, multiplicity) in cells.iter().zip(multiplicities) {
             let [low, high] = [cell.low, cell.high].map(|at| from_fn(|i| at[(axis + 1 + i) % 3]));
             let (face, plane) = (Rectangle { low, high }, cell.low[axis]);

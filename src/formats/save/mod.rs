@@ -265,9 +265,9 @@ fn write_lr(out: &mut dyn Write, spline: &Spline) -> Result<()> {
         }
     }
     writeln!(out, "# Elements:")?;
-    let cells = mesh.given_cells();
+    let (cells, members) = (mesh.given_cells(), layout.members(0..list.functions.len() as u32)?);
     write_each(out, cells.len(), |out, element| {
-        let (cell, members) = (cells[element], &layout.members[element]);
+        let (cell, members) = (cells[element], &members[element]);
         let [low, high] =
             [cell.low, cell.high].map(|at| Joined(corner(at).into_iter().take(axes), ", "));
         let members = Joined(members.iter(), ", ");

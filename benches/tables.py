@@ -13,6 +13,7 @@ import numpy as np
 
 import big_meshes
 import fits
+import flow_peers
 import methods
 import ours
 import peers
@@ -188,6 +189,37 @@ def lines() -> Rows:
             error(ends),
             times(seconds / own),
         ]
+
+
+def pathlines() -> Rows:
+    yield ["route", "steps a second", "pathlines have"]
+    job, _, _, step = line_job()
+    job += ["--method=rk4", f"--step={step}", f"--max-time={900 * step}", *ONE_THREAD]
+    steps = sum(line[-1, 0] for line in ours.lines(*job)) / step
+    seeds = np.repeat(scenes.seeds(), 50, axis=0)
+    seeds += np.random.default_rng(1).uniform(0, 0.01, seeds.shape) * np.diff(scenes.bounds(WIND), axis=0)
+    paths, streams, theirs = in_turn(
+        lambda: ours.seconds(*job, work="paths") / steps,
+        lambda: ours.seconds(*job, work="lines") / steps,
+        flow_peers.particles(ours.converted(*WIND, name="wind.vti"), seeds, step),
+    )
+    yield ["lrvis, pathlines", f"{1 / paths:,.0f}", ""]
+    yield ["lrvis, streamlines", f"{1 / streams:,.0f}", f"**{streams / paths:.0%}** of that"]
+    yield ["vtkParticleTracer on images", f"{1 / theirs:,.0f}", f"{times(theirs / paths)} that"]
+
+
+def texture() -> Rows:
+    yield ["route", "time", "the CPU back end is faster by"]
+    low, high = scenes.bounds(WIND)
+    x, y, z = low + (high - low) * [0.5, 0.5, 0.25]
+    scale = 0.5 * min((high - low)[:2] * [9 / 16, 1])
+    scene = [*WIND, "--lic", f"--slice={x},{y},{z},0,0,1", f"--parallel-scale={scale}", "--up=0,1,0"]
+    scene += [f"--eye={x},{y},{z + 4 * scale}", f"--target={x},{y},{z}"]
+    peer = flow_peers.surface_lic(ours.converted(*WIND, name="wind.vti"), (x, y, z), scale)
+    own, *others = in_turn(*(partial(ours.seconds, *scene, d) for d in DEVICES.values()), peer)
+    yield ["lrvis, CPU", ms(own), ""]
+    for name, seconds in zip(["lrvis, Vulkan", "vtkSurfaceLICMapper"], others, strict=True):
+        yield [name, ms(seconds), times(seconds / own)]
 
 
 def first_pixel(*scene: object) -> tuple[float, float]:
@@ -435,7 +467,7 @@ def paraview() -> Rows:
     yield from (row.split("\t") for row in rows.splitlines())
 
 
-MEASURES = [headline, frames, released, paraview, paper, points, lines]
+MEASURES = [headline, frames, released, paraview, paper, points, lines, pathlines, texture]
 MEASURES += [loading, start, threads, size, curved, terrain, meshes, fitting, compression]
 MEASURES += [operators, grids, grid_size, cycles]
 TABLES: dict[str, Callable[[], Rows]] = {measure.__name__: measure for measure in MEASURES}

@@ -103,6 +103,11 @@ module lrvis
   public :: lrv_tubes_from_lines, lrv_tubes_from_lines_c
   public :: lrv_tubes_create, lrv_tubes_create_c
   public :: lrv_tubes_free, lrv_tubes_free_c
+  public :: lrv_path_tracer_create, lrv_path_tracer_create_c
+  public :: lrv_path_tracer_add_step, lrv_path_tracer_add_step_c
+  public :: lrv_path_tracer_lines, lrv_path_tracer_lines_c
+  public :: lrv_path_tracer_lines_at, lrv_path_tracer_lines_at_c
+  public :: lrv_path_tracer_free, lrv_path_tracer_free_c
   public :: lrv_scene_init, lrv_scene_init_c
   public :: lrv_scene_get_bounds, lrv_scene_get_bounds_c
   public :: lrv_scene_fit_opacity, lrv_scene_fit_opacity_c
@@ -181,6 +186,9 @@ module lrvis
   integer(c_int32_t), parameter, public :: LRV_SCALAR_GREATEST_PRINCIPAL = -5
   integer(c_int32_t), parameter, public :: LRV_SCALAR_MIDDLE_PRINCIPAL = -6
   integer(c_int32_t), parameter, public :: LRV_SCALAR_LEAST_PRINCIPAL = -7
+  integer(c_int32_t), parameter, public :: LRV_SCALAR_VORTICITY = -8
+  integer(c_int32_t), parameter, public :: LRV_SCALAR_DIVERGENCE = -9
+  integer(c_int32_t), parameter, public :: LRV_SCALAR_Q_CRITERION = -10
   integer(c_int32_t), parameter, public :: LRV_DEVICE_AUTO = 0
   integer(c_int32_t), parameter, public :: LRV_DEVICE_CPU = 1
   integer(c_int32_t), parameter, public :: LRV_DEVICE_GPU = 2
@@ -212,6 +220,7 @@ module lrvis
   integer(c_int32_t), parameter, public :: LRV_END_POINTS = 5
   integer(c_int32_t), parameter, public :: LRV_END_STAGNATION = 6
   integer(c_int32_t), parameter, public :: LRV_END_SEED_OUTSIDE = 7
+  integer(c_int32_t), parameter, public :: LRV_END_SLIDING = 8
   integer(c_int32_t), parameter, public :: LRV_SAMPLING_AUTO = 0
   integer(c_int32_t), parameter, public :: LRV_SAMPLING_ELEMENT_SIZE = 1
   integer(c_int32_t), parameter, public :: LRV_SAMPLING_UNIFORM = 2
@@ -262,6 +271,10 @@ module lrvis
   end type
 
   type, bind(c), public :: lrv_model
+    type(c_ptr) :: pointer = c_null_ptr
+  end type
+
+  type, bind(c), public :: lrv_path_tracer
     type(c_ptr) :: pointer = c_null_ptr
   end type
 
@@ -428,6 +441,9 @@ module lrvis
     type(lrv_transfer) :: tube_transfer
     real(c_double) :: tube_radius = 0
     real(c_double) :: face_opacity = 0
+    type(lrv_field) :: lic_field
+    real(c_double) :: lic_length = 0
+    real(c_double) :: lic_grain = 0
   end type
 
   type, bind(c), public :: lrv_trace_options
@@ -446,6 +462,10 @@ module lrvis
     integer(c_int32_t) :: precision = 0
     integer(c_int64_t) :: field_count = 0
     type(c_ptr) :: fields = c_null_ptr
+    real(c_double) :: start_time = 0
+    integer(c_int32_t) :: has_start_time = 0
+    integer(c_int32_t) :: streak = 0
+    real(c_double) :: streak_spacing = 0
   end type
 
   type, bind(c), public :: lrv_lines_info
@@ -461,6 +481,7 @@ module lrvis
     type(c_ptr) :: speeds = c_null_ptr
     type(c_ptr) :: vorticities = c_null_ptr
     integer(c_int64_t) :: array_count = 0
+    type(c_ptr) :: seeds = c_null_ptr
   end type
 
   type, bind(c), public :: lrv_array_info
@@ -1234,6 +1255,46 @@ module lrvis
     subroutine lrv_tubes_free_c(tubes) bind(c, name='lrv_tubes_free')
       import
       type(c_ptr), value :: tubes
+    end subroutine
+    function lrv_path_tracer_create_c(seed_count, seeds, options, tracer) result(outcome) bind(c, &
+        name='lrv_path_tracer_create')
+      import
+      integer(c_int64_t), value :: seed_count
+      type(c_ptr), value :: seeds
+      type(c_ptr), value :: options
+      type(c_ptr), value :: tracer
+      integer(c_int32_t) :: outcome
+    end function
+    function lrv_path_tracer_add_step_c(tracer, device, time, field_count, &
+        fields) result(outcome) bind(c, name='lrv_path_tracer_add_step')
+      import
+      type(c_ptr), value :: tracer
+      type(c_ptr), value :: device
+      real(c_double), value :: time
+      integer(c_int64_t), value :: field_count
+      type(c_ptr), value :: fields
+      integer(c_int32_t) :: outcome
+    end function
+    function lrv_path_tracer_lines_c(tracer, device, lines) result(outcome) bind(c, &
+        name='lrv_path_tracer_lines')
+      import
+      type(c_ptr), value :: tracer
+      type(c_ptr), value :: device
+      type(c_ptr), value :: lines
+      integer(c_int32_t) :: outcome
+    end function
+    function lrv_path_tracer_lines_at_c(tracer, device, time, lines) result(outcome) bind(c, &
+        name='lrv_path_tracer_lines_at')
+      import
+      type(c_ptr), value :: tracer
+      type(c_ptr), value :: device
+      real(c_double), value :: time
+      type(c_ptr), value :: lines
+      integer(c_int32_t) :: outcome
+    end function
+    subroutine lrv_path_tracer_free_c(tracer) bind(c, name='lrv_path_tracer_free')
+      import
+      type(c_ptr), value :: tracer
     end subroutine
     function lrv_scene_init_c(scene, size) result(outcome) bind(c, name='lrv_scene_init')
       import
@@ -2650,6 +2711,66 @@ contains
     type(lrv_tubes), intent(inout) :: tubes
     call lrv_tubes_free_c(tubes%pointer)
     tubes%pointer = c_null_ptr
+  end subroutine
+
+  ! A tracer for `seeds[seed_count][3]`. Lines go forward or backward, and their steps must come
+  ! in that order. The options' `fields` are not used. Free `tracer` with
+  ! `lrv_path_tracer_free`.
+  function lrv_path_tracer_create(seeds, tracer, options) result(outcome)
+    integer(c_int64_t) :: seed_count
+    real(c_double), intent(in), contiguous, target :: seeds(:, :)
+    type(lrv_trace_options), intent(in), target, optional :: options
+    type(lrv_path_tracer), intent(inout), target :: tracer
+    integer(c_int32_t) :: outcome
+    seed_count = size(seeds, 2, c_int64_t)
+    outcome = LRV_ERROR_ARGUMENT
+    if (.not. fits('seeds', seeds, [integer(c_int64_t) :: 3, seed_count])) return
+    outcome = lrv_path_tracer_create_c(seed_count, address(seeds), address(options), &
+        address(tracer))
+  end function
+
+  ! Hands over the step at `time`. `fields[field_count]` are the velocity, and then any to
+  ! evaluate along the lines; they may be freed afterwards. Their meshes and their geometry may
+  ! differ from those before.
+  function lrv_path_tracer_add_step(tracer, device, time, fields) result(outcome)
+    type(lrv_path_tracer), intent(in) :: tracer
+    type(lrv_device), intent(in) :: device
+    real(c_double), intent(in) :: time
+    integer(c_int64_t) :: field_count
+    type(lrv_field), intent(in), contiguous, target :: fields(:)
+    integer(c_int32_t) :: outcome
+    field_count = size(fields, 1, c_int64_t)
+    outcome = LRV_ERROR_ARGUMENT
+    if (.not. fits('fields', fields, [integer(c_int64_t) :: field_count])) return
+    outcome = lrv_path_tracer_add_step_c(tracer%pointer, device%pointer, time, field_count, &
+        address(fields))
+  end function
+
+  ! The lines up to the last step. More steps may follow. Free `lines` with `lrv_lines_free`.
+  function lrv_path_tracer_lines(tracer, device, lines) result(outcome)
+    type(lrv_path_tracer), intent(in) :: tracer
+    type(lrv_device), intent(in) :: device
+    type(lrv_lines), intent(inout), target :: lines
+    integer(c_int32_t) :: outcome
+    outcome = lrv_path_tracer_lines_c(tracer%pointer, device%pointer, address(lines))
+  end function
+
+  ! The same up to `time`, which lies between the last two steps, and not before that of an
+  ! earlier call.
+  function lrv_path_tracer_lines_at(tracer, device, time, lines) result(outcome)
+    type(lrv_path_tracer), intent(in) :: tracer
+    type(lrv_device), intent(in) :: device
+    real(c_double), intent(in) :: time
+    type(lrv_lines), intent(inout), target :: lines
+    integer(c_int32_t) :: outcome
+    outcome = lrv_path_tracer_lines_at_c(tracer%pointer, device%pointer, time, address(lines))
+  end function
+
+  ! Frees a tracer; null is fine.
+  subroutine lrv_path_tracer_free(tracer)
+    type(lrv_path_tracer), intent(inout) :: tracer
+    call lrv_path_tracer_free_c(tracer%pointer)
+    tracer%pointer = c_null_ptr
   end subroutine
 
   ! Sets the defaults. `size` is `sizeof(*scene)`.

@@ -133,6 +133,15 @@
 // Scalar: the least principal value of a tensor.
 #define LRV_SCALAR_LEAST_PRINCIPAL -7
 
+// Scalar: the magnitude of the curl of a velocity.
+#define LRV_SCALAR_VORTICITY -8
+
+// Scalar: the divergence of a velocity.
+#define LRV_SCALAR_DIVERGENCE -9
+
+// Scalar: the Q-criterion of a velocity.
+#define LRV_SCALAR_Q_CRITERION -10
+
 // Device: a hardware GPU if there is one, else the CPU, which also takes over if the GPU fails.
 #define LRV_DEVICE_AUTO 0
 
@@ -226,6 +235,9 @@
 // Ending: the seed is outside or trimmed away, so the line has no points.
 #define LRV_END_SEED_OUTSIDE 7
 
+// Ending: at a jump in the field that the flow runs into from both sides.
+#define LRV_END_SLIDING 8
+
 // Sampling: steps from a bound on their error.
 #define LRV_SAMPLING_AUTO 0
 
@@ -285,7 +297,7 @@ typedef struct lrv_fit lrv_fit;
 // one that frees it included, needs that context to be current on the calling thread.
 typedef struct lrv_gl lrv_gl;
 
-// Streamlines, one per seed.
+// Streamlines, pathlines or streaklines.
 typedef struct lrv_lines lrv_lines;
 
 // Lines, triangles or tetrahedra whose vertices lie on the spline and carry its values.
@@ -293,6 +305,10 @@ typedef struct lrv_mesh lrv_mesh;
 
 // Patches with an optional geometry, named fields and time steps.
 typedef struct lrv_model lrv_model;
+
+// Follows particles through a velocity that is linear in time between its steps. It holds only the last two
+// steps. Unlike other handles it changes, and serves one call at a time.
+typedef struct lrv_path_tracer lrv_path_tracer;
 
 // Values on a grid or at scattered points. A sample with a component that is not finite is left out.
 // Samples with one and the same z give a surface over x and y.
@@ -588,9 +604,16 @@ typedef struct lrv_scene {
   // The opacity of slices, of the boundary where it faces the eye, and of a surface, with their edges.
   // Default: 1.
   double face_opacity;
+  // Vectors on the patches of `field`, whose line integral convolution textures the surfaces; with none
+  // of those, the boundary. Default: null.
+  const struct lrv_field *lic_field;
+  // The length of its streaks in pixels, from 2 to 400. Default: 40.
+  double lic_length;
+  // Their width in pixels, from 1 to 32. Default: 2.
+  double lic_grain;
 } lrv_scene;
 
-// How streamlines are traced. Limits hold for each direction on its own.
+// How lines are traced. Limits hold for each direction on its own.
 typedef struct lrv_trace_options {
   // Set by `lrv_trace_options_init`.
   int64_t size;
@@ -622,13 +645,21 @@ typedef struct lrv_trace_options {
   int64_t field_count;
   // `[field_count]`.
   const struct lrv_field *const *fields;
+  // The model's time at which pathlines start, if `has_start_time`; else at their first step.
+  double start_time;
+  // Default: 0.
+  int32_t has_start_time;
+  // Gives streaklines instead of pathlines. Default: 0.
+  int32_t streak;
+  // The greatest distance between the particles of a streakline, in diagonals. Default: 0.01.
+  double streak_spacing;
 } lrv_trace_options;
 
 // The arrays of streamlines, valid as long as those are.
 typedef struct lrv_lines_info {
   // The size that was passed.
   int64_t size;
-  // The number of seeds.
+  // The number of seeds, or more if streaklines are broken.
   int64_t line_count;
   // `[line_count + 1]`: where each line starts among the points.
   const int64_t *offsets;
@@ -640,7 +671,8 @@ typedef struct lrv_lines_info {
   int64_t point_count;
   // `[point_count][3]`.
   const double *points;
-  // `[point_count]`; 0 at the seed.
+  // `[point_count]`: 0 at the seed of a streamline; the model's time on a pathline; that of each particle's
+  // release on a streakline.
   const double *times;
   // `[point_count][3]`.
   const double *velocities;
@@ -650,6 +682,8 @@ typedef struct lrv_lines_info {
   const double *vorticities;
   // The number of further fields.
   int64_t array_count;
+  // `[line_count]`: the number of each line's seed.
+  const int64_t *seeds;
 } lrv_lines_info;
 
 // Numbers on points or cells, valid as long as what holds them.
@@ -1316,6 +1350,35 @@ lrv_status lrv_tubes_create(int64_t line_count,
 
 // Frees tubes.
 void lrv_tubes_free(struct lrv_tubes *tubes);
+
+// A tracer for `seeds[seed_count][3]`. Lines go forward or backward, and their steps must come in that order.
+// The options' `fields` are not used. Free `*tracer` with `lrv_path_tracer_free`.
+lrv_status lrv_path_tracer_create(int64_t seed_count,
+                                  const double *seeds,
+                                  const struct lrv_trace_options *options,
+                                  struct lrv_path_tracer **tracer);
+
+// Hands over the step at `time`. `fields[field_count]` are the velocity, and then any to evaluate along the
+// lines; they may be freed afterwards. Their meshes and their geometry may differ from those before.
+lrv_status lrv_path_tracer_add_step(const struct lrv_path_tracer *tracer,
+                                    const struct lrv_device *device,
+                                    double time,
+                                    int64_t field_count,
+                                    const struct lrv_field *const *fields);
+
+// The lines up to the last step. More steps may follow. Free `*lines` with `lrv_lines_free`.
+lrv_status lrv_path_tracer_lines(const struct lrv_path_tracer *tracer,
+                                 const struct lrv_device *device,
+                                 struct lrv_lines **lines);
+
+// The same up to `time`, which lies between the last two steps, and not before that of an earlier call.
+lrv_status lrv_path_tracer_lines_at(const struct lrv_path_tracer *tracer,
+                                    const struct lrv_device *device,
+                                    double time,
+                                    struct lrv_lines **lines);
+
+// Frees a tracer; null is fine.
+void lrv_path_tracer_free(struct lrv_path_tracer *tracer);
 
 // Sets the defaults. `size` is `sizeof(*scene)`.
 lrv_status lrv_scene_init(struct lrv_scene *scene, int64_t size);

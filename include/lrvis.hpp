@@ -726,6 +726,25 @@ class Device : public detail::Handle<lrv_device, lrv_device_free> {
   }
 };
 
+// Unlike the other handles it changes, and its copies with it.
+struct PathTracer : detail::Handle<lrv_path_tracer, lrv_path_tracer_free> {
+  using Handle::Handle;
+
+  static PathTracer create(Span<Point> seeds, const lrv_trace_options& options = TraceOptions()) {
+    return make<PathTracer>(lrv_path_tracer_create, seeds.size(), detail::flat(seeds), &options);
+  }
+  void add_step(const Device& device, double time, Span<Field> fields) {
+    check(lrv_path_tracer_add_step(get(), device.get(), time, fields.size(),
+                                   detail::raw(fields).data()));
+  }
+  Lines lines(const Device& device) {
+    return detail::make<Lines>(lrv_path_tracer_lines, get(), device.get());
+  }
+  Lines lines_at(const Device& device, double time) {
+    return detail::make<Lines>(lrv_path_tracer_lines_at, get(), device.get(), time);
+  }
+};
+
 // The context must be current when the last copy is destroyed.
 struct Gl : detail::Handle<lrv_gl, lrv_gl_free> {
   using Handle::Handle;

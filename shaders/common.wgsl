@@ -60,6 +60,19 @@ struct Mapped {
     jacobian: mat3x3f,
 }
 
+// Rounding noise of a position.
+const NOISE = POSITION_ROUNDING * EPSILON;
+
+// What that noise does to fractions whose gradients are `steepness` long.
+fn blur_of(steepness: vec3f) -> vec3f {
+    return (steepness + LEAST_STEEPNESS) * NOISE;
+}
+
+// The same for the sum of the fractions that `slant` picks, which have `gradients`.
+fn slant_blur(slant: vec3f, gradients: mat3x3f) -> f32 {
+    return (length(gradients * slant) + LEAST_STEEPNESS) * NOISE;
+}
+
 // The jet of a quotient. A jet is a gradient, then a value.
 fn divide(above: vec4f, below: vec4f) -> vec4f {
     let value = above.w / below.w;

@@ -58,7 +58,7 @@ pub use base::error::{Error, ErrorKind, Result};
 pub use base::limits;
 pub use base::runtime::{set_progress_callback, set_thread_limit};
 pub use cells::{CellArrays, CellMesh, NodeSpacing};
-pub use device::{Device, DeviceKind};
+pub use device::{Device, DeviceKind, PathTracer};
 pub use export::{
     CellGrid, CellKind, Clip, Feature, GridError, ImageGrid, Integrals, Level, MeshOptions, Round,
     SimplexMesh,
@@ -70,7 +70,7 @@ pub use model::{Field, FieldInfo, Model, PatchInfo, Scalar, Soundness};
 pub use plan::Subject;
 pub use scene::{
     COLOUR_MAPS, Camera, ColourPoint, ColourSpace, DataArray, Direction, Ending, Frame, Isosurface,
-    Lines, Location, Method, OpacityPoint, Picture, Plane, Points, Precision, ProbeOptions,
+    Lic, Lines, Location, Method, OpacityPoint, Picture, Plane, Points, Precision, ProbeOptions,
     Projection, RenderOptions, Samples, Sampling, Scene, Seeds, TraceOptions, TransferFunction,
     Trim, TrimMesh, TubeOptions, Tubes, View,
 };

@@ -25,7 +25,7 @@ fn with_raw_pointers(source: &str) -> String {
 
 #[test]
 fn header_is_current() {
-    const ORDER: &str = "library model arrays cells surfaces field device transfer view lines scene render export meshes fit gl";
+    const ORDER: &str = "library model arrays cells surfaces field device transfer view lines paths scene render export meshes fit gl";
     let (root, folder) = (Path::new(env!("CARGO_MANIFEST_DIR")), tempfile::tempdir().unwrap());
     let mut builder =
         cbindgen::Builder::new().with_config(cbindgen::Config::from_root_or_default(root));

@@ -247,6 +247,56 @@
       </Hints>
     </LRSourceProxy>
 
+    <LRSourceProxy name="LRPathlines" label="LR Pathlines" class="vtkLRPathlines"
+                   base_proxygroup="filters" base_proxyname="LRStreamTracer">
+      <Documentation short_help="Trace pathlines or streaklines through the time steps.">
+        Follows particles through a field that is linear in time between its steps, up to the time of
+        the animation. Press Play to see the lines grow.
+      </Documentation>
+      <IntVectorProperty name="IntegrationDirection" command="SetDirection" number_of_elements="1"
+                         default_values="0" override="1">
+        <EnumerationDomain name="enum">
+          <Entry value="0" text="FORWARD"/>
+          <Entry value="1" text="BACKWARD"/>
+        </EnumerationDomain>
+        <Documentation>From the first time on, or back from the last.</Documentation>
+      </IntVectorProperty>
+      <IntVectorProperty name="Streaklines" command="SetStreaklines" number_of_elements="1"
+                         default_values="0">
+        <BooleanDomain name="bool"/>
+        <Documentation>Release particles all along, and join those of each seed.</Documentation>
+      </IntVectorProperty>
+      <DoubleVectorProperty name="StreakSpacing" command="SetStreakSpacing" number_of_elements="1"
+                            default_values="0.01" panel_visibility="advanced">
+        <DoubleRangeDomain name="range" min="0"/>
+        <Documentation>The greatest distance between those particles, as a share of the diagonal.</Documentation>
+      </DoubleVectorProperty>
+      <IntVectorProperty name="UseStartTime" command="SetUseStartTime" number_of_elements="1"
+                         default_values="0">
+        <BooleanDomain name="bool"/>
+        <Documentation>Start at the Start Time, and not at the first or last step.</Documentation>
+      </IntVectorProperty>
+      <DoubleVectorProperty name="StartTime" command="SetStartTime" number_of_elements="1"
+                            default_values="0">
+        <Documentation>When the particles leave their seeds. Maximum Time counts from here.</Documentation>
+        <Hints>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility"
+                                   property="UseStartTime" value="1"/>
+        </Hints>
+      </DoubleVectorProperty>
+      <PropertyGroup label="Particles">
+        <Property name="Streaklines"/>
+        <Property name="StreakSpacing"/>
+        <Property name="UseStartTime"/>
+        <Property name="StartTime"/>
+      </PropertyGroup>
+      <Hints>
+        <ShowInMenu category="LR Splines"/>
+        <Visibility replace_input="1"/>
+        <RepresentationType view="RenderView" type="LR Tubes"/>
+      </Hints>
+    </LRSourceProxy>
+
     <LRSourceProxy name="LRProbe" label="LR Probe" class="vtkLRProbe"
                    base_proxygroup="internal_filters" base_proxyname="LRSourceUser">
       <Documentation short_help="Put exact values on the points of a data set.">

@@ -115,6 +115,50 @@
         </Documentation>
       </IntVectorProperty>
 
+      <IntVectorProperty name="Derived" command="SetDerived" number_of_elements="1"
+                         default_values="-1" label="Show Vector As">
+        <EnumerationDomain name="enum">
+          <Entry value="-1" text="Chosen Component"/>
+          <Entry value="-8" text="Vorticity"/>
+          <Entry value="-9" text="Divergence"/>
+          <Entry value="-10" text="Q-Criterion"/>
+        </EnumerationDomain>
+        <Documentation>
+          What is shown of a velocity, from its exact gradient. Choosing one rescales the color map to it.
+        </Documentation>
+      </IntVectorProperty>
+
+      <IntVectorProperty name="LIC" command="SetLIC" number_of_elements="1" default_values="0"
+                         label="Line Integral Convolution">
+        <BooleanDomain name="bool"/>
+        <Documentation>
+          Texture slices, isosurfaces, the boundary or a surface with streaks along a vector field. With
+          none of those, the boundary is drawn.
+        </Documentation>
+      </IntVectorProperty>
+
+      <StringVectorProperty name="LICVectors" command="SetLICVectors" number_of_elements="1"
+                            default_values="None" label="LIC Vectors">
+        <ArrayListDomain name="array_list" input_domain_name="vectors" none_string="None">
+          <RequiredProperties>
+            <Property name="Input" function="Input"/>
+          </RequiredProperties>
+        </ArrayListDomain>
+        <Documentation>The vectors. None takes those that give the colors, or else the first.</Documentation>
+      </StringVectorProperty>
+
+      <DoubleVectorProperty name="LICLength" command="SetLICLength" number_of_elements="1"
+                            default_values="40" label="LIC Length">
+        <DoubleRangeDomain name="range" min="2" max="400"/>
+        <Documentation>The length of the streaks in pixels.</Documentation>
+      </DoubleVectorProperty>
+
+      <DoubleVectorProperty name="LICGrain" command="SetLICGrain" number_of_elements="1"
+                            default_values="2" label="LIC Grain">
+        <DoubleRangeDomain name="range" min="1" max="32"/>
+        <Documentation>The width of the streaks in pixels.</Documentation>
+      </DoubleVectorProperty>
+
       <IntVectorProperty name="Nodes" command="SetNodes" number_of_elements="1" default_values="0"
                          label="Lagrange Nodes">
         <EnumerationDomain name="enum">
@@ -423,6 +467,7 @@
             <Property name="SourceInUse" exposed_name="LRSourceInUse" panel_visibility="default"/>
             <Property name="Interior" exposed_name="LRInterior" panel_visibility="default"/>
             <Property name="Tensor" exposed_name="LRTensor" panel_visibility="default"/>
+            <Property name="Derived" exposed_name="LRDerived" panel_visibility="default"/>
             <Property name="Lighting" exposed_name="LRLighting" panel_visibility="default"/>
             <Property name="Quality" exposed_name="LRQuality" panel_visibility="default"/>
             <Property name="Nodes" exposed_name="LRNodes" panel_visibility="default"/>
@@ -442,6 +487,10 @@
                       panel_visibility="advanced"/>
             <Property name="Slices" exposed_name="LRSlices" panel_visibility="default"/>
             <Property name="Boundary" exposed_name="LRBoundary" panel_visibility="default"/>
+            <Property name="LIC" exposed_name="LRLIC" panel_visibility="default"/>
+            <Property name="LICVectors" exposed_name="LRLICVectors" panel_visibility="default"/>
+            <Property name="LICLength" exposed_name="LRLICLength" panel_visibility="advanced"/>
+            <Property name="LICGrain" exposed_name="LRLICGrain" panel_visibility="advanced"/>
             <Property name="EdgeWidth" exposed_name="LREdgeWidth" panel_visibility="default"/>
             <Property name="ElementEdgeColor" exposed_name="LREdgeColor"
                       panel_visibility="advanced"/>

@@ -1,60 +1,33 @@
 // From a position in scene units to a patch and its fractions. Twin: src/model/locate.rs and newton.rs.
-#import map
+// Its names may have a prefix, for a second geometry.
+#import map $
 #import parts
-
-struct Site {
-    position: vec3f,
-    fraction: vec3f,
-    gradients: mat3x3f,
-    patch_index: u32,
-    known: bool,
-    // From the foot on a surface to the position.
-    height: vec3f,
-}
+#import trace/site
 
 // The last position that was inside.
-var<private> found: Site;
-
-// A position is found once the miss is no more than the rounding of the map.
-const LOCATE_NOISE = 4.0 * EPSILON;
-// The longest Newton step from the last site, as a share of the parameter box: the position is near.
-const NEARBY_REACH = 0.1;
-// A step that leaves more than this share of the best miss so far is a setback.
-const LEAST_GAIN = 0.9;
-// After this many setbacks, the position is taken to be outside the patch.
-const MAX_SETBACKS = 6;
-// A surface is sought at least and at most this far from a position, as in src/model/locate.rs.
-const HEIGHTS = vec2f(1e-6, 1e-3);
-// A position may be this far past the edge of a surface: more than BOUNDARY_STEP, since over a ridge it has no foot.
-const EDGE_SLACK = 3e-6;
-const ANY_ELEMENT = 0xffffffffu;
-
-// The part of `vector` along the normal of a surface.
-fn across_surface(vector: vec3f, gradients: mat3x3f) -> vec3f {
-    return gradients[2] * (dot(vector, gradients[2]) / (dot(gradients[2], gradients[2]) + TINY));
-}
+var<private> $found: Site;
 
 // Tries from the last site, and then from each part whose box holds the position.
-fn locate(position: vec3f) -> bool {
-    var start = found.fraction + (position - found.position) * found.gradients;
+fn $locate(position: vec3f) -> bool {
+    var start = $found.fraction + (position - $found.position) * $found.gradients;
     var reach = vec3f(NEARBY_REACH);
-    var patch_index = found.patch_index;
+    var patch_index = $found.patch_index;
     var element = ANY_ELEMENT;
-    var has_start = found.known;
+    var has_start = $found.known;
     var descent = Descent(1u, 0u, 0u);
     // The guess of a singular part stands if Newton's method finds nothing.
     var fallback: Site;
     var inside = false;
-    let step = select(0.0, 2.0 * (distance(position, found.position) + EDGE_SLACK), found.known);
+    let step = select(0.0, 2.0 * (distance(position, $found.position) + EDGE_SLACK), $found.known);
     let radius = f32(SURFACE) * clamp(step, HEIGHTS.x, HEIGHTS.y);
     while !inside {
         while !has_start && descent.node != 0u {
             work++;
-            let node = parts_nodes(descent.node);
+            let node = $parts_nodes(descent.node);
             let holds = all(position >= node.low - radius) && all(position <= node.high + radius);
             descent = descend(descent, node, holds);
             if holds && item_count(node) > 0u {
-                let part = parts_items(first_item(node));
+                let part = $parts_items(first_item(node));
                 start = guess(part, position);
                 reach = part.high - part.low + vec3f(0.0, 0.0, f32(SURFACE));
                 patch_index = part.patch_index;
@@ -69,25 +42,25 @@ fn locate(position: vec3f) -> bool {
         if !has_start {
             break;
         }
-        inside = newton(position, patch_index, element, saturate(start), reach);
+        inside = $newton(position, patch_index, element, saturate(start), reach);
         has_start = false;
     }
     if !inside && fallback.known {
-        found = fallback;
+        $found = fallback;
     }
     return inside || fallback.known;
 }
 
 // It stays in `element`, whose neighbour may be singular.
-fn newton(position: vec3f, patch_index: u32, element: u32, start: vec3f, reach: vec3f) -> bool {
-    let site = maps_patch(patch_index);
+fn $newton(position: vec3f, patch_index: u32, element: u32, start: vec3f, reach: vec3f) -> bool {
+    let site = $maps_patch(patch_index);
     var fraction = start;
     var best = FAR;
     var setbacks = 0;
     while setbacks < MAX_SETBACKS {
-        let corners = load_map(site, select(element, element_at(site, fraction), element == ANY_ELEMENT));
+        let corners = $load_map(site, select(element, $element_at(site, fraction), element == ANY_ELEMENT));
         fraction = clamp(fraction, corners[0], corners[1]);
-        let mapped = map_at(corners, fraction);
+        let mapped = $map_at(corners, fraction);
         let gradients = inverse_rows(mapped.jacobian);
 #if SURFACE
         let height = across_surface(position - mapped.value, gradients);
@@ -101,14 +74,14 @@ fn newton(position: vec3f, patch_index: u32, element: u32, start: vec3f, reach: 
         fraction.z = 0.5;
 #endif
         if distance <= LOCATE_NOISE || (distance <= f32(SURFACE) * EDGE_SLACK && distance >= LEAST_GAIN * best) {
-#if maps_has_slants
+#if $maps_has_slants
             if dot(site.slant, fraction) - 1.0 > LOCATE_NOISE * (length(gradients * site.slant) + 1.0) {
                 setbacks = MAX_SETBACKS;
                 break;
             }
             fraction = confine(site.slant, fraction);
 #endif
-            found = Site(position, fraction, gradients, patch_index, true, height);
+            $found = Site(position, fraction, gradients, patch_index, true, height);
             break;
         }
         setbacks += i32(!(distance < LEAST_GAIN * best));

@@ -3,13 +3,20 @@
 #import budget
 #import trace/flow
 
-// Matches `Uniforms` in src/gpu/trace.rs.
+// Matches `Uniforms` in src/gpu/trace.rs, which says what the fields mean.
 struct Uniforms {
     from_velocity: mat3x3f,
     gradients: mat3x3f,
-    // Eight weights per stage; then those of the error.
+    next_offset: vec3f,
+    next_scale: f32,
+    key_wholes: vec3i,
+    share: f32,
+    key_parts: vec3f,
+    rate: f32,
+    key_ratios: vec3f,
     rows: array<vec4f, 16>,
     max_time: vec2f,
+    gains: vec2f,
     fixed_step: f32,
     element_factor: f32,
     tolerance: f32,
@@ -83,11 +90,12 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     while state.ending == GOES_ON {
         let end = wide_add(position, step * vec4f(weighted(stage), 1.0));
         var parts = wide_split(end);
-        let there = sample(parts, state.sign);
+        let time = state.high.w + step * given.rows[2u * stage + 1u].w;
+        let there = sample(parts, state.sign, u.share + u.rate * time);
 #unroll i MAX_STAGES
         slopes[i] = select(slopes[i], there.velocity, u32(i) == stage && there.inside);
 #end
-        let pace = greatest(abs(here.velocity));
+        let pace = greatest(abs(here.velocity)) + here.acceleration * step;
         if !there.inside {
             state.ending = select(GOES_ON, BOUNDARY, step * pace <= BOUNDARY_STEP);
             let to_face = SHORT_OF_FACE * here.times.x;
@@ -108,7 +116,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
                 stage = 1u;
                 continue;
             }
-            state.proposed = max(min(next, min(GREATEST_STEP_GROWTH * state.proposed, LONGEST_STEP)), u.least_length / pace);
+            state.proposed = max(min(next, min(GREATEST_STEP_GROWTH * state.proposed, LONGEST_STEP)), u.least_length / max(pace, LEAST_RATE));
         }
 
         let arrived = stage != 0u && step >= left;
@@ -131,7 +139,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
         } else if stage != 0u && (state.count == u.capacity || !has_budget()) {
             break;
         }
-        step = here.times.x + FACE_OVERSHOOT * here.times.y;
+        step = min(here.times.x + FACE_OVERSHOOT * here.times.y, here.rise);
         step = min(step, select(u.element_factor * here.times.z, state.proposed, u.controls_error != 0u));
         step = min(select(step, u.fixed_step, u.fixed_step > 0.0), left);
         slopes[0] = here.velocity;

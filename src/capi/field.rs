@@ -33,6 +33,12 @@ pub const LRV_SCALAR_GREATEST_PRINCIPAL: i32 = -5;
 pub const LRV_SCALAR_MIDDLE_PRINCIPAL: i32 = -6;
 /// Scalar: the least principal value of a tensor.
 pub const LRV_SCALAR_LEAST_PRINCIPAL: i32 = -7;
+/// Scalar: the magnitude of the curl of a velocity.
+pub const LRV_SCALAR_VORTICITY: i32 = -8;
+/// Scalar: the divergence of a velocity.
+pub const LRV_SCALAR_DIVERGENCE: i32 = -9;
+/// Scalar: the Q-criterion of a velocity.
+pub const LRV_SCALAR_Q_CRITERION: i32 = -10;
 
 pub(super) fn scalar_of(scalar: i32) -> Result<Scalar> {
     Ok(match scalar {
@@ -43,6 +49,9 @@ pub(super) fn scalar_of(scalar: i32) -> Result<Scalar> {
         LRV_SCALAR_GREATEST_PRINCIPAL => Scalar::GreatestPrincipal,
         LRV_SCALAR_MIDDLE_PRINCIPAL => Scalar::MiddlePrincipal,
         LRV_SCALAR_LEAST_PRINCIPAL => Scalar::LeastPrincipal,
+        LRV_SCALAR_VORTICITY => Scalar::Vorticity,
+        LRV_SCALAR_DIVERGENCE => Scalar::Divergence,
+        LRV_SCALAR_Q_CRITERION => Scalar::QCriterion,
         _ => Scalar::Component(natural(scalar, "the component")?),
     })
 }

@@ -11,12 +11,26 @@ use super::scene::{lrv_trim, trim_of, unless_zero};
 use crate::{Direction, Ending, Lines, Method, Precision, Result, Seeds, TraceOptions, Tubes};
 use std::ffi::{CString, c_char};
 
-/// Streamlines, one per seed.
+/// Streamlines, pathlines or streaklines.
 pub struct lrv_lines {
     lines: Lines,
     offsets: Vec<i64>,
     endings: [Vec<i32>; 2],
     names: Vec<CString>,
+    seeds: Vec<i64>,
+}
+
+impl From<Lines> for lrv_lines {
+    fn from(lines: Lines) -> Self {
+        Self {
+            offsets: lines.offsets.iter().map(|&offset| offset as i64).collect(),
+            endings: [&lines.endings, &lines.backward_endings]
+                .map(|all| all.iter().map(|ending| ending.code()).collect()),
+            names: lines.arrays.iter().map(|array| c_string(&array.name)).collect(),
+            seeds: (0..lines.endings.len()).map(|line| lines.seed_of(line) as i64).collect(),
+            lines,
+        }
+    }
 }
 
 /// Polylines with a value per point, ready to be drawn.
@@ -69,6 +83,8 @@ pub const LRV_END_POINTS: i32 = 5;
 pub const LRV_END_STAGNATION: i32 = 6;
 /// Ending: the seed is outside or trimmed away, so the line has no points.
 pub const LRV_END_SEED_OUTSIDE: i32 = 7;
+/// Ending: at a jump in the field that the flow runs into from both sides.
+pub const LRV_END_SLIDING: i32 = 8;
 
 const _: () = assert!(
     Ending::Boundary.code() == LRV_END_BOUNDARY
@@ -78,9 +94,10 @@ const _: () = assert!(
         && Ending::Points.code() == LRV_END_POINTS
         && Ending::Stagnation.code() == LRV_END_STAGNATION
         && Ending::SeedOutside.code() == LRV_END_SEED_OUTSIDE
+        && Ending::Sliding.code() == LRV_END_SLIDING
 );
 
-/// How streamlines are traced. Limits hold for each direction on its own.
+/// How lines are traced. Limits hold for each direction on its own.
 #[derive(Clone, Copy)]
 #[repr(C)]
 pub struct lrv_trace_options {
@@ -114,6 +131,14 @@ pub struct lrv_trace_options {
     pub field_count: i64,
     /// `[field_count]`.
     pub fields: In<In<lrv_field>>,
+    /// The model's time at which pathlines start, if `has_start_time`; else at their first step.
+    pub start_time: f64,
+    /// Default: 0.
+    pub has_start_time: i32,
+    /// Gives streaklines instead of pathlines. Default: 0.
+    pub streak: i32,
+    /// The greatest distance between the particles of a streakline, in diagonals. Default: 0.01.
+    pub streak_spacing: f64,
 }
 
 /// The arrays of streamlines, valid as long as those are.
@@ -122,7 +147,7 @@ pub struct lrv_trace_options {
 pub struct lrv_lines_info {
     /// The size that was passed.
     pub size: i64,
-    /// The number of seeds.
+    /// The number of seeds, or more if streaklines are broken.
     pub line_count: i64,
     /// `[line_count + 1]`: where each line starts among the points.
     pub offsets: In<i64>,
@@ -134,7 +159,8 @@ pub struct lrv_lines_info {
     pub point_count: i64,
     /// `[point_count][3]`.
     pub points: In<f64>,
-    /// `[point_count]`; 0 at the seed.
+    /// `[point_count]`: 0 at the seed of a streamline; the model's time on a pathline; that of each particle's
+    /// release on a streakline.
     pub times: In<f64>,
     /// `[point_count][3]`.
     pub velocities: In<f64>,
@@ -144,13 +170,16 @@ pub struct lrv_lines_info {
     pub vorticities: In<f64>,
     /// The number of further fields.
     pub array_count: i64,
+    /// `[line_count]`: the number of each line's seed.
+    pub seeds: In<i64>,
 }
 
 sized!(lrv_trace_options = 104, lrv_lines_info = 96);
 
 impl Default for lrv_trace_options {
     fn default() -> Self {
-        let TraceOptions { step_factor, tolerance, max_points, .. } = TraceOptions::default();
+        let TraceOptions { step_factor, tolerance, max_points, streak_spacing, .. } =
+            TraceOptions::default();
         Self {
             size: 0,
             method: LRV_METHOD_RKF45,
@@ -167,11 +196,15 @@ impl Default for lrv_trace_options {
             precision: LRV_PRECISION_MIXED,
             field_count: 0,
             fields: In::NULL,
+            start_time: 0.0,
+            has_start_time: 0,
+            streak: 0,
+            streak_spacing,
         }
     }
 }
 
-fn trace_options(options: lrv_trace_options) -> Result<TraceOptions> {
+pub(super) fn trace_options(options: lrv_trace_options) -> Result<TraceOptions> {
     let methods = [
         (LRV_METHOD_RK1, Method::Rk1),
         (LRV_METHOD_RK2, Method::Rk2),
@@ -206,6 +239,9 @@ fn trace_options(options: lrv_trace_options) -> Result<TraceOptions> {
         precision: choose(options.precision, &precisions, "precision")?,
         trim: trim_of(options.trim, options.trim_outside),
         fields: fields_of(options.fields, options.field_count)?,
+        start_time: (options.has_start_time != 0).then_some(options.start_time),
+        streak: options.streak != 0,
+        streak_spacing: options.streak_spacing,
     })
 }
 
@@ -284,18 +320,8 @@ pub extern "C" fn lrv_trace(
 ) -> lrv_status {
     lines.create(|| {
         let (device, field) = (&device.get("device")?.device, &field.get("field")?.field);
-        let lines = device.trace(
-            field,
-            seeds.rows(seed_count, "seeds")?,
-            &trace_options(read_sized(options)?)?,
-        )?;
-        Ok(lrv_lines {
-            offsets: lines.offsets.iter().map(|&offset| offset as i64).collect(),
-            endings: [&lines.endings, &lines.backward_endings]
-                .map(|all| all.iter().map(|ending| ending.code()).collect()),
-            names: lines.arrays.iter().map(|array| c_string(&array.name)).collect(),
-            lines,
-        })
+        let options = trace_options(read_sized(options)?)?;
+        device.trace(field, seeds.rows(seed_count, "seeds")?, &options).map(lrv_lines::from)
     })
 }
 
@@ -307,7 +333,7 @@ pub extern "C" fn lrv_lines_get_info(
     size: i64,
 ) -> lrv_status {
     guard(|| {
-        let lrv_lines { lines, offsets, endings, names } = lines.get("lines")?;
+        let lrv_lines { lines, offsets, endings, names, seeds } = lines.get("lines")?;
         let value = lrv_lines_info {
             size,
             line_count: lines.endings.len() as i64,
@@ -321,6 +347,7 @@ pub extern "C" fn lrv_lines_get_info(
             speeds: In::to(&lines.speeds),
             vorticities: In::to(lines.vorticities.as_flattened()),
             array_count: names.len() as i64,
+            seeds: In::to(seeds),
         };
         write_sized(info, size, value)
     })

@@ -17,6 +17,7 @@ mod library;
 mod lines;
 mod meshes;
 mod model;
+mod paths;
 mod render;
 mod scene;
 mod surfaces;

@@ -6,7 +6,7 @@ use super::library::lrv_status;
 use super::lines::lrv_tubes;
 use super::transfer::lrv_transfer;
 use crate::{
-    Isosurface, Plane, RenderOptions, Result, Sampling, Scene, Trim, TrimMesh, TubeOptions,
+    Isosurface, Lic, Plane, RenderOptions, Result, Sampling, Scene, Trim, TrimMesh, TubeOptions,
 };
 use std::ffi::c_char;
 use std::sync::Arc;
@@ -84,6 +84,13 @@ pub struct lrv_scene {
     /// The opacity of slices, of the boundary where it faces the eye, and of a surface, with their edges.
     /// Default: 1.
     pub face_opacity: f64,
+    /// Vectors on the patches of `field`, whose line integral convolution textures the surfaces; with none
+    /// of those, the boundary. Default: null.
+    pub lic_field: In<lrv_field>,
+    /// The length of its streaks in pixels, from 2 to 400. Default: 40.
+    pub lic_length: f64,
+    /// Their width in pixels, from 1 to 32. Default: 2.
+    pub lic_grain: f64,
 }
 
 // A scene may end before its tubes.
@@ -120,6 +127,9 @@ impl Default for lrv_scene {
             tube_transfer: In::NULL,
             tube_radius: 0.0,
             face_opacity: options.face_opacity,
+            lic_field: In::NULL,
+            lic_length: Lic::LENGTH,
+            lic_grain: Lic::GRAIN,
         }
     }
 }
@@ -167,6 +177,11 @@ fn render_options(scene: &lrv_scene) -> Result<RenderOptions> {
         edge_width: scene.edge_width,
         edge_colour: scene.edge_colour,
         trim: trim_of(scene.trim, scene.trim_outside),
+        lic: scene.lic_field.optional().map(|vectors| Lic {
+            field: vectors.field.clone(),
+            length: scene.lic_length,
+            grain: scene.lic_grain,
+        }),
     })
 }
 

@@ -9,7 +9,7 @@ mod survey;
 
 pub use nodes::NodeSpacing;
 pub(crate) use order::nodes as node_order;
-pub(crate) use recipe::Matrix;
+pub(crate) use recipe::{Interpolation, Matrix};
 pub(crate) use survey::{Survey, Warned};
 
 use crate::base::memory::prefetch;

@@ -3,7 +3,7 @@
 use super::kind::{Family, Kind};
 use super::{NodeSpacing, order};
 use crate::{Basis, Figure, Result};
-use glam::DVec4;
+use glam::{DVec3, DVec4};
 
 /// A factor that is smaller than this is the rounding of a zero.
 const NOISE: f64 = 1e-14;
@@ -62,10 +62,8 @@ impl Recipe {
             }
         }
         if family != Family::Bezier {
-            stages.extend(from_lattice(
-                kind,
-                if family == Family::Lagrange { spacing } else { NodeSpacing::Even },
-            ));
+            let spacing = if family == Family::Lagrange { spacing } else { NodeSpacing::Even };
+            stages.extend(from_lattice(figure, degree, spacing, 0.0));
         }
         let of_degree =
             |degree| Basis::of_cell(figure, degree).map(|basis| basis.surface_if(is_surface));
@@ -125,22 +123,55 @@ impl Recipe {
     }
 }
 
+/// Makes a block of values at nodes that lie just inside the figure.
+pub(crate) struct Interpolation {
+    pub nodes: Vec<DVec3>,
+    stages: Vec<Stage>,
+}
+
+impl Interpolation {
+    pub fn new(figure: Figure, degree: [usize; 3]) -> Self {
+        const INSET: f64 = 0.01;
+        let spacing = NodeSpacing::GaussLobatto;
+        let node = |powers| spacing.node(figure, degree, powers).lerp(figure.centre(), INSET);
+        Self {
+            nodes: figure.lattice(degree.map(|p| p + 1)).map(node).collect(),
+            stages: from_lattice(figure, degree, spacing, INSET),
+        }
+    }
+
+    pub fn coefficients(&self, mut values: Vec<DVec4>) -> Vec<DVec4> {
+        let mut next = Vec::new();
+        for stage in &self.stages {
+            stage.apply(&values, &mut next);
+            std::mem::swap(&mut values, &mut next);
+        }
+        values
+    }
+}
+
 /// From values at the nodes of the lattice to coefficients: for the triangle or tetrahedron, if there is
-/// one, and then along each other axis.
-fn from_lattice(kind: Kind, spacing: NodeSpacing) -> Vec<Stage> {
-    let (axes, total) = (kind.figure.slanted_axes(), kind.figure.size(kind.orders()));
-    let simplex = (axes > 0)
-        .then(|| (kind.figure, [0, 1, 2].map(|a| if a < axes { kind.degree[a] } else { 0 })));
-    let lines = kind.degree[axes..].iter().map(|&p| (Figure::Box, [p, 0, 0]));
+/// one, and then along each other axis. The nodes are drawn towards the centre by the share `inset`.
+fn from_lattice(
+    figure: Figure,
+    degree: [usize; 3],
+    spacing: NodeSpacing,
+    inset: f64,
+) -> Vec<Stage> {
+    let (axes, total) = (figure.slanted_axes(), figure.size(degree.map(|p| p + 1)));
+    let simplex =
+        (axes > 0).then(|| (figure, [0, 1, 2].map(|a| if a < axes { degree[a] } else { 0 })));
+    let lines = degree[axes..].iter().map(|&p| (Figure::Box, [p, 0, 0]));
     let (mut stages, mut stride) = (Vec::new(), 1);
     for (figure, degree) in simplex.into_iter().chain(lines) {
         let orders = degree.map(|p| p + 1);
         let at_node = |powers| {
             let node = spacing.node(figure, degree, powers);
+            let node = node + inset * (figure.centre() - node);
             figure.lattice(orders).map(|powers| figure.bernstein(orders, powers, node)).collect()
         };
         let size = figure.size(orders);
-        if degree[0] > 1 {
+        if degree[0] > 1 || inset > 0.0 {
             let inverse = Matrix(figure.lattice(orders).map(at_node).collect()).inverse();
             stages.push(Stage::of(&inverse, stride, total / (stride * size)));
         }

@@ -1,97 +1,38 @@
-//! A velocity field as a solver sees it. Twin: `shaders/trace/flow.wgsl`.
+//! A velocity as a solver sees it: one time step, or a blend of two. Twin: `shaders/trace/flow.wgsl`.
 
-use crate::Bounds;
+use super::cursor::{Cursor, LANES, Trail, Triple, extend, lane_of, set_lane};
 use crate::base::simd::members;
-use crate::model::{Patch, Site};
-use crate::plan::trace::TracePlan;
-use crate::plan::{LEAST_CROSSING, LEAST_RATE, LONGEST_SIDE, SHORTEST_SIDE, SLOWEST_SHARE};
-use crate::spline::Spots;
-use fearless_simd::{Simd, f64x8, mask64x8, prelude::*};
+use crate::model::{Motion, Site};
+use crate::plan::trace::{Blend, TracePlan};
+use fearless_simd::{Simd, f64x8, prelude::*};
 use glam::{DMat3, DVec3};
 
-/// Lines that are followed together.
-pub(super) const LANES: usize = 8;
-
-/// A point this share of the parameter box outside it is still inside: far more than rounding.
-const BOX_SLACK: f64 = 1e-9;
-/// A face counts as at least this share of the parameter box ahead, so that a line that runs along it
-/// is not held up.
-const LEAST_GAP: f64 = 1e-9;
-
-/// A vector per line, axis by axis.
-pub(super) type Triple<S> = [f64x8<S>; 3];
-
-#[inline(always)]
-pub(super) fn lane_of<S: Simd>([x, y, z]: &Triple<S>, lane: usize) -> DVec3 {
-    DVec3::new(x[lane], y[lane], z[lane])
-}
-
-#[inline(always)]
-pub(super) fn set_lane<S: Simd>([x, y, z]: &mut Triple<S>, lane: usize, vector: DVec3) {
-    [x[lane], y[lane], z[lane]] = vector.into();
-}
-
+/// Where one line has been.
 #[derive(Clone, Copy)]
-pub(super) struct Sample {
-    /// The velocity in space over the speed unit.
-    flow: DVec3,
-    site: Site,
-    element: usize,
-    bounds: Bounds,
+struct Track {
+    /// In the solver's space.
+    own: Trail,
+    /// In the geometry of each step, where that is another.
+    steps: [Trail; 2],
+    /// Of a moving geometry: its own flow there, and the map from the rest to the solver's space.
+    drift: DVec3,
+    to_first: DMat3,
 }
 
-impl Sample {
-    #[inline(always)]
-    pub fn squared_speed(&self) -> f64 {
-        self.flow.length_squared()
-    }
-}
-
-#[derive(Clone, Copy)]
-struct Element {
-    number: u32,
-    /// In fractions of the parameter box, and one over its size.
-    bounds: Bounds,
-    rates: DVec3,
-}
-
-impl Element {
-    const NONE: Self = Self { number: 0, bounds: Bounds::EMPTY, rates: DVec3::ZERO };
-
-    #[inline(always)]
-    fn at(Patch { blocks, lookup }: &Patch, fraction: DVec3) -> Self {
-        let domain = lookup.mesh.domain();
-        let point = domain.at(fraction);
-        let guess = lookup.guess(point);
-        // The coefficients and the cell are then waited for together.
-        blocks.prefetch(guess);
-        let (number, own) = lookup.confirm(guess, point);
-        let bounds = domain.fractions(&own);
-        Self { number: number as u32, bounds, rates: bounds.size().recip() }
-    }
-}
-
-/// The field along [`LANES`] lines. It remembers where each was, as its next point is nearly always
-/// in the same element.
+/// The velocity along [`LANES`] lines. A *flow* is one in space over the speed unit, the way that a line goes.
 pub(super) struct Flow<'a, S: Simd> {
     simd: S,
     plan: &'a TracePlan<'a>,
+    /// One per time step.
+    pub cursors: Vec<Cursor<'a, S>>,
     /// For a box: fractions of its parameters per solver unit.
     fractions: DVec3,
-    /// From the field's value to the flow: the sign of time over the speed unit.
+    /// From the field's value to the flow.
     factors: f64x8<S>,
-    /// Per line the last position that was inside, if the shape is no box, and its site.
-    trails: [(Option<DVec3>, Site); LANES],
-    /// The last two elements of each: the stages of a step go back and forth over a face.
-    elements: [[Element; 2]; LANES],
-    /// Patch, element and a bound on its speed.
-    fastest: [(usize, usize, f64); LANES],
-    /// The last point and the corners of its element, in fractions of the parameter box.
-    fraction: Triple<S>,
-    low: Triple<S>,
-    high: Triple<S>,
-    spots: Spots<LANES>,
-    flow: Triple<S>,
+    tracks: [Track; LANES],
+    /// At the last positions: the flow that sizes a step, and its change with the solver's time.
+    pub flow: Triple<S>,
+    pub change: Triple<S>,
 }
 
 impl<'a, S: Simd> Flow<'a, S> {
@@ -99,92 +40,67 @@ impl<'a, S: Simd> Flow<'a, S> {
     pub fn new(simd: S, plan: &'a TracePlan<'a>) -> Self {
         let fractions = plan.field.values.patches[0].lookup.keys.fraction_per_unit();
         let from_space = DMat3::from_diagonal(fractions) * plan.to_space.matrix3.inverse();
-        let zero = f64x8::splat(simd, 0.0);
+        let (zero, site) =
+            (f64x8::splat(simd, 0.0), Site { patch: 0, fraction: DVec3::ZERO, from_space });
+        let fields = [plan.field].into_iter().chain(plan.blend.as_ref().map(|blend| blend.next));
+        let (own, drift) = ((None, site), DVec3::ZERO);
         Self {
             simd,
             plan,
+            cursors: fields.map(|field| Cursor::new(simd, plan, field, site)).collect(),
             fractions,
             factors: zero,
-            trails: [(None, Site { patch: 0, fraction: DVec3::ZERO, from_space }); LANES],
-            elements: [[Element::NONE; 2]; LANES],
-            fastest: [(usize::MAX, 0, 0.0); LANES],
-            fraction: [zero; 3],
-            low: [zero; 3],
-            high: [zero; 3],
-            spots: Spots::ZERO,
+            tracks: [Track { own, steps: [own; 2], drift, to_first: DMat3::IDENTITY }; LANES],
             flow: [zero; 3],
+            change: [zero; 3],
         }
     }
 
     /// Gives `lane` to a new line, whose time has `sign`.
     #[inline(always)]
     pub fn restart(&mut self, lane: usize, sign: f64) {
-        (self.factors[lane], self.trails[lane].0) = (sign / self.plan.speed_unit, None);
-        self.forget_elements(lane);
+        let Track { own, steps: [first, next], .. } = &mut self.tracks[lane];
+        (self.factors[lane], own.0, first.0, next.0) =
+            (sign / self.plan.speed_unit, None, None, None);
+        self.cursors.iter_mut().for_each(|cursor| cursor.forget_elements(lane));
     }
 
+    /// In the solver's units. Those of the set `lanes` whose position is outside the domain are taken
+    /// out of it.
     #[inline(always)]
-    fn forget_elements(&mut self, lane: usize) {
-        (self.elements[lane], self.high[0][lane]) = ([Element::NONE; 2], f64::NEG_INFINITY);
-    }
-
-    /// In the solver's units, and the way that each line goes. Those of the set `lanes` whose
-    /// position is outside the domain are taken out of it.
-    #[inline(always)]
-    pub fn velocities(&mut self, positions: &Triple<S>, lanes: &mut u64) -> Triple<S> {
-        let (simd, plan) = (self.simd, self.plan);
-        if plan.is_box {
+    pub fn velocities(
+        &mut self,
+        positions: &Triple<S>,
+        times: f64x8<S>,
+        lanes: &mut u64,
+    ) -> Triple<S> {
+        let plan = self.plan;
+        for lane in members(if plan.is_box { 0 } else { *lanes }) {
+            *lanes ^= u64::from(!self.locate(lane, lane_of(positions, lane), times[lane])) << lane;
+        }
+        let mut flow = self.flow;
+        for (step, cursor) in self.cursors.iter_mut().enumerate() {
+            for axis in 0..if plan.is_box { 3 } else { 0 } {
+                cursor.fraction[axis] = positions[axis] * self.fractions[axis];
+            }
+            let values = cursor.values(lanes);
             for axis in 0..3 {
-                self.fraction[axis] = positions[axis] * self.fractions[axis];
-            }
-        } else {
-            for lane in members(*lanes) {
-                *lanes ^= u64::from(!self.locate(lane, lane_of(positions, lane))) << lane;
-            }
-        }
-        let mut held = mask64x8::splat(simd, true);
-        for axis in 0..3 {
-            let fraction = self.fraction[axis];
-            held &= fraction.simd_ge(self.low[axis]) & fraction.simd_lt(self.high[axis]);
-        }
-        for lane in members(*lanes & !held.to_bitmask()) {
-            *lanes ^= u64::from(!self.find_element(lane)) << lane;
-        }
-        for axis in 0..3 {
-            let rates = f64x8::from_slice(simd, &self.spots.rates[axis]);
-            self.spots.local[axis] = ((self.fraction[axis] - self.low[axis]) * rates).into();
-        }
-
-        let (mut values, mut pending) = ([[0.0; LANES]; 3], *lanes);
-        while let Some(leader) = members(pending).next() {
-            let (patch, mut on_patch) = (self.trails[leader].1.patch, pending);
-            for lane in members(if plan.is_box { 0 } else { pending }) {
-                on_patch ^= u64::from(self.trails[lane].1.patch != patch) << lane;
-            }
-            pending ^= on_patch;
-            plan.field.values.patches[patch].blocks.evaluate_each::<S, false, LANES>(
-                simd,
-                &self.spots,
-                on_patch,
-                &[],
-                &mut [[0.0; 4]; 4],
-                #[inline(always)]
-                |lane, jets| {
-                    for (values, jet) in values.iter_mut().zip(jets) {
-                        values[lane % LANES] = jet[0];
+                let own = values[axis] * self.factors;
+                match &plan.blend {
+                    Some(blend) if step > 0 => {
+                        let (change, shares) = (own - flow[axis], times * blend.rate + blend.share);
+                        flow[axis] = change.mul_add(shares, flow[axis]);
+                        self.change[axis] = change * blend.rate;
                     }
-                },
-            );
+                    _ => flow[axis] = own,
+                }
+            }
         }
-        for axis in 0..3 {
-            self.flow[axis] = f64x8::from_slice(simd, &values[axis]) * self.factors;
+        self.flow = flow;
+        if plan.field.is_surface() || plan.blend_if(Motion::Moving).is_some() {
+            self.confine(*lanes, &mut flow);
         }
-        for lane in members(if plan.field.is_surface() { *lanes } else { 0 }) {
-            let normal = self.trails[lane].1.from_space.row(2).normalize_or_zero();
-            let tangent = lane_of(&self.flow, lane).reject_from_normalized(normal);
-            set_lane(&mut self.flow, lane, tangent);
-        }
-        let (mut velocities, [x, y, z]) = (self.flow, self.flow);
+        let (mut velocities, [x, y, z]) = (flow, flow);
         for axis in 0..3 {
             let row = plan.from_velocity.row(axis);
             velocities[axis] = x.mul_add(row.x, y.mul_add(row.y, z * row.z));
@@ -192,49 +108,50 @@ impl<'a, S: Simd> Flow<'a, S> {
         velocities
     }
 
-    /// Finds the site of `position` in a shape that is no box, if it has one.
+    /// Keeps of `flows` what is along a surface, and relative to a moving geometry.
     #[inline(always)]
-    fn locate(&mut self, lane: usize, position: DVec3) -> bool {
-        let (position, (last, site)) =
-            (self.plan.to_space.transform_point3(position), self.trails[lane]);
-        let near = last.map(|last| (last, site));
-        let Some(found) = self.plan.lenient.locate(self.simd, position, near.as_ref()) else {
-            return false;
-        };
-        if found.patch != site.patch {
-            self.forget_elements(lane);
+    fn confine(&mut self, lanes: u64, flows: &mut Triple<S>) {
+        let is_moving = self.plan.blend_if(Motion::Moving).is_some();
+        for lane in members(lanes) {
+            let (track, flow) = (&self.tracks[lane], lane_of(flows, lane));
+            let kept = match is_moving {
+                true => track.to_first * (flow - track.drift),
+                false => {
+                    flow.reject_from_normalized(track.own.1.from_space.row(2).normalize_or_zero())
+                }
+            };
+            set_lane(flows, lane, kept);
+            if !is_moving || kept.length_squared() > flow.length_squared() {
+                set_lane(&mut self.flow, lane, kept);
+            }
         }
-        self.trails[lane] = (Some(position), found);
-        set_lane(&mut self.fraction, lane, found.fraction);
-        true
     }
 
-    /// Looks up the element of `lane`, unless its point is outside.
+    /// Moves the cursors to `position` in a shape that is no box, unless it is outside.
     #[inline(always)]
-    fn find_element(&mut self, lane: usize) -> bool {
-        let fraction = lane_of(&self.fraction, lane);
-        let [last, mut element] = self.elements[lane];
-        if !element.bounds.holds(fraction) {
-            if !(fraction - 0.5).abs().cmple(DVec3::splat(0.5 + BOX_SLACK)).all() {
+    fn locate(&mut self, lane: usize, position: DVec3, time: f64) -> bool {
+        let (simd, plan, track) = (self.simd, self.plan, &mut self.tracks[lane]);
+        let position = plan.to_space.transform_point3(position);
+        if !extend(simd, &mut track.own, &plan.lenient, position) {
+            return false;
+        }
+        let mut sites = [track.own.1; 2];
+        if let Some(blend) = plan.blend_if(Motion::Remeshed) {
+            if !extend(simd, &mut track.steps[1], &blend.lenient, position) {
                 return false;
             }
-            let patch = &self.plan.field.values.patches[self.trails[lane].1.patch];
-            element = Element::at(patch, fraction);
+            sites[1] = track.steps[1].1;
+        } else if let Some(blend) = plan.blend_if(Motion::Moving) {
+            sites = track.follow(simd, plan, blend, time);
         }
-        self.elements[lane] = [element, last];
-        set_lane(&mut self.low, lane, element.bounds.min());
-        set_lane(&mut self.high, lane, element.bounds.max());
-        self.spots.elements[lane] = element.number;
-        for axis in 0..3 {
-            self.spots.rates[axis][lane] = element.rates[axis];
-        }
+        self.cursors.iter_mut().zip(&sites).for_each(|(cursor, site)| cursor.move_to(lane, site));
         true
     }
 
     /// `position`, the last of `lane`, put back on the surface if the field is on one.
     #[inline(always)]
     pub fn settled(&self, lane: usize, position: DVec3) -> DVec3 {
-        let (shape, site) = (&self.plan.field.shape, &self.trails[lane].1);
+        let (shape, site) = (&self.plan.field.shape, &self.tracks[lane].own.1);
         if !shape.is_surface {
             return position;
         }
@@ -244,72 +161,25 @@ impl<'a, S: Simd> Flow<'a, S> {
             + (shape.to_scene_units(foot) - position)
                 .project_onto_normalized(jacobian.z_axis.normalize_or_zero())
     }
+}
 
-    /// All that is known of the last position of `lane`, which must have been inside.
-    #[inline(always)]
-    pub fn sample(&self, lane: usize) -> Sample {
-        Sample {
-            flow: lane_of(&self.flow, lane),
-            site: Site { fraction: lane_of(&self.fraction, lane), ..self.trails[lane].1 },
-            element: self.spots.elements[lane] as usize,
-            bounds: self.elements[lane][0].bounds,
-        }
-    }
-
-    /// The element of `sample` in fractions, and their gradients by scene units.
-    #[inline(always)]
-    fn element_of(&self, sample: &Sample) -> (Bounds, DMat3) {
-        let gradients = sample.site.from_space * (self.plan.time_unit * self.plan.speed_unit);
-        // Where the map is degenerate, any regular one serves to size a step.
-        let gradients = if gradients.x_axis.x.is_nan() { DMat3::IDENTITY } else { gradients };
-        (sample.bounds, gradients)
-    }
-
-    /// The time that the tangent takes to a face of the element, and to cross all of it.
-    #[inline(always)]
-    pub fn times_in_element(&self, sample: &Sample) -> [f64; 2] {
-        let (bounds, gradients) = self.element_of(sample);
-        let rates = gradients * sample.flow;
-        let ahead = DVec3::select(
-            rates.cmplt(DVec3::ZERO),
-            sample.site.fraction - bounds.min(),
-            bounds.max() - sample.site.fraction,
-        );
-        let slowness = (rates.abs() + f64::from(LEAST_RATE)).recip();
-        let mut to_face = (ahead.max(DVec3::splat(LEAST_GAP)) * slowness).min_element();
-        let values = &self.plan.field.values;
-        if values.has_slants {
-            let slant = values.patches[sample.site.patch].blocks.figure.slant();
-            let ahead = (1.0 - slant.dot(sample.site.fraction)).max(LEAST_GAP);
-            to_face = to_face.min(ahead / slant.dot(rates).max(LEAST_RATE.into()));
-        }
-        let least = f64::from(LEAST_CROSSING) / (sample.flow.length() + f64::from(LEAST_RATE));
-        [to_face, (bounds.size() * slowness).min_element().max(least)]
-    }
-
-    /// The time to pass the element's shortest side. The speed counts as no less than a share of the
-    /// element's greatest, which keeps steps stable where the flow comes to rest.
-    #[inline(always)]
-    pub fn element_time(&mut self, lane: usize, sample: &Sample) -> f64 {
-        let mut fastest = self.fastest[lane];
-        if (fastest.0, fastest.1) != (sample.site.patch, sample.element) {
-            let blocks = &self.plan.field.values.patches[sample.site.patch].blocks;
-            fastest = (
-                sample.site.patch,
-                sample.element,
-                blocks.greatest_magnitude(blocks.block(sample.element)) / self.plan.speed_unit,
-            );
-            self.fastest[lane] = fastest;
-        }
-        let (bounds, gradients) = self.element_of(sample);
-        let steepness = DVec3::new(
-            gradients.row(0).length(),
-            gradients.row(1).length(),
-            gradients.row(2).length(),
-        );
-        let side = (bounds.size() / steepness)
-            .min_element()
-            .clamp(SHORTEST_SIDE.into(), LONGEST_SIDE.into());
-        side / sample.flow.length().max(f64::from(SLOWEST_SHARE) * fastest.2)
+impl Track {
+    /// Goes with a moving geometry to `time`, and gives the sites of the two steps' values.
+    #[inline(never)]
+    fn follow<S: Simd>(
+        &mut self,
+        simd: S,
+        plan: &TracePlan,
+        blend: &Blend,
+        time: f64,
+    ) -> [Site; 2] {
+        let moved = plan.moved(blend, &self.own.1, time);
+        let per_way = blend.rate / plan.field.shape.bounds.diagonal();
+        (self.drift, self.to_first) = ((moved.ends[1] - moved.ends[0]) * per_way, moved.to_first);
+        let [first, next] = &mut self.steps;
+        let is_in_both = blend.overlaps
+            && extend(simd, first, &plan.lenient, moved.position)
+            && extend(simd, next, &blend.lenient, moved.position);
+        if is_in_both { [first.1, next.1] } else { [self.own.1, moved.next] }
     }
 }

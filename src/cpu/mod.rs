@@ -1,11 +1,14 @@
 //! The CPU back end: SIMD chosen at run time, on all cores.
 
+mod cursor;
 mod flow;
+mod lic;
 mod probe;
 mod render;
 mod trace;
 mod tubes;
 
+pub(crate) use lic::convolve;
 pub(crate) use probe::probe;
 pub(crate) use trace::trace;
 

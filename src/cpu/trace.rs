@@ -3,12 +3,14 @@
 //! In a turn all lines of a packet try a step together, and then each decides on its own whether to
 //! take it. A line that ends hands its lane to the next, and no line's result depends on the others.
 
-use super::flow::{Flow, LANES, Sample, Triple, lane_of, set_lane};
+use super::cursor::{LANES, Sample, Triple, lane_of, set_lane};
+use super::flow::Flow;
 use crate::base::runtime::Progress;
+use crate::model::Motion;
 use crate::plan::trace::{LineBuilder, Step, TracePlan};
 use crate::plan::{
     BOUNDARY_STEP, FACE_OVERSHOOT, GREATEST_STEP_GROWTH, LEAST_FACE_DISTANCE, LEAST_SHORTENING,
-    LEAST_STEP_GROWTH, SHORT_OF_FACE, STEP_SAFETY,
+    LEAST_STEP_GROWTH, LONGEST_MOVE, SHORT_OF_FACE, STEP_SAFETY,
 };
 use crate::scene::MAX_STAGES;
 use crate::{Ending, Result};
@@ -50,8 +52,9 @@ struct Solver<'q, 'a> {
     /// The step to try, and the longest that error control allows.
     step: f64,
     proposed: f64,
-    /// The greatest component of the velocity here.
-    pace: f64,
+    /// The greatest component of the velocity here, and of its change with time.
+    speed: f64,
+    acceleration: f64,
 }
 
 /// Follows lines from `queue`, `width` at a time, until none is left.
@@ -66,6 +69,7 @@ fn follow<S: Simd>(
     let (rows, error_weights) = (plan.tableau.rows, plan.tableau.error_weights());
     let (zero, mut flow) = (f64x8::splat(simd, 0.0), Flow::new(simd, plan));
     let (mut positions, mut steps, mut slopes) = ([zero; 3], zero, [[zero; 3]; MAX_STAGES]);
+    let (mut times, nodes) = (zero, plan.tableau.nodes());
     let mut solvers: [Option<Solver>; LANES] = Default::default();
     let mut lines_are_left = true;
     for turn in 0usize.. {
@@ -85,7 +89,7 @@ fn follow<S: Simd>(
                 *slot = Some(Solver::new(line));
             }
             if let Some(solver) = slot {
-                (steps[lane], lanes) = (solver.step, lanes | 1 << lane);
+                (steps[lane], times[lane], lanes) = (solver.step, solver.time, lanes | 1 << lane);
             }
         }
         if lanes == 0 {
@@ -101,7 +105,8 @@ fn follow<S: Simd>(
             for axis in 0..3 {
                 ends[axis] = sum[axis].mul_add(steps, positions[axis]);
             }
-            slopes[stage + 1] = flow.velocities(&ends, &mut lanes);
+            slopes[stage + 1] =
+                flow.velocities(&ends, steps.mul_add(nodes[stage], times), &mut lanes);
         }
         let mut errors = zero;
         if plan.controls_error {
@@ -136,21 +141,28 @@ fn follow<S: Simd>(
 impl<'q, 'a> Solver<'q, 'a> {
     fn new(line: &'q mut LineBuilder<'a>) -> Self {
         line.reserve();
-        Self { line, here: None, time: 0.0, step: 0.0, proposed: f64::INFINITY, pace: 0.0 }
+        let (time, proposed) = (line.start_time, f64::INFINITY);
+        Self { line, here: None, time, step: 0.0, proposed, speed: 0.0, acceleration: 0.0 }
+    }
+
+    /// The speed that the step may come to.
+    #[inline(always)]
+    fn pace(&self) -> f64 {
+        self.speed + self.acceleration * self.step
     }
 
     /// After a step that left the domain: a shorter one, or the end.
     #[inline(always)]
     fn shorten<S: Simd>(&mut self, flow: &Flow<S>) -> Option<Ending> {
-        let is_long = self.step * self.pace > f64::from(BOUNDARY_STEP);
+        let is_long = self.step * self.pace() > f64::from(BOUNDARY_STEP);
         let Some(here) = self.here.as_ref().filter(|_| is_long) else {
             return Some(Ending::Boundary);
         };
         // Stop just short of the element's face, which may be the boundary.
-        let to_face = flow.times_in_element(here)[0];
+        let to_face = flow.cursors[0].times_in_element(here)[0];
         let short = f64::from(SHORT_OF_FACE) * to_face;
         let helps = short < f64::from(LEAST_SHORTENING) * self.step
-            && to_face * self.pace > f64::from(LEAST_FACE_DISTANCE);
+            && to_face * self.pace() > f64::from(LEAST_FACE_DISTANCE);
         self.step = if helps { short } else { 0.5 * self.step };
         None
     }
@@ -164,13 +176,13 @@ impl<'q, 'a> Solver<'q, 'a> {
         let room = plan.options.tolerance / error.max(LEAST_ERROR);
         let fitting = room.powf(1.0 / f64::from(plan.tableau.order));
         let factor = (f64::from(STEP_SAFETY) * fitting).max(LEAST_STEP_GROWTH.into());
-        if room < 1.0 && self.step * self.pace > LEAST_LENGTH {
+        if room < 1.0 && self.step * self.pace() > LEAST_LENGTH {
             self.step *= factor;
             self.proposed = self.step;
             return false;
         }
         let longest = f64::from(GREATEST_STEP_GROWTH) * self.proposed;
-        self.proposed = (self.step * factor).min(longest).max(LEAST_LENGTH / self.pace);
+        self.proposed = (self.step * factor).min(longest).max(LEAST_LENGTH / self.pace());
         true
     }
 
@@ -189,7 +201,7 @@ impl<'q, 'a> Solver<'q, 'a> {
         if time == self.time && self.here.is_some() {
             return Some(Ending::Stagnation);
         }
-        let here = self.here.insert(flow.sample(lane));
+        let here = self.here.insert(flow.cursors[0].sample(lane, lane_of(&flow.flow, lane)));
         self.line.push(Step { position, velocity, time });
         if self.line.ending.is_some() {
             return self.line.ending;
@@ -197,11 +209,15 @@ impl<'q, 'a> Solver<'q, 'a> {
         if time >= plan.max_time {
             return Some(Ending::Time);
         }
-        if here.squared_speed() <= plan.min_speed * plan.min_speed {
+        if here.flow.length_squared() <= plan.min_speed * plan.min_speed.abs() {
             return Some(Ending::Stagnation);
         }
-        self.step = first_try(plan, flow, lane, here).min(self.proposed).min(plan.max_time - time);
-        (self.time, self.pace) = (time, velocity.abs().max_element());
+        self.step = first_try(plan, flow, lane).min(self.proposed).min(plan.max_time - time);
+        (self.time, self.speed) = (time, velocity.abs().max_element());
+        if plan.blend.is_some() {
+            self.acceleration =
+                (plan.from_velocity * lane_of(&flow.change, lane)).abs().max_element();
+        }
         None
     }
 }
@@ -209,17 +225,26 @@ impl<'q, 'a> Solver<'q, 'a> {
 /// The step from the options and the element. Ending it just past the face keeps it from jumping
 /// over small elements, and keeps the field smooth within it.
 #[inline(always)]
-fn first_try<S: Simd>(plan: &TracePlan, flow: &mut Flow<S>, lane: usize, here: &Sample) -> f64 {
+fn first_try<S: Simd>(plan: &TracePlan, flow: &mut Flow<S>, lane: usize) -> f64 {
     if plan.fixed_step > 0.0 {
         return plan.fixed_step;
     }
-    let [to_face, to_cross] = flow.times_in_element(here);
-    let past_face = to_face + f64::from(FACE_OVERSHOOT) * to_cross;
-    if plan.controls_error {
-        past_face
-    } else {
-        past_face.min(plan.element_factor * flow.element_time(lane, here))
+    let (now, change) = (lane_of(&flow.flow, lane), lane_of(&flow.change, lane));
+    let moving = plan.blend_if(Motion::Moving);
+    let mut step = moving.map_or(f64::INFINITY, |blend| f64::from(LONGEST_MOVE) / blend.rate);
+    for cursor in &mut flow.cursors {
+        let here = cursor.sample(lane, now);
+        let [to_face, to_cross] = cursor.times_in_element(&here);
+        step = step.min(to_face + f64::from(FACE_OVERSHOOT) * to_cross);
+        if !plan.controls_error {
+            step = step.min(plan.element_factor * cursor.element_time(lane, &here));
+        }
+        // A flow that is only starting must not be carried over the element either.
+        if (change * step).length_squared() > now.length_squared() {
+            step = step.min(cursor.times_in_element(&cursor.sample(lane, change))[1].sqrt());
+        }
     }
+    step
 }
 
 #[inline(always)]

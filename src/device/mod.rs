@@ -1,8 +1,12 @@
 //! The choice of back end, and the entry points to both.
 
+mod lic;
+mod paths;
 mod probe;
 mod render;
 mod trace;
+
+pub use paths::PathTracer;
 
 use crate::base::runtime::Progress;
 use crate::gpu::Gpu;

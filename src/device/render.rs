@@ -10,6 +10,15 @@ impl Device {
     /// Draws `scene`. A view so close that f32 cannot place its surfaces is drawn in f64 on the CPU,
     /// with a warning if this is a GPU.
     pub fn render(&self, scene: &Scene, view: &View) -> Result<Frame> {
+        let mut frame = self.render_plain(scene, view)?;
+        if let Some(lic) = scene.lic() {
+            self.add_lic(&mut frame, scene, lic, view)?;
+        }
+        Ok(frame)
+    }
+
+    /// Without a texture.
+    pub(super) fn render_plain(&self, scene: &Scene, view: &View) -> Result<Frame> {
         view.check()?;
         let mut passes =
             view.passes().map(|pass| self.draw(&FramePlan::new(scene, &pass)?, scene.depth));

@@ -3,11 +3,11 @@
 use super::{Device, DeviceKind};
 use crate::base::runtime::{self, Progress};
 use crate::plan::trace::{Half, LineBuilder, TracePlan};
-use crate::{DataArray, Field, Lines, Points, ProbeOptions, Result, TraceOptions, cpu};
+use crate::{DataArray, Field, Lines, Points, ProbeOptions, Result, Samples, TraceOptions, cpu};
 use rayon::prelude::*;
 
-/// Seeds that are traced together.
-const SEED_BATCH: usize = 1 << 14;
+/// Lines that are traced together.
+const LINE_BATCH: usize = 1 << 14;
 /// Points per probe: enough to fill its pipeline, and so few that their gradients stay in the cache.
 const BATCH: usize = 1024;
 
@@ -22,26 +22,38 @@ impl Device {
     ) -> Result<Lines> {
         let field = &field.as_vector("velocity")?;
         let plan = &TracePlan::new(field, options)?;
-        let trace_with = |solve: &(dyn Fn(&mut [LineBuilder]) -> Result<()> + Sync),
+        let signs = plan.signs();
+        let halves = self.solve(plan, seeds.len() * signs.len(), |index| {
+            LineBuilder::new(plan, seeds[index / signs.len()].into(), signs[index % signs.len()])
+        })?;
+        runtime::run(|_| Lines::of_streamlines(plan, halves))
+    }
+
+    /// Follows the `count` lines that `begin` gives to their ends.
+    pub(super) fn solve<'a>(
+        &self,
+        plan: &TracePlan,
+        count: usize,
+        begin: impl Fn(usize) -> LineBuilder<'a> + Sync,
+    ) -> Result<Vec<Half>> {
+        let solve_with = |solve: &(dyn Fn(&mut [LineBuilder]) -> Result<()> + Sync),
                           progress: &Progress| {
             let mut finished = Vec::new();
-            progress.expect(seeds.len() * plan.signs().len());
-            for batch in seeds.chunks(SEED_BATCH) {
-                let halves = batch.par_iter().flat_map_iter(|&seed| {
-                    plan.signs().iter().map(move |&sign| LineBuilder::new(plan, seed.into(), sign))
-                });
-                let mut halves: Vec<_> = halves.collect();
+            progress.expect(count);
+            for first in (0..count).step_by(LINE_BATCH) {
+                let batch = (first..count.min(first + LINE_BATCH)).into_par_iter();
+                let mut halves: Vec<_> = batch.map(&begin).collect();
                 solve(&mut halves)?;
                 finished.extend(halves.into_iter().map(LineBuilder::into_half));
             }
-            Lines::new(plan, finished)
+            Ok(finished)
         };
         match self.on_gpu(|gpu, progress| {
-            trace_with(&|lines| gpu.trace(plan, lines, progress), progress)
+            solve_with(&|lines| gpu.trace(plan, lines, progress), progress)
         })? {
-            Some(lines) => Ok(lines),
+            Some(halves) => Ok(halves),
             None => runtime::run(|progress| {
-                trace_with(&|lines| cpu::trace(plan, lines, progress), progress)
+                solve_with(&|lines| cpu::trace(plan, lines, progress), progress)
             }),
         }
     }
@@ -49,14 +61,34 @@ impl Device {
 
 impl Lines {
     /// The lines of `halves`, which holds one or two per seed.
-    fn new(plan: &TracePlan, halves: Vec<Half>) -> Result<Self> {
-        let mut lines = Self { name: plan.field.name().into(), ..Self::default() };
-        lines.join(plan, halves)?;
-        lines.add_attributes(plan)?;
-        if lines.speeds.iter().any(|speed| speed.is_nan()) {
-            lines.drop_points_outside();
+    fn of_streamlines(plan: &TracePlan, halves: Vec<Half>) -> Result<Self> {
+        let (cpu, mut lines) = (Device::new(DeviceKind::Cpu)?, Self::joined(plan, halves)?);
+        let options = ProbeOptions { gradients: true, locations: false };
+        lines.add_velocities(|points, _| {
+            let samples = cpu.probe(plan.field, Points::Positions(points), options)?;
+            if !samples.values.iter().fold(false, |any, value| any | value.is_nan()) {
+                return Ok(samples);
+            }
+            // A line that runs along a curved wall is put back on it.
+            for (point, value) in points.iter_mut().zip(samples.values.chunks(3)) {
+                if value[0].is_nan() {
+                    *point = plan.lenient.nearest_on_boundary((*point).into()).into();
+                }
+            }
+            cpu.probe(plan.field, Points::Positions(points), options)
+        })?;
+        for field in &plan.options.fields {
+            let found = cpu.probe(field, Points::Positions(&lines.points), Default::default())?;
+            lines.arrays.push(DataArray::new(field.name(), field.components(), found.values));
         }
+        lines.drop_points_outside();
         Ok(lines)
+    }
+
+    /// Their points, times and endings alone.
+    pub(super) fn joined(plan: &TracePlan, halves: Vec<Half>) -> Result<Self> {
+        let mut lines = Self { name: plan.field.name().into(), ..Self::default() };
+        lines.join(plan, halves).map(|()| lines)
     }
 
     fn join(&mut self, plan: &TracePlan, mut halves: Vec<Half>) -> Result<()> {
@@ -92,29 +124,24 @@ impl Lines {
         Ok(())
     }
 
-    /// Evaluates the fields at all points, in f64 whichever back end traced them.
-    fn add_attributes(&mut self, plan: &TracePlan) -> Result<()> {
-        let (cpu, count) = (Device::new(DeviceKind::Cpu)?, self.points.len());
+    /// `sample` gives the velocity and its gradient at some points and their times, in f64 whichever back
+    /// end traced them.
+    pub(super) fn add_velocities(
+        &mut self,
+        sample: impl Fn(&mut [[f64; 3]], &[f64]) -> Result<Samples> + Sync,
+    ) -> Result<()> {
+        let count = self.points.len();
         (self.velocities, self.vorticities) = (per_point(count)?, per_point(count)?);
         self.speeds = per_point(count)?;
-        let options = ProbeOptions { gradients: true, locations: false };
         let batches = (
             self.points.par_chunks_mut(BATCH),
+            self.times.par_chunks(BATCH),
             self.velocities.par_chunks_mut(BATCH),
             self.vorticities.par_chunks_mut(BATCH),
             self.speeds.par_chunks_mut(BATCH),
         );
-        batches.into_par_iter().try_for_each(|(points, velocities, vorticities, speeds)| {
-            let mut samples = cpu.probe(plan.field, Points::Positions(points), options)?;
-            if samples.values.iter().fold(false, |any, value| any | value.is_nan()) {
-                // A line that runs along a curved wall is put back on it.
-                for (point, value) in points.iter_mut().zip(samples.values.chunks(3)) {
-                    if value[0].is_nan() {
-                        *point = plan.lenient.nearest_on_boundary((*point).into()).into();
-                    }
-                }
-                samples = cpu.probe(plan.field, Points::Positions(points), options)?;
-            }
+        batches.into_par_iter().try_for_each(|(points, times, velocities, vorticities, speeds)| {
+            let samples = sample(points, times)?;
             velocities.copy_from_slice(samples.values.as_chunks().0);
             for (speed, &velocity) in speeds.iter_mut().zip(&*velocities) {
                 *speed = glam::DVec3::from(velocity).length();
@@ -122,21 +149,18 @@ impl Lines {
             for (curl, g) in vorticities.iter_mut().zip(samples.gradients.as_chunks::<9>().0) {
                 *curl = [g[7] - g[5], g[2] - g[6], g[3] - g[1]];
             }
-            Result::<()>::Ok(())
-        })?;
-        for field in &plan.options.fields {
-            let found =
-                cpu.probe(field, Points::Positions(&self.points), ProbeOptions::default())?;
-            self.arrays.push(DataArray::new(field.name(), field.components(), found.values));
-        }
-        Ok(())
+            Ok(())
+        })
     }
 
     /// Where a line grazes a curved wall, a point between two steps may lie further beyond it than the solver does.
-    fn drop_points_outside(&mut self) {
+    pub(super) fn drop_points_outside(&mut self) {
         fn keep<T>(items: &mut Vec<T>, inside: &[bool], width: usize) {
             let mut flags = inside.iter().flat_map(|&flag| std::iter::repeat_n(flag, width));
             items.retain(|_| flags.next() == Some(true));
+        }
+        if !self.speeds.iter().any(|speed| speed.is_nan()) {
+            return;
         }
         let inside: Vec<bool> = self.speeds.iter().map(|speed| !speed.is_nan()).collect();
         let counts: Vec<usize> =
@@ -154,5 +178,5 @@ impl Lines {
 }
 
 fn per_point<T: bytemuck::Zeroable>(count: usize) -> Result<Vec<T>> {
-    crate::base::try_zeroed(count, "the streamlines")
+    crate::base::try_zeroed(count, "the lines")
 }

@@ -37,7 +37,7 @@ impl Lines {
         for (line, range) in self.ranges().enumerate() {
             for i in range.clone() {
                 let own = [
-                    &[line as f64, self.times[i]][..],
+                    &[self.seed_of(line) as f64, self.times[i]][..],
                     &self.points[i],
                     &self.velocities[i],
                     &[self.speeds[i]],
@@ -81,7 +81,7 @@ impl Lines {
         let per_line = |value: &dyn Fn(usize) -> i32| {
             kept.iter().map(|(line, _)| value(*line)).collect::<Vec<_>>()
         };
-        file.array("SeedIds", 1, per_line(&|line| line as i32));
+        file.array("SeedIds", 1, per_line(&|line| self.seed_of(line) as i32));
         file.array("ReasonForTermination", 1, per_line(&|line| self.endings[line].vtk_reason()));
         file.array("Ending", 1, per_line(&|line| self.endings[line].code()));
         if !self.backward_endings.is_empty() {

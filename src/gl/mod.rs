@@ -110,11 +110,12 @@ impl GlHost {
 
         let (plan, gl, passes, device) =
             (FramePlan::new(scene, view)?, &self.gl, &self.passes, &self.device);
-        let mut shared = None;
+        // Frames of several passes are put together on the host.
+        let (is_one_pass, mut shared) = (view.antialias == 1 && scene.lic().is_none(), None);
         if let Some(sharing) = self
             .sharing
             .as_mut()
-            .filter(|_| view.antialias == 1 && device.is_gpu() && device.gpu_can_draw(&plan))
+            .filter(|_| is_one_pass && device.is_gpu() && device.gpu_can_draw(&plan))
         {
             let fill = |limit: &Image| passes.copy_depth(gl, &target, range, limit, view.size);
             shared = sharing.frame(
@@ -132,9 +133,9 @@ impl GlHost {
         let mut window = passes::WHOLE;
         if !self.shares {
             let limits = host_depth(passes, gl, &target, range, view);
-            let frame = match view.antialias {
-                1 => device.draw(&plan, limits.as_deref()),
-                _ => device.render(&Scene { depth: limits.as_deref(), ..*scene }, view),
+            let frame = match is_one_pass {
+                true => device.draw(&plan, limits.as_deref()),
+                false => device.render(&Scene { depth: limits.as_deref(), ..*scene }, view),
             }?;
             let Some(covered) = Covered::of(&frame) else { return Ok(()) };
             colour.upload(gl, covered.size(), frame.size[0], covered.onwards(&frame.colour));

@@ -41,12 +41,12 @@ impl Gpu {
         shape.cache.get(self.id, || self.upload(&shape.map, &*Packed::of_shape(shape)?))
     }
 
-    /// Gives `pass` what `shaders/map.wgsl` and `shaders/parts.wgsl` read.
-    pub(super) fn bind_shape(&self, pass: &mut Pass, shape: &Shape) -> Result<()> {
+    /// Gives `pass` what `shaders/map.wgsl` and `shaders/parts.wgsl` read, with `prefix` on the names.
+    pub(super) fn bind_shape(&self, pass: &mut Pass, prefix: &str, shape: &Shape) -> Result<()> {
         let parts = shape.parts()?;
         let tables = shape.cache.get(self.id, || self.bvh_tables(&parts.bvh, |part| *part))?;
-        pass.layer("maps", &*self.maps(shape)?)
-            .bvh("parts", &tables)
+        pass.layer(&format!("{prefix}maps"), &*self.maps(shape)?)
+            .bvh(&format!("{prefix}parts"), &tables)
             .define("OVERLAP", parts.overlap);
         Ok(())
     }

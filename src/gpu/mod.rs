@@ -4,6 +4,7 @@ mod constants;
 mod context;
 mod layer;
 mod layout;
+mod lic;
 mod pass;
 mod probe;
 mod records;

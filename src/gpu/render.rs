@@ -301,7 +301,7 @@ impl Gpu {
                 .table("pyramid", &words.0);
         }
         if curved {
-            self.bind_shape(&mut pass, shape)?;
+            self.bind_shape(&mut pass, "", shape)?;
         }
         Ok(pass)
     }

@@ -19,6 +19,7 @@ pub(super) const FILES: &[(&str, &str)] = files![
     "budget",
     "common",
     "layer",
+    "lic",
     "map",
     "parts",
     "probe",
@@ -43,6 +44,8 @@ pub(super) const FILES: &[(&str, &str)] = files![
     "trace/flow",
     "trace/locate",
     "trace/main",
+    "trace/read",
+    "trace/site",
     "trace/wide",
     "tubes",
 ];

@@ -6,8 +6,9 @@ use super::layout::{Matrix, shared_structs};
 use super::pass::Pass;
 use super::render::padded;
 use crate::base::runtime::Progress;
+use crate::model::Motion;
 use crate::plan::Channels;
-use crate::plan::trace::{LineBuilder, Step, TracePlan};
+use crate::plan::trace::{Blend, LineBuilder, Step, TracePlan, speed_scale};
 use crate::scene::MAX_STAGES;
 use crate::{Ending, Precision, Result};
 use glam::{DMat3, DVec4, Vec4};
@@ -17,6 +18,8 @@ use rayon::prelude::*;
 const ROOM: usize = 1 << 19;
 /// Invocations per workgroup.
 const WORKGROUP: usize = 32;
+/// The bits of a key that are scaled in f32.
+const LOW_KEY_BITS: u32 = 15;
 /// What [`State::ending`] stands for.
 const ENDINGS: [Option<Ending>; 4] =
     [None, Some(Ending::Boundary), Some(Ending::Time), Some(Ending::Stagnation)];
@@ -25,9 +28,23 @@ shared_structs! {
     struct Uniforms as Uniforms in "trace/" {
         from_velocity: Matrix,
         gradients: Matrix,
-        /// Eight weights per stage; then those of the error.
+        /// From scene units to those of the next time step.
+        next_offset: [f32; 3],
+        next_scale: f32,
+        /// In a box, the next step's keys per key are `key_ratios`. For the upper bits of a key, that is
+        /// these whole numbers plus `key_parts`.
+        key_wholes: [i32; 3],
+        /// As in [`Blend`].
+        share: f32,
+        key_parts: [f32; 3],
+        rate: f32,
+        key_ratios: [f32; 3],
+        padding: u32,
+        /// Per stage seven weights and its share of the step; then the weights of the error.
         rows: [[f32; 4]; 16],
         max_time: [f32; 2],
+        /// From the normalised values of each time step to flows.
+        gains: [f32; 2],
         fixed_step: f32,
         element_factor: f32,
         tolerance: f32,
@@ -40,7 +57,6 @@ shared_structs! {
         stages: u32,
         capacity: u32,
         zero: u32,
-        padding: [u32; 2],
     }
 
     /// A line between dispatches.
@@ -70,7 +86,7 @@ fn split(value: DVec4) -> [[f32; 4]; 2] {
 }
 
 impl Uniforms {
-    fn new(plan: &TracePlan) -> Self {
+    fn new(plan: &TracePlan) -> Result<Self> {
         let (mut rows, error_weights) =
             ([[0.0f32; 8]; MAX_STAGES + 1], plan.tableau.error_weights());
         for (index, weights) in
@@ -78,12 +94,15 @@ impl Uniforms {
         {
             rows[index].iter_mut().zip(weights).for_each(|(slot, &weight)| *slot = weight as f32);
         }
+        for (row, node) in rows[1..].iter_mut().zip(plan.tableau.nodes()) {
+            row[MAX_STAGES] = node as f32;
+        }
         let fractions =
             plan.field.values.patches[0].lookup.keys.fraction_per_key * f64::from(1 << 30);
         let gradients = DMat3::from_diagonal(fractions) * plan.from_velocity;
         // How finely a position is known.
         let fine = plan.is_box && plan.options.precision != Precision::Single;
-        Self {
+        let mut uniforms = Self {
             from_velocity: [0, 1, 2].map(|axis| padded(plan.from_velocity.col(axis))),
             gradients: [0, 1, 2].map(|axis| padded(gradients.row(axis))),
             rows: bytemuck::cast(rows),
@@ -98,10 +117,28 @@ impl Uniforms {
             slack: if fine { 2 } else { 64 },
             controls_error: plan.controls_error.into(),
             stages: plan.tableau.rows.len() as u32,
-            capacity: 0,
-            zero: 0,
-            padding: [0; 2],
+            gains: [(speed_scale(plan.field)? / plan.speed_unit) as f32, 0.0],
+            ..bytemuck::Zeroable::zeroed()
+        };
+        if let Some(blend) = &plan.blend {
+            uniforms.add(plan, blend)?;
         }
+        Ok(uniforms)
+    }
+
+    fn add(&mut self, plan: &TracePlan, &Blend { next, share, rate, .. }: &Blend) -> Result<()> {
+        let (from, to) = (plan.field.shape.bounds, &next.shape);
+        self.next_offset = to.to_scene_units(from.centre()).as_vec3().into();
+        self.next_scale = (from.diagonal() / to.bounds.diagonal()) as f32;
+        (self.share, self.rate) = (share as f32, rate as f32);
+        self.gains[1] = (speed_scale(next)? / plan.speed_unit) as f32;
+        let [own, other] =
+            [plan.field, next].map(|field| field.values.patches[0].lookup.keys.fraction_per_key);
+        let upper = own / other * f64::from(1 << LOW_KEY_BITS);
+        self.key_ratios = (own / other).as_vec3().into();
+        self.key_wholes = upper.floor().as_ivec3().into();
+        self.key_parts = (upper - upper.floor()).as_vec3().into();
+        Ok(())
     }
 }
 
@@ -112,15 +149,16 @@ impl Gpu {
         lines: &mut [LineBuilder],
         progress: &Progress,
     ) -> Result<()> {
-        let (pass, uniforms, total) = (self.trace_pass(plan)?, Uniforms::new(plan), lines.len());
-        let mut running: Vec<(&mut LineBuilder, State)> =
-            (lines.iter_mut().filter(|line| line.ending.is_none()))
-                .map(|line| {
-                    let ([high, low], sign) =
-                        (split(plan.in_solver_units(line.seed).extend(0.0)), line.sign as f32);
-                    (line, State { high, low, sign, proposed: LONGEST_STEP, ending: 0, count: 0 })
-                })
-                .collect();
+        let (pass, uniforms, total) = (self.trace_pass(plan)?, Uniforms::new(plan)?, lines.len());
+        let mut running: Vec<(&mut LineBuilder, State)> = (lines
+            .iter_mut()
+            .filter(|line| line.ending.is_none()))
+        .map(|line| {
+            let ([high, low], sign) =
+                (split(plan.in_solver_units(line.seed).extend(line.start_time)), line.sign as f32);
+            (line, State { high, low, sign, proposed: LONGEST_STEP, ending: 0, count: 0 })
+        })
+        .collect();
         progress.advance(total - running.len())?;
         while !running.is_empty() {
             let (count, capacity) = (running.len(), (ROOM / running.len()).clamp(8, 512));
@@ -174,7 +212,22 @@ impl Gpu {
         pass.define("WIDE_F64", has_f64 && precision == Precision::Mixed)
             .define("COMPENSATED", precision != Precision::Single);
         if !plan.is_box {
-            self.bind_shape(&mut pass, shape)?;
+            self.bind_shape(&mut pass, "", shape)?;
+        }
+        let (blend, moving) = (plan.blend.as_ref(), plan.blend_if(Motion::Moving));
+        let other_shape = blend.filter(|blend| blend.motion != Motion::Still);
+        let next_has_slants = blend.is_some_and(|blend| blend.next.values.has_slants);
+        pass.define("BLEND", blend.is_some())
+            .define("TWO_SHAPES", other_shape.is_some())
+            .define("MOVING", moving.is_some())
+            .define("OVERLAPS", moving.is_some_and(|blend| blend.overlaps))
+            .define("HAS_SLANTS", plan.field.values.has_slants || next_has_slants)
+            .define("LOW_KEY_BITS", LOW_KEY_BITS);
+        if let Some(blend) = blend {
+            pass.layer("next_values", &*self.values(&blend.next.values, Channels::All)?);
+        }
+        if let Some(blend) = other_shape {
+            self.bind_shape(&mut pass, "next_", &blend.next.shape)?;
         }
         Ok(pass)
     }

@@ -1,5 +1,6 @@
 //! The one number of a field that a picture shows, and the layer that it is taken from.
 
+use super::gradient::OfGradient;
 use super::{Field, Layer, Patch, range};
 use crate::Result;
 use crate::base::lanes::Double;
@@ -41,6 +42,19 @@ pub enum Scalar {
     MiddlePrincipal,
     /// The least principal value of a tensor.
     LeastPrincipal,
+    /// The magnitude of the curl of a velocity.
+    Vorticity,
+    /// The divergence of a velocity.
+    Divergence,
+    /// Half the squared size of a velocity's spin, less that of its rate of strain.
+    QCriterion,
+}
+
+impl Scalar {
+    /// Whether it may jump between the elements of a field that does not.
+    pub(crate) fn is_broken(self) -> bool {
+        matches!(self, Self::ElementSize | Self::Vorticity | Self::Divergence | Self::QCriterion)
+    }
 }
 
 /// How the components of a layer give one number.
@@ -229,6 +243,9 @@ impl Field {
             Scalar::GreatestPrincipal => principal(Rank::Greatest),
             Scalar::MiddlePrincipal => principal(Rank::Middle),
             Scalar::LeastPrincipal => principal(Rank::Least),
+            Scalar::Vorticity => self.of_gradient(OfGradient::Curl)?.magnitude(),
+            Scalar::Divergence => Ok((self.of_gradient(OfGradient::Divergence)?, Channels::One(0))),
+            Scalar::QCriterion => Ok((self.of_gradient(OfGradient::Q)?, Channels::One(0))),
         }
     }
 

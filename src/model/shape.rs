@@ -139,7 +139,7 @@ impl Shape {
     }
 
     /// The position of a point of the unit cube, as that collapses onto the figure of `patch`.
-    fn at_cube(&self, patch: usize, point: DVec3) -> DVec3 {
+    pub(super) fn at_cube(&self, patch: usize, point: DVec3) -> DVec3 {
         self.evaluate_one(patch, self.map.patches[patch].blocks.figure.collapse(point)).0
     }
 

@@ -145,6 +145,13 @@ shared_constants! {
     SLOWEST_SHARE = 0.25;
     /// Element-sized steps take no side as longer than this many diagonals.
     LONGEST_SIDE = 0.1;
+    /// On a moving geometry a step takes at most this share of the time between two steps, since a way that
+    /// is straight in space is not in the solver's.
+    LONGEST_MOVE = 0.25;
+    /// A streak of a texture ends where the product of its direction and the next is less than this.
+    LEAST_ALIGNMENT = 0.3;
+    /// So many samples in a row along a streak have about the same noise.
+    ALIKE_SAMPLES = 1.5;
     /// The light on a tube where it faces away.
     TUBE_AMBIENT = 0.3;
     /// The strength of a tube's highlight.

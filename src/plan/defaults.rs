@@ -23,7 +23,7 @@ pub(super) fn is_plain_solid(field: &Field, options: &RenderOptions) -> bool {
 
 pub(super) fn shows_boundary(field: &Field, options: &RenderOptions) -> bool {
     field.is_surface()
-        || options.boundary
+        || options.has_boundary()
         || (is_plain_solid(field, options) && !options.has_surface())
 }
 
@@ -104,6 +104,9 @@ pub(crate) fn legend(scene: &Scene) -> Result<Option<(TransferFunction, String)>
         Scalar::GreatestPrincipal => format!("{} principal 1", field.name()),
         Scalar::MiddlePrincipal => format!("{} principal 2", field.name()),
         Scalar::LeastPrincipal => format!("{} principal 3", field.name()),
+        Scalar::Vorticity => format!("|curl {}|", field.name()),
+        Scalar::Divergence => format!("div {}", field.name()),
+        Scalar::QCriterion => format!("Q of {}", field.name()),
     };
     Ok(Some((transfer(field, options)?, title)))
 }

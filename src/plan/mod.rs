@@ -2,6 +2,7 @@
 
 mod constants;
 mod defaults;
+pub(crate) mod lic;
 mod ordered;
 mod packed;
 mod probe;

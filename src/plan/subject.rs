@@ -92,7 +92,7 @@ fn shown_points(field: &Field, options: &RenderOptions, boundary: &[DVec3]) -> R
     let mut samples = samples(field, options)?;
     samples = samples.into_par_iter().filter(|sample| is_kept(sample.position)).collect();
     let is_whole = field.is_surface()
-        || options.boundary
+        || options.has_boundary()
         || !options.slices.is_empty()
         || options.edge_width > 0.0;
     if is_whole || defaults::is_plain_solid(field, options) {

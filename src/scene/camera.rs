@@ -207,6 +207,20 @@ impl View {
         })
     }
 
+    /// The same pixels, with `margin` more on each side.
+    pub(crate) fn widened(&self, margin: u32) -> Self {
+        let mut wide = Self { size: self.size.map(|side| side + 2 * margin), ..*self };
+        let growth = [0, 1].map(|a| f64::from(wide.size[a]) / f64::from(self.size[a]));
+        wide.window_centre = [0, 1].map(|a| self.window_centre[a] / growth[a]);
+        match &mut wide.camera.projection {
+            Projection::Perspective { fov } => {
+                *fov = 2.0 * (growth[1] * (0.5 * fov.to_radians()).tan()).atan().to_degrees()
+            }
+            Projection::Parallel { scale } => *scale *= growth[1],
+        }
+        wide
+    }
+
     pub(crate) fn pixels(&self) -> usize {
         self.size[0] as usize * self.size[1] as usize
     }

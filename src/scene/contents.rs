@@ -1,6 +1,6 @@
 //! What one picture holds.
 
-use super::{RenderOptions, TubeOptions, Tubes};
+use super::{Lic, RenderOptions, TubeOptions, Tubes};
 use crate::Field;
 
 /// What one picture holds. The default is empty.
@@ -20,6 +20,10 @@ impl<'a> Scene<'a> {
     /// A scene of one field.
     pub fn of_field(field: &'a Field, options: &'a RenderOptions) -> Self {
         Self { field: Some((field, options)), ..Self::default() }
+    }
+
+    pub(crate) fn lic(&self) -> Option<&'a Lic> {
+        self.field?.1.lic.as_ref()
     }
 
     /// A scene of tubes.

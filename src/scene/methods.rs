@@ -116,6 +116,11 @@ impl Method {
 }
 
 impl Tableau {
+    /// Per row the share of the step at which its point lies.
+    pub fn nodes(&self) -> [f64; MAX_STAGES] {
+        std::array::from_fn(|i| self.rows.get(i).map_or(0.0, |row| row.iter().sum()))
+    }
+
     /// The weights of all slopes in the difference between the two results.
     pub fn error_weights(&self) -> [f64; MAX_STAGES] {
         let weight = |weights: &[f64], i: usize| weights.get(i).copied().unwrap_or(0.0);

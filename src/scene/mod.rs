@@ -23,7 +23,7 @@ pub use lines::{Ending, Lines};
 pub use maps::COLOUR_MAPS;
 pub use methods::Method;
 pub(crate) use methods::{MAX_STAGES, Tableau};
-pub use options::{Isosurface, Plane, RenderOptions, Sampling};
+pub use options::{Isosurface, Lic, Plane, RenderOptions, Sampling};
 pub use samples::{DataArray, Location, Points, ProbeOptions, Samples};
 pub use seeds::Seeds;
 pub use tracing::{Direction, Precision, TraceOptions};

@@ -2,7 +2,7 @@
 
 use super::{TransferFunction, Trim};
 use crate::limits::MAX_SURFACES;
-use crate::{Result, Scalar};
+use crate::{Field, Result, Scalar};
 
 /// How steps along a ray are chosen. No step crosses the face of an element.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -33,6 +33,41 @@ pub struct Plane {
     pub origin: [f64; 3],
     /// Of any length but zero.
     pub normal: [f64; 3],
+}
+
+/// Line integral convolution: a texture of streaks along a vector field, on the first surface of each pixel.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Lic {
+    /// The vectors, on the patches of the field that is drawn. Their part along the surface counts.
+    pub field: Field,
+    /// That of a streak in pixels, from 2 to 400. Default: 40.
+    pub length: f64,
+    /// The width of a streak in pixels, from 1 to 32. Default: 2.
+    pub grain: f64,
+}
+
+impl Lic {
+    pub(crate) const LENGTH: f64 = 40.0;
+    pub(crate) const GRAIN: f64 = 2.0;
+
+    /// With the default length and grain.
+    pub fn new(field: Field) -> Self {
+        Self { field, length: Self::LENGTH, grain: Self::GRAIN }
+    }
+
+    fn check(&self) -> Result<()> {
+        for (name, pixels, least, most) in
+            [("length", self.length, 2.0, 400.0), ("grain", self.grain, 1.0, 32.0)]
+        {
+            ensure!(
+                (least..=most).contains(&pixels),
+                Argument,
+                "the {name} of the texture, {pixels}, is not within {least} to {most} pixels"
+            );
+        }
+        Ok(())
+    }
 }
 
 /// What a picture of a field shows. The default is a legible picture of any field.
@@ -75,6 +110,8 @@ pub struct RenderOptions {
     pub edge_colour: [f64; 3],
     /// Keeps only what is inside or outside a closed mesh.
     pub trim: Option<Trim>,
+    /// Textures slices, isosurfaces, the boundary and surfaces. With none of those, the boundary is drawn.
+    pub lic: Option<Lic>,
 }
 
 impl Default for RenderOptions {
@@ -98,13 +135,18 @@ impl Default for RenderOptions {
             edge_width: 0.0,
             edge_colour: [0.1; 3],
             trim: None,
+            lic: None,
         }
     }
 }
 
 impl RenderOptions {
     pub(crate) fn has_surface(&self) -> bool {
-        self.boundary || !self.isosurfaces.is_empty() || !self.slices.is_empty()
+        self.has_boundary() || !self.isosurfaces.is_empty() || !self.slices.is_empty()
+    }
+
+    pub(crate) fn has_boundary(&self) -> bool {
+        self.boundary || self.lic.is_some() && self.isosurfaces.is_empty() && self.slices.is_empty()
     }
 
     pub(crate) fn check(&self) -> Result<()> {
@@ -116,6 +158,7 @@ impl RenderOptions {
                 "the {name}, {length}, is not positive"
             );
         }
+        self.lic.as_ref().map_or(Ok(()), Lic::check)?;
         let Self { quality, supersampling, edge_width, edge_colour, .. } = self;
         ensure!(
             (0.01..=100.0).contains(quality),

@@ -1,4 +1,4 @@
-//! How streamlines are traced.
+//! How lines are traced.
 
 use super::Method;
 use crate::{Field, Result, Trim};
@@ -29,7 +29,7 @@ pub enum Precision {
     Single,
 }
 
-/// How streamlines are traced.
+/// How streamlines, pathlines and streaklines are traced.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct TraceOptions {
@@ -51,14 +51,20 @@ pub struct TraceOptions {
     /// Ends a line at this many points.
     pub max_points: usize,
     /// Ends a line at this speed. `None` is a millionth of the field's greatest, or 1e-12 of it if
-    /// there is a `max_time`.
+    /// there is a `max_time`; a pathline then goes on through rest.
     pub min_speed: Option<f64>,
     /// The arithmetic of a GPU.
     pub precision: Precision,
     /// Ends a line where it leaves the kept side of a mesh.
     pub trim: Option<Trim>,
-    /// More fields to evaluate at each point.
+    /// More fields to evaluate at each point of a streamline. Pathlines get theirs with each time step.
     pub fields: Vec<Field>,
+    /// The model's time at which pathlines start. `None` is the first, or the last if they go backward.
+    pub start_time: Option<f64>,
+    /// Gives streaklines instead of pathlines: where all the particles are that have left each seed.
+    pub streak: bool,
+    /// A streakline gets more particles where two are further apart than this share of the diagonal.
+    pub streak_spacing: f64,
 }
 
 impl Default for TraceOptions {
@@ -76,6 +82,9 @@ impl Default for TraceOptions {
             precision: Precision::default(),
             trim: None,
             fields: Vec::new(),
+            start_time: None,
+            streak: false,
+            streak_spacing: 0.01,
         }
     }
 }
@@ -86,6 +95,7 @@ impl TraceOptions {
             ("step", self.step),
             ("step factor", Some(self.step_factor)),
             ("tolerance", Some(self.tolerance)),
+            ("spacing of a streakline", Some(self.streak_spacing)),
         ] {
             let value = value.unwrap_or(1.0);
             ensure!(
@@ -102,6 +112,8 @@ impl TraceOptions {
             let value = value.unwrap_or(0.0);
             ensure!(value >= 0.0, Argument, "the {name}, {value}, is not zero or more");
         }
+        let start = self.start_time.unwrap_or(0.0);
+        ensure!(start.is_finite(), Argument, "the start time is {start}");
         ensure!(self.max_points > 0, Argument, "a line needs room for at least one point");
         Ok(())
     }

@@ -291,3 +291,36 @@ fn tubes_are_round_and_hide_the_volume_behind_them() {
         }
     }
 }
+
+#[test]
+fn a_line_ends_where_it_would_slide_along_a_jump() {
+    // The flow comes to y = 0 from above, and is `below` beneath it.
+    let flow = |below: f64, is_one_patch: bool| {
+        let halves = grid(&CUBE, [1, 2, 1]);
+        let values = [[1.0, below, 0.0], [1.0, -0.5, 0.0]];
+        let constant = |boxes: &[Bounds], values: &[[f64; 3]]| {
+            Spline::new(Basis::bezier([0; 3], boxes).unwrap(), 3, values.concat()).unwrap()
+        };
+        let patches = match is_one_patch {
+            true => vec![constant(&halves, &values)],
+            false => [0, 1].map(|i| constant(&halves[i..=i], &values[i..=i])).into(),
+        };
+        Model::from_field("f", patches).unwrap().field(None, 0).unwrap()
+    };
+    let seed = dvec3(-0.9, 0.2, 0.3);
+    for (&method, is_one_patch) in Method::ALL.iter().flat_map(|m| [(m, true), (m, false)]) {
+        let mut options = TraceOptions::default();
+        options.method = method;
+        for device in devices() {
+            let what = format!("{method:?} on {device:?}, {is_one_patch}");
+            for below in [0.02, 1.0] {
+                let (last, _, ending) = end(device, &flow(below, is_one_patch), seed, &options);
+                assert_eq!(ending, Ending::Sliding, "{what}, {below}");
+                assert!(last.y.abs() < 1e-9 && (last.x + 0.5).abs() < 0.25, "{what}: {last}");
+            }
+            let (last, _, ending) = end(device, &flow(-0.1, is_one_patch), seed, &options);
+            assert_eq!(ending, Ending::Boundary, "{what}");
+            assert!(last.distance(dvec3(1.0, -0.15, 0.3)) < 0.05, "{what}: {last}");
+        }
+    }
+}

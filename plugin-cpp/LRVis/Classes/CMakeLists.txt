@@ -7,6 +7,7 @@ vtk_module_add_module(LRVis::Classes
     vtkLRFit
     vtkLRIntegrateVariables
     vtkLRMeshFilter
+    vtkLRPathlines
     vtkLRPlotOverLine
     vtkLRProbe
     vtkLRRepresentation
@@ -31,6 +32,7 @@ vtk_module_add_module(LRVis::Classes
     Medium.cxx
     Mesh.cxx
     OpenGL.cxx
+    Polylines.cxx
     Preview.cxx
     Probing.cxx
     Recovery.cxx

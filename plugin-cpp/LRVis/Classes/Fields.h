@@ -18,6 +18,11 @@ inline Model PieceOf(const Model& model, Piece piece) {
   return piece.Count == 1 ? model : model.piece(piece.Index, piece.Count);
 }
 
+inline bool IsVector(const Field& field) {
+  return field &&
+         (field.info().components == 3 || field.info().components == field.info().dimension);
+}
+
 // The fields of one shape at one time, each under the name of its array.
 class Fields {
  public:

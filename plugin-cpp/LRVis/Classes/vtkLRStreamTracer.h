@@ -3,7 +3,9 @@
 #ifndef vtkLRStreamTracer_h
 #define vtkLRStreamTracer_h
 
+#include <vtkDoubleArray.h>
 #include <vtkPolyDataAlgorithm.h>
+#include <vtkSmartPointer.h>
 
 #include <memory>
 #include <string>
@@ -11,7 +13,7 @@
 
 #include "LRVisClassesModule.h"
 
-class vtkDoubleArray;
+struct lrv_trace_options;
 
 namespace lrvis {
 class Device;
@@ -52,13 +54,34 @@ class LRVISCLASSES_EXPORT vtkLRStreamTracer : public vtkPolyDataAlgorithm {
   int FillInputPortInformation(int port, vtkInformation* info) override;
   int RequestData(vtkInformation*, vtkInformationVector**, vtkInformationVector*) override;
 
+  // This rank's seeds, the number of its first, and the triangles of the trim surface if there is
+  // one.
+  struct Seeding {
+    std::vector<double> Seeds;
+    vtkIdType First = 0;
+    vtkSmartPointer<vtkDoubleArray> Trim;
+  };
+
+  // All ranks must call these two.
+  static Seeding SeedingOf(vtkInformationVector** inputs);
+  void UpdateSource(vtkInformationVector** inputs);
+
+  // The velocity, and then the other arrays that have values.
+  std::vector<std::string> ChooseArrays();
+
+  // Also opens the back end.
+  void Configure(lrv_trace_options& options, const Seeding& seeding);
+
+  int Direction = 2;
+  // Held so that the next run need not open it again.
+  std::shared_ptr<const lrvis::Device> BackEnd;
+  std::unique_ptr<lr::Source> Source;
+
  private:
-  void Trace(const std::vector<double>& seeds, vtkIdType firstSeed, vtkDoubleArray* trim,
-             vtkPolyData* output);
+  void Trace(const Seeding& seeding, vtkPolyData* output);
 
   std::string TrimFile;
   int TrimOutside = 0;
-  int Direction = 2;
   int Method = 8;
   double Step = 0.0;
   double StepFactor = 1.0;
@@ -70,9 +93,6 @@ class LRVISCLASSES_EXPORT vtkLRStreamTracer : public vtkPolyDataAlgorithm {
   int Precision = 0;
   int Device = 0;
   int Nodes = 0;
-  // Held so that the next run need not open it again.
-  std::shared_ptr<const lrvis::Device> BackEnd;
-  std::unique_ptr<lr::Source> Source;
   std::unique_ptr<lr::Trim> Trim;
 };
 

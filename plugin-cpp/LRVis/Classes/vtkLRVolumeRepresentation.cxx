@@ -1,6 +1,7 @@
 #include "vtkLRVolumeRepresentation.h"
 
 #include <vtkColorTransferFunction.h>
+#include <vtkCompositeDataSet.h>
 #include <vtkFieldData.h>
 #include <vtkInformation.h>
 #include <vtkInformationVector.h>
@@ -44,6 +45,18 @@ bool IsTensor(const lrvis::Field& field) {
   return components == 6 || components == 9;
 }
 
+// The array `preferred` if that may hold vectors, or else the first that may. All ranks must call.
+std::string VectorArray(vtkDataObject* data, const std::string& preferred) {
+  std::string first;
+  for (const lr::Column& column : lr::ListColumns(vtkCompositeDataSet::GetDataSets(data))) {
+    const bool isVector = column.Components == 2 || column.Components == 3;
+    if (isVector && (first.empty() || column.Name == preferred)) {
+      first = column.Name;
+    }
+  }
+  return first;
+}
+
 }  // namespace
 
 // The library's objects behind the scene, each made again only when what it depends on changes.
@@ -53,6 +66,8 @@ struct vtkLRVolumeRepresentation::State {
   // blocks.
   std::tuple<lrvis::Field, lrvis::Field, double, lrvis::Field, double, int, int> Recipe;
   lrvis::Field Field;
+  // What the texture follows, if there is one.
+  lrvis::Field Vectors;
   // The array that gives the colours; empty for a solid.
   std::string Array;
   // Whether that stands for the size of the elements, and not for a field.
@@ -79,6 +94,28 @@ struct vtkLRVolumeRepresentation::State {
     }
     this->Array = known ? chosen : "";
     this->RefusedArray = known ? "" : chosen;
+  }
+
+  void ChooseVectors(const vtkLRVolumeRepresentation& display, bool whole) {
+    this->Vectors = {};
+    if (!display.LIC) {
+      return;
+    }
+    lr::Fields& fields = *this->Source.Main();
+    std::vector<std::string> names = fields.Arrays();
+    names.insert(names.begin(), this->Array);
+    bool found = false;
+    for (const std::string& name :
+         display.LICVectors.empty() ? names : std::vector{display.LICVectors}) {
+      if (!found && fields.Has(name)) {
+        const lrvis::Field field = whole ? fields.Whole(name) : fields.Share(name);
+        found = !field || lr::IsVector(field);
+        this->Vectors = found ? field : lrvis::Field();
+      }
+    }
+    if (!found) {
+      throw lr::Refusal("Line Integral Convolution needs an array of vectors.");
+    }
   }
 
   bool IsMoved() const { return std::get<1>(this->Recipe) || std::get<3>(this->Recipe); }
@@ -151,6 +188,9 @@ struct vtkLRVolumeRepresentation::State {
     scene.face_opacity = std::clamp(display.Opacity, 0.0, 1.0);
     scene.edge_width = display.EdgeWidth;
     std::copy_n(display.EdgeColor, 3, scene.edge_colour);
+    scene.lic_field = this->Vectors.get();
+    scene.lic_length = display.LICLength;
+    scene.lic_grain = display.LICGrain;
 
     if (this->Array.empty() || !display.Colours) {
       scene.transfer = this->Transfer.Solid(display.DiffuseColor);
@@ -163,6 +203,8 @@ struct vtkLRVolumeRepresentation::State {
       scene.scalar = LRV_SCALAR_ELEMENT_SIZE;
     } else if (display.Tensor != LRV_SCALAR_MAGNITUDE && IsTensor(this->Field)) {
       scene.scalar = display.Tensor;
+    } else if (display.Derived != LRV_SCALAR_MAGNITUDE && lr::IsVector(this->Field)) {
+      scene.scalar = display.Derived;
     } else {
       scene.scalar = display.ChosenComponent(this->Field.info().components);
     }
@@ -180,7 +222,8 @@ struct vtkLRVolumeRepresentation::State {
     scene.isosurface_count = display.IsosurfaceValues.size();
     scene.isosurfaces = this->Isosurfaces.data();
     scene.boundary = display.Boundary;
-    const bool surfaces = scene.boundary || scene.slice_count > 0 || scene.isosurface_count > 0;
+    const bool surfaces =
+        display.LIC || scene.boundary || scene.slice_count > 0 || scene.isosurface_count > 0;
     scene.volume =
         this->Field.info().dimension == 3 && (display.Interior < 0 ? !surfaces : display.Interior);
     return scene;
@@ -218,7 +261,7 @@ bool vtkLRVolumeRepresentation::RemoveFromView(vtkView* view) {
   return this->Superclass::RemoveFromView(view);
 }
 
-// These four decide what is taken from the input.
+// These six decide what is taken from the input.
 void vtkLRVolumeRepresentation::SetInputArrayToProcess(int index, int port, int connection,
                                                        int association, const char* name) {
   const bool isOther = lr::ChosenArray(this) != (name ? name : "");
@@ -240,6 +283,18 @@ void vtkLRVolumeRepresentation::SetHeight(const char* array) {
   }
 }
 
+void vtkLRVolumeRepresentation::SetLIC(bool on) {
+  if (std::exchange(this->LIC, on) != on) {
+    this->MarkModified();
+  }
+}
+
+void vtkLRVolumeRepresentation::SetLICVectors(const char* array) {
+  if (ChooseArray(this->LICVectors, array)) {
+    this->MarkModified();
+  }
+}
+
 void vtkLRVolumeRepresentation::SetNodes(int nodes) {
   if (std::exchange(this->Nodes, nodes) != nodes) {
     this->MarkModified();
@@ -250,13 +305,16 @@ void vtkLRVolumeRepresentation::SetScalarOpacity(vtkPiecewiseFunction* opacities
   this->Opacities = opacities;
 }
 
-double vtkLRVolumeRepresentation::GetTensorRangeEnd(const char* array, int scalar, int end) {
+double vtkLRVolumeRepresentation::GetRangeEnd(const char* array, int ofVector, int scalar,
+                                              int end) {
   std::array<double, 2> range{NAN, NAN};
   // An array that is no field is reported when it is drawn.
   lr::Attempt([&] {
     if (lr::Fields* fields = this->Current->Source.Main();
-        fields && IsTensor(fields->Whole(array))) {
-      range = fields->Whole(array).range(scalar);
+        fields && (ofVector ? lr::IsVector : IsTensor)(fields->Whole(array))) {
+      // A gradient is that on the geometry which is drawn.
+      const lrvis::Field field = fields->Whole(array);
+      range = (ofVector ? this->Current->Moved(field) : field).range(scalar);
     }
   });
   return range[end != 0];
@@ -286,8 +344,11 @@ int vtkLRVolumeRepresentation::RequestData(vtkInformation* request, vtkInformati
     const bool finished = lr::Execute(this, [&] {
       // A plane would cut the moved geometry elsewhere.
       const bool isMoved = !this->Displacement.empty() || !this->Height.empty();
-      const lr::Need need{
-          {lr::ChosenArray(this), this->Displacement, this->Height}, false, !isMoved};
+      lr::Need need{{lr::ChosenArray(this), this->Displacement, this->Height}, false, !isMoved};
+      if (this->LIC) {
+        need.Chosen.push_back(this->LICVectors.empty() ? VectorArray(grid, need.Chosen[0])
+                                                       : this->LICVectors);
+      }
       source.Pack(this, grid, need, this->Piece);
       source.Unpack(this->Piece, this->Nodes);
       if (source.Main()) {
@@ -330,6 +391,7 @@ vtkBoundingBox vtkLRVolumeRepresentation::Prepare(vtkDataObject* piece) {
     current.Mesh = current.Trim.Of(
         vtkDoubleArray::SafeDownCast(piece->GetFieldData()->GetArray(kTrimArray)), this->TrimFile);
     current.Ready = static_cast<bool>(current.Field);
+    current.ChooseVectors(*this, deformed);
   });
   if (!failure.empty()) {
     this->Report(failure);

@@ -31,8 +31,10 @@ class LRVISCLASSES_EXPORT vtkLRVolumeRepresentation : public vtkLRRepresentation
   void SetScalarOpacity(vtkPiecewiseFunction* opacities);
   vtkSetMacro(UnitDistance, double);
   vtkSetMacro(Tensor, int);
-  // The lower (0) or upper (1) end of the range of `scalar`; NaN unless `array` is a tensor.
-  double GetTensorRangeEnd(const char* array, int scalar, int end);
+  vtkSetMacro(Derived, int);
+  // The lower (0) or upper (1) end of the range of `scalar`; NaN unless `array` is a tensor, or
+  // with `ofVector` a vector.
+  double GetRangeEnd(const char* array, int ofVector, int scalar, int end);
   vtkSetMacro(Interior, int);
   vtkSetMacro(Lighting, bool);
   vtkSetMacro(Quality, double);
@@ -58,6 +60,11 @@ class LRVISCLASSES_EXPORT vtkLRVolumeRepresentation : public vtkLRRepresentation
   vtkSetMacro(Boundary, bool);
   vtkSetMacro(EdgeWidth, double);
   vtkSetVector3Macro(EdgeColor, double);
+
+  void SetLIC(bool on);
+  void SetLICVectors(const char* array);
+  vtkSetMacro(LICLength, double);
+  vtkSetMacro(LICGrain, double);
 
   vtkSetStdStringFromCharMacro(TrimFile);
   vtkSetMacro(TrimOutside, int);
@@ -87,6 +94,7 @@ class LRVISCLASSES_EXPORT vtkLRVolumeRepresentation : public vtkLRRepresentation
   int Nodes = 0;
   double UnitDistance = 0.0;
   int Tensor = -1;
+  int Derived = -1;
   int Interior = -1;
   bool Lighting = false;
   double Quality = 1.0;
@@ -107,6 +115,10 @@ class LRVISCLASSES_EXPORT vtkLRVolumeRepresentation : public vtkLRRepresentation
   bool Boundary = false;
   double EdgeWidth = 0.0;
   double EdgeColor[3] = {0.1, 0.1, 0.1};
+  bool LIC = false;
+  std::string LICVectors;
+  double LICLength = 40.0;
+  double LICGrain = 2.0;
   std::string TrimFile;
   int TrimOutside = 0;
   std::string Displacement;

@@ -48,8 +48,10 @@ void vtkSMLRDisplayProxy::CreateVTKObjects() {
   if (vtkSMProperty* opacities = this->GetProperty("ScalarOpacityFunction")) {
     opacities->AddObserver(vtkCommand::ModifiedEvent, this, &vtkSMLRDisplayProxy::ClearBackground);
   }
-  if (vtkSMProperty* tensor = this->GetProperty("Tensor")) {
-    tensor->AddObserver(vtkCommand::ModifiedEvent, this, &vtkSMLRDisplayProxy::RescaleToTensor);
+  for (const char* name : {"Tensor", "Derived"}) {
+    if (vtkSMProperty* choice = this->GetProperty(name)) {
+      choice->AddObserver(vtkCommand::ModifiedEvent, this, &vtkSMLRDisplayProxy::RescaleToChoice);
+    }
   }
   if (vtkSMProperty* use = this->GetProperty("Plane")) {
     use->AddObserver(vtkCommand::ModifiedEvent, this, &vtkSMLRDisplayProxy::CentrePlane);
@@ -155,7 +157,7 @@ void vtkSMLRDisplayProxy::ClearBackground() {
 }
 
 // ParaView knows only the ranges and the names of components and of the magnitude.
-void vtkSMLRDisplayProxy::RescaleToTensor() {
+void vtkSMLRDisplayProxy::RescaleToChoice(vtkObject* property, unsigned long, void*) {
   vtkSMProxy* colours = vtkSMPropertyHelper(this, "LookupTable").GetAsProxy();
   const char* array = vtkSMPropertyHelper(this, "ColorArrayName").GetInputArrayNameToProcess();
   if (!colours || !array || this->GetSessionProxyManager()->GetInLoadXMLState()) {
@@ -163,16 +165,17 @@ void vtkSMLRDisplayProxy::RescaleToTensor() {
   }
   // The display holds only the array that it was last updated with.
   this->UpdatePipeline();
-  vtkSMPropertyHelper tensor(this, "Tensor");
-  const bool derived = tensor.GetAsInt() != LRV_SCALAR_MAGNITUDE;
+  const int ofVector = property == this->GetProperty("Derived");
+  vtkSMPropertyHelper choice(this, ofVector ? "Derived" : "Tensor");
+  const bool derived = choice.GetAsInt() != LRV_SCALAR_MAGNITUDE;
   const bool component = vtkSMPropertyHelper(colours, "VectorMode").GetAsInt() == 1;
   const int chosen =
       component ? vtkSMPropertyHelper(colours, "VectorComponent").GetAsInt() : LRV_SCALAR_MAGNITUDE;
   double range[2] = {NAN, NAN};
   for (int end : {0, 1}) {
     vtkClientServerStream call;
-    call << vtkClientServerStream::Invoke << VTKOBJECT(this) << "GetTensorRangeEnd" << array
-         << (derived ? tensor.GetAsInt() : chosen) << end << vtkClientServerStream::End;
+    call << vtkClientServerStream::Invoke << VTKOBJECT(this) << "GetRangeEnd" << array << ofVector
+         << (derived ? choice.GetAsInt() : chosen) << end << vtkClientServerStream::End;
     this->ExecuteStream(call, false, vtkPVSession::DATA_SERVER_ROOT);
     this->GetLastResult(vtkPVSession::DATA_SERVER_ROOT).GetArgument(0, 0, &range[end]);
   }
@@ -183,7 +186,7 @@ void vtkSMLRDisplayProxy::RescaleToTensor() {
   if (vtkSMProxy* ramp = vtkSMPropertyHelper(this, "ScalarOpacityFunction").GetAsProxy()) {
     vtkSMTransferFunctionProxy::RescaleTransferFunction(ramp, range);
   }
-  const std::string title = derived     ? tensor.GetAsString()
+  const std::string title = derived     ? choice.GetAsString()
                             : component ? std::to_string(chosen)
                                         : "Magnitude";
   for (unsigned int index = 0; index < colours->GetNumberOfConsumers(); ++index) {

@@ -25,7 +25,7 @@ class LRVISCLASSES_EXPORT vtkSMLRDisplayProxy : public vtkSMRepresentationProxy 
   void CentrePlane();
   void ColourByVector();
   void ClearBackground();
-  void RescaleToTensor();
+  void RescaleToChoice(vtkObject* property, unsigned long, void*);
   void RefuseInheritance();
 };
 

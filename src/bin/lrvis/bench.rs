@@ -29,6 +29,8 @@ enum Work {
     Positions,
     /// Streamlines, if the field is a velocity.
     Lines,
+    /// Pathlines through ten time steps over --max-time, which are two copies of the field in turn.
+    Paths,
 }
 
 #[derive(clap::Args)]
@@ -65,6 +67,8 @@ struct Jobs {
     points: (Vec<[f64; 3]>, Vec<u32>),
     positions: Vec<[f64; 3]>,
     lines: Option<(Vec<[f64; 3]>, TraceOptions)>,
+    /// The second copy of the field.
+    twin: Option<Field>,
 }
 
 fn timed<T>(work: impl FnOnce() -> Result<T>) -> Result<(T, f64)> {
@@ -103,7 +107,7 @@ impl Arguments {
         let (model, read) = timed(|| self.input.model())?;
         let (field, convert) = timed(|| self.input.field(&model))?;
         let (device, open) = timed(|| self.input.device())?;
-        let mut look = self.look.options(&field)?;
+        let mut look = self.look.options(&field, (&model, self.input.time_step))?;
         look.trim = self.trimming.load()?;
         let (view, frame) = timed(|| self.framing.view(&Scene::of_field(&field, &look), &field))?;
         let mut speck = view;
@@ -120,7 +124,10 @@ impl Arguments {
         let seconds = json!({ "read": read, "convert": convert, "open_device": open, "prepare": prepare, "edit_transfer": draw(&edited)? });
 
         let is_vector = field.components() == 3 || field.components() == 2 && field.is_surface();
-        let is_velocity = is_vector && !field.is_geometry() && self.work.contains(&Work::Lines);
+        let has_paths = self.work.contains(&Work::Paths);
+        let is_velocity =
+            is_vector && !field.is_geometry() && (has_paths || self.work.contains(&Work::Lines));
+        let twin = has_paths.then(|| self.input.field(&self.input.model()?)).transpose()?;
         let lines = is_velocity
             .then(|| self.tracing.seeds_and_options(&field, look.trim.clone()))
             .transpose()?;
@@ -135,7 +142,7 @@ impl Arguments {
             positions = field.positions(&points.0, &points.1);
             fastrand::Rng::with_seed(2).shuffle(&mut positions);
         }
-        let jobs = Jobs { device, view, look, points, positions, lines };
+        let jobs = Jobs { device, view, look, points, positions, lines, twin };
         let mut kinds = vec![self.input.chosen_lookup()];
         if !self.one_lookup {
             kinds = self.input.lookups().into();
@@ -162,7 +169,7 @@ impl Arguments {
     fn row(&self, field: &Field, kind: LookupKind, jobs: &Jobs) -> Result<Value> {
         let (mut row, field) = describe_lookup(field, kind)?;
         let Some(field) = field else { return Ok(row) };
-        let Jobs { device, view, look, points, positions, lines } = jobs;
+        let Jobs { device, view, look, points, positions, lines, twin } = jobs;
         let mut paper = look.clone();
         (paper.sampling, paper.skipping) = (Sampling::ElementSize, false);
         let once = |work: Work| match work {
@@ -181,6 +188,12 @@ impl Arguments {
             Work::Lines => lines
                 .iter()
                 .try_for_each(|(seeds, options)| device.trace(&field, seeds, options).map(drop)),
+            Work::Paths => lines.iter().zip(twin).try_for_each(|((seeds, options), twin)| {
+                let span = options.max_time.unwrap_or(1.0);
+                let times: Vec<f64> = (0..10).map(|step| span * f64::from(step) / 9.0).collect();
+                let fields_at = |step: usize| Ok(vec![[&field, twin][step % 2].clone()]);
+                device.trace_paths(&times, fields_at, seeds, options).map(drop)
+            }),
         };
         for (work, name) in [
             (Work::Frame, "frame"),
@@ -188,8 +201,11 @@ impl Arguments {
             (Work::Points, "points"),
             (Work::Positions, "positions"),
             (Work::Lines, "lines"),
+            (Work::Paths, "paths"),
         ] {
-            if self.work.contains(&work) && (work != Work::Lines || lines.is_some()) {
+            if self.work.contains(&work)
+                && (!matches!(work, Work::Lines | Work::Paths) || lines.is_some())
+            {
                 let times: Vec<_> =
                     (0..self.repeat).map(|_| timed(|| once(work))).collect::<Result<_>>()?;
                 row["seconds"][name] =
@@ -222,7 +238,7 @@ fn write_text(out: &mut dyn Write, report: &Value) -> Result<()> {
     for (stage, time) in report["seconds"].as_object().into_iter().flatten() {
         writeln!(out, "{:<14}{:>9}", stage.replace('_', " "), milliseconds(time))?;
     }
-    let columns = ["frame", "paper", "points", "positions", "lines"];
+    let columns = ["frame", "paper", "points", "positions", "lines", "paths"];
     writeln!(
         out,
         "\n{:<12}{LOOKUP_HEAD}{}",

@@ -6,7 +6,7 @@ use lrvis::{
     Device, DeviceKind, Field, LoadOptions, LookupKind, Model, NodeSpacing, Reading, Result, Trim,
     TrimMesh,
 };
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -120,6 +120,11 @@ impl Input {
     }
 
     pub fn model(&self) -> Result<Model> {
+        self.open(&self.file)
+    }
+
+    /// Any file, read as FILE is.
+    pub fn open(&self, path: &Path) -> Result<Model> {
         self.threads.apply();
         if self.blocks.is_some() && self.lookup != LookupName::Forest {
             log::warn!("--blocks applies to the forest only");
@@ -137,7 +142,7 @@ impl Input {
             Nodes::Even => NodeSpacing::Even,
             Nodes::GaussLobatto => NodeSpacing::GaussLobatto,
         };
-        Model::open(&self.file, &options)
+        Model::open(path, &options)
     }
 
     /// The field of `--field`.
@@ -167,19 +172,29 @@ impl Input {
 
     /// Any field, at the time step and on the moved geometry.
     pub fn named(&self, model: &Model, name: Option<&str>) -> Result<Field> {
-        let mut field = model.field(name, self.time_step)?;
+        self.at_step(model, name, self.time_step)
+    }
+
+    /// The same at any step.
+    pub fn at_step(&self, model: &Model, name: Option<&str>, step: usize) -> Result<Field> {
+        let mut field = model.field(name, step)?;
         if let Some(by) = &self.displacement {
-            field = field
-                .deformed(&model.field(Some(by), self.time_step)?, self.displacement_factor)?;
+            field = field.deformed(&model.field(Some(by), step)?, self.displacement_factor)?;
         }
         let Some(given) = self.height else { return Ok(field) };
-        let height = model.field(self.field.as_deref(), self.time_step)?;
+        let height = model.field(self.field.as_deref(), step)?;
         let factor = given.map_or_else(|| height.default_height_factor(), Ok)?;
         let lifted = field.lifted(&height, factor)?;
         if given.is_none() && factor != 1.0 && field.name() == height.name() {
             log::warn!("heights are scaled by {factor:.3e}; --height 1 keeps them true");
         }
         Ok(lifted)
+    }
+
+    /// The name of `--field`, or else of the first vector field.
+    pub fn velocity<'a>(&'a self, model: &'a Model) -> Result<&'a str> {
+        let first = || model.first_vector_field().map_err(|error| error.at(self.file.display()));
+        self.field.as_deref().map_or_else(|| Ok(&*first()?.name), Ok)
     }
 
     pub fn device(&self) -> Result<Device> {

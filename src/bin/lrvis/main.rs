@@ -9,6 +9,7 @@ mod info;
 mod input;
 mod integrate;
 mod parse;
+mod pathlines;
 mod picture;
 mod render;
 mod scalar;
@@ -32,6 +33,8 @@ enum Command {
     Render(Box<render::Arguments>),
     /// Trace streamlines, and write or draw them.
     Streamlines(Box<streamlines::Arguments>),
+    /// Trace pathlines or streaklines through time steps, and write or draw them.
+    Pathlines(Box<pathlines::Arguments>),
     /// Write Bezier cells (.vtu), a resampled image (.vti) or the spline itself (.g2, .lr).
     Convert(convert::Arguments),
     /// Write isosurfaces, slices, the boundary or a clipped solid as a mesh.
@@ -57,6 +60,7 @@ fn main() -> ExitCode {
         Command::Eval(arguments) => arguments.run(),
         Command::Render(arguments) => arguments.run(),
         Command::Streamlines(arguments) => arguments.run(),
+        Command::Pathlines(arguments) => arguments.run(),
         Command::Convert(arguments) => arguments.run(),
         Command::Extract(arguments) => arguments.run(),
         Command::Integrate(arguments) => arguments.run(),

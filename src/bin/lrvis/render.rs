@@ -5,8 +5,8 @@ use crate::parse;
 use crate::picture::Framing;
 use crate::scalar::ScalarChoice;
 use lrvis::{
-    COLOUR_MAPS, Field, Isosurface, Plane, RenderOptions, Result, Sampling, Scalar, Scene,
-    TransferFunction,
+    Bounds, COLOUR_MAPS, Field, Isosurface, Lic, Model, Plane, RenderOptions, Result, Sampling,
+    Scalar, Scene, TransferFunction,
 };
 use std::path::PathBuf;
 
@@ -54,7 +54,7 @@ pub struct Look {
     #[command(flatten)]
     scalar: ScalarChoice,
     /// Show the size of the elements.
-    #[arg(long, conflicts_with_all = ["component", "tensor"])]
+    #[arg(long, conflicts_with_all = ["component", "tensor", "derived"])]
     element_size: bool,
     /// The thickness that opacities are given for [default: a twentieth of the diagonal of the subject;
     /// with a transfer function or a camera, of the domain].
@@ -75,6 +75,16 @@ pub struct Look {
     /// Draw the boundary, lit.
     #[arg(long)]
     boundary: bool,
+    /// Texture the surfaces with streaks along a vector field [default without a name: the one shown, or
+    /// else the first]. With no surface, a slice through the middle is drawn.
+    #[arg(long, value_name = "NAME", num_args = 0..=1)]
+    lic: Option<Option<String>>,
+    /// The length of the streaks in pixels [default: 40].
+    #[arg(long, value_name = "L", value_parser = parse::positive, requires = "lic")]
+    lic_length: Option<f64>,
+    /// Their width in pixels [default: 2].
+    #[arg(long, value_name = "W", value_parser = parse::positive, requires = "lic")]
+    lic_grain: Option<f64>,
     /// The opacity of slices, the boundary and surfaces.
     #[arg(long, value_name = "A", default_value_t = 1.0)]
     face_opacity: f64,
@@ -110,8 +120,11 @@ pub struct Look {
 impl Arguments {
     pub fn run(self) -> Result<()> {
         parse::extension(&self.output, &["png"]);
-        let field = self.input.field(&self.input.model()?)?;
-        let mut options = self.look.options(&field)?;
+        let model = self.input.model()?;
+        let field = self.input.field(&model)?;
+        let mut options = self.look.options(&field, (&model, self.input.time_step))?;
+        // Only the field need stay in memory.
+        drop(model);
         options.trim = self.trimming.load()?;
         self.framing.save(
             &self.input.device()?,
@@ -126,7 +139,24 @@ impl Arguments {
 impl Look {
     /// Whether the field itself is asked for, besides any streamlines.
     pub fn shows_field(&self) -> bool {
-        self.volume || self.boundary || !self.iso.is_empty() || !self.slice.is_empty()
+        self.volume || self.has_surface() || self.lic.is_some()
+    }
+
+    fn has_surface(&self) -> bool {
+        self.boundary || !self.iso.is_empty() || !self.slice.is_empty()
+    }
+
+    fn lic(&self, field: &Field, (model, step): (&Model, usize)) -> Result<Option<Lic>> {
+        let Some(name) = &self.lic else { return Ok(None) };
+        let is_vector = field.components() == 3 || field.components() == 2 && field.is_surface();
+        let mut lic = Lic::new(match name {
+            Some(name) => model.field(Some(name), step)?,
+            None if is_vector && !field.is_geometry() => field.clone(),
+            None => model.field(Some(&model.first_vector_field()?.name), step)?,
+        });
+        lic.length = self.lic_length.unwrap_or(lic.length);
+        lic.grain = self.lic_grain.unwrap_or(lic.grain);
+        Ok(Some(lic))
     }
 
     /// The transfer function that the options ask for, if they touch the default.
@@ -154,7 +184,8 @@ impl Look {
         Ok(Some(transfer))
     }
 
-    pub fn options(&self, field: &Field) -> Result<RenderOptions> {
+    /// `field` is of a `step` of a model.
+    pub fn options(&self, field: &Field, step: (&Model, usize)) -> Result<RenderOptions> {
         let mut options = RenderOptions::default();
         options.scalar = if self.element_size { Scalar::ElementSize } else { self.scalar.chosen() };
         options.transfer = self.transfer(|| field.default_transfer(options.scalar))?;
@@ -173,6 +204,21 @@ impl Look {
         options.edge_colour = self.edge_colour.unwrap_or(options.edge_colour);
         (options.quality, options.step) = (self.quality, self.step_length);
         (options.supersampling, options.skipping) = (self.supersampling, !self.no_skipping);
+        options.lic = self.lic(field, step)?;
+        if options.lic.is_some() && !self.has_surface() && !field.is_surface() {
+            options.slices.push(middle_slice(field));
+        }
         Ok(options)
+    }
+}
+
+/// Across the shortest side of the bounds; of equal ones, the last.
+fn middle_slice(field: &Field) -> Plane {
+    let Bounds { low, high } = field.bounds();
+    let side = |axis: &usize| high[*axis] - low[*axis];
+    let shortest = (0..3).rev().min_by(|a, b| side(a).total_cmp(&side(b)));
+    Plane {
+        origin: [0, 1, 2].map(|axis| low[axis].midpoint(high[axis])),
+        normal: [0, 1, 2].map(|axis| f64::from(shortest == Some(axis))),
     }
 }

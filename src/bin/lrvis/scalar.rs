@@ -17,6 +17,15 @@ enum TensorName {
     Principal3,
 }
 
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum DerivedName {
+    /// The magnitude of the curl.
+    Vorticity,
+    Divergence,
+    #[value(alias = "q")]
+    QCriterion,
+}
+
 #[derive(clap::Args)]
 pub struct ScalarChoice {
     /// Take one component, from 0 [default: the magnitude].
@@ -25,6 +34,9 @@ pub struct ScalarChoice {
     /// Take this of a tensor: six components xx,yy,zz,xy,yz,xz, or nine row by row.
     #[arg(long, value_name = "NAME", conflicts_with = "component")]
     tensor: Option<TensorName>,
+    /// Take this of the gradient of a velocity.
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["component", "tensor"])]
+    derived: Option<DerivedName>,
 }
 
 impl ScalarChoice {
@@ -35,7 +47,12 @@ impl ScalarChoice {
             Some(TensorName::Principal1) => Scalar::GreatestPrincipal,
             Some(TensorName::Principal2) => Scalar::MiddlePrincipal,
             Some(TensorName::Principal3) => Scalar::LeastPrincipal,
-            None => self.component.map_or(Scalar::Magnitude, Scalar::Component),
+            None => match self.derived {
+                Some(DerivedName::Vorticity) => Scalar::Vorticity,
+                Some(DerivedName::Divergence) => Scalar::Divergence,
+                Some(DerivedName::QCriterion) => Scalar::QCriterion,
+                None => self.component.map_or(Scalar::Magnitude, Scalar::Component),
+            },
         }
     }
 }

@@ -1,4 +1,4 @@
-//! The options of streamlines: seeds and solver.
+//! The options of lines: seeds and solver.
 
 use crate::parse;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -60,7 +60,7 @@ struct Solver {
     /// The Runge-Kutta method; he, bs and rkf45 control their error.
     #[arg(long, value_name = "NAME", default_value = Method::default().name(), value_parser = method_parser())]
     method: Method,
-    /// [default: forward, or both from the default seeds].
+    /// [default: forward; for streamlines from the default seeds, both].
     #[arg(long)]
     direction: Option<DirectionName>,
     /// End a line after this time.
@@ -151,6 +151,11 @@ impl Solver {
 }
 
 impl Tracing {
+    /// Those of pathlines, which go forward from any seeds.
+    pub fn path_options(&self) -> TraceOptions {
+        self.solver.options(DirectionName::Forward)
+    }
+
     pub fn seeds_and_options(
         &self,
         field: &Field,

@@ -133,9 +133,7 @@ impl LevelSet {
             is_distance: !matches!(level, Level::Value(..)),
             is_continuous: match level {
                 Level::Plane(_) | Level::Round(_) => job.first.shape.map.is_continuous(),
-                Level::Value(scalar, _) => {
-                    scalar != Scalar::ElementSize && job.first.values.is_continuous()
-                }
+                Level::Value(scalar, _) => !scalar.is_broken() && job.first.values.is_continuous(),
             },
             is_reversed: false,
             zero,

@@ -1,8 +1,8 @@
 //! From solver steps to the points of half a line.
 
-use super::TracePlan;
+use super::{Start, TracePlan};
 use crate::Ending;
-use crate::model::Site;
+use crate::model::{Motion, Site};
 use glam::{DVec3, DVec4};
 
 /// The greatest turn, in radians, from one point to the next.
@@ -25,7 +25,11 @@ const FIRST_REACH: f64 = 1e-7;
 const REACHES: u32 = 14;
 /// Bisection finds the boundary to this many diagonals.
 const BOUNDARY_TOLERANCE: f64 = 1e-11;
-/// Most lines have fewer points than this. The room left over is given back at the end.
+/// A step may have met a jump if it is further from smooth than this share of its change in velocity,
+const SURPRISE: f64 = 0.2;
+/// and than this share of the velocity.
+const LEAST_JUMP: f64 = 1e-4;
+/// Most streamlines have fewer points than this. The room left over is given back at the end.
 const USUAL_POINTS: usize = 2048;
 
 /// Where a solver step ends, in the solver's units. Its time runs forward whatever the direction.
@@ -41,52 +45,77 @@ pub(crate) struct Half {
     /// Positions in space, each with its time.
     pub points: Vec<DVec4>,
     pub ending: Ending,
+    pub length: f64,
 }
 
 pub(crate) struct LineBuilder<'a> {
     plan: &'a TracePlan<'a>,
     /// The sign of time.
     pub sign: f64,
+    /// Where and when the solver starts.
     pub seed: DVec3,
+    pub start_time: f64,
     points: Vec<DVec4>,
     /// `None` while the line goes on.
     pub ending: Option<Ending>,
     /// The last step, with position and velocity in space.
     last: Option<Step>,
-    /// On a surface, the last point and its site.
+    /// Over the last step.
+    acceleration: DVec3,
+    /// On a surface or a moving geometry, the solver's last point and its site.
     foot: Option<(DVec3, Site)>,
     length: f64,
+    max_points: usize,
     diagonal: f64,
 }
 
 impl<'a> LineBuilder<'a> {
+    /// A streamline.
     pub fn new(plan: &'a TracePlan<'a>, seed: DVec3, sign: f64) -> Self {
-        let kept = || plan.options.trim.as_ref().is_none_or(|trim| trim.keeps(seed));
-        let found = plan.locator.foot(seed, None).filter(|_| kept());
-        let (inside, foot) = (found.is_some(), found.filter(|_| plan.field.is_surface()));
-        let seed = foot.map_or(seed, |(position, _)| position);
-        let (points, ending) = match inside {
-            true => {
-                (vec![seed.extend(0.0)], (plan.options.max_points == 1).then_some(Ending::Points))
-            }
-            false => (Vec::new(), Some(Ending::SeedOutside)),
-        };
-        Self {
+        let start = plan.locator.foot(seed, None).map(|(foot, site)| Start {
+            position: if plan.field.is_surface() { foot } else { seed },
+            site,
+            time: 0.0,
+        });
+        Self::from_start(plan, start, sign)
+    }
+
+    /// Without a start, the seed is outside.
+    pub fn from_start(plan: &'a TracePlan<'a>, start: Option<Start>, sign: f64) -> Self {
+        let mut line = Self {
             plan,
             sign,
-            seed,
-            points,
-            ending,
+            seed: DVec3::ZERO,
+            start_time: 0.0,
+            points: Vec::new(),
+            ending: Some(Ending::SeedOutside),
             last: None,
-            foot,
+            acceleration: DVec3::ZERO,
+            foot: None,
             length: 0.0,
+            max_points: plan.options.max_points,
             diagonal: plan.field.shape.bounds.diagonal(),
+        };
+        let Some(Start { position, site, time }) = start else { return line };
+        let moving = plan.blend_if(Motion::Moving);
+        let first = moving.map_or(position, |blend| plan.moved(blend, &site, time).position);
+        if plan.options.trim.as_ref().is_none_or(|trim| trim.keeps(first)) {
+            (line.seed, line.start_time) = (position, time);
+            line.foot = (plan.field.is_surface() || moving.is_some()).then_some((position, site));
+            line.points.push(first.extend(time * plan.time_unit * sign + 0.0));
+            line.ending = (line.max_points == 1).then_some(Ending::Points);
         }
+        line
+    }
+
+    /// This as the rest of a line that has `length` and `points` before its start.
+    pub fn after(self, length: f64, points: usize) -> Self {
+        Self { length, max_points: self.max_points.saturating_sub(points), ..self }
     }
 
     /// Makes room for a line of the usual length, so that its points need not be moved as it grows.
     pub fn reserve(&mut self) {
-        self.points.reserve(USUAL_POINTS);
+        self.points.reserve(if self.plan.blend.is_some() { 0 } else { USUAL_POINTS });
     }
 
     /// Takes the next step; the first is the seed itself.
@@ -111,6 +140,26 @@ impl<'a> LineBuilder<'a> {
             self.smooth(&[from, to]);
         }
         self.append(to.position.extend(to.time));
+        if self.plan.may_jump {
+            self.end_if_sliding(&[from, to]);
+        }
+    }
+
+    #[inline(never)]
+    fn end_if_sliding(&mut self, [from, to]: &[Step; 2]) {
+        let (span, change) = (to.time - from.time, to.velocity - from.velocity);
+        let mean = (to.position - from.position) / span;
+        let expected = span * std::mem::replace(&mut self.acceleration, change / span);
+        // In a smooth field the mean of a step is near that of its ends, and its change near that of the last.
+        let middle = from.velocity.midpoint(to.velocity);
+        let surprise = mean.distance(middle).max(0.25 * change.distance(expected));
+        if surprise > (SURPRISE * change.length()).max(LEAST_JUMP * to.velocity.length())
+            && self.ending.is_none()
+            && let Some(face) = self.plan.trap(to.position, to.time, span, self.sign)
+            && let Some(last) = self.points.last_mut()
+        {
+            (*last, self.ending) = (face.extend(last.w), Some(Ending::Sliding));
+        }
     }
 
     /// Appends points between two steps.
@@ -133,11 +182,12 @@ impl<'a> LineBuilder<'a> {
     #[inline(always)]
     fn append(&mut self, point: DVec4) {
         let (None, Some(&last)) = (self.ending, self.points.last()) else { return };
-        let mut point = point.with_w(point.w * self.plan.time_unit * self.sign);
+        let mut position = point.truncate();
         if self.foot.is_some() {
-            let Some(foot) = self.step_on_surface(point.truncate()) else { return };
-            point = foot.extend(point.w);
+            let Some(placed) = self.in_space(position, point.w) else { return };
+            position = placed;
         }
+        let point = position.extend(point.w * self.plan.time_unit * self.sign);
         let length = (point - last).truncate().length();
         if length < self.plan.max_length - self.length && self.plan.options.trim.is_none() {
             self.points.push(point);
@@ -145,15 +195,19 @@ impl<'a> LineBuilder<'a> {
             self.append_cut(&[last, point], length);
         }
         self.length += length;
-        if self.points.len() >= self.plan.options.max_points {
+        if self.points.len() >= self.max_points {
             self.ending.get_or_insert(Ending::Points);
         }
     }
 
-    /// The foot of `position`: points between steps, and steps in f32, are a little off a surface.
+    /// Where the solver's `position` is at its `time`. Points between steps, and steps in f32, are a little
+    /// off a surface, so their feet count.
     #[inline(never)]
-    fn step_on_surface(&mut self, position: DVec3) -> Option<DVec3> {
-        Some(self.foot.insert(self.plan.lenient.foot(position, self.foot.as_ref())?).0)
+    fn in_space(&mut self, position: DVec3, time: f64) -> Option<DVec3> {
+        let (plan, near) = (self.plan, self.foot.as_ref());
+        let (foot, site) = *self.foot.insert(plan.lenient.foot(position, near)?);
+        let moving = plan.blend_if(Motion::Moving);
+        Some(moving.map_or(foot, |blend| plan.moved(blend, &site, time).position))
     }
 
     /// Appends the end of a chord, cut back to the trim mesh or the greatest length.
@@ -171,8 +225,8 @@ impl<'a> LineBuilder<'a> {
         }
         if share > 0.0 {
             let mut end = if share < 1.0 { last.lerp(point, share) } else { point };
-            if share < 1.0 && self.foot.is_some() {
-                end = self.step_on_surface(end.truncate()).map_or(last, |foot| foot.extend(end.w));
+            if share < 1.0 && self.foot.is_some() && self.plan.blend_if(Motion::Moving).is_none() {
+                end = self.in_space(end.truncate(), 0.0).map_or(last, |foot| foot.extend(end.w));
             }
             self.points.push(end);
         }
@@ -194,16 +248,20 @@ impl<'a> LineBuilder<'a> {
 
     /// The line, once it has ended.
     pub fn into_half(self) -> Half {
-        Half { points: self.points, ending: self.ending.unwrap_or(Ending::SeedOutside) }
+        let ending = self.ending.unwrap_or(Ending::SeedOutside);
+        Half { points: self.points, ending, length: self.length }
     }
 
     /// The solver has stopped within rounding of the boundary; this finds it in f64.
     fn reach_boundary(&mut self) {
         let Some(last) = self.last else { return };
         let Some(along) = last.velocity.try_normalize() else { return };
-        let locator = &self.plan.locator;
-        let is_inside =
-            |distance: f64| locator.locate_one(last.position + distance * along).is_some();
+        let (plan, locator) = (self.plan, &self.plan.locator);
+        let other = plan.blend_if(Motion::Remeshed).map(|blend| &blend.locator);
+        let is_inside = |distance: f64| {
+            let mut steps = [locator].into_iter().chain(other);
+            steps.all(|step| step.locate_one(last.position + distance * along).is_some())
+        };
         // An f32 solver may also have come to rest just outside.
         let outwards = if is_inside(0.0) { 1.0 } else { -1.0 };
         let mut reaches = (0..REACHES)
@@ -217,11 +275,15 @@ impl<'a> LineBuilder<'a> {
             *(if is_inside(middle) { &mut inner } else { &mut outer }) = middle;
         }
         let end = locator.nearest_on_boundary(last.position + inner * along);
-        let is_near = |point: &DVec4| point.truncate().distance(end) < APPROACH * self.diagonal;
+        let time =
+            (last.time + inner / last.velocity.length()).clamp(self.start_time, plan.max_time);
+        let placed =
+            if self.foot.is_some() { self.in_space(end, time).unwrap_or(end) } else { end };
+        let is_near = |point: &DVec4| point.truncate().distance(placed) < APPROACH * self.diagonal;
         let approach = self.points[1..].iter().rev().take_while(|point| is_near(point)).count();
         self.points.truncate(self.points.len() - approach);
         if self.points.len() > 1 || self.seed.distance(end) > LEAST_SPACING * self.diagonal {
-            self.append(end.extend((last.time + inner / last.velocity.length()).max(0.0)));
+            self.append(end.extend(time));
         }
         self.ending = self.ending.filter(|&ending| ending == Ending::Trim);
     }

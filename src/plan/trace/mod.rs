@@ -1,13 +1,16 @@
-//! Streamlines: a field and the options, in the units that the solvers work in.
+//! Lines: a field and the options, in the units that the solvers work in.
 //!
 //! A back end only takes solver steps. A [`LineBuilder`] makes them a line: smoothed, and cut at the
 //! boundary, the trim mesh or a limit.
 
+mod blend;
 mod builder;
+mod sliding;
 
+pub(crate) use blend::{Blend, Interval, Start};
 pub(crate) use builder::{Half, LineBuilder, Step};
 
-use crate::model::Locator;
+use crate::model::{Locator, Motion};
 use crate::plan::{Channels, Normalisation};
 use crate::scene::Tableau;
 use crate::{Direction, Field, Result, TraceOptions};
@@ -32,6 +35,8 @@ const TIMED_RESTING_SPEED: f64 = 1e-12;
 /// such that the field's greatest speed covers a diagonal in one unit.
 pub(crate) struct TracePlan<'a> {
     pub field: &'a Field,
+    /// Of pathlines, whose `field` is that of the time step they come from.
+    pub blend: Option<Blend<'a>>,
     pub options: &'a TraceOptions,
     pub locator: Locator<'a>,
     /// For the solver, whose stages along a curved wall fall just outside it.
@@ -49,7 +54,10 @@ pub(crate) struct TracePlan<'a> {
     pub element_factor: f64,
     pub controls_error: bool,
     pub max_time: f64,
+    /// Negative if lines go on through rest.
     pub min_speed: f64,
+    /// Whether the velocity may jump between elements or patches.
+    pub may_jump: bool,
     /// In space.
     pub max_length: f64,
 }
@@ -57,8 +65,28 @@ pub(crate) struct TracePlan<'a> {
 impl<'a> TracePlan<'a> {
     /// `field` has three components.
     pub fn new(field: &'a Field, options: &'a TraceOptions) -> Result<Self> {
+        Self::of(field, None, options)
+    }
+
+    /// The plan for part of the `interval` after `field`, which lasts for the options' greatest time.
+    pub fn between(
+        field: &'a Field,
+        interval: Interval<'a>,
+        options: &'a TraceOptions,
+    ) -> Result<Self> {
+        Self::of(field, Some(interval), options)
+    }
+
+    fn of(
+        field: &'a Field,
+        interval: Option<Interval<'a>>,
+        options: &'a TraceOptions,
+    ) -> Result<Self> {
         options.check()?;
-        let (bounds, single_box) = (field.shape.bounds, field.shape.as_single_box());
+        let fields = || [field].into_iter().chain(interval.map(|interval| interval.next));
+        let is_still = interval.is_none_or(|interval| interval.motion == Motion::Still);
+        let (bounds, single_box) =
+            (field.shape.bounds, field.shape.as_single_box().filter(|_| is_still));
         let to_space = match single_box {
             Some(map) => {
                 map * DAffine3::from_scale(field.values.patches[0].lookup.keys.fraction_per_unit())
@@ -68,13 +96,16 @@ impl<'a> TracePlan<'a> {
                     * DAffine3::from_scale(DVec3::splat(bounds.diagonal()))
             }
         };
-        let speed_unit =
-            crate::base::runtime::run(|_| Normalisation::of(&field.values, Channels::All))?.scale;
+        let speed_unit = crate::base::runtime::run(|_| {
+            fields().try_fold(0.0, |unit: f64, field| Ok(unit.max(speed_scale(field)?)))
+        })?;
         let (time_unit, tableau) = (bounds.diagonal() / speed_unit, options.method.tableau());
-        let degree = field.patches().flat_map(|patch| patch.degree).max().unwrap_or(0);
+        let degree =
+            fields().flat_map(Field::patches).flat_map(|patch| patch.degree).max().unwrap_or(0);
         let timed = options.max_time.is_some_and(f64::is_finite);
         Ok(Self {
             field,
+            blend: interval.map(|interval| Blend::new(field, interval, time_unit)).transpose()?,
             options,
             locator: field.shape.locator()?,
             lenient: field.shape.locator()?.with_slack(WALL_SLACK),
@@ -91,11 +122,14 @@ impl<'a> TracePlan<'a> {
                 .max_time
                 .map_or(f64::INFINITY, |time| time / time_unit)
                 .min(GREATEST_TIME),
-            min_speed: options
-                .min_speed
-                .map_or(if timed { TIMED_RESTING_SPEED } else { RESTING_SPEED }, |speed| {
-                    speed / speed_unit
-                }),
+            min_speed: match options.min_speed {
+                Some(speed) => speed / speed_unit,
+                None if interval.is_some() => -1.0,
+                None if timed => TIMED_RESTING_SPEED,
+                None => RESTING_SPEED,
+            },
+            may_jump: fields()
+                .any(|field| field.numbers.len() > 1 || !field.values.is_continuous()),
             max_length: options.max_length.unwrap_or(if timed {
                 f64::INFINITY
             } else {
@@ -116,4 +150,9 @@ impl<'a> TracePlan<'a> {
     pub fn in_solver_units(&self, position: DVec3) -> DVec3 {
         self.to_space.matrix3.inverse() * (position - self.to_space.translation)
     }
+}
+
+/// What the packed blocks of a velocity are divided by.
+pub(crate) fn speed_scale(field: &Field) -> Result<f64> {
+    Ok(Normalisation::of(&field.values, Channels::All)?.scale)
 }

@@ -308,7 +308,7 @@ void Fixture::streamlines() {
   TRACED(options.size), TRACED(options.method), TRACED(options.direction), TRACED(options.step);
   TRACED(options.step_factor), TRACED(options.tolerance), TRACED(options.max_time);
   TRACED(options.max_length), TRACED(options.min_speed), TRACED(options.precision);
-  TRACED(options.field_count), TRACED(options.fields);
+  TRACED(options.field_count), TRACED(options.fields), TRACED(options.streak_spacing);
 
   const auto lines = device_.trace(field_, {{0.5, 0.5, 0.5}}, options);
   const int64_t offsets[] = {0, 2};
@@ -317,6 +317,19 @@ void Fixture::streamlines() {
   ARGUMENTS(lrv_lines_save, lines.get(), "lines.vtp");
   ARGUMENTS(lrv_tubes_from_lines, lines.get(), out);
   ARGUMENTS(lrv_tubes_create, 1, offsets, 2, cube, null, out);
+  auto tracer = lrvis::PathTracer::create({{0.5, 0.5, 0.5}});
+  tracer.add_step(device_, 0, {field_});
+  ARGUMENTS(lrv_path_tracer_create, 1, point, null, out);
+  // Each good call hands over a step, whose time must be new.
+  static double time = 0;
+  const auto add_step = +[](const lrv_path_tracer* to, const lrv_device* on, double gap,
+                            int64_t count, const lrv_field* const* fields) {
+    return lrv_path_tracer_add_step(to, on, ++time + gap, count, fields);
+  };
+  ARGUMENTS(add_step, tracer.get(), device, 0.0, 1, &field);
+  ARGUMENTS(lrv_path_tracer_lines, tracer.get(), device, out);
+  ARGUMENTS(lrv_path_tracer_lines_at, tracer.get(), device, time, out);
+  lrv_path_tracer_free(nullptr);
   lrv_lines_free(nullptr);
   lrv_tubes_free(nullptr);
 }

@@ -91,6 +91,24 @@ void test_meshes() {
   EXPECT(near(integrals.at(0), 0.75) && near(integrals.at(4), 0.75 * 3.625));
 }
 
+// A wind that picks up from rest.
+void test_pathlines(const Device& device) {
+  const Basis basis = Basis::tensor({1, 1, 1}, knots, knots, knots);
+  PathTracer tracer = PathTracer::create({{0.25, 0.5, 0.5}});
+  for (double time : {0.0, 0.5, 1.0}) {
+    std::vector<double> wind;
+    for (int corner = 0; corner < 8; ++corner) wind.insert(wind.end(), {time, 0, 0});
+    tracer.add_step(device, time,
+                    {Model().with_field("u", {Spline::create(basis, 3, wind)}).load_field()});
+  }
+  const auto last_x = [](const Lines& lines) {
+    return lines.info().points[3 * lines.info().point_count - 3];
+  };
+  EXPECT(near(last_x(tracer.lines_at(device, 0.6)), 0.43) &&
+         near(last_x(tracer.lines(device)), 0.75));
+  EXPECT(throws(LRV_ERROR_ARGUMENT, [&] { tracer.lines_at(device, 0.6); }));
+}
+
 void test_fits(const Device& device) {
   FitOptions options;
   options.degree = 1;
@@ -237,6 +255,7 @@ int main() {
   test_surfaces(device);
   test_meshes();
   test_fits(device);
+  test_pathlines(device);
   test_cells(device);
   test_queries(device, model);
   test_pictures(device, model.load_field());

@@ -32,6 +32,7 @@ program wrappers
   call test_bases()
   call test_surface()
   call test_fit()
+  call test_pathlines()
   call test_cells()
   call test_degrees_and_nodes()
   call test_layout()
@@ -135,6 +136,34 @@ contains
     call lrv_check(lrv_mesh_get_info(mesh, info))
     if (info%cell_count /= 2) error stop 'not two triangles'
     call lrv_mesh_free(mesh)
+  end subroutine
+
+  ! The velocity is the position times the time.
+  subroutine test_pathlines()
+    type(lrv_basis) :: basis
+    type(lrv_spline) :: spline
+    type(lrv_model) :: model
+    type(lrv_field) :: field
+    type(lrv_path_tracer) :: tracer
+    type(lrv_lines) :: lines
+    type(lrv_lines_info) :: info
+    real(dp), pointer :: found(:, :)
+    integer :: step
+
+    call lrv_check(lrv_basis_tensor(linear, knots, knots, knots, basis))
+    call lrv_check(lrv_path_tracer_create(points(:, :1), tracer))
+    do step = 0, 2
+      call lrv_check(lrv_spline_create(basis, 3, corners*step/4, spline))
+      call lrv_check(lrv_model_with_field(lrv_model(), 'u', [spline], model))
+      call lrv_check(lrv_model_load_field(model, 'u', 0, field))
+      call lrv_check(lrv_path_tracer_add_step(tracer, device, step/4.0_dp, [field]))
+    end do
+    call lrv_check(lrv_path_tracer_lines(tracer, device, lines))
+    call lrv_check(lrv_lines_get_info(lines, info))
+    call c_f_pointer(info%points, found, [3_c_int64_t, info%point_count])
+    if (.not. all(abs(found(:, info%point_count) - points(:, 1)*exp(0.125_dp)) < 1e-7_dp)) &
+      error stop 'not the pathline'
+    call lrv_path_tracer_free(tracer)
   end subroutine
 
   ! The corners of the cube as values at themselves.

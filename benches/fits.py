@@ -52,7 +52,9 @@ def image_of(values: Array, spacing: float) -> Path:
         '</PointData></Piece></ImageData><AppendedData encoding="raw">_'
     )
     body = np.uint64(values.nbytes).tobytes() + values.tobytes()
-    (path := SCRATCH / "samples.vti").write_bytes(head.encode() + body + b"</AppendedData></VTKFile>")
+    (path := SCRATCH / "samples.vti").write_bytes(
+        head.encode() + body + b"</AppendedData></VTKFile>"
+    )
     return path
 
 
@@ -90,7 +92,9 @@ def tensor_errors(values: Array, functions: float) -> Array:
     for axis, count in enumerate(values.shape):
         knots = np.pad(np.linspace(0, count - 1, round(share * count) - 1), 2, "edge")
         basis = BSpline.design_matrix(np.arange(count), knots, 2).toarray()
-        fitted = np.moveaxis(np.tensordot(basis @ np.linalg.pinv(basis), fitted, (1, axis)), 0, axis)
+        fitted = np.moveaxis(
+            np.tensordot(basis @ np.linalg.pinv(basis), fitted, (1, axis)), 0, axis
+        )
     return np.asarray(np.abs(fitted - values))
 
 

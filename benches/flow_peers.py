@@ -13,7 +13,6 @@ from peers import Timer, read_grid, time_frame
 from scenes import SIZE, Point
 
 Pipeline = vtk.vtkStreamingDemandDrivenPipeline
-INTERVALS = 25
 # vtkParticleTracer takes this many steps from one time to the next.
 STEPS_PER_INTERVAL = 2
 
@@ -46,9 +45,9 @@ class Repeated(VTKPythonAlgorithmBase):
         return 1
 
 
-def particles(path: Path, seeds: Array, step: float) -> Timer:
-    """For one RK4 step on one thread. With many seeds, the passes of the pipeline hardly count."""
-    times = [index * STEPS_PER_INTERVAL * step for index in range(INTERVALS + 1)]
+def particles(path: Path, seeds: Array, step: float, steps: int) -> Timer:
+    """For one RK4 step on one thread."""
+    times = [index * step for index in range(0, steps + 1, STEPS_PER_INTERVAL)]
     source, starts = Repeated(path, times), vtk.vtkPolyData()
     starts.SetPoints(vtk.vtkPoints())
     starts.GetPoints().SetData(numpy_to_vtk(seeds, True))
@@ -66,7 +65,7 @@ def particles(path: Path, seeds: Array, step: float) -> Timer:
         seconds = time.perf_counter() - start
         ages = tracer.GetOutput().GetPointData().GetArray("ParticleAge")
         assert ages.GetNumberOfTuples() > 0.9 * len(seeds) and ages.GetRange()[1] > times[-2]
-        return seconds / (len(seeds) * INTERVALS * STEPS_PER_INTERVAL)
+        return seconds / (len(seeds) * steps)
 
     return timer
 

@@ -196,16 +196,22 @@ def pathlines() -> Rows:
     job, _, _, step = line_job()
     job += ["--method=rk4", f"--step={step}", f"--max-time={900 * step}", *ONE_THREAD]
     steps = sum(line[-1, 0] for line in ours.lines(*job)) / step
-    seeds = np.repeat(scenes.seeds(), 50, axis=0)
-    seeds += np.random.default_rng(1).uniform(0, 0.01, seeds.shape) * np.diff(scenes.bounds(WIND), axis=0)
-    paths, streams, theirs = in_turn(
+    image, many = ours.converted(*WIND, name="wind.vti"), np.repeat(scenes.seeds(), 50, axis=0)
+    many += np.random.default_rng(1).uniform(0, 0.01, many.shape) * np.diff(scenes.bounds(WIND).T).T
+    paths, streams, *theirs = in_turn(
         lambda: ours.seconds(*job, work="paths") / steps,
         lambda: ours.seconds(*job, work="lines") / steps,
-        flow_peers.particles(ours.converted(*WIND, name="wind.vti"), seeds, step),
+        flow_peers.particles(image, scenes.seeds(), step, 900),
+        flow_peers.particles(image, many, step, 50),
     )
     yield ["lrvis, pathlines", f"{1 / paths:,.0f}", ""]
     yield ["lrvis, streamlines", f"{1 / streams:,.0f}", f"**{streams / paths:.0%}** of that"]
-    yield ["vtkParticleTracer on images", f"{1 / theirs:,.0f}", f"{times(theirs / paths)} that"]
+    for name, seconds in zip(["the same seeds", "4,400 seeds"], theirs, strict=True):
+        yield [
+            f"vtkParticleTracer, {name}",
+            f"{1 / seconds:,.0f}",
+            f"{times(seconds / paths)} that",
+        ]
 
 
 def texture() -> Rows:
@@ -213,7 +219,13 @@ def texture() -> Rows:
     low, high = scenes.bounds(WIND)
     x, y, z = low + (high - low) * [0.5, 0.5, 0.25]
     scale = 0.5 * min((high - low)[:2] * [9 / 16, 1])
-    scene = [*WIND, "--lic", f"--slice={x},{y},{z},0,0,1", f"--parallel-scale={scale}", "--up=0,1,0"]
+    scene = [
+        *WIND,
+        "--lic",
+        f"--slice={x},{y},{z},0,0,1",
+        f"--parallel-scale={scale}",
+        "--up=0,1,0",
+    ]
     scene += [f"--eye={x},{y},{z + 4 * scale}", f"--target={x},{y},{z}"]
     peer = flow_peers.surface_lic(ours.converted(*WIND, name="wind.vti"), (x, y, z), scale)
     own, *others = in_turn(*(partial(ours.seconds, *scene, d) for d in DEVICES.values()), peer)
@@ -320,7 +332,16 @@ def fit_row(name: str, found: dict[str, float]) -> list[str]:
 
 
 def fitting() -> Rows:
-    head = ["samples", "count", "functions", "share", "greatest error", "mean", "time", "peak memory"]
+    head = [
+        "samples",
+        "count",
+        "functions",
+        "share",
+        "greatest error",
+        "mean",
+        "time",
+        "peak memory",
+    ]
     yield [*head, "greatest between samples"]
     between = 0.002 + 0.996 * fits.peak_points(400_000, seed=2)
 

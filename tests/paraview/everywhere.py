@@ -146,7 +146,10 @@ def twin_results():
 
 def fit_results(folder):
     fit = pv.LRFit(Input=pv.Wavelet(WholeExtent=[-6, 6, -5, 5, -4, 4]), Tolerance=5)
-    yield "cell integral of a fit", scenes.point_array(fetch(pv.LRIntegrateVariables(fit)), "RTData")
+    yield (
+        "cell integral of a fit",
+        scenes.point_array(fetch(pv.LRIntegrateVariables(fit)), "RTData"),
+    )
     errors = pv.OutputPort(fit, 1)
     errors.UpdatePipeline()
     yield "errors of a fit", errors.PointData["Error"].GetRange()

@@ -137,7 +137,8 @@ class Fit(PluginTest):
         fit = pv.LRFit(Input=pv.Wavelet(WholeExtent=[-30, 30] * 3), Tolerance=1e-3)
         algorithm = fit.GetClientSideObject()
         algorithm.AddObserver(
-            vtkCommand.ProgressEvent, lambda *_: algorithm.SetAbortExecute(algorithm.GetProgress() > 0)
+            vtkCommand.ProgressEvent,
+            lambda *_: algorithm.SetAbortExecute(algorithm.GetProgress() > 0),
         )
         self.assertEqual(fetch(fit).GetNumberOfCells(), 0)
 

@@ -69,7 +69,9 @@ class Pathlines(PluginTest):
         self.assert_turned(fetch(back, 2), lambda t: (t**2 - 25) / 20, [5, 2])
         streaks = pathlines(reader, Streaklines=1)
         for time in (2, 4):
-            self.assert_turned(fetch(streaks, time), lambda t, to=time: (to**2 - t**2) / 20, [0, time])
+            self.assert_turned(
+                fetch(streaks, time), lambda t, to=time: (to**2 - t**2) / 20, [0, time]
+            )
 
     def test_play_shows_tubes(self):
         lines, view = pathlines(speeding_up(self.scratch)), scenes.new_view()
@@ -109,7 +111,9 @@ class Vectors(PluginTest):
         (transfer := self.scratch / "transfer.json").write_text(preset)
         scene = ["--eye=1,-2,5", "--target=0,0,0", "--size=160x120", "--background=0,0,0"]
         out = self.scratch / "program.png"
-        self.lrvis("render", self.path, "--as=field", "--transfer", transfer, *scene, *words, "-o", out)
+        self.lrvis(
+            "render", self.path, "--as=field", "--transfer", transfer, *scene, *words, "-o", out
+        )
         return scenes.read_png(out)
 
     def test_the_texture_is_the_programs_also_in_tiles(self):

@@ -37,8 +37,12 @@ def write_step(path, step, time):
 
 
 def write_list(path, names, times):
-    entries = [f'<DataSet timestep="{t}" file="{name}"/>' for name, t in zip(names, times, strict=True)]
-    path.write_text(f'<VTKFile type="Collection"><Collection>{"".join(entries)}</Collection></VTKFile>')
+    entries = [
+        f'<DataSet timestep="{t}" file="{name}"/>' for name, t in zip(names, times, strict=True)
+    ]
+    path.write_text(
+        f'<VTKFile type="Collection"><Collection>{"".join(entries)}</Collection></VTKFile>'
+    )
     return path
 
 
@@ -59,7 +63,9 @@ def series(tmp_path_factory):
                 share = t / TIMES[1] - step
                 return (1 - share) * splines[step](p[1::-1]) + share * splines[step + 1](p[1::-1])
 
-            position = solve_ivp(velocity, (first, last), position, "DOP853", rtol=1e-10, atol=1e-12)
+            position = solve_ivp(
+                velocity, (first, last), position, "DOP853", rtol=1e-10, atol=1e-12
+            )
             position = position.y[:, -1]
         return position
 
@@ -75,7 +81,11 @@ def trace(folder, *arguments):
 @pytest.mark.parametrize("device", ["cpu", "gpu"])
 @pytest.mark.parametrize(
     ("options", "start", "end"),
-    [([], 0, 6), (["--direction=backward"], 6, 0), (["--start-time=1.2", "--max-time=3"], 1.2, 4.2)],
+    [
+        ([], 0, 6),
+        (["--direction=backward"], 6, 0),
+        (["--start-time=1.2", "--max-time=3"], 1.2, 4.2),
+    ],
 )
 def test_pathlines_end_where_scipys_do(series, device, options, start, end):
     _, listed, follow = series
@@ -110,7 +120,9 @@ def test_cells_that_vtk_wrote(tmp_path, device, change):
     times = [0, 0.7, 1.5, 2]
     for step, time in enumerate(times):
         side = 4 + step * (change == "is refined")
-        image = vtk.vtkImageData(dimensions=[side] * 3, origin=[-2] * 3, spacing=[4 / (side - 1)] * 3)
+        image = vtk.vtkImageData(
+            dimensions=[side] * 3, origin=[-2] * 3, spacing=[4 / (side - 1)] * 3
+        )
         grid = (image >> vtk.vtkDataSetTriangleFilter())()
         points = vtk_to_numpy(grid.GetPoints().GetData())
         points += 0.1 * time * (change == "moves") * np.cos(points[:, ::-1])

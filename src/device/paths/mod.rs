@@ -43,7 +43,7 @@ pub struct PathTracer {
 
 enum Particles {
     Trails(Trails),
-    Streaks(Streaks),
+    Streaks(Box<Streaks>),
 }
 
 impl PathTracer {
@@ -58,7 +58,7 @@ impl PathTracer {
             }
         };
         let particles = match options.streak {
-            true => Particles::Streaks(Streaks::new(seeds)),
+            true => Particles::Streaks(Streaks::new(seeds).into()),
             false => Particles::Trails(Trails::new(seeds)),
         };
         let options = TraceOptions { fields: Vec::new(), ..options.clone() };

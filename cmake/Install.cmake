@@ -4,11 +4,13 @@
 include(CMakePackageConfigHelpers)
 
 set(package_dir "${CMAKE_INSTALL_LIBDIR}/cmake/lrvis")
+set(lrvis_shared_destination "${CMAKE_INSTALL_${lrvis_shared_folder}}")
 set(generated "${PROJECT_BINARY_DIR}/package")
 
 configure_package_config_file(cmake/lrvisConfig.cmake.in "${generated}/lrvisConfig.cmake"
   INSTALL_DESTINATION "${package_dir}"
-  PATH_VARS CMAKE_INSTALL_BINDIR CMAKE_INSTALL_INCLUDEDIR CMAKE_INSTALL_LIBDIR)
+  PATH_VARS CMAKE_INSTALL_BINDIR CMAKE_INSTALL_INCLUDEDIR CMAKE_INSTALL_LIBDIR
+    lrvis_shared_destination)
 write_basic_package_version_file("${generated}/lrvisConfigVersion.cmake"
   COMPATIBILITY SameMajorVersion)
 
@@ -19,7 +21,8 @@ list(JOIN lrvis_system_libraries " " pc_system_libraries)
 configure_file(cmake/lrvis.pc.in "${generated}/lrvis.pc" @ONLY)
 
 install(PROGRAMS "${lrvis_program}" TYPE BIN)
-install(FILES "${lrvis_shared}" "${lrvis_stage}/${lrvis_link_name}" "${lrvis_static}" TYPE LIB)
+install(FILES "${lrvis_shared}" DESTINATION "${lrvis_shared_destination}")
+install(FILES "${lrvis_link}" "${lrvis_static}" TYPE LIB)
 install(FILES include/lrvis.h include/lrvis.hpp include/lrvis.f90 TYPE INCLUDE)
 install(FILES
   "${generated}/lrvisConfig.cmake" "${generated}/lrvisConfigVersion.cmake" cmake/lrvisTargets.cmake

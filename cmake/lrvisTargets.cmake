@@ -3,6 +3,7 @@
 add_library(lrvis::lrvis SHARED IMPORTED)
 set_target_properties(lrvis::lrvis PROPERTIES
   IMPORTED_LOCATION "${lrvis_shared}"
+  IMPORTED_IMPLIB "${lrvis_link}"
   IMPORTED_SONAME "${lrvis_soname}"
   INTERFACE_INCLUDE_DIRECTORIES "${lrvis_include}")
 

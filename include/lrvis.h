@@ -151,6 +151,18 @@
 // Device: a GPU or a software Vulkan driver.
 #define LRV_DEVICE_GPU 2
 
+// Adapter: a card with memory of its own.
+#define LRV_ADAPTER_DISCRETE 0
+
+// Adapter: a GPU that is part of the processor.
+#define LRV_ADAPTER_INTEGRATED 1
+
+// Adapter: a virtual GPU, or one that does not say.
+#define LRV_ADAPTER_OTHER 2
+
+// Adapter: a driver that runs on the CPU.
+#define LRV_ADAPTER_SOFTWARE 3
+
 // Colour space: red, green and blue as given.
 #define LRV_COLOURS_RGB 0
 
@@ -500,6 +512,34 @@ typedef struct lrv_lookup_info {
   // The variance of the depth.
   double depth_variance;
 } lrv_lookup_info;
+
+// A GPU, or a software driver that stands in for one. The texts stay valid.
+typedef struct lrv_adapter_info {
+  // The size that was passed.
+  int64_t size;
+  // What its driver calls it.
+  const char *name;
+  // The graphics interface, the driver and its version.
+  const char *driver;
+  // `LRV_ADAPTER_*`.
+  int32_t kind;
+  // 0.
+  int32_t reserved;
+} lrv_adapter_info;
+
+// How to open a back end.
+typedef struct lrv_device_options {
+  // Set by `lrv_device_options_init`.
+  int64_t size;
+  // The index of an adapter in decimal, or part of its name; a software driver is taken too. Default:
+  // null, for the one in `LRVIS_ADAPTER`, or else the best. MPI ranks spread over those that are
+  // equally good.
+  const char *adapter;
+  // `LRV_DEVICE_*`. Default: auto.
+  int32_t kind;
+  // Under `LRV_DEVICE_AUTO`, 1 lets the CPU draw while a new shader is compiled. Default: 0.
+  int32_t interactive;
+} lrv_device_options;
 
 // The back end that is in use.
 typedef struct lrv_device_info {
@@ -851,6 +891,8 @@ typedef struct lrv_gl_options {
   int32_t device;
   // `LRV_TRANSPORT_*`. Default: auto.
   int32_t transport;
+  // As in `lrv_device_options`. Default: null.
+  const char *adapter;
 } lrv_gl_options;
 
 // Returns the address of an OpenGL function, as `glXGetProcAddress` or `eglGetProcAddress` does.
@@ -1194,8 +1236,22 @@ lrv_status lrv_field_lifted(const struct lrv_field *field,
 lrv_status lrv_field_get_height_factor(const struct lrv_field *height,
                                        double *factor);
 
-// Opens a back end (`LRV_DEVICE_*`). Free `*device` with `lrv_device_free`.
-lrv_status lrv_device_create(int32_t kind, struct lrv_device **device);
+// Counts the adapters of this machine, which are numbered from the best. It loads Vulkan.
+lrv_status lrv_adapter_count(int64_t *count);
+
+// Describes an adapter. `size` is `sizeof(*info)`.
+lrv_status lrv_adapter_get_info(int64_t index, struct lrv_adapter_info *info, int64_t size);
+
+// Opens a back end (`LRV_DEVICE_*`) with the default options. Free `*device` with `lrv_device_free`.
+lrv_status lrv_device_create(int32_t kind,
+                             struct lrv_device **device);
+
+// Sets the defaults. `size` is `sizeof(*options)`.
+lrv_status lrv_device_options_init(struct lrv_device_options *options, int64_t size);
+
+// Opens a back end. If an adapter does not open, the next is tried. Free `*device` with `lrv_device_free`.
+lrv_status lrv_device_open(const struct lrv_device_options *options,
+                           struct lrv_device **device);
 
 // Frees a device. A GPU's copy of a field is freed with the field.
 void lrv_device_free(struct lrv_device *device);
@@ -1589,7 +1645,8 @@ lrv_status lrv_gl_create(lrv_gl_loader loader,
 // Draws over the viewport of the bound draw framebuffer: rays end at its depth, the colour is blended
 // over it, and surfaces write depth. `near_depth` and `far_depth` are the clipping range of the host's
 // projection. The view may have fewer pixels than the viewport, to save time. OpenGL's state is left
-// as it was found.
+// as it was found. Under `LRV_DEVICE_AUTO` the CPU draws while a new shader is compiled, unless
+// `LRV_TRANSPORT_SHARED` was asked for.
 lrv_status lrv_gl_draw(const struct lrv_gl *gl,
                        const struct lrv_scene *scene,
                        const struct lrv_view *view,

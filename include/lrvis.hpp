@@ -155,6 +155,7 @@ auto raw(Span<T> handles) {
 }  // namespace detail
 
 // Each starts with its defaults.
+using DeviceOptions = detail::Options<lrv_device_options, lrv_device_options_init>;
 using FitOptions = detail::Options<lrv_fit_options, lrv_fit_options_init>;
 using GlOptions = detail::Options<lrv_gl_options, lrv_gl_options_init>;
 using Layout = detail::Options<lrv_layout, lrv_layout_init>;
@@ -653,6 +654,18 @@ class Device : public detail::Handle<lrv_device, lrv_device_free> {
 
   static Device create(int32_t kind = LRV_DEVICE_AUTO) {
     return make<Device>(lrv_device_create, kind);
+  }
+  static Device open(const lrv_device_options& options) {
+    return make<Device>(lrv_device_open, &options);
+  }
+  static std::vector<lrv_adapter_info> adapters() {
+    int64_t count = 0;
+    check(lrv_adapter_count(&count));
+    std::vector<lrv_adapter_info> all;
+    for (int64_t index = 0; index < count; ++index) {
+      all.push_back(detail::info<lrv_adapter_info>(lrv_adapter_get_info, index));
+    }
+    return all;
   }
   lrv_device_info info() const { return detail::info<lrv_device_info>(lrv_device_get_info, get()); }
 

@@ -65,7 +65,7 @@ build() {
   cmake -S . -B build "${generator[@]}" -DLRVIS_PARAVIEW=ON -Wno-deprecated --log-level=WARNING \
     "$@" &&
     cmake --build build --parallel "$(getconf _NPROCESSORS_ONLN)" &&
-    plugin=$(find "$PWD/build" -name LRVis.so -not -path '*/_CPack_Packages/*' -print -quit) &&
+    plugin=$(find "$PWD"/build/lib* -name LRVis.so -print -quit) &&
     [[ $plugin ]]
 }
 

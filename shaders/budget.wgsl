@@ -1,8 +1,8 @@
 // Bounds the work of one dispatch. That keeps a desktop responsive, and it is a must on Mesa's
 // lavapipe, which silently ends all loops once a shader has run 65535 iterations in total.
-// `run_to_end` in src/gpu/pass.rs is the other half.
+// src/gpu/dispatch.rs is the other half.
 
-// This and `Flags` match their namesakes in src/gpu/pass.rs.
+// This and `Flags` match their namesakes in src/gpu/dispatch.rs.
 struct Budget {
     iterations: i32,
     // 2, but the compiler must not know.
@@ -10,7 +10,9 @@ struct Budget {
 }
 
 struct Flags {
-    unfinished: atomic<u32>,
+    paused: atomic<u32>,
+    // It has not begun, or must begin again, for want of a place to pause in.
+    put_off: atomic<u32>,
     cut_off: atomic<u32>,
 }
 

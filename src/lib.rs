@@ -58,13 +58,14 @@ pub use base::error::{Error, ErrorKind, Result};
 pub use base::limits;
 pub use base::runtime::{set_progress_callback, set_thread_limit};
 pub use cells::{CellArrays, CellMesh, NodeSpacing};
-pub use device::{Device, DeviceKind, PathTracer};
+pub use device::{Device, DeviceKind, DeviceOptions, PathTracer};
 pub use export::{
     CellGrid, CellKind, Clip, Feature, GridError, ImageGrid, Integrals, Level, MeshOptions, Round,
     SimplexMesh,
 };
 pub use fit::{Fit, FitOptions, SampleSet};
 pub use formats::open::{LoadOptions, Reading};
+pub use gpu::{Adapter, AdapterKind};
 pub use lookup::{LookupKind, LookupStatistics};
 pub use model::{Field, FieldInfo, Model, PatchInfo, Scalar, Soundness};
 pub use plan::Subject;

@@ -164,6 +164,12 @@
         </EnumerationDomain>
         <Documentation>Automatic takes a hardware GPU if there is one, and else the CPU.</Documentation>
       </IntVectorProperty>
+      <StringVectorProperty name="Adapter" command="SetAdapter" number_of_elements="1"
+                            default_values="" panel_visibility="advanced">
+        <Documentation>
+          The GPU: its index in "lrvis doctor", or part of its name. Empty takes the best.
+        </Documentation>
+      </StringVectorProperty>
 
       <IntVectorProperty name="Precision" command="SetPrecision" number_of_elements="1"
                          default_values="0" panel_visibility="advanced">
@@ -195,6 +201,7 @@
       </PropertyGroup>
       <PropertyGroup label="Back End">
         <Property name="Device"/>
+        <Property name="Adapter"/>
         <Property name="Precision"/>
       </PropertyGroup>
     </LRSourceProxy>
@@ -340,6 +347,12 @@
         </EnumerationDomain>
         <Documentation>The CPU gives double precision, and a GPU single.</Documentation>
       </IntVectorProperty>
+      <StringVectorProperty name="Adapter" command="SetAdapter" number_of_elements="1"
+                            default_values="" panel_visibility="advanced">
+        <Documentation>
+          The GPU: its index in "lrvis doctor", or part of its name. Empty takes the best.
+        </Documentation>
+      </StringVectorProperty>
       <Hints>
         <ShowInMenu category="LR Splines"/>
       </Hints>
@@ -395,6 +408,12 @@
         </EnumerationDomain>
         <Documentation>The CPU gives double precision, and a GPU single.</Documentation>
       </IntVectorProperty>
+      <StringVectorProperty name="Adapter" command="SetAdapter" number_of_elements="1"
+                            default_values="" panel_visibility="advanced">
+        <Documentation>
+          The GPU: its index in "lrvis doctor", or part of its name. Empty takes the best.
+        </Documentation>
+      </StringVectorProperty>
       <Hints>
         <ShowInMenu category="LR Splines"/>
       </Hints>

@@ -37,6 +37,12 @@
           also accepts a software Vulkan driver.
         </Documentation>
       </IntVectorProperty>
+      <StringVectorProperty name="Adapter" command="SetAdapter" number_of_elements="1"
+                            default_values="">
+        <Documentation>
+          The GPU: its index in "lrvis doctor", or part of its name. Empty takes the best.
+        </Documentation>
+      </StringVectorProperty>
       <IntVectorProperty name="Transport" command="SetTransport" number_of_elements="1"
                          default_values="0">
         <EnumerationDomain name="enum">
@@ -531,6 +537,7 @@
             <Property name="Lookup" exposed_name="LRLookup" panel_visibility="advanced"/>
             <Property name="Blocks" exposed_name="LRBlocks" panel_visibility="advanced"/>
             <Property name="Device" exposed_name="LRDevice" panel_visibility="advanced"/>
+            <Property name="Adapter" exposed_name="LRAdapter" panel_visibility="advanced"/>
             <Property name="DeviceInUse" exposed_name="LRDeviceInUse" panel_visibility="advanced"/>
             <Property name="Transport" exposed_name="LRTransport" panel_visibility="advanced"/>
             <Property name="TransportInUse" exposed_name="LRTransportInUse"
@@ -586,6 +593,7 @@
             <Property name="Antialias" exposed_name="LRAntialias" panel_visibility="advanced"/>
             <Property name="FrameRate" exposed_name="LRFrameRate" panel_visibility="advanced"/>
             <Property name="Device" exposed_name="LRDevice" panel_visibility="advanced"/>
+            <Property name="Adapter" exposed_name="LRAdapter" panel_visibility="advanced"/>
             <Property name="DeviceInUse" exposed_name="LRDeviceInUse" panel_visibility="advanced"/>
             <Property name="Transport" exposed_name="LRTransport" panel_visibility="advanced"/>
             <Property name="TransportInUse" exposed_name="LRTransportInUse"

@@ -51,6 +51,8 @@ struct Uniforms {
     pyramid_stride: u32,
     first_side: u32,
     face_opacity: f32,
+    // The row that `stages` begins with.
+    first_row: u32,
     slices: array<vec4f, MAX_SURFACES>,
     clips: array<vec4f, MAX_CLIPS>,
     levels: array<vec4f, MAX_SURFACES>,
@@ -80,10 +82,10 @@ struct SavedCurved {
 // Stands in for an infinite depth, with which a driver need not compute correctly.
 const GREATEST_DEPTH = 3e38;
 
-// The stages of a ray.
+// The stages of a ray. That of a paused one is PAUSED plus its place in `saved`.
 const NEW = 0u;
-const PAUSED = 1u;
-const DONE = 2u;
+const DONE = 1u;
+const PAUSED = 2u;
 
 // Every other bit, from the lowest.
 fn even_bits(index: u32) -> u32 {
@@ -98,10 +100,16 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) groups: ve
     let tile = vec2u(group.y * u.column_stride % groups.y, group.x);
     let id = tile * u32(TILE) + vec2u(even_bits(index), even_bits(index >> 1u));
     let texel = vec2u(id.x, id.y + u.rows.x);
-    let slot = id.y * u.size.x + id.x;
-    if texel.x >= u.size.x || texel.y >= u.rows.y || stages[slot] == DONE {
+    let number = (texel.y - u.first_row) * u.size.x + texel.x;
+    if texel.x >= u.size.x || texel.y >= u.rows.y || stages[number] == DONE {
         return;
     }
+    let stage = stages[number];
+    if stage == NEW && atomicLoad(&places_taken) >= arrayLength(&saved) {
+        atomicStore(&flags.put_off, 1u);
+        return;
+    }
+    var slot = stage - PAUSED;
     let behind = min(texel, textureDimensions(behind_depth) - 1u);
     let limit = textureLoad(behind_depth, behind, 0).x;
     let place = vec3f(1.0, vec2f(texel) + 0.5 - 0.5 * vec2f(u.size));
@@ -109,7 +117,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) groups: ve
     shown = windows(tile_of_window.y * u.window_columns + tile_of_window.x);
     let far = (min(limit, GREATEST_DEPTH) - u.depth_at_zero) / u.depth_rate;
     start_ray(u.origin * place, u.direction * place, u.near, far);
-    if stages[slot] == PAUSED {
+    if stage != NEW {
         pixel = saved[slot].pixel;
         ray = saved[slot].ray;
 #if CURVED
@@ -124,17 +132,24 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) groups: ve
         return;
     }
     if is_alive() {
+        if stage == NEW {
+            slot = atomicAdd(&places_taken, 1u);
+        }
+        if slot >= arrayLength(&saved) {
+            atomicStore(&flags.put_off, 1u);
+            return;
+        }
         saved[slot].pixel = pixel;
         saved[slot].ray = ray;
 #if CURVED
         saved[slot].cursor = cursor;
         saved[slot].chord = chord;
 #endif
-        stages[slot] = PAUSED;
-        atomicStore(&flags.unfinished, 1u);
+        stages[number] = PAUSED + slot;
+        atomicStore(&flags.paused, 1u);
         return;
     }
-    stages[slot] = DONE;
+    stages[number] = DONE;
     let own = pixel_result();
     let under = textureLoad(behind_colour, min(texel, textureDimensions(behind_colour) - 1u), 0);
     textureStore(colour, texel, own + (1.0 - own.a) * under);

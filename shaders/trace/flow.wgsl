@@ -130,7 +130,8 @@ fn sample(position: mat2x4f, sign: f32, share: f32) -> Sample {
 #else
     let site = values_patch(0u);
     let keys = clamp(position[0].xyz, vec3f(LEAST_POSITION), vec3f(GREATEST_POSITION)) * KEYS_PER_UNIT;
-    let excess = keys - floor(keys) + position[1].xyz * KEYS_PER_UNIT;
+    // Fast arithmetic could add the low part first, and lose it.
+    let excess = opaque(vec4f(keys - floor(keys), 0.0)).xyz + position[1].xyz * KEYS_PER_UNIT;
     let key = vec3i(floor(keys)) + vec3i(floor(excess));
     let rest = excess - floor(excess);
     let inside = all(key >= vec3i(-u.slack)) && all(key <= site.extent + u.slack);

@@ -131,7 +131,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
         state.low = parts[1];
         steps[id.x * u.capacity + state.count] = Step(parts[0], parts[1], vec4f(here.velocity, 0.0));
         state.count++;
-        left = (u.max_time.x - parts[0].w) + (u.max_time.y - parts[1].w);
+        left = opaque(u.max_time.x - parts[0]).w + opaque(u.max_time.y - parts[1]).w;
         if arrived || left <= 0.0 {
             state.ending = TIME;
         } else if here.speed <= u.min_speed || stalled {

@@ -122,8 +122,14 @@ impl In<c_char> {
     }
 
     pub(super) fn optional_path(self) -> Option<PathBuf> {
-        use std::os::unix::ffi::OsStrExt;
-        self.c_str().map(|text| std::ffi::OsStr::from_bytes(text.to_bytes()).into())
+        #[cfg(unix)]
+        let path = |text: &CStr| {
+            <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(text.to_bytes()).into()
+        };
+        // UTF-8, whatever the code page.
+        #[cfg(not(unix))]
+        let path = |text: &CStr| text.to_string_lossy().into_owned().into();
+        self.c_str().map(path)
     }
 
     pub(super) fn path(self) -> Result<PathBuf> {

@@ -1,6 +1,6 @@
 //! Drawing into a host's OpenGL context.
 
-use super::device::{LRV_DEVICE_AUTO, LRV_DEVICE_CPU, LRV_DEVICE_GPU, device_kind};
+use super::device::{LRV_DEVICE_AUTO, LRV_DEVICE_CPU, LRV_DEVICE_GPU, device_options};
 use super::ffi::{In, Out, c_string, choose, guard, read_sized, sized, write_sized};
 use super::library::lrv_status;
 use super::scene::{lrv_scene, with_scene};
@@ -37,6 +37,8 @@ pub struct lrv_gl_options {
     pub device: i32,
     /// `LRV_TRANSPORT_*`. Default: auto.
     pub transport: i32,
+    /// As in `lrv_device_options`. Default: null.
+    pub adapter: In<c_char>,
 }
 
 /// What a link to OpenGL uses.
@@ -57,7 +59,7 @@ sized!(lrv_gl_options = 16, lrv_gl_info = 24);
 
 impl Default for lrv_gl_options {
     fn default() -> Self {
-        Self { size: 0, device: LRV_DEVICE_AUTO, transport: LRV_TRANSPORT_AUTO }
+        Self { size: 0, device: LRV_DEVICE_AUTO, transport: LRV_TRANSPORT_AUTO, adapter: In::NULL }
     }
 }
 
@@ -83,10 +85,10 @@ pub extern "C" fn lrv_gl_create(
             (LRV_TRANSPORT_SHARED, Transport::Shared),
             (LRV_TRANSPORT_COPY, Transport::Copy),
         ];
-        let (kind, transport) =
-            (device_kind(options.device)?, choose(options.transport, &transports, "transport")?);
+        let transport = choose(options.transport, &transports, "transport")?;
+        let device = device_options(options.device, options.adapter)?;
         // SAFETY: the caller vouches for the context and the loader.
-        let host = unsafe { GlHost::new(|name| loader(user, In::of(name)), kind, transport) }?;
+        let host = unsafe { GlHost::new(|name| loader(user, In::of(name)), &device, transport) }?;
         Ok(lrv_gl { device_name: c_string(host.device.name()), host: Mutex::new(host) })
     })
 }
@@ -94,7 +96,8 @@ pub extern "C" fn lrv_gl_create(
 /// Draws over the viewport of the bound draw framebuffer: rays end at its depth, the colour is blended
 /// over it, and surfaces write depth. `near_depth` and `far_depth` are the clipping range of the host's
 /// projection. The view may have fewer pixels than the viewport, to save time. OpenGL's state is left
-/// as it was found.
+/// as it was found. Under `LRV_DEVICE_AUTO` the CPU draws while a new shader is compiled, unless
+/// `LRV_TRANSPORT_SHARED` was asked for.
 #[unsafe(no_mangle)]
 pub extern "C" fn lrv_gl_draw(
     gl: In<lrv_gl>,

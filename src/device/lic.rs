@@ -36,7 +36,7 @@ impl Device {
             let margin = margin as usize;
             Ok((sheet.convolution(lic, margin, progress)?, sheet.fronts(margin, zero)))
         })?;
-        let shades = match self.on_gpu(|gpu, progress| gpu.convolve(&job, progress))? {
+        let shades = match self.picture_on_gpu(|gpu, progress| gpu.convolve(&job, progress))? {
             Some(shades) => shades,
             None => runtime::run(|progress| cpu::convolve(&job, progress))?,
         };

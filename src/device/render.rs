@@ -32,7 +32,8 @@ impl Device {
     pub(crate) fn draw(&self, plan: &FramePlan, depth: Option<&[f32]>) -> Result<Frame> {
         if !plan.is_empty()
             && self.gpu_can_draw(plan)
-            && let Some(frame) = self.on_gpu(|gpu, progress| gpu.render(plan, depth, progress))?
+            && let Some(frame) =
+                self.picture_on_gpu(|gpu, progress| gpu.render(plan, depth, progress))?
         {
             return Ok(frame);
         }

@@ -4,12 +4,13 @@
 
 use super::image::Image;
 use crate::Result;
-use crate::gpu::{Identity, Memory};
+use crate::gpu::{Descriptor, Identity, Memory};
 use glow::HasContext;
 use std::ffi::{CStr, c_void};
-use std::os::fd::{IntoRawFd, OwnedFd};
 
 const DEDICATED_MEMORY_OBJECT: u32 = 0x9581;
+const TILING_TYPES: u32 = 0x9583;
+const OPTIMAL_TILING: i32 = 0x9584;
 const HANDLE_TYPE_OPAQUE_FD: u32 = 0x9586;
 const LAYOUT_GENERAL: u32 = 0x958d;
 const DEVICE_UUID: u32 = 0x9597;
@@ -65,20 +66,39 @@ impl MemoryObjects {
         [device, driver]
     }
 
-    /// OpenGL takes the descriptor over, and closes it. Its default tiling is the optimal one.
+    /// OpenGL takes the descriptors over, and closes them. Its default tiling is the optimal one.
     pub fn import(
         &self,
         gl: &glow::Context,
-        from: Memory,
+        memories: [Memory; 3],
         size: [u32; 2],
-        format: u32,
-    ) -> Result<Imported> {
-        let (image, mut memory) = (Image::new(gl)?, 0);
-        (self.create)(1, &mut memory);
-        (self.set)(memory, DEDICATED_MEMORY_OBJECT, &1);
-        (self.import)(memory, from.bytes, HANDLE_TYPE_OPAQUE_FD, from.file.into_raw_fd());
-        (self.store)(glow::TEXTURE_2D, 1, format, size[0] as i32, size[1] as i32, memory, 0);
-        Ok(Imported { image, memory })
+        formats: [u32; 3],
+    ) -> Result<[Imported; 3]> {
+        let can_tile = formats.into_iter().all(|format| has_optimal_tiling(gl, format));
+        ensure!(can_tile, Unsupported, "OpenGL cannot import images with optimal tiling");
+        let images = [Image::new(gl)?, Image::new(gl)?, Image::new(gl)?];
+        let (mut all, mut have_storage) = (images.map(|image| Imported { image, memory: 0 }), true);
+        for ((Imported { image, memory }, from), format) in
+            all.iter_mut().zip(memories).zip(formats)
+        {
+            (self.create)(1, memory);
+            (self.set)(*memory, DEDICATED_MEMORY_OBJECT, &1);
+            (self.import)(*memory, from.bytes, HANDLE_TYPE_OPAQUE_FD, from.file.into_raw());
+            image.bind(gl);
+            (self.store)(glow::TEXTURE_2D, 1, format, size[0] as i32, size[1] as i32, *memory, 0);
+            have_storage &= unsafe {
+                gl.get_tex_parameter_i32(glow::TEXTURE_2D, glow::TEXTURE_IMMUTABLE_FORMAT)
+            } != 0;
+        }
+        if !have_storage {
+            all.iter().for_each(|imported| self.delete(gl, imported));
+            forget_errors(gl);
+            return Err(error!(
+                Device,
+                "OpenGL could not import images of {}x{}", size[0], size[1]
+            ));
+        }
+        Ok(all)
     }
 
     pub fn delete(&self, gl: &glow::Context, imported: &Imported) {
@@ -88,10 +108,10 @@ impl MemoryObjects {
 }
 
 impl SemaphoreObjects {
-    pub fn import(&self, file: OwnedFd) -> u32 {
+    pub fn import(&self, file: Descriptor) -> u32 {
         let mut semaphore = 0;
         (self.create)(1, &mut semaphore);
-        (self.import)(semaphore, HANDLE_TYPE_OPAQUE_FD, file.into_raw_fd());
+        (self.import)(semaphore, HANDLE_TYPE_OPAQUE_FD, file.into_raw());
         semaphore
     }
 
@@ -106,6 +126,22 @@ impl SemaphoreObjects {
     pub fn delete(&self, semaphore: u32) {
         (self.delete)(1, &semaphore);
     }
+}
+
+/// What has failed on our side is no concern of the host's.
+pub(super) fn forget_errors(gl: &glow::Context) {
+    (0..16).find(|_| unsafe { gl.get_error() } == glow::NO_ERROR);
+}
+
+/// A driver that cannot say is believed to have it; the test pattern then decides.
+fn has_optimal_tiling(gl: &glow::Context, format: u32) -> bool {
+    let mut tilings = [0; 4];
+    if gl.supported_extensions().contains("GL_ARB_internalformat_query2") {
+        unsafe {
+            gl.get_internal_format_i32_slice(glow::TEXTURE_2D, format, TILING_TYPES, &mut tilings)
+        };
+    }
+    tilings[0] == 0 || tilings.contains(&OPTIMAL_TILING)
 }
 
 fn synchronise(call: Synchronise, semaphore: u32, images: &[Imported; 3]) {

@@ -8,9 +8,9 @@ mod passes;
 mod share;
 mod state;
 
-use crate::gpu::Gpu;
+use crate::gpu::{Gpu, Ranking};
 use crate::plan::FramePlan;
-use crate::{Device, DeviceKind, Projection, Result, Scene, View};
+use crate::{Device, DeviceKind, DeviceOptions, Projection, Result, Scene, View};
 use covered::Covered;
 use external::{MemoryObjects, SemaphoreObjects};
 use glow::HasContext;
@@ -56,6 +56,7 @@ pub(crate) struct GlHost {
     passes: Passes,
     copies: [Image; 2],
     sharing: Option<Sharing>,
+    transport: Transport,
     pub device: Device,
     /// Whether the last frame was shared, or the first will be.
     pub shares: bool,
@@ -66,7 +67,7 @@ impl GlHost {
     /// A context is current, and `load` returns its functions.
     pub unsafe fn new(
         mut load: impl FnMut(&CStr) -> *const c_void,
-        kind: DeviceKind,
+        options: &DeviceOptions,
         transport: Transport,
     ) -> Result<Self> {
         let get_string = load(c"glGetString");
@@ -84,10 +85,10 @@ impl GlHost {
             "OpenGL 3.2 or later is needed"
         );
         let saved = SavedState::take(&gl);
-        let (device, sharing) = open(&gl, &mut load, kind, transport)?;
+        let (device, sharing) = open(&gl, &mut load, options, transport)?;
         let (passes, copies) = (Passes::new(&gl)?, [Image::new(&gl)?, Image::new(&gl)?]);
         drop(saved);
-        Ok(Self { gl, passes, copies, shares: sharing.is_some(), sharing, device })
+        Ok(Self { gl, passes, copies, shares: sharing.is_some(), sharing, transport, device })
     }
 
     /// Draws over the viewport of the bound framebuffer. `clipping` is the near and far depth of the
@@ -102,6 +103,11 @@ impl GlHost {
             "{near} to {far} is not a clipping range"
         );
         let range = DepthRange { near, far, perspective };
+        ensure!(
+            state::has_usual_origin(&self.gl),
+            Unsupported,
+            "glClipControl has put the origin at the upper left"
+        );
         let saved = SavedState::take(&self.gl);
         let target = saved.target();
         if target.viewport[2] <= 0 || target.viewport[3] <= 0 {
@@ -111,25 +117,28 @@ impl GlHost {
         let (plan, gl, passes, device) =
             (FramePlan::new(scene, view)?, &self.gl, &self.passes, &self.device);
         // Frames of several passes are put together on the host.
-        let (is_one_pass, mut shared) = (view.antialias == 1 && scene.lic().is_none(), None);
-        if let Some(sharing) = self
-            .sharing
-            .as_mut()
-            .filter(|_| is_one_pass && device.is_gpu() && device.gpu_can_draw(&plan))
-        {
+        let is_one_pass = view.antialias == 1 && scene.lic().is_none();
+        let may_share = is_one_pass && device.is_gpu() && device.gpu_can_draw(&plan);
+        self.shares = false;
+        if let Some(sharing) = self.sharing.as_mut().filter(|_| may_share) {
             let fill = |limit: &Image| passes.copy_depth(gl, &target, range, limit, view.size);
-            shared = sharing.frame(
-                gl,
-                device,
-                view.size,
-                fill,
-                |gpu, images, semaphores, progress| {
+            let drawn =
+                sharing.frame(gl, device, view.size, fill, |gpu, images, semaphores, progress| {
                     gpu.draw_shared(&plan, images, semaphores, progress)
-                },
-            )?;
+                });
+            let is_spoilt = sharing.is_spoilt;
+            if is_spoilt {
+                self.sharing.take().iter_mut().for_each(|sharing| sharing.delete(gl));
+            }
+            match drawn {
+                Err(error) if is_spoilt && self.transport == Transport::Auto => {
+                    log::warn!("images are copied from now on: {error}")
+                }
+                drawn => self.shares = drawn?.is_some() && !is_spoilt,
+            }
         }
-        self.shares = shared.is_some();
-        let [colour, depth] = shared.map_or(self.copies.each_ref(), |((), images)| images);
+        let shared = self.sharing.as_ref().filter(|_| self.shares).and_then(Sharing::drawn);
+        let [colour, depth] = shared.unwrap_or(self.copies.each_ref());
         let mut window = passes::WHOLE;
         if !self.shares {
             let limits = host_depth(passes, gl, &target, range, view);
@@ -172,27 +181,28 @@ fn host_depth(
     )
 }
 
-/// The device that OpenGL draws on, with shared images; or else any device of `kind`.
+/// The device that OpenGL draws on, with shared images, if none is better; or else the best.
 fn open(
     gl: &glow::Context,
     load: external::Loader,
-    kind: DeviceKind,
+    options: &DeviceOptions,
     transport: Transport,
 ) -> Result<(Device, Option<Sharing>)> {
+    let (kind, must_share) = (options.kind, transport == Transport::Shared);
+    let options = &DeviceOptions { interactive: !must_share, ..options.clone() };
     let mut shared = || {
         ensure!(kind != DeviceKind::Cpu, Unsupported, "the CPU back end draws");
         let memory = MemoryObjects::load(gl, load)
             .ok_or_else(|| error!(Unsupported, "OpenGL lacks GL_EXT_memory_object_fd"))?;
-        let gpu = Gpu::with_identity(
-            memory.identity(),
-            kind == DeviceKind::Gpu || transport == Transport::Shared,
-        )?;
-        ensure!(gpu.is_some(), Unsupported, "no GPU of Vulkan is the one of OpenGL");
-        let device = Device::with_gpu(gpu, kind);
+        let ranking =
+            Ranking::new(options.adapter.as_deref(), kind == DeviceKind::Gpu || must_share)?;
+        let gpu = Gpu::sharing(&ranking, memory.identity(), must_share)?;
+        ensure!(gpu.is_some(), Unsupported, "OpenGL does not draw on the GPU that is chosen");
+        let device = Device::with_gpu(gpu, options, ranking.reason);
         let sharing = Sharing::new(gl, &device, memory, SemaphoreObjects::load(gl, load))?;
         Ok((device, Some(sharing)))
     };
-    let copied = || Ok((Device::new(kind)?, None));
+    let copied = || Ok((Device::open(options)?, None));
     match transport {
         Transport::Copy => copied(),
         Transport::Shared => shared().map_err(|error| error.at("images cannot be shared")),

@@ -4,7 +4,7 @@
 
 use super::DepthRange;
 use super::image::{Image, failure};
-use super::state::Target;
+use super::state::{Target, Writing};
 use crate::Result;
 use glow::HasContext;
 
@@ -63,12 +63,18 @@ fn link(gl: &glow::Context, main: &str) -> Result<glow::Program> {
 
 impl Passes {
     pub fn new(gl: &glow::Context) -> Result<Self> {
+        let framebuffer = unsafe { gl.create_framebuffer() }.map_err(failure)?;
+        // Only its depth is ever read.
+        unsafe {
+            gl.bind_framebuffer(glow::READ_FRAMEBUFFER, Some(framebuffer));
+            gl.read_buffer(glow::NONE);
+        }
         Ok(Self {
             put_colour: link(gl, PUT_COLOUR)?,
             put_depth: link(gl, PUT_DEPTH)?,
             take_depth: link(gl, TAKE_DEPTH)?,
             vertices: unsafe { gl.create_vertex_array() }.map_err(failure)?,
-            framebuffer: unsafe { gl.create_framebuffer() }.map_err(failure)?,
+            framebuffer,
             host_depth: Image::new(gl)?,
         })
     }
@@ -136,6 +142,13 @@ impl Passes {
             let Ok(resolved) = Image::new(gl) else { return false };
             resolved.allocate(gl, [right, top], format, None);
             self.draw_into(gl, glow::DEPTH_ATTACHMENT, &resolved);
+            if gl.check_framebuffer_status(glow::DRAW_FRAMEBUFFER) != glow::FRAMEBUFFER_COMPLETE {
+                log::warn!(
+                    "OpenGL cannot resolve its multisampled depth, so nothing hides the field"
+                );
+                resolved.delete(gl);
+                return false;
+            }
             gl.blit_framebuffer(
                 x,
                 y,
@@ -160,6 +173,12 @@ impl Passes {
     fn draw_into(&self, gl: &glow::Context, attachment: u32, image: &Image) {
         unsafe {
             gl.bind_framebuffer(glow::DRAW_FRAMEBUFFER, Some(self.framebuffer));
+            // Before OpenGL 4.1 a framebuffer is incomplete if it names a buffer that it lacks.
+            gl.draw_buffer(if attachment == glow::COLOR_ATTACHMENT0 {
+                attachment
+            } else {
+                glow::NONE
+            });
             for slot in [glow::COLOR_ATTACHMENT0, glow::DEPTH_ATTACHMENT] {
                 gl.framebuffer_texture_2d(
                     glow::DRAW_FRAMEBUFFER,
@@ -205,7 +224,7 @@ impl Passes {
             }
             self.draw_into(gl, glow::COLOR_ATTACHMENT0, image);
             gl.viewport(0, 0, size[0] as i32, size[1] as i32);
-            gl.color_mask(true, true, true, true);
+            Writing::REPLACE.apply(gl);
             self.cover(gl, self.take_depth, &self.host_depth, WHOLE, range);
             gl.framebuffer_texture_2d(
                 glow::DRAW_FRAMEBUFFER,
@@ -234,13 +253,10 @@ impl Passes {
             if target.scissored {
                 gl.enable(glow::SCISSOR_TEST);
             }
-            gl.color_mask(true, true, true, true);
-            gl.enable(glow::BLEND);
-            gl.blend_equation(glow::FUNC_ADD);
-            gl.blend_func(glow::ONE, glow::ONE_MINUS_SRC_ALPHA);
+            Writing::OVER.apply(gl);
             self.cover(gl, self.put_colour, colour, window, range);
             if let Some(depth) = depth {
-                gl.color_mask(false, false, false, false);
+                Writing::NOTHING.apply(gl);
                 gl.enable(glow::DEPTH_TEST);
                 gl.depth_func(glow::LESS);
                 gl.depth_mask(true);

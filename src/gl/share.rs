@@ -2,7 +2,7 @@
 //!
 //! Every `unsafe` block here relies on the context being current, with its state saved.
 
-use super::external::{Imported, MemoryObjects, SemaphoreObjects};
+use super::external::{Imported, MemoryObjects, SemaphoreObjects, forget_errors};
 use super::image::Image;
 use crate::base::runtime::Progress;
 use crate::gpu::{Gpu, Semaphores, SharedImages};
@@ -11,12 +11,17 @@ use glow::HasContext;
 
 /// Odd, and past one tile of common tilings.
 const PATTERN_SIZE: [u32; 2] = [131, 67];
+/// Sizes whose images are kept: several props of one window may each draw at their own.
+const KEPT_SIZES: usize = 3;
 
 pub(super) struct Sharing {
     memory: MemoryObjects,
     /// Without them, each side finishes its work before the other starts.
     signals: Option<Signals>,
-    images: Option<Images>,
+    /// The last are those of the last frame.
+    images: Vec<Images>,
+    /// Whether a hand-over has failed, after which nobody knows who holds the images.
+    pub is_spoilt: bool,
 }
 
 struct Signals {
@@ -51,11 +56,10 @@ impl Sharing {
             functions,
             exported,
         });
-        let mut sharing = Self { memory, signals, images: None };
+        let mut sharing = Self { memory, signals, images: Vec::new(), is_spoilt: false };
         if let Err(error) = sharing.check_pattern(gl, device) {
             sharing.delete(gl);
-            // What failed here is no concern of the host's.
-            (0..16).find(|_| unsafe { gl.get_error() } == glow::NO_ERROR);
+            forget_errors(gl);
             return Err(error);
         }
         Ok(sharing)
@@ -73,17 +77,16 @@ impl Sharing {
             |image| image.overwrite(gl, PATTERN_SIZE, &limit),
             |gpu, images, semaphores, _| gpu.exchange(&pattern, images, semaphores),
         )?;
-        let arrived = found.is_some_and(|(seen, [colour, depth])| {
+        let arrived = found.zip(self.drawn()).is_some_and(|(seen, [colour, depth])| {
             seen == limit
                 && colour.download(gl, limit.len(), 4) == pattern.colour.as_flattened()
                 && depth.download(gl, limit.len(), 1) == pattern.depth
         });
-        ensure!(arrived, Device, "a test pattern did not arrive");
+        ensure!(arrived && !self.is_spoilt, Device, "a test pattern did not arrive");
         Ok(())
     }
 
-    /// Has OpenGL `fill` the limit, and Vulkan `draw`; then gives the colour and the depth.
-    /// It is `None` if the CPU has taken over.
+    /// Has OpenGL `fill` the limit, and Vulkan `draw`. It is `None` if the CPU is to draw instead.
     pub fn frame<T: Send>(
         &mut self,
         gl: &glow::Context,
@@ -91,64 +94,79 @@ impl Sharing {
         size: [u32; 2],
         fill: impl FnOnce(&Image),
         draw: impl FnOnce(&Gpu, &SharedImages, Option<&Semaphores>, &Progress) -> Result<T> + Send,
-    ) -> Result<Option<(T, [&Image; 2])>> {
-        if self.images.as_ref().is_none_or(|images| images.size != size) {
-            self.resize(gl, device, size)?;
-        }
-        let Some(Images { exported, imported, .. }) = &self.images else { return Ok(None) };
-        fill(&imported[0].image);
+    ) -> Result<Option<T>> {
+        self.is_spoilt = true;
+        let Some(images) = self.take_images(gl, device, size)? else { return Ok(None) };
+        fill(&images.imported[0].image);
         match &self.signals {
             Some(signals) => {
-                signals.functions.signal(signals.imported[0], imported);
+                signals.functions.signal(signals.imported[0], &images.imported);
                 unsafe { gl.flush() }
             }
             None => unsafe { gl.finish() },
         }
-        let semaphores = self.semaphores();
-        let drawn = device.on_gpu(|gpu, progress| draw(gpu, exported, semaphores, progress));
-        self.take_back(imported, device);
-        Ok(drawn?.map(|result| (result, [&imported[1].image, &imported[2].image])))
+        let (exported, semaphores) = (&images.exported, self.semaphores());
+        let drawn =
+            device.picture_on_gpu(|gpu, progress| draw(gpu, exported, semaphores, progress));
+        self.is_spoilt = !self.take_back(&images.imported, device);
+        self.images.push(images);
+        drawn
+    }
+
+    /// The colour and the depth of the last frame.
+    pub fn drawn(&self) -> Option<[&Image; 2]> {
+        self.images.last().map(|images| [&images.imported[1].image, &images.imported[2].image])
     }
 
     fn semaphores(&self) -> Option<&Semaphores> {
         self.signals.as_ref().map(|signals| &signals.exported)
     }
 
-    /// A device that has failed will signal nothing.
-    fn take_back(&self, images: &[Imported; 3], device: &Device) {
-        if let Some(signals) = self.signals.as_ref().filter(|_| device.is_gpu()) {
+    /// Whether OpenGL has the images again. It must not wait for a signal that may never come.
+    fn take_back(&self, images: &[Imported; 3], device: &Device) -> bool {
+        let is_sound = device.gpu().is_some_and(|gpu| !gpu.is_lost());
+        let Some(signals) = self.signals.as_ref().filter(|_| is_sound) else { return is_sound };
+        let is_signalled = signals.exported.take_signal();
+        if is_signalled {
             signals.functions.wait(signals.imported[1], images);
         }
+        is_signalled
     }
 
-    fn resize(&mut self, gl: &glow::Context, device: &Device, size: [u32; 2]) -> Result<()> {
-        self.delete_images(gl);
+    /// Images of `size`, which OpenGL holds.
+    fn take_images(
+        &mut self,
+        gl: &glow::Context,
+        device: &Device,
+        size: [u32; 2],
+    ) -> Result<Option<Images>> {
+        if let Some(index) = self.images.iter().position(|images| images.size == size) {
+            return Ok(Some(self.images.remove(index)));
+        }
+        self.keep_images(gl, KEPT_SIZES - 1);
         let semaphores = self.semaphores();
-        let Some((exported, [limit, colour, depth])) =
+        let Some((exported, memories)) =
             device.on_gpu(|gpu, _| gpu.export_images(size, semaphores))?
         else {
-            return Ok(());
+            return Ok(None);
         };
-        let import = |memory, format| self.memory.import(gl, memory, size, format);
-        let imported = [
-            import(limit, glow::R32F)?,
-            import(colour, glow::RGBA32F)?,
-            import(depth, glow::R32F)?,
-        ];
-        self.take_back(&imported, device);
-        self.images = Some(Images { size, exported, imported });
-        Ok(())
+        let imported =
+            self.memory.import(gl, memories, size, [glow::R32F, glow::RGBA32F, glow::R32F])?;
+        let is_held = self.take_back(&imported, device);
+        self.images.push(Images { size, exported, imported });
+        Ok(self.images.pop_if(|_| is_held))
     }
 
-    fn delete_images(&mut self, gl: &glow::Context) {
-        if let Some(images) = self.images.take() {
+    /// Deletes all but the last `count`.
+    fn keep_images(&mut self, gl: &glow::Context, count: usize) {
+        for images in self.images.drain(..self.images.len().saturating_sub(count)) {
             images.imported.iter().for_each(|imported| self.memory.delete(gl, imported));
             unsafe { gl.finish() };
         }
     }
 
     pub fn delete(&mut self, gl: &glow::Context) {
-        self.delete_images(gl);
+        self.keep_images(gl, 0);
         if let Some(signals) = self.signals.take() {
             signals.imported.into_iter().for_each(|semaphore| signals.functions.delete(semaphore));
         }

@@ -4,8 +4,7 @@ use glow::HasContext;
 use std::num::NonZeroU32;
 
 /// Switched off while we draw.
-const CAPABILITIES: [u32; 16] = [
-    glow::BLEND,
+const CAPABILITIES: [u32; 15] = [
     glow::DEPTH_TEST,
     glow::STENCIL_TEST,
     glow::CULL_FACE,
@@ -40,6 +39,65 @@ const BUFFERS: [(u32, u32); 2] = [
     (glow::PIXEL_UNPACK_BUFFER, glow::PIXEL_UNPACK_BUFFER_BINDING),
 ];
 
+/// Whether window coordinates start at the lower left, which only `glClipControl` changes.
+pub(super) fn has_usual_origin(gl: &glow::Context) -> bool {
+    let can_change =
+        is_at_least(gl, (4, 5)) || gl.supported_extensions().contains("GL_ARB_clip_control");
+    // SAFETY: the context is current, and knows the name.
+    !can_change || unsafe { gl.get_parameter_i32(glow::CLIP_ORIGIN) } as u32 == glow::LOWER_LEFT
+}
+
+fn is_at_least(gl: &glow::Context, version: (u32, u32)) -> bool {
+    (gl.version().major, gl.version().minor) >= version
+}
+
+/// How draw buffer 0 is written. That is the only one we draw into, and the others keep their settings.
+#[derive(Clone, Copy)]
+pub(super) struct Writing {
+    pub mask: [bool; 4],
+    pub blends: bool,
+    /// The source and destination factors of colour and of alpha, then the two equations.
+    pub blending: [u32; 6],
+}
+
+impl Writing {
+    pub const REPLACE: Self = Self { blends: false, ..Self::OVER };
+    pub const NOTHING: Self = Self { mask: [false; 4], ..Self::REPLACE };
+    /// For colours that are multiplied by their opacity.
+    pub const OVER: Self = Self {
+        mask: [true; 4],
+        blends: true,
+        blending: [
+            glow::ONE,
+            glow::ONE_MINUS_SRC_ALPHA,
+            glow::ONE,
+            glow::ONE_MINUS_SRC_ALPHA,
+            glow::FUNC_ADD,
+            glow::FUNC_ADD,
+        ],
+    };
+
+    pub fn apply(self, gl: &glow::Context) {
+        let [red, green, blue, alpha] = self.mask;
+        let [from, to, from_alpha, to_alpha, equation, equation_alpha] = self.blending;
+        // SAFETY: the context is current. Before OpenGL 4.0 all buffers blend alike.
+        unsafe {
+            gl.color_mask_draw_buffer(0, red, green, blue, alpha);
+            match self.blends {
+                true => gl.enable_draw_buffer(glow::BLEND, 0),
+                false => gl.disable_draw_buffer(glow::BLEND, 0),
+            }
+            if is_at_least(gl, (4, 0)) {
+                gl.blend_func_separate_draw_buffer(0, from, to, from_alpha, to_alpha);
+                gl.blend_equation_separate_draw_buffer(0, equation, equation_alpha);
+            } else {
+                gl.blend_func_separate(from, to, from_alpha, to_alpha);
+                gl.blend_equation_separate(equation, equation_alpha);
+            }
+        }
+    }
+}
+
 /// Where the host draws.
 pub(super) struct Target {
     pub framebuffer: Option<glow::Framebuffer>,
@@ -61,9 +119,8 @@ pub(super) struct SavedState<'a> {
     /// The outer `None` is for OpenGL 3.2, which has no samplers.
     sampler: Option<Option<NonZeroU32>>,
     viewport: [i32; 4],
-    colour_mask: [i32; 4],
     polygon_mode: [i32; 2],
-    blending: [u32; 6],
+    writing: Writing,
     depth_mask: bool,
     depth_function: u32,
 }
@@ -81,7 +138,7 @@ impl<'a> SavedState<'a> {
             };
             let active_texture = number(glow::ACTIVE_TEXTURE);
             gl.active_texture(glow::TEXTURE0);
-            let has_samplers = (gl.version().major, gl.version().minor) >= (3, 3);
+            let has_samplers = is_at_least(gl, (3, 3));
             let [front, back, ..] = four(glow::POLYGON_MODE);
             let saved = Self {
                 gl,
@@ -96,17 +153,20 @@ impl<'a> SavedState<'a> {
                 texture: object(glow::TEXTURE_BINDING_2D),
                 sampler: has_samplers.then(|| object(glow::SAMPLER_BINDING)),
                 viewport: four(glow::VIEWPORT),
-                colour_mask: four(glow::COLOR_WRITEMASK),
                 polygon_mode: [front, back],
-                blending: [
-                    glow::BLEND_SRC_RGB,
-                    glow::BLEND_DST_RGB,
-                    glow::BLEND_SRC_ALPHA,
-                    glow::BLEND_DST_ALPHA,
-                    glow::BLEND_EQUATION_RGB,
-                    glow::BLEND_EQUATION_ALPHA,
-                ]
-                .map(number),
+                writing: Writing {
+                    mask: four(glow::COLOR_WRITEMASK).map(|on| on != 0),
+                    blends: gl.is_enabled(glow::BLEND),
+                    blending: [
+                        glow::BLEND_SRC_RGB,
+                        glow::BLEND_DST_RGB,
+                        glow::BLEND_SRC_ALPHA,
+                        glow::BLEND_DST_ALPHA,
+                        glow::BLEND_EQUATION_RGB,
+                        glow::BLEND_EQUATION_ALPHA,
+                    ]
+                    .map(number),
+                },
                 depth_mask: number(glow::DEPTH_WRITEMASK) != 0,
                 depth_function: number(glow::DEPTH_FUNC),
             };
@@ -161,10 +221,8 @@ impl Drop for SavedState<'_> {
                 gl.bind_sampler(0, sampler.map(glow::NativeSampler));
             }
             gl.active_texture(self.active_texture);
-            let ([x, y, width, height], [red, green, blue, alpha]) =
-                (self.viewport, self.colour_mask.map(|on| on != 0));
+            let [x, y, width, height] = self.viewport;
             gl.viewport(x, y, width, height);
-            gl.color_mask(red, green, blue, alpha);
             match self.polygon_mode.map(|mode| mode as u32) {
                 [front, back] if back == front || back == 0 => {
                     gl.polygon_mode(glow::FRONT_AND_BACK, front)
@@ -174,10 +232,7 @@ impl Drop for SavedState<'_> {
                     .zip(modes)
                     .for_each(|(face, mode)| gl.polygon_mode(face, mode)),
             }
-            let [source, destination, source_alpha, destination_alpha, equation, equation_alpha] =
-                self.blending;
-            gl.blend_func_separate(source, destination, source_alpha, destination_alpha);
-            gl.blend_equation_separate(equation, equation_alpha);
+            self.writing.apply(gl);
             gl.depth_mask(self.depth_mask);
             gl.depth_func(self.depth_function);
         }

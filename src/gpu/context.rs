@@ -1,144 +1,179 @@
 //! A GPU device, with its errors turned into results.
 
-use super::pass::Pipeline;
+use super::adapters::{Adapter, AdapterKind, Candidate, Ranking};
+use super::pipelines::Pipelines;
+use super::vulkan::{self, Identity};
 use crate::Result;
 use crate::base::cache::Cache;
+use crate::base::runtime::{self, Progress};
 use parking_lot::Mutex;
-use rustc_hash::FxHashMap;
-use std::sync::Arc;
-use wgpu::{BufferUsages, DeviceType};
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::{Arc, OnceLock};
+use wgpu::BufferUsages;
 
 pub(crate) struct Gpu {
     /// Tells devices apart in the caches of fields.
     pub(super) id: u64,
     pub(super) device: wgpu::Device,
     pub(super) queue: wgpu::Queue,
-    pub(super) info: wgpu::AdapterInfo,
-    /// Whether tables go into buffers where they fit. Software drivers read textures faster.
-    pub(super) prefers_buffers: bool,
-    /// The loop iterations that an invocation may spend in one dispatch.
+    pub adapter: Adapter,
+    /// Whether shaders and tables are made for hardware. Software drivers read textures faster than
+    /// buffers, and have no registers to run out of.
+    pub(super) as_hardware: bool,
+    /// The work that an invocation may do in one dispatch, until a shader's pace is known.
     pub(super) budget: i32,
-    pub(super) pipelines: Mutex<FxHashMap<String, Arc<Pipeline>>>,
+    pub(super) pipelines: Pipelines,
     /// Buffers and textures that the next frame of the same size uses again.
     pub(super) scratch: Cache,
-    /// The first error since it was last taken. Holding `turn` makes it that of the current call.
-    error: Arc<Mutex<Option<String>>>,
+    pub(super) health: Arc<Health>,
     turn: Mutex<()>,
 }
 
-/// The adapters of this machine, best first.
-pub(super) fn adapters() -> Vec<wgpu::Adapter> {
-    let backends = wgpu::Backends::PRIMARY;
-    // The validation layer is the user's to turn on, also in a debug build.
-    let flags = wgpu::InstanceFlags::empty().with_env();
-    let descriptor = wgpu::InstanceDescriptor {
-        backends,
-        flags,
-        ..wgpu::InstanceDescriptor::new_without_display_handle()
-    };
-    let instance =
-        super::share::windowless_instance(flags).unwrap_or_else(|| wgpu::Instance::new(descriptor));
-    let mut adapters = pollster::block_on(instance.enumerate_adapters(backends));
-    adapters.sort_by_key(|adapter| match adapter.get_info().device_type {
-        DeviceType::DiscreteGpu => 0,
-        DeviceType::IntegratedGpu => 1,
-        DeviceType::Cpu => 3,
-        _ => 2,
-    });
-    adapters
+#[derive(Default)]
+pub(super) struct Health {
+    /// The first error since it was last taken. Holding `turn` makes it that of the current call.
+    error: Mutex<Option<String>>,
+    /// Why the device can do no more.
+    loss: OnceLock<String>,
 }
 
-/// On Linux a GPU has a device file. Without one, there is no need to load Vulkan, whose drivers are
-/// slow to start and may print.
-pub(super) fn may_have_hardware() -> bool {
-    let files = ["/dev/dri", "/dev/nvidiactl", "/dev/dxg", "/dev/mali0", "/dev/kgsl-3d0"];
-    !cfg!(target_os = "linux") || files.iter().any(|file| std::path::Path::new(file).exists())
-}
+impl Health {
+    pub fn is_sound(&self) -> bool {
+        self.loss.get().is_none() && self.error.lock().is_none()
+    }
 
-pub(super) fn is_software(adapter: &wgpu::Adapter) -> bool {
-    adapter.get_info().device_type == DeviceType::Cpu
+    fn lose(&self, cause: impl std::fmt::Display) {
+        self.loss.get_or_init(|| format!("the GPU was lost: {cause}"));
+    }
 }
 
 pub(super) fn descriptor(adapter: &wgpu::Adapter) -> wgpu::DeviceDescriptor<'static> {
+    let wanted = wgpu::Features::SHADER_F64 | wgpu::Features::PIPELINE_CACHE;
     wgpu::DeviceDescriptor {
         label: Some("lrvis"),
-        required_features: adapter.features() & wgpu::Features::SHADER_F64,
+        required_features: adapter.features() & wanted,
         required_limits: adapter.limits(),
         memory_hints: wgpu::MemoryHints::MemoryUsage,
         ..Default::default()
     }
 }
 
+fn refusal(candidate: &Candidate, cause: impl std::fmt::Display) -> crate::Error {
+    error!(Device, "cannot open {}: {cause}", candidate.adapter.name)
+}
+
 impl Gpu {
-    /// The best device, or `None` if there is none; software drivers count only if `software`.
-    pub fn best(software: bool) -> Result<Option<Self>> {
-        if !software && !may_have_hardware() {
-            return Ok(None);
+    /// The first of `ranking` that opens, or `None` if it is empty. Failures go into its reason.
+    pub fn first_of(ranking: &mut Ranking) -> Result<Option<Self>> {
+        let mut failure = None;
+        for candidate in &ranking.candidates {
+            if let Some(error) = failure {
+                log::warn!("{error}; trying {}", candidate.adapter.name);
+                ranking.reason = format!("it is the next best; {error}");
+            }
+            match pollster::block_on(
+                candidate.handle.request_device(&descriptor(&candidate.handle)),
+            ) {
+                Ok((device, queue)) => return Ok(Some(Self::new(candidate, device, queue))),
+                Err(cause) => failure = Some(refusal(candidate, cause)),
+            }
         }
-        let Some(adapter) =
-            adapters().into_iter().find(|adapter| software || !is_software(adapter))
-        else {
-            return Ok(None);
-        };
-        let opened = pollster::block_on(adapter.request_device(&descriptor(&adapter)));
-        let (device, queue) = opened
-            .map_err(|cause| error!(Device, "cannot open {}: {cause}", adapter.get_info().name))?;
-        Ok(Some(Self::new(&adapter, device, queue)))
+        failure.map_or(Ok(None), Err)
     }
 
-    pub(super) fn new(adapter: &wgpu::Adapter, device: wgpu::Device, queue: wgpu::Queue) -> Self {
-        let error = Arc::new(Mutex::new(None));
-        let (on_error, on_loss) = (error.clone(), error.clone());
+    /// The device of `ranking` with `identity`, if there is one. Unless `at_any_cost`, no better one may
+    /// be passed over for it.
+    pub fn sharing(
+        ranking: &Ranking,
+        identity: Identity,
+        at_any_cost: bool,
+    ) -> Result<Option<Self>> {
+        let count = if at_any_cost { ranking.candidates.len() } else { ranking.equals };
+        let is_same =
+            |candidate: &&Candidate| vulkan::identity(&candidate.handle) == Some(identity);
+        let Some(candidate) = ranking.candidates[..count].iter().find(is_same) else {
+            return Ok(None);
+        };
+        let (device, queue) =
+            vulkan::open_for_sharing(&candidate.handle, &descriptor(&candidate.handle))
+                .map_err(|cause| refusal(candidate, cause))?;
+        Ok(Some(Self::new(candidate, device, queue)))
+    }
+
+    pub(super) fn new(candidate: &Candidate, device: wgpu::Device, queue: wgpu::Queue) -> Self {
+        let health = Arc::new(Health::default());
+        let (on_error, on_loss) = (health.clone(), health.clone());
         // wgpu's own handler would panic.
         device.on_uncaptured_error(Arc::new(move |cause| {
-            on_error.lock().get_or_insert(match cause {
+            on_error.error.lock().get_or_insert(match cause {
                 wgpu::Error::OutOfMemory { .. } => "the GPU is out of memory".to_owned(),
                 other => format!("the GPU failed: {other}"),
             });
         }));
-        device.set_device_lost_callback(move |_, cause| {
-            *on_loss.lock() = Some(format!("the GPU was lost: {cause}"))
-        });
-        let software = is_software(adapter);
+        device.set_device_lost_callback(move |_, cause| on_loss.lose(cause));
+        let software = candidate.adapter.kind == AdapterKind::Software;
         Self {
             id: crate::base::unique_id(),
+            pipelines: Pipelines::new(&device, &candidate.handle.get_info(), software),
             device,
             queue,
-            info: adapter.get_info(),
-            prefers_buffers: std::env::var("LRVIS_GPU_TABLES")
+            adapter: candidate.adapter.clone(),
+            as_hardware: std::env::var("LRVIS_GPU_TABLES")
                 .map_or(!software, |kind| kind == "buffers"),
-            budget: if software { 24_000 } else { 8_000 },
-            pipelines: Mutex::default(),
+            budget: if software { 24_000 } else { 16_000 },
             scratch: Cache::default(),
-            error,
+            health,
             turn: Mutex::new(()),
         }
     }
 
     pub fn name(&self) -> &str {
-        &self.info.name
+        &self.adapter.name
     }
 
-    /// Runs one call on the thread pool, with the device to itself.
+    pub fn is_lost(&self) -> bool {
+        self.health.loss.get().is_some()
+    }
+
+    /// Runs one call on the thread pool, with the device to itself. If it `is_hurried`, it gives up with
+    /// `None` where it would have to wait for the compiler.
     pub fn exclusively<T: Send>(
         &self,
-        work: impl FnOnce(&crate::base::runtime::Progress) -> Result<T> + Send,
-    ) -> Result<T> {
+        is_hurried: bool,
+        work: impl FnOnce(&Progress) -> Result<T> + Send,
+    ) -> Result<Option<T>> {
         // Taken outside the pool: a worker that held it could steal a job that waits for it.
         let _turn = self.turn.lock();
-        let result = crate::base::runtime::run(work);
-        self.check().and(result)
+        self.check()?;
+        self.pipelines.start_call(is_hurried);
+        let result = runtime::run(|progress| {
+            // Some of wgpu's calls report a lost device by a panic.
+            catch_unwind(AssertUnwindSafe(|| work(progress)))
+                .unwrap_or_else(|panic| self.check().and_then(|()| resume_unwind(panic)))
+        });
+        self.check()?;
+        if self.pipelines.gave_up() { Ok(None) } else { result.map(Some) }
     }
 
     /// Fails if the device has reported an error. Call it before keeping what was just made.
     pub(super) fn check(&self) -> Result<()> {
-        self.error.lock().take().map_or(Ok(()), |message| Err(error!(Device, "{message}")))
+        let error = self.health.error.lock().take();
+        let message = self.health.loss.get().or(error.as_ref());
+        message.map_or(Ok(()), |message| Err(error!(Device, "{message}")))
     }
 
+    /// Waits for all that was submitted, and maps the buffers that wait for it.
     pub(super) fn wait(&self) -> Result<()> {
-        let polled = self.device.poll(wgpu::PollType::wait_indefinitely());
-        self.check()?;
-        polled.map(drop).map_err(|cause| error!(Device, "the GPU does not answer: {cause}"))
+        let poll = || self.device.poll(wgpu::PollType::wait_indefinitely());
+        if !self.is_lost() {
+            match vulkan::wait_idle(&self.device).map(|()| catch_unwind(AssertUnwindSafe(poll))) {
+                Ok(Ok(Ok(_))) => {}
+                Ok(Ok(Err(cause))) => self.health.lose(cause),
+                Ok(Err(_)) => self.health.lose("it does not answer"),
+                Err(cause) => self.health.lose(cause),
+            }
+        }
+        self.check()
     }
 
     pub(super) fn submit(&self, record: impl FnOnce(&mut wgpu::CommandEncoder)) {
@@ -174,28 +209,14 @@ impl Gpu {
         self.queue.write_buffer(&buffer, 0, bytemuck::bytes_of(value));
         buffer
     }
+}
 
-    /// Hands `bytes` that `copy` puts into a staging buffer to `take`.
-    pub(super) fn download<T>(
-        &self,
-        bytes: usize,
-        copy: impl FnOnce(&mut wgpu::CommandEncoder, &wgpu::Buffer),
-        take: impl FnOnce(&[u8]) -> T,
-    ) -> Result<T> {
-        let staging = self.buffer(bytes, BufferUsages::MAP_READ);
-        self.submit(|encoder| copy(encoder, &staging));
-        staging.map_async(wgpu::MapMode::Read, .., drop);
-        self.wait()?;
-        let mapped = staging
-            .get_mapped_range(..)
-            .map_err(|cause| error!(Device, "the GPU was lost or is out of memory: {cause}"))?;
-        Ok(take(&mapped))
-    }
-
-    pub(super) fn read<T: bytemuck::Pod>(&self, buffer: &wgpu::Buffer) -> Result<Vec<T>> {
-        let copy = |encoder: &mut wgpu::CommandEncoder, staging: &_| {
-            encoder.copy_buffer_to_buffer(buffer, 0, staging, 0, buffer.size())
-        };
-        self.download(buffer.size() as usize, copy, bytemuck::pod_collect_to_vec)
+impl Drop for Gpu {
+    fn drop(&mut self) {
+        self.pipelines.finish();
+        // wgpu aborts the process if it drops a queue that it cannot wait for.
+        if self.wait().is_err() && self.is_lost() {
+            std::mem::forget(self.queue.clone());
+        }
     }
 }

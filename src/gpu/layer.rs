@@ -9,8 +9,9 @@ use crate::plan::{Channels, Header, Packed};
 use crate::{LookupKind, Result};
 use std::sync::Arc;
 
-/// Blocks of up to this many numbers are held in registers, with their loops written out.
-const SMALL_BLOCK: usize = 256;
+/// Blocks of up to this many numbers are held in registers, with their loops written out: for a software
+/// driver, and for hardware, where a thread has 256 registers for all its layers and its work.
+const SMALL_BLOCKS: [usize; 2] = [256, 64];
 
 pub(super) struct LayerTables {
     /// Per element its header, then its block.
@@ -71,16 +72,24 @@ impl Gpu {
             words: self.table(&words)?,
             nodes: self.table(&nodes)?,
             patches: self.table(&patches)?,
-            constants: constants(packed, layer, !nodes.is_empty()),
+            constants: constants(packed, layer, !nodes.is_empty(), self.as_hardware),
             orders: packed.orders,
             scale: packed.scale,
         })
     }
 }
 
-fn constants(packed: &Packed<f32>, layer: &Layer, has_trees: bool) -> Vec<(&'static str, usize)> {
+fn constants(
+    packed: &Packed<f32>,
+    layer: &Layer,
+    has_trees: bool,
+    as_hardware: bool,
+) -> Vec<(&'static str, usize)> {
     let ([nu, nv, nw], channels) = (packed.orders, packed.channels());
-    let small = channels * packed.channel_size() <= SMALL_BLOCK && channels <= 9;
+    let small =
+        channels * packed.channel_size() <= SMALL_BLOCKS[usize::from(as_hardware)] && channels <= 9;
+    // On hardware the budget stands for time. A software driver counts only the loops that are left.
+    let is_free = small && !as_hardware;
     vec![
         ("nu", nu),
         ("nv", nv),
@@ -92,8 +101,8 @@ fn constants(packed: &Packed<f32>, layer: &Layer, has_trees: bool) -> Vec<(&'sta
         ("texels", channels * packed.channel_size() / 4),
         ("small", small.into()),
         // Loop iterations for one evaluation, and for one pass over the channels.
-        ("cost", if small { 0 } else { channels * (2 + nw * (nv + 2)) }),
-        ("loops", if small { 0 } else { channels + 1 }),
+        ("cost", if is_free { 0 } else { channels * (2 + nw * (nv + 2)) }),
+        ("loops", if is_free { 0 } else { channels + 1 }),
         ("octree", (layer.patches[0].lookup.kind == LookupKind::Octree).into()),
         ("has_trees", has_trees.into()),
         ("has_slants", layer.has_slants.into()),

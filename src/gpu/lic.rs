@@ -31,9 +31,9 @@ impl Gpu {
         let uniforms = Uniforms { margin: job.margin as u32, samples: job.samples, step: job.step };
         pass.define("TILE", TILE).uniform::<Uniforms>("given", &self.uniform(&uniforms));
         pass.input_image("texels", &texels).output_image("shades", &image);
-        self.run_to_end(pass, inner.map(|side| side.div_ceil(TILE)), progress)?;
+        let groups = inner.map(|side| side.div_ceil(TILE));
+        let download = self.run(pass, groups, progress, &|| self.download_texture(&image))?;
         let mut shades = crate::base::try_zeroed(inner[0] * inner[1], "the texture")?;
-        self.read_texture(&image, bytemuck::cast_slice_mut(&mut shades))?;
-        Ok(shades)
+        download.copy_to(&mut shades).map(|()| shades)
     }
 }

@@ -1,6 +1,7 @@
-//! A shader with its constants and resources, compiled on first use and run to its end.
+//! A shader with its constants and resources.
 
-use super::layout::{Shared, shared_structs};
+use super::layout::Shared;
+use super::pipelines::{Parts, Pipeline, Recipe};
 use super::table::{BvhTables, Storage, Table};
 use super::{Gpu, constants, shader};
 use crate::Result;
@@ -8,31 +9,6 @@ use crate::base::runtime::Progress;
 use std::fmt::Write;
 use std::sync::Arc;
 use wgpu::{BindingResource, BindingType, BufferBindingType, TextureSampleType};
-
-/// A dispatch that is cut off even with this budget cannot be helped.
-const LEAST_BUDGET: i32 = 50;
-/// No ray or line needs this many dispatches.
-const MAX_DISPATCHES: usize = 1_000_000;
-
-shared_structs! {
-    struct Budget as Budget in "budget" {
-        /// The loop iterations that an invocation may spend.
-        iterations: i32,
-        /// A 2 that the shader's compiler cannot see.
-        two: u32,
-    }
-
-    /// Each is 1 if it holds for any invocation.
-    struct Flags as Flags in "budget" {
-        unfinished: u32,
-        cut_off: u32,
-    }
-}
-
-pub(super) enum Pipeline {
-    Compute(wgpu::ComputePipeline),
-    Render(wgpu::RenderPipeline),
-}
 
 #[derive(Clone)]
 enum Resource {
@@ -47,19 +23,11 @@ pub(super) struct Pass {
     constants: Vec<(String, i32)>,
     declarations: String,
     bindings: Vec<(BindingType, Resource)>,
-    /// Cleared before the first dispatch of a run.
-    zeroed: Vec<wgpu::Buffer>,
 }
 
 impl Pass {
     pub fn new(file: &'static str) -> Self {
-        Self {
-            file,
-            constants: Vec::new(),
-            declarations: String::new(),
-            bindings: Vec::new(),
-            zeroed: Vec::new(),
-        }
+        Self { file, constants: Vec::new(), declarations: String::new(), bindings: Vec::new() }
     }
 
     /// Sets a constant for the directives and for the WGSL.
@@ -110,7 +78,7 @@ impl Pass {
         self.bind_buffer(declaration, BufferBindingType::Uniform, buffer)
     }
 
-    fn bind_storage(&mut self, name: &str, wgsl: &str, buffer: &wgpu::Buffer) -> &mut Self {
+    pub fn bind_storage(&mut self, name: &str, wgsl: &str, buffer: &wgpu::Buffer) -> &mut Self {
         let kind = BufferBindingType::Storage { read_only: false };
         self.bind_buffer(format!("var<storage, read_write> {name}: {wgsl};"), kind, buffer)
     }
@@ -118,12 +86,6 @@ impl Pass {
     /// `buffer` holds an array of `T`.
     pub fn storage<T: Shared>(&mut self, name: &str, buffer: &wgpu::Buffer) -> &mut Self {
         self.bind_storage(name, &format!("array<{}>", T::wgsl()), buffer)
-    }
-
-    /// [`Self::storage`] that holds zeros at the start of each run.
-    pub fn zeroed_storage<T: Shared>(&mut self, name: &str, buffer: &wgpu::Buffer) -> &mut Self {
-        self.zeroed.push(buffer.clone());
-        self.storage::<T>(name, buffer)
     }
 
     pub fn table(&mut self, name: &str, table: &Table) -> &mut Self {
@@ -187,7 +149,8 @@ impl Gpu {
         &self,
         pass: &Pass,
         visibility: wgpu::ShaderStages,
-        create: impl FnOnce(&wgpu::ShaderModule, &wgpu::PipelineLayout) -> Pipeline,
+        create: fn(Parts) -> Pipeline,
+        progress: &Progress,
     ) -> Result<(Arc<Pipeline>, wgpu::BindGroup)> {
         let numbered = || pass.bindings.iter().zip(0..);
         let entries: Vec<_> = numbered()
@@ -202,27 +165,9 @@ impl Gpu {
             label: None,
             entries: &entries,
         });
-        let (key, label) = (pass.preamble(), Some(pass.file));
-        let known = self.pipelines.lock().get(&key).cloned();
-        let pipeline = match known {
-            Some(pipeline) => pipeline,
-            None => {
-                let source = wgpu::ShaderSource::Wgsl(pass.source().into());
-                let module = self
-                    .device
-                    .create_shader_module(wgpu::ShaderModuleDescriptor { label, source });
-                let descriptor = wgpu::PipelineLayoutDescriptor {
-                    label,
-                    bind_group_layouts: &[Some(&layout)],
-                    immediate_size: 0,
-                };
-                let pipeline =
-                    Arc::new(create(&module, &self.device.create_pipeline_layout(&descriptor)));
-                self.check()?;
-                self.pipelines.lock().insert(key, pipeline.clone());
-                pipeline
-            }
-        };
+        let recipe =
+            || Recipe { name: pass.file, source: pass.source(), resources: layout.clone(), create };
+        let pipeline = self.pipeline(pass.preamble(), recipe, progress)?;
         let entries: Vec<_> = numbered()
             .map(|((_, resource), binding)| wgpu::BindGroupEntry {
                 binding,
@@ -235,73 +180,10 @@ impl Gpu {
         Ok((
             pipeline,
             self.device.create_bind_group(&wgpu::BindGroupDescriptor {
-                label,
+                label: Some(pass.file),
                 layout: &layout,
                 entries: &entries,
             }),
         ))
-    }
-
-    /// Dispatches until the shader reports nothing unfinished. If the driver cut its loops short,
-    /// it has stored nothing, and tries again with less work. See `shaders/budget.wgsl`.
-    pub(super) fn run_to_end(
-        &self,
-        mut pass: Pass,
-        groups: [usize; 2],
-        progress: &Progress,
-    ) -> Result<()> {
-        let mut allowed = Budget { iterations: self.budget, two: 2 };
-        let (budget, flags) = (self.uniform(&allowed), self.storage(size_of::<Flags>()));
-        pass.uniform::<Budget>("budget", &budget).bind_storage("flags", &Flags::wgsl(), &flags);
-        let (pipeline, resources) =
-            self.prepare(&pass, wgpu::ShaderStages::COMPUTE, |module, layout| {
-                Pipeline::Compute(self.device.create_compute_pipeline(
-                    &wgpu::ComputePipelineDescriptor {
-                        label: Some(pass.file),
-                        layout: Some(layout),
-                        module,
-                        entry_point: Some("main"),
-                        compilation_options: Default::default(),
-                        cache: None,
-                    },
-                ))
-            })?;
-        let Pipeline::Compute(pipeline) = &*pipeline else {
-            unreachable!("a shader has one kind of pipeline")
-        };
-        for _ in 0..MAX_DISPATCHES {
-            self.queue.write_buffer(&budget, 0, bytemuck::bytes_of(&allowed));
-            // One submission, with the read-back: wgpu keeps an encoder for good for each that has
-            // ever been under way at once.
-            let dispatch = |encoder: &mut wgpu::CommandEncoder, staging: &wgpu::Buffer| {
-                for buffer in pass.zeroed.drain(..).chain([flags.clone()]) {
-                    encoder.clear_buffer(&buffer, 0, None);
-                }
-                let mut compute = encoder.begin_compute_pass(&Default::default());
-                compute.set_pipeline(pipeline);
-                compute.set_bind_group(0, &resources, &[]);
-                compute.dispatch_workgroups(groups[0] as u32, groups[1] as u32, 1);
-                drop(compute);
-                encoder.copy_buffer_to_buffer(&flags, 0, staging, 0, flags.size());
-            };
-            match self.download(
-                flags.size() as usize,
-                dispatch,
-                bytemuck::pod_read_unaligned::<Flags>,
-            )? {
-                Flags { unfinished: 0, cut_off: 0 } => return Ok(()),
-                Flags { cut_off: 0, .. } => {}
-                _ if allowed.iterations > LEAST_BUDGET => allowed.iterations /= 3,
-                _ => {
-                    return Err(error!(
-                        Device,
-                        "the driver of {} cuts loops too short for this field; use the CPU",
-                        self.name()
-                    ));
-                }
-            }
-            progress.advance(0)?;
-        }
-        Err(error!(Device, "the shader {} does not come to an end", pass.file))
     }
 }

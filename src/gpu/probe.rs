@@ -69,9 +69,9 @@ impl Gpu {
                 .define("values_small", components == 1 && tables.is_small());
             pass.storage::<GpuQuery>("queries", &self.storage_of(&queries))
                 .storage::<[f32; 4]>("jets", &jets);
-            self.run_to_end(pass, [queries.len().div_ceil(WORKGROUP), components], progress)?;
-
-            let jets: Vec<[f32; 4]> = self.read(&jets)?;
+            let groups = [queries.len().div_ceil(WORKGROUP), components];
+            let jets: Vec<[f32; 4]> =
+                self.run(pass, groups, progress, &|| self.download(&jets))?.to_vec()?;
             let results = resolved.par_chunks(RUN).zip(jets.par_chunks(RUN * components));
             batch.par_iter_mut().zip(results).for_each(|(rows, (resolved, jets))| {
                 let mut scaled = Vec::with_capacity(components);

@@ -1,6 +1,7 @@
 //! Sets up and runs `shaders/render/`.
 
 use super::constants::{MAX_CLIPS, MAX_SECTION_SLOTS};
+use super::dispatch::{Band, Resumption};
 use super::layout::{Matrix, shared_structs};
 use super::pass::Pass;
 use super::records::Triangle;
@@ -19,7 +20,9 @@ use glam::{DVec3, DVec4};
 /// editing one rarely needs another shader.
 const SECTION_SLOTS: [usize; 3] = [4, 8, MAX_SECTION_SLOTS];
 /// Pixels per dispatch.
-const STRIP_PIXELS: usize = 1 << 18;
+const BAND_PIXELS: usize = 1 << 17;
+/// Rays that can be paused at once. The others are put off until these are done.
+const PLACES: usize = 1 << 18;
 
 shared_structs! {
     struct Uniforms as Uniforms in "render/" {
@@ -67,7 +70,8 @@ shared_structs! {
         pyramid_stride: u32,
         first_side: u32,
         face_opacity: f32,
-        padding: [u32; 2],
+        first_row: u32,
+        padding: u32,
         slices: [[f32; 4]; MAX_SURFACES],
         clips: [[f32; 4]; MAX_CLIPS],
         levels: [[f32; 4]; MAX_SURFACES],
@@ -157,9 +161,10 @@ impl Uniforms {
 /// The words of a terrain's pyramid.
 struct PyramidTable(Table);
 
-/// The state of the rays of one strip between dispatches.
+/// The state of the rays between rounds.
 struct RayBuffers {
     stages: wgpu::Buffer,
+    places_taken: wgpu::Buffer,
     saved: wgpu::Buffer,
 }
 
@@ -170,58 +175,88 @@ impl Gpu {
         depth: Option<&[f32]>,
         progress: &Progress,
     ) -> Result<Frame> {
-        let targets = self.targets(plan.size, Role::Result)?;
-        self.draw(plan, &self.backdrop(plan.size, depth)?, &targets, progress)?;
-        self.read_frame(&targets)
+        let (targets, behind) =
+            (self.targets(plan.size, Role::Result)?, self.backdrop(plan.size, depth)?);
+        let download = || {
+            let depth = plan.has_surfaces().then(|| self.download_texture(&targets.depth));
+            (self.download_texture(&targets.colour), depth)
+        };
+        let (colour, drawn_depth) = self.draw(plan, &behind, &targets, progress, &download)?;
+        let mut frame = Frame::clear(plan.size)?;
+        colour.copy_to(&mut frame.colour)?;
+        if let Some(drawn) = drawn_depth {
+            drawn.copy_to(&mut frame.depth)?;
+            frame
+                .depth
+                .iter_mut()
+                .filter(|depth| **depth == f32::MAX)
+                .for_each(|depth| *depth = f32::INFINITY);
+        } else if let Some(given) = depth {
+            frame.depth.copy_from_slice(given);
+        }
+        Ok(frame)
     }
 
-    /// Draws a frame that is not empty over `behind` into `targets`.
-    pub(super) fn draw(
+    /// Draws a frame that is not empty over `behind` into `targets`. What `download` orders has arrived
+    /// when this returns.
+    pub(super) fn draw<T>(
         &self,
         plan: &FramePlan,
         behind: &Targets,
         targets: &Targets,
         progress: &Progress,
-    ) -> Result<()> {
+        download: &dyn Fn() -> T,
+    ) -> Result<T> {
         match (&plan.tubes, &plan.field) {
-            (None, None) => Ok(()),
-            (Some(tubes), None) => self.draw_tubes(tubes, behind, targets),
-            (None, Some(field)) => self.cast(field, behind, targets, progress),
+            (None, Some(field)) => self.cast(field, behind, targets, progress, download),
             (Some(tubes), Some(field)) => {
                 let between = self.targets(plan.size, Role::Behind)?;
-                self.draw_tubes(tubes, behind, &between)?;
-                self.cast(field, &between, targets, progress)
+                self.draw_tubes(tubes, behind, &between, progress)?;
+                self.cast(field, &between, targets, progress, download)
+            }
+            (tubes, None) => {
+                tubes
+                    .iter()
+                    .try_for_each(|tubes| self.draw_tubes(tubes, behind, targets, progress))?;
+                let results = download();
+                self.wait().map(|()| results)
             }
         }
     }
 
     /// Draws the field of `plan` over `behind` into `targets`.
-    fn cast(
+    fn cast<T>(
         &self,
         plan: &Plan,
         behind: &Targets,
         targets: &Targets,
         progress: &Progress,
-    ) -> Result<()> {
+        download: &dyn Fn() -> T,
+    ) -> Result<T> {
         let matters = |section: &&Section| section.base[3] > 0.0 || section.change != [0.0; 4];
         let sections: Vec<Section> = plan.ramp.sections.iter().filter(matters).copied().collect();
         let curved = matches!(plan.path, Path::Curved { .. }) && plan.terrain.is_none();
         let mut pass = self.pass_for(plan, sections.len(), curved)?;
 
         let [width, height] = plan.rays.size.map(|side| side as usize);
-        let tile = if self.prefers_buffers { 8 } else { 16 };
-        let rows = (STRIP_PIXELS / width / tile * tile).min(height);
+        let tile = if self.as_hardware { 8 } else { 16 };
+        let rows = (BAND_PIXELS / width / tile).max(1) * tile;
         let ray_bytes = if curved { size_of::<SavedCurved>() } else { size_of::<SavedStraight>() };
-        let saved_bytes = width * rows * ray_bytes;
-        let buffers = self.scratch.get((saved_bytes as u64) << 1 | u64::from(curved), || {
+        let limit = self.device.limits().max_storage_buffer_binding_size as usize;
+        // The stages of more rows than this are too many for one binding.
+        let rows_at_once = (limit / size_of::<u32>() / width / rows).max(1) * rows;
+        let pixels = width * height.min(rows_at_once);
+        let buffers = self.scratch.get((pixels as u64) << 1 | u64::from(curved), || {
             let buffers = RayBuffers {
-                stages: self.storage(size_of::<u32>() * width * rows),
-                saved: self.storage(saved_bytes),
+                stages: self.storage(size_of::<u32>() * pixels),
+                places_taken: self.storage(size_of::<u32>()),
+                saved: self.storage(pixels.min(PLACES) * ray_bytes),
             };
             self.check().map(|()| buffers)
         })?;
         pass.define("TILE", tile).table("windows", &self.table(&plan.windows.all)?);
-        pass.zeroed_storage::<u32>("stages", &buffers.stages);
+        pass.storage::<u32>("stages", &buffers.stages);
+        pass.bind_storage("places_taken", "atomic<u32>", &buffers.places_taken);
         match curved {
             true => pass.storage::<SavedCurved>("saved", &buffers.saved),
             false => pass.storage::<SavedStraight>("saved", &buffers.saved),
@@ -233,19 +268,31 @@ impl Gpu {
         // A software driver gives each thread one run of workgroups. Taking columns a prime number
         // apart spreads the costly ones over all threads.
         let columns = width.div_ceil(tile);
-        let column_stride = if self.prefers_buffers { 1 } else { 1031 };
+        let column_stride = if self.as_hardware { 1 } else { 1031 };
         let uniforms = Uniforms { column_stride, ..Uniforms::new(plan, &sections) };
-        progress.expect(height);
-        for top in (0..height).step_by(rows) {
-            let (bottom, mut pass) = ((top + rows).min(height), pass.clone());
-            pass.uniform::<Uniforms>(
-                "given",
-                &self.uniform(&Uniforms { rows: [top as u32, bottom as u32], ..uniforms }),
-            );
-            self.run_to_end(pass, [(bottom - top).div_ceil(tile), columns], progress)?;
-            progress.advance(bottom - top)?;
+        let run = |first_row: usize| {
+            let band = |top: usize| {
+                let (bottom, mut pass) = ((top + rows).min(height), pass.clone());
+                let mut given = uniforms;
+                (given.rows, given.first_row) = ([top as u32, bottom as u32], first_row as u32);
+                pass.uniform::<Uniforms>("given", &self.uniform(&given));
+                Band { pass, groups: [(bottom - top).div_ceil(tile), columns] }
+            };
+            let resumption = Resumption {
+                stages: Some(buffers.stages.clone()),
+                places_taken: Some(buffers.places_taken.clone()),
+            };
+            (
+                (first_row..height.min(first_row + rows_at_once)).step_by(rows).map(band).collect(),
+                resumption,
+            )
+        };
+        let last = (height - 1) / rows_at_once * rows_at_once;
+        for (bands, resumption) in (0..last).step_by(rows_at_once).map(run) {
+            self.run_bands(bands, resumption, progress, &|| ())?;
         }
-        Ok(())
+        let (bands, resumption) = run(last);
+        self.run_bands(bands, resumption, progress, download)
     }
 
     /// The shader has code only for what is drawn: a software driver runs both sides of a branch.

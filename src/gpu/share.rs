@@ -4,15 +4,15 @@
 //! external queue family, and releases them to it again.
 #![allow(unsafe_code)]
 
-use super::context::{adapters, descriptor, is_software, may_have_hardware};
 use super::table::texture_descriptor;
 use super::targets::{COLOUR_FORMAT, DEPTH_FORMAT, USAGE};
+use super::vulkan::wait_idle;
 use super::{Gpu, Targets};
 use crate::base::runtime::Progress;
 use crate::plan::FramePlan;
 use crate::{Frame, Result};
 use ash::{khr, vk};
-use std::os::fd::{FromRawFd, OwnedFd};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use wgpu::TextureUses;
 use wgpu::hal::{self, api::Vulkan};
 
@@ -21,12 +21,25 @@ const MEMORY_HANDLE: vk::ExternalMemoryHandleTypeFlags =
 const SEMAPHORE_HANDLE: vk::ExternalSemaphoreHandleTypeFlags =
     vk::ExternalSemaphoreHandleTypeFlags::OPAQUE_FD;
 
-/// The UUIDs of a device and of its driver. Memory can be shared only where both are equal.
-pub(crate) type Identity = [[u8; 16]; 2];
+/// A file descriptor that is closed unless it is handed on. Only Unix has extensions that give one.
+pub(crate) struct Descriptor(i32);
+
+impl Descriptor {
+    pub fn into_raw(self) -> i32 {
+        std::mem::ManuallyDrop::new(self).0
+    }
+}
+
+impl Drop for Descriptor {
+    fn drop(&mut self) {
+        // SAFETY: it is open, and ours.
+        unsafe { libc::close(self.0) };
+    }
+}
 
 /// The dedicated memory of an image with optimal tiling.
 pub(crate) struct Memory {
-    pub file: OwnedFd,
+    pub file: Descriptor,
     pub bytes: u64,
 }
 
@@ -41,91 +54,21 @@ pub(crate) struct SharedImages {
 pub(crate) struct Semaphores {
     device: wgpu::Device,
     handles: [vk::Semaphore; 2],
+    signalled: AtomicBool,
+}
+
+impl Semaphores {
+    /// Whether Vulkan has been given its signal since this was last asked. Only then may OpenGL wait.
+    pub fn take_signal(&self) -> bool {
+        self.signalled.swap(false, Relaxed)
+    }
 }
 
 fn failure(cause: impl std::fmt::Display) -> crate::Error {
     error!(Device, "Vulkan cannot export an image: {cause}")
 }
 
-/// Vulkan without Wayland. We make no window, and with it Mesa prints an error on machines that have none.
-pub(super) fn windowless_instance(flags: wgpu::InstanceFlags) -> Option<wgpu::Instance> {
-    let described = hal::InstanceDescriptor {
-        name: "lrvis",
-        flags,
-        memory_budget_thresholds: Default::default(),
-        backend_options: Default::default(),
-        telemetry: None,
-        display: None,
-    };
-    let without: Box<hal::vulkan::CreateInstanceCallback> = Box::new(|arguments| {
-        arguments.extensions.retain(|&name| name != khr::wayland_surface::NAME)
-    });
-    // SAFETY: wgpu needs that extension only for surfaces.
-    cfg!(target_os = "linux")
-        .then(|| unsafe {
-            hal::vulkan::Instance::init_with_callback(&described, Some(without))
-                .map(|raw| wgpu::Instance::from_hal::<Vulkan>(raw))
-        })?
-        .ok()
-}
-
-fn identity(adapter: &hal::vulkan::Adapter) -> Option<Identity> {
-    let (shared, mut ids) = (adapter.shared_instance(), vk::PhysicalDeviceIDProperties::default());
-    let versions = [
-        shared.instance_api_version(),
-        adapter.physical_device_capabilities().properties().api_version,
-    ];
-    if versions.iter().any(|&version| version < vk::API_VERSION_1_1) {
-        return None;
-    }
-    let mut properties = vk::PhysicalDeviceProperties2::default().push_next(&mut ids);
-    // SAFETY: Vulkan 1.1 has this query.
-    unsafe {
-        shared
-            .raw_instance()
-            .get_physical_device_properties2(adapter.raw_physical_device(), &mut properties)
-    };
-    Some([ids.device_uuid, ids.driver_uuid])
-}
-
 impl Gpu {
-    /// The device with `wanted` as its identity, or `None`; a software driver counts only if `software`.
-    pub fn with_identity(wanted: Identity, software: bool) -> Result<Option<Self>> {
-        if !software && !may_have_hardware() {
-            return Ok(None);
-        }
-        for adapter in adapters().into_iter().filter(|adapter| software || !is_software(adapter)) {
-            // SAFETY: nothing is destroyed through it.
-            let Some(raw) =
-                unsafe { adapter.as_hal::<Vulkan>() }.filter(|raw| identity(raw) == Some(wanted))
-            else {
-                continue;
-            };
-            let (wishes, extension) = (descriptor(&adapter), khr::external_semaphore_fd::NAME);
-            let has_semaphores = raw.physical_device_capabilities().supports_extension(extension);
-            let add: Box<hal::vulkan::CreateDeviceCallback> = Box::new(|arguments| {
-                arguments.extensions.extend(
-                    (has_semaphores && !arguments.extensions.contains(&extension))
-                        .then_some(extension),
-                );
-            });
-            // SAFETY: the features and limits are the adapter's own, and it has the extension.
-            let (device, queue) = unsafe {
-                let opened = raw.open_with_callback(
-                    wishes.required_features,
-                    &wishes.required_limits,
-                    &wishes.memory_hints,
-                    Some(add),
-                );
-                adapter
-                    .create_device_from_hal(opened.map_err(failure)?, &wishes)
-                    .map_err(failure)?
-            };
-            return Ok(Some(Self::new(&adapter, device, queue)));
-        }
-        Ok(None)
-    }
-
     fn raw(&self) -> Result<impl std::ops::Deref<Target = hal::vulkan::Device>> {
         // SAFETY: nothing of wgpu's is destroyed through it.
         unsafe { self.device.as_hal::<Vulkan>() }
@@ -133,14 +76,14 @@ impl Gpu {
     }
 
     /// A pair with its descriptors, if the driver can export them.
-    pub fn export_semaphores(&self) -> Result<Option<(Semaphores, [OwnedFd; 2])>> {
+    pub fn export_semaphores(&self) -> Result<Option<(Semaphores, [Descriptor; 2])>> {
         let raw = self.raw()?;
         let (instance, device) = (raw.shared_instance().raw_instance(), raw.raw_device());
         let (query, mut answer) = (
             vk::PhysicalDeviceExternalSemaphoreInfo::default().handle_type(SEMAPHORE_HANDLE),
             Default::default(),
         );
-        // SAFETY: `with_identity` saw Vulkan 1.1.
+        // SAFETY: a device with an identity has Vulkan 1.1.
         unsafe {
             instance.get_physical_device_external_semaphore_properties(
                 raw.raw_physical_device(),
@@ -156,8 +99,11 @@ impl Gpu {
         {
             return Ok(None);
         }
-        let mut semaphores =
-            Semaphores { device: self.device.clone(), handles: Default::default() };
+        let mut semaphores = Semaphores {
+            device: self.device.clone(),
+            handles: Default::default(),
+            signalled: false.into(),
+        };
         // SAFETY: the extension is enabled, and each descriptor is new and ours.
         let [first, second] = semaphores.handles.each_mut().map(|handle| unsafe {
             let mut export =
@@ -171,7 +117,7 @@ impl Gpu {
                 .handle_type(SEMAPHORE_HANDLE);
             khr::external_semaphore_fd::Device::new(instance, device)
                 .get_semaphore_fd(&wanted)
-                .map(|fd| OwnedFd::from_raw_fd(fd))
+                .map(Descriptor)
         });
         Ok(Some((semaphores, [first.map_err(failure)?, second.map_err(failure)?])))
     }
@@ -222,14 +168,18 @@ impl Gpu {
             .array_layers(1)
             .samples(vk::SampleCountFlags::TYPE_1)
             .tiling(vk::ImageTiling::OPTIMAL)
+            // OpenGL lays the memory out for every use that the format has, and for views in other formats.
+            .flags(vk::ImageCreateFlags::MUTABLE_FORMAT)
             .usage(
                 Usage::STORAGE
+                    | Usage::INPUT_ATTACHMENT
                     | Usage::COLOR_ATTACHMENT
                     | Usage::SAMPLED
                     | Usage::TRANSFER_SRC
                     | Usage::TRANSFER_DST,
             )
             .push_next(&mut external);
+        ensure!(is_exportable(&raw, &info), Device, "{} cannot export {format:?}", self.name());
         let as_raw = hal::TextureDescriptor {
             label: None,
             size: described.size,
@@ -272,7 +222,7 @@ impl Gpu {
                     khr::external_memory_fd::Device::new(instance, device).get_memory_fd(&wanted)
                 })
                 .map_err(failure)?;
-            Ok((texture, Memory { file: OwnedFd::from_raw_fd(fd), bytes }))
+            Ok((texture, Memory { file: Descriptor(fd), bytes }))
         }
     }
 
@@ -288,7 +238,9 @@ impl Gpu {
             colour: self.texture([1, 1], COLOUR_FORMAT, wgpu::TextureUsages::empty()),
             depth: images.limit.clone(),
         };
-        self.holding(images, semaphores, || self.draw(plan, &behind, &images.targets, progress))
+        self.holding(images, semaphores, || {
+            self.draw(plan, &behind, &images.targets, progress, &|| ())
+        })
     }
 
     /// Writes `pattern` for OpenGL to check, and returns the limit that OpenGL wrote.
@@ -302,7 +254,9 @@ impl Gpu {
             let mut limit = vec![0.0; pattern.depth.len()];
             self.write_texture(&images.targets.colour, bytemuck::cast_slice(&pattern.colour))?;
             self.write_texture(&images.targets.depth, bytemuck::cast_slice(&pattern.depth))?;
-            self.read_texture(&images.limit, bytemuck::cast_slice_mut(&mut limit)).map(|()| limit)
+            let download = self.download_texture(&images.limit);
+            self.wait()?;
+            download.copy_to(&mut limit).map(|()| limit)
         })
     }
 
@@ -345,7 +299,9 @@ impl Gpu {
             queue.add_signal_semaphore(semaphores.handles[1], None);
         }
         self.transfer(images, true)?;
-        if semaphores.is_some() { self.check() } else { self.wait() }
+        let Some(semaphores) = semaphores else { return self.wait() };
+        semaphores.signalled.store(!self.is_lost(), Relaxed);
+        self.check()
     }
 
     /// Submits the transfer of ownership to or from OpenGL.
@@ -394,6 +350,27 @@ impl Gpu {
     }
 }
 
+fn is_exportable(raw: &hal::vulkan::Device, image: &vk::ImageCreateInfo) -> bool {
+    let mut handle =
+        vk::PhysicalDeviceExternalImageFormatInfo::default().handle_type(MEMORY_HANDLE);
+    let query = vk::PhysicalDeviceImageFormatInfo2::default()
+        .format(image.format)
+        .ty(image.image_type)
+        .tiling(image.tiling)
+        .usage(image.usage)
+        .flags(image.flags)
+        .push_next(&mut handle);
+    let mut external = vk::ExternalImageFormatProperties::default();
+    let mut answer = vk::ImageFormatProperties2::default().push_next(&mut external);
+    let (instance, adapter) = (raw.shared_instance().raw_instance(), raw.raw_physical_device());
+    // SAFETY: a device with an identity has Vulkan 1.1.
+    let asked = unsafe {
+        instance.get_physical_device_image_format_properties2(adapter, &query, &mut answer)
+    };
+    let features = external.external_memory_properties.external_memory_features;
+    asked.is_ok() && features.contains(vk::ExternalMemoryFeatureFlags::EXPORTABLE)
+}
+
 /// Exportable memory for `image` alone, on the device if there is such.
 ///
 /// # Safety
@@ -437,13 +414,13 @@ impl SharedImages {
 impl Drop for SharedImages {
     fn drop(&mut self) {
         // wgpu does not know of the barriers that were submitted past it.
-        let _ = self.device.poll(wgpu::PollType::wait_indefinitely());
+        let _ = wait_idle(&self.device);
     }
 }
 
 impl Drop for Semaphores {
     fn drop(&mut self) {
-        let _ = self.device.poll(wgpu::PollType::wait_indefinitely());
+        let _ = wait_idle(&self.device);
         // SAFETY: no submission uses them any more, and a null handle is allowed.
         unsafe {
             if let Some(raw) = self.device.as_hal::<Vulkan>() {

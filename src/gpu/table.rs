@@ -7,6 +7,7 @@
 //! struct. It sets each field by name, so one that WGSL lacks or gives another type fails to compile.
 
 use super::Gpu;
+use super::download::STAGING_BYTES;
 use super::layout::{Member, Shared};
 use crate::Result;
 use crate::lookup::Bvh;
@@ -104,7 +105,7 @@ impl Gpu {
         let (words, decoder) = (texel_words::<T>(), decoder::<T>(stride));
         let (limits, entry) = (self.device.limits(), 4 * words);
         let bytes = if bytes.is_empty() { &[0; 16] } else { bytes };
-        if self.prefers_buffers && bytes.len() as u64 <= limits.max_storage_buffer_binding_size {
+        if self.as_hardware && bytes.len() as u64 <= limits.max_storage_buffer_binding_size {
             let storage = Storage::Buffer(self.storage_of(bytes));
             return self.check().map(|()| Table { words, decoder, storage });
         }
@@ -149,9 +150,9 @@ impl Gpu {
 
     /// Fills `texture` row by row, with zeros after `bytes`.
     pub(super) fn write_texture(&self, texture: &wgpu::Texture, bytes: &[u8]) -> Result<()> {
-        let row = (texture.width() * texture.format().block_copy_size(None).unwrap_or(4)) as usize;
+        let row = row_bytes(texture);
         // In parts, so that the staging memory stays small.
-        let rows_at_once = (1 << 25) / row;
+        let rows_at_once = STAGING_BYTES / row;
         for (index, part) in bytes.chunks(rows_at_once * row).enumerate() {
             let (mut part, rows) = (Cow::from(part), part.len().div_ceil(row));
             if part.len() < rows * row {
@@ -170,11 +171,17 @@ impl Gpu {
                 layout,
                 size,
             );
-            self.queue.submit([]);
-            self.wait()?;
+            if rows == rows_at_once {
+                self.queue.submit([]);
+                self.wait()?;
+            }
         }
-        Ok(())
+        self.check()
     }
+}
+
+pub(super) fn row_bytes(texture: &wgpu::Texture) -> usize {
+    (texture.width() * texture.format().block_copy_size(None).unwrap_or(4)) as usize
 }
 
 pub(super) fn texture_descriptor(

@@ -174,10 +174,10 @@ impl Gpu {
             );
             pass.storage::<State>("states", &self.storage_of(&states));
             pass.storage::<State>("results", &results).storage::<GpuStep>("steps", &steps);
-            self.run_to_end(pass, [count.div_ceil(WORKGROUP), 1], progress)?;
-
-            let (results, steps): (Vec<State>, Vec<GpuStep>) =
-                (self.read(&results)?, self.read(&steps)?);
+            let download = || [&results, &steps].map(|buffer| self.download(buffer));
+            let [results, steps] =
+                self.run(pass, [count.div_ceil(WORKGROUP), 1], progress, &download)?;
+            let (results, steps): (Vec<State>, Vec<GpuStep>) = (results.to_vec()?, steps.to_vec()?);
             running.par_iter_mut().zip(results).zip(steps.par_chunks(capacity)).for_each(
                 |(((line, state), result), steps)| {
                     for GpuStep { high, low, velocity } in &steps[..result.count as usize] {

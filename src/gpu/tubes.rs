@@ -1,11 +1,13 @@
 //! Sets up and runs `shaders/tubes.wgsl`.
 
 use super::layout::{Matrix, shared_structs};
-use super::pass::{Pass, Pipeline};
+use super::pass::Pass;
+use super::pipelines::{Parts, Pipeline};
 use super::render::{columns, padded};
 use super::targets::{COLOUR_FORMAT, DEPTH_FORMAT};
 use super::{Gpu, Targets};
 use crate::Result;
+use crate::base::runtime::Progress;
 use crate::plan::{PALETTE_SIZE, TubePlan};
 use glam::DVec3;
 
@@ -61,6 +63,7 @@ impl Gpu {
         plan: &TubePlan,
         behind: &Targets,
         targets: &Targets,
+        progress: &Progress,
     ) -> Result<()> {
         let capsules = plan.capsules()?;
         let table =
@@ -70,9 +73,7 @@ impl Gpu {
             .table("capsules", &table)
             .input_image("behind_depth", &behind.depth);
         let (pipeline, resources) =
-            self.prepare(&pass, wgpu::ShaderStages::VERTEX_FRAGMENT, |module, layout| {
-                self.tube_pipeline(module, layout)
-            })?;
+            self.prepare(&pass, wgpu::ShaderStages::VERTEX_FRAGMENT, tube_pipeline, progress)?;
         let Pipeline::Render(pipeline) = &*pipeline else {
             unreachable!("a shader has one kind of pipeline")
         };
@@ -115,42 +116,38 @@ impl Gpu {
         });
         self.check()
     }
+}
 
-    fn tube_pipeline(
-        &self,
-        module: &wgpu::ShaderModule,
-        layout: &wgpu::PipelineLayout,
-    ) -> Pipeline {
-        let targets = &[Some(COLOUR_FORMAT.into()), Some(DEPTH_FORMAT.into())];
-        Pipeline::Render(self.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
-            label: Some("tubes"),
-            layout: Some(layout),
-            vertex: wgpu::VertexState {
-                module,
-                entry_point: Some("vertex"),
-                compilation_options: Default::default(),
-                buffers: &[],
-            },
-            fragment: Some(wgpu::FragmentState {
-                module,
-                entry_point: Some("fragment"),
-                compilation_options: Default::default(),
-                targets,
-            }),
-            primitive: wgpu::PrimitiveState {
-                topology: wgpu::PrimitiveTopology::TriangleStrip,
-                ..Default::default()
-            },
-            depth_stencil: Some(wgpu::DepthStencilState {
-                format: ORDER_FORMAT,
-                depth_write_enabled: Some(true),
-                depth_compare: Some(wgpu::CompareFunction::LessEqual),
-                stencil: Default::default(),
-                bias: Default::default(),
-            }),
-            multisample: Default::default(),
-            multiview_mask: None,
-            cache: None,
-        }))
-    }
+fn tube_pipeline(Parts { device, label, module, layout, cache }: Parts) -> Pipeline {
+    let targets = &[Some(COLOUR_FORMAT.into()), Some(DEPTH_FORMAT.into())];
+    Pipeline::Render(device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
+        label,
+        layout,
+        vertex: wgpu::VertexState {
+            module,
+            entry_point: Some("vertex"),
+            compilation_options: Default::default(),
+            buffers: &[],
+        },
+        fragment: Some(wgpu::FragmentState {
+            module,
+            entry_point: Some("fragment"),
+            compilation_options: Default::default(),
+            targets,
+        }),
+        primitive: wgpu::PrimitiveState {
+            topology: wgpu::PrimitiveTopology::TriangleStrip,
+            ..Default::default()
+        },
+        depth_stencil: Some(wgpu::DepthStencilState {
+            format: ORDER_FORMAT,
+            depth_write_enabled: Some(true),
+            depth_compare: Some(wgpu::CompareFunction::LessEqual),
+            stencil: Default::default(),
+            bias: Default::default(),
+        }),
+        multisample: Default::default(),
+        multiview_mask: None,
+        cache,
+    }))
 }

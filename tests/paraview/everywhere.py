@@ -60,16 +60,16 @@ def volume_pictures(view):
 
 def flow_results(view):
     reader = scenes.read(RESULTS / "transient.hdf5")
+    paths = pv.LRPathlines(Input=scenes.read(RESULTS / "transient.hdf5"), SeedType="Line")
+    scenes.assign(paths.SeedType, Point1=[0.5, 0.2, 0.1], Point2=[0.5, 0.9, 0.9], Resolution=4)
+    paths.UpdatePipeline(reader.TimestepValues[-1])
+    yield "pathline bounds", paths.GetDataInformation().GetBounds()
+
     tracer = pv.LRStreamTracer(Input=reader, SeedType="Line")
     scenes.assign(tracer.SeedType, Point1=[0.5, 0.2, 0.1], Point2=[0.5, 0.9, 0.9], Resolution=4)
     lines = fetch(tracer)
     yield "line points", scenes.points_of(lines)
     yield "line seeds", scenes.cell_array(lines, "SeedIds")
-
-    paths = pv.LRPathlines(Input=reader, SeedType="Line")
-    scenes.assign(paths.SeedType, Point1=[0.5, 0.2, 0.1], Point2=[0.5, 0.9, 0.9], Resolution=4)
-    paths.UpdatePipeline(reader.TimestepValues[-1])
-    yield "pathline bounds", paths.GetDataInformation().GetBounds()
 
     probe = pv.LRProbe(Input=reader, DestinationMesh=pv.Sphere(Center=[1, 0.75, 0.5], Radius=0.3))
     error = pv.Calculator(Input=probe, Function='abs("Flow-2/T" - coordsX - 2*coordsY)')

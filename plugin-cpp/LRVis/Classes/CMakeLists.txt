@@ -26,6 +26,7 @@ vtk_module_add_module(LRVis::Classes
     Arrays.cxx
     Camera.cxx
     FlatCells.cxx
+    GlLoader.cxx
     Grid.cxx
     Layers.cxx
     Library.cxx
@@ -50,3 +51,5 @@ vtk_module_link(LRVis::Classes PRIVATE lrvis::lrvis ${CMAKE_DL_LIBS})
 
 # Most of the compile time goes into VTK's headers.
 vtk_module_set_properties(LRVis::Classes UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 8)
+# The macros of windows.h must not reach other files.
+set_source_files_properties(GlLoader.cxx PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

@@ -63,11 +63,16 @@ Log& TheLog() {
 
 }  // namespace
 
-std::shared_ptr<const lrvis::Device> SharedDevice(int kind) {
-  static std::map<int, std::weak_ptr<const lrvis::Device>> devices;
-  auto device = devices[kind].lock();
+std::shared_ptr<const lrvis::Device> SharedDevice(int kind, const std::string& adapter) {
+  static std::map<std::pair<int, std::string>, std::weak_ptr<const lrvis::Device>> devices;
+  std::weak_ptr<const lrvis::Device>& known = devices[{kind, adapter}];
+  auto device = known.lock();
   if (!device) {
-    devices[kind] = device = std::make_shared<lrvis::Device>(lrvis::Device::create(kind));
+    lrvis::DeviceOptions options;
+    options.kind = kind;
+    options.adapter = adapter.c_str();
+    options.interactive = 1;
+    known = device = std::make_shared<lrvis::Device>(lrvis::Device::open(options));
   }
   return device;
 }

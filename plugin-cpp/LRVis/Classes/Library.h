@@ -23,8 +23,8 @@ lrvis::Span<std::array<T, N>> Rows(const T* values, std::size_t count) {
   return {reinterpret_cast<const std::array<T, N>*>(values), static_cast<int64_t>(count / N)};
 }
 
-// The back end of a kind (`LRV_DEVICE_*`), which all who hold it share.
-std::shared_ptr<const lrvis::Device> SharedDevice(int kind);
+// The back end of a kind (`LRV_DEVICE_*`) on an adapter, which all who hold it share.
+std::shared_ptr<const lrvis::Device> SharedDevice(int kind, const std::string& adapter = "");
 
 // Runs `work` and shows the library's warnings. Returns why it failed, or nothing if it succeeded
 // or was aborted.

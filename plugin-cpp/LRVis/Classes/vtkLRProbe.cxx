@@ -43,7 +43,7 @@ void vtkLRProbe::Probe(vtkDataSet* output) {
   if (count == 0) {
     return;
   }
-  this->BackEnd = lr::SharedDevice(this->Device);
+  this->BackEnd = lr::SharedDevice(this->Device, this->Adapter);
   vtkPointData* arrays = output->GetPointData();
   arrays->SetActiveAttribute(-1, vtkDataSetAttributes::SCALARS);
   const auto probed =

@@ -6,6 +6,7 @@
 #include <vtkPassInputTypeAlgorithm.h>
 
 #include <memory>
+#include <string>
 
 #include "LRVisClassesModule.h"
 
@@ -29,6 +30,7 @@ class LRVISCLASSES_EXPORT vtkLRProbe : public vtkPassInputTypeAlgorithm {
   vtkSetMacro(Nodes, int);
   const char* GetSourceInUse();
   vtkSetMacro(Device, int);
+  vtkSetStdStringFromCharMacro(Adapter);
 
  protected:
   vtkLRProbe();
@@ -44,6 +46,7 @@ class LRVISCLASSES_EXPORT vtkLRProbe : public vtkPassInputTypeAlgorithm {
 
   bool ComputeGradients = true;
   int Device = 1;
+  std::string Adapter;
   int Nodes = 0;
   // Held so that the next run need not open it again.
   std::shared_ptr<const lrvis::Device> BackEnd;

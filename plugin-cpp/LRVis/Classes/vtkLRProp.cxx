@@ -191,7 +191,7 @@ void vtkLRProp::Draw(vtkRenderer* renderer, lrv_scene scene) {
   }
   this->Report(lr::Attempt([&] {
     const auto previous = std::exchange(this->Link, nullptr);
-    this->Link = lr::SharedLink(canvas->Window, this->Device, this->Transport);
+    this->Link = lr::SharedLink(canvas->Window, this->Device, this->Adapter, this->Transport);
     this->LinkWindow = canvas->Window;
     lr::Shot shot = lr::ShotOf(renderer, this->GetMatrix(), canvas->Width, canvas->Height);
     shot.View.antialias = canvas->Rays;
@@ -206,7 +206,7 @@ void vtkLRProp::Draw(vtkRenderer* renderer, lrv_scene scene) {
 
 lr::Volume vtkLRProp::InMemory(vtkRenderer* renderer, const lrv_scene& scene, int width,
                                int height) {
-  this->BackEnd = lr::SharedDevice(this->Device);
+  this->BackEnd = lr::SharedDevice(this->Device, this->Adapter);
   return {scene, lr::ShotOf(renderer, this->GetMatrix(), width, height), this->BackEnd,
           vtkBoundingBox(this->GetBounds())};
 }

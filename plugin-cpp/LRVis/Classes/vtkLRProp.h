@@ -28,6 +28,7 @@ class vtkLRProp : public vtkProp3D {
   std::function<void(const std::string&)> Report;
 
   int Device = LRV_DEVICE_AUTO;
+  std::string Adapter;
   int Transport = LRV_TRANSPORT_AUTO;
   // Frames per second to hold while the camera is dragged; 0 never lowers the resolution.
   double FrameRate = 0.0;

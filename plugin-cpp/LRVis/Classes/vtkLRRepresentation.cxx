@@ -51,6 +51,8 @@ void vtkLRRepresentation::SetLookupTable(vtkScalarsToColors* colours) {
 
 void vtkLRRepresentation::SetDevice(int device) { this->Prop->Device = device; }
 
+void vtkLRRepresentation::SetAdapter(const char* adapter) { this->Prop->Adapter = adapter ? adapter : ""; }
+
 void vtkLRRepresentation::SetTransport(int transport) { this->Prop->Transport = transport; }
 
 void vtkLRRepresentation::SetFrameRate(double rate) { this->Prop->FrameRate = std::max(0.0, rate); }

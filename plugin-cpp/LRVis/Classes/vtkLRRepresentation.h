@@ -34,6 +34,7 @@ class LRVISCLASSES_EXPORT vtkLRRepresentation : public vtkPVDataRepresentation {
   vtkSetVector3Macro(DiffuseColor, double);
 
   void SetDevice(int device);
+  void SetAdapter(const char* adapter);
   void SetTransport(int transport);
   void SetFrameRate(double rate);
   void SetAntialias(int rays);

@@ -75,7 +75,7 @@ void vtkLRResampleToImage::Resample(int extent[6], vtkImageData* image) {
     return;
   }
 
-  this->BackEnd = lr::SharedDevice(this->Device);
+  this->BackEnd = lr::SharedDevice(this->Device, this->Adapter);
   std::vector<vtkSmartPointer<vtkDoubleArray>> sampled;
   for (const auto& [name, field] : this->Source->AllFields(lr::Box(corners))) {
     const auto values = lr::NewArray(name, image->GetNumberOfPoints(), field.info().components);

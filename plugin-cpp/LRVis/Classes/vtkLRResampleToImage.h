@@ -6,6 +6,7 @@
 #include <vtkImageAlgorithm.h>
 
 #include <memory>
+#include <string>
 
 #include "LRVisClassesModule.h"
 
@@ -29,6 +30,7 @@ class LRVISCLASSES_EXPORT vtkLRResampleToImage : public vtkImageAlgorithm {
   vtkSetMacro(Nodes, int);
   const char* GetSourceInUse();
   vtkSetMacro(Device, int);
+  vtkSetStdStringFromCharMacro(Adapter);
 
  protected:
   vtkLRResampleToImage();
@@ -45,6 +47,7 @@ class LRVISCLASSES_EXPORT vtkLRResampleToImage : public vtkImageAlgorithm {
   bool UseInputBounds = true;
   double SamplingBounds[6] = {0.0, 1.0, 0.0, 1.0, 0.0, 1.0};
   int Device = 1;
+  std::string Adapter;
   int Nodes = 0;
   // Held so that the next run need not open it again.
   std::shared_ptr<const lrvis::Device> BackEnd;

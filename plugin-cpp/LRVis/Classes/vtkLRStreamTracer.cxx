@@ -63,7 +63,7 @@ std::vector<std::string> vtkLRStreamTracer::ChooseArrays() {
 }
 
 void vtkLRStreamTracer::Configure(lrv_trace_options& options, const Seeding& seeding) {
-  this->BackEnd = lr::SharedDevice(this->Device);
+  this->BackEnd = lr::SharedDevice(this->Device, this->Adapter);
   options.direction = this->Direction;
   options.method = this->Method;
   options.step = this->Step;

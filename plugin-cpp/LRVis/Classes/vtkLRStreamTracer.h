@@ -46,6 +46,7 @@ class LRVISCLASSES_EXPORT vtkLRStreamTracer : public vtkPolyDataAlgorithm {
   vtkSetMacro(Nodes, int);
   const char* GetSourceInUse();
   vtkSetMacro(Device, int);
+  vtkSetStdStringFromCharMacro(Adapter);
 
  protected:
   vtkLRStreamTracer();
@@ -92,6 +93,7 @@ class LRVISCLASSES_EXPORT vtkLRStreamTracer : public vtkPolyDataAlgorithm {
   double TerminalSpeed = 0.0;
   int Precision = 0;
   int Device = 0;
+  std::string Adapter;
   int Nodes = 0;
   std::unique_ptr<lr::Trim> Trim;
 };

@@ -1,7 +1,7 @@
 // Isosurfaces by root finding along the ray.
 // Twin, with the method: src/cpu/render/shading/isosurface.rs.
 
-// Where the field first leaves its bracket, or else `s = 1`.
+// Where the field first leaves its bracket, or else where the segment or the budget ends.
 struct Root {
     s: f32,
     hit: bool,
@@ -45,12 +45,14 @@ fn next_root(segment: Segment, start: f32) -> Root {
     let ends_on_wall = any(abs(value_at(1.0) - pixel.bracket) <= vec2f(margin));
     // The margin decides whether there is a root. A second search then places it without.
     var noise = select(rounding, margin, starts_on_wall || ends_on_wall);
+    // A search may pause from here on, where the ray's `t` has certainly moved.
+    let pause = start + RESOLUTION * EPSILON * (1.0 + abs(segment.middle_t) / max(segment.half_t, TINY));
     var exit: Exit;
     loop {
 #if PRINCIPAL
-        exit = march(start, size, pixel.bracket + noise * OUTWARDS);
+        exit = march(start, pause, size, pixel.bracket + noise * OUTWARDS);
 #else
-        exit = approach(start, noise);
+        exit = approach(start, pause, noise);
 #endif
         if !any(exit.beyond) || noise <= rounding || starts_on_wall {
             break;
@@ -65,7 +67,7 @@ fn next_root(segment: Segment, start: f32) -> Root {
 
 // Steps that a bound on the second derivative proves safe, until the field is `noise` past the bracket.
 // Both ends of the bracket are handled at once, as the two parts of a vector.
-fn approach(start: f32, noise: f32) -> Exit {
+fn approach(start: f32, pause: f32, noise: f32) -> Exit {
     let passed = in_quotient(pixel.bracket + noise * OUTWARDS);
     let aim = in_quotient(pixel.bracket + 2.0 * noise * OUTWARDS);
     var s = start;
@@ -76,7 +78,7 @@ fn approach(start: f32, noise: f32) -> Exit {
         let above = parts[0];
         let below = parts[1];
         beyond = (above.x - passed * below.x) * OUTWARDS > vec2f(0.0);
-        if any(beyond) || s >= 1.0 {
+        if any(beyond) || s >= 1.0 || (s > pause && !has_budget()) {
             break;
         }
         let gap = max((aim * below.x - above.x) * OUTWARDS, vec2f(0.0));
@@ -89,7 +91,7 @@ fn approach(start: f32, noise: f32) -> Exit {
 }
 
 // For a scalar with kinks, of at most `size`: steps from a bound on its slope, then bisection.
-fn march(start: f32, size: f32, limits: vec2f) -> Exit {
+fn march(start: f32, pause: f32, size: f32, limits: vec2f) -> Exit {
     let per_value = 1.0 / slope_bound(size);
     var inside = start;
     var exit = Exit(1.0, vec2(false));
@@ -102,6 +104,9 @@ fn march(start: f32, size: f32, limits: vec2f) -> Exit {
             exit = Exit(s, beyond);
         } else {
             inside = s;
+        }
+        if !any(exit.beyond) && s > pause && !has_budget() {
+            exit.s = s;
         }
         if select(inside, inside + RESOLUTION * EPSILON, any(exit.beyond)) >= exit.s {
             break;

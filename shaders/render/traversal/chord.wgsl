@@ -54,7 +54,8 @@ fn heading_at(t: f32) -> Heading {
     let tangent = chord.direction;
     let size = abs(chord.origin);
 #endif
-    return Heading(chord_at(t), tangent, (size + abs(t * tangent)) * (ROUNDING * EPSILON) + LEAST_PUSH);
+    // Twice the CPU's, as a quotient may be off by 2.5 spacings here.
+    return Heading(chord_at(t), tangent, (size + abs(t * tangent)) * (2.0 * ROUNDING * EPSILON) + LEAST_PUSH);
 }
 
 // The `t` at which `point + t * tangent + t^2 * bend` leaves a box. A face that `point` is beyond already

@@ -3,8 +3,8 @@
 use crate::parse;
 use clap::{Args, ValueEnum};
 use lrvis::{
-    Device, DeviceKind, Field, LoadOptions, LookupKind, Model, NodeSpacing, Reading, Result, Trim,
-    TrimMesh,
+    Device, DeviceKind, DeviceOptions, Field, LoadOptions, LookupKind, Model, NodeSpacing, Reading,
+    Result, Trim, TrimMesh,
 };
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -54,6 +54,30 @@ impl Threads {
 }
 
 #[derive(Args)]
+pub struct BackEnd {
+    /// The back end.
+    #[arg(long, default_value = "auto")]
+    device: DeviceName,
+    /// The GPU: its index in `lrvis doctor`, or part of its name [default: that in LRVIS_ADAPTER, or
+    /// else the best].
+    #[arg(long, value_name = "INDEX|NAME")]
+    adapter: Option<String>,
+}
+
+impl BackEnd {
+    pub fn options(&self) -> DeviceOptions {
+        let mut options = DeviceOptions::default();
+        options.kind = match self.device {
+            DeviceName::Auto => DeviceKind::Auto,
+            DeviceName::Cpu => DeviceKind::Cpu,
+            DeviceName::Gpu => DeviceKind::Gpu,
+        };
+        options.adapter = self.adapter.clone();
+        options
+    }
+}
+
+#[derive(Args)]
 #[command(next_help_heading = "Input")]
 pub struct Input {
     /// Splines (.g2, .lr, Bezier binary, IFEM HDF5, G+Smo XML, GeoPDEs, MFEM NURBS, BEXT) or VTK cells
@@ -95,9 +119,8 @@ pub struct Input {
     /// if that gives a legible relief, else a factor that does].
     #[arg(long, value_name = "F", num_args = 0..=1, value_parser = parse::number, allow_negative_numbers = true)]
     height: Option<Option<f64>>,
-    /// The back end.
-    #[arg(long, default_value = "auto")]
-    device: DeviceName,
+    #[command(flatten)]
+    back_end: BackEnd,
     #[command(flatten)]
     threads: Threads,
     /// How the element of a point is found.
@@ -198,11 +221,7 @@ impl Input {
     }
 
     pub fn device(&self) -> Result<Device> {
-        Device::new(match self.device {
-            DeviceName::Auto => DeviceKind::Auto,
-            DeviceName::Cpu => DeviceKind::Cpu,
-            DeviceName::Gpu => DeviceKind::Gpu,
-        })
+        Device::open(&self.back_end.options())
     }
 }
 

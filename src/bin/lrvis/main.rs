@@ -2,6 +2,7 @@
 
 mod bench;
 mod convert;
+mod doctor;
 mod eval;
 mod extract;
 mod fit;
@@ -45,6 +46,8 @@ enum Command {
     Fit(fit::Arguments),
     /// Time frames, points and streamlines with every look-up.
     Bench(Box<bench::Arguments>),
+    /// List the GPUs, check the chosen one against the CPU, and print a report.
+    Doctor(doctor::Arguments),
 }
 
 /// Ends the program as clap does on wrong usage.
@@ -66,6 +69,7 @@ fn main() -> ExitCode {
         Command::Integrate(arguments) => arguments.run(),
         Command::Fit(arguments) => arguments.run(),
         Command::Bench(arguments) => arguments.run(),
+        Command::Doctor(arguments) => arguments.run(),
     };
     terminal.finish(result)
 }

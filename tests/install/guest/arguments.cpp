@@ -138,6 +138,11 @@ void Fixture::library() {
   OK(lrv_set_progress_callback(nullptr, nullptr));
   ARGUMENTS(lrv_set_thread_limit, 0);
   ARGUMENTS(lrv_device_create, LRV_DEVICE_CPU, out);
+  const lrv_device_options wishes = {sizeof wishes, nullptr, LRV_DEVICE_CPU, 0};
+  ARGUMENTS(lrv_device_options_init, out, sizeof wishes);
+  ARGUMENTS(lrv_device_open, Any{&wishes}, out);
+  ARGUMENTS(lrv_adapter_count, out);
+  ARGUMENTS(lrv_adapter_get_info, 0, out, sizeof(lrv_adapter_info));
   ARGUMENTS(lrv_device_get_info, device, out, sizeof(lrv_device_info));
   lrv_device_free(nullptr);
 }

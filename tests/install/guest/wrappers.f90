@@ -177,7 +177,8 @@ contains
     real(dp) :: values(3, 2)
     integer :: n
 
-    call lrv_check(lrv_sample_set_on_grid('f', axis, axis, axis, 3, corners, samples(1)))
+    call lrv_check(lrv_sample_set_on_grid('f', axis, axis, axis, 3, &
+                                          reshape(corners, [3, 2, 2, 2]), samples(1)))
     call lrv_check(lrv_sample_set_at_points('f', corners, 3, corners, samples(2)))
     call lrv_check(lrv_fit_options_init(options))
     options%degree = 1

@@ -73,7 +73,11 @@ module lrvis
   public :: lrv_field_piece, lrv_field_piece_c
   public :: lrv_field_lifted, lrv_field_lifted_c
   public :: lrv_field_get_height_factor, lrv_field_get_height_factor_c
+  public :: lrv_adapter_count, lrv_adapter_count_c
+  public :: lrv_adapter_get_info, lrv_adapter_get_info_c
   public :: lrv_device_create, lrv_device_create_c
+  public :: lrv_device_options_init, lrv_device_options_init_c
+  public :: lrv_device_open, lrv_device_open_c
   public :: lrv_device_free, lrv_device_free_c
   public :: lrv_device_get_info, lrv_device_get_info_c
   public :: lrv_probe_positions, lrv_probe_positions_c
@@ -192,6 +196,10 @@ module lrvis
   integer(c_int32_t), parameter, public :: LRV_DEVICE_AUTO = 0
   integer(c_int32_t), parameter, public :: LRV_DEVICE_CPU = 1
   integer(c_int32_t), parameter, public :: LRV_DEVICE_GPU = 2
+  integer(c_int32_t), parameter, public :: LRV_ADAPTER_DISCRETE = 0
+  integer(c_int32_t), parameter, public :: LRV_ADAPTER_INTEGRATED = 1
+  integer(c_int32_t), parameter, public :: LRV_ADAPTER_OTHER = 2
+  integer(c_int32_t), parameter, public :: LRV_ADAPTER_SOFTWARE = 3
   integer(c_int32_t), parameter, public :: LRV_COLOURS_RGB = 0
   integer(c_int32_t), parameter, public :: LRV_COLOURS_HSV = 1
   integer(c_int32_t), parameter, public :: LRV_COLOURS_HSV_WRAPPED = 2
@@ -389,6 +397,21 @@ module lrvis
     real(c_double) :: depth_variance = 0
   end type
 
+  type, bind(c), public :: lrv_adapter_info
+    integer(c_int64_t) :: size = 0
+    type(c_ptr) :: name = c_null_ptr
+    type(c_ptr) :: driver = c_null_ptr
+    integer(c_int32_t) :: kind = 0
+    integer(c_int32_t) :: reserved = 0
+  end type
+
+  type, bind(c), public :: lrv_device_options
+    integer(c_int64_t) :: size = 0
+    type(c_ptr) :: adapter = c_null_ptr
+    integer(c_int32_t) :: kind = 0
+    integer(c_int32_t) :: interactive = 0
+  end type
+
   type, bind(c), public :: lrv_device_info
     integer(c_int64_t) :: size = 0
     type(c_ptr) :: name = c_null_ptr
@@ -571,6 +594,7 @@ module lrvis
     integer(c_int64_t) :: size = 0
     integer(c_int32_t) :: device = 0
     integer(c_int32_t) :: transport = 0
+    type(c_ptr) :: adapter = c_null_ptr
   end type
 
   type, bind(c), public :: lrv_gl_info
@@ -1023,9 +1047,35 @@ module lrvis
       type(c_ptr), value :: factor
       integer(c_int32_t) :: outcome
     end function
+    function lrv_adapter_count_c(count) result(outcome) bind(c, name='lrv_adapter_count')
+      import
+      type(c_ptr), value :: count
+      integer(c_int32_t) :: outcome
+    end function
+    function lrv_adapter_get_info_c(index, info, size) result(outcome) bind(c, &
+        name='lrv_adapter_get_info')
+      import
+      integer(c_int64_t), value :: index
+      type(c_ptr), value :: info
+      integer(c_int64_t), value :: size
+      integer(c_int32_t) :: outcome
+    end function
     function lrv_device_create_c(kind, device) result(outcome) bind(c, name='lrv_device_create')
       import
       integer(c_int32_t), value :: kind
+      type(c_ptr), value :: device
+      integer(c_int32_t) :: outcome
+    end function
+    function lrv_device_options_init_c(options, size) result(outcome) bind(c, &
+        name='lrv_device_options_init')
+      import
+      type(c_ptr), value :: options
+      integer(c_int64_t), value :: size
+      integer(c_int32_t) :: outcome
+    end function
+    function lrv_device_open_c(options, device) result(outcome) bind(c, name='lrv_device_open')
+      import
+      type(c_ptr), value :: options
       type(c_ptr), value :: device
       integer(c_int32_t) :: outcome
     end function
@@ -1910,6 +1960,13 @@ contains
     if (outcome == LRV_OK) call c_f_pointer(start, data, [length])
   end function
 
+  ! Counts the adapters of this machine, which are numbered from the best. It loads Vulkan.
+  function lrv_adapter_count(count) result(outcome)
+    integer(c_int64_t), intent(inout), target :: count
+    integer(c_int32_t) :: outcome
+    outcome = lrv_adapter_count_c(c_loc(count))
+  end function
+
   ! The version of the library, in the form of `LRV_HEADER_VERSION`.
   function lrv_version() result(outcome)
     integer(c_int32_t) :: outcome
@@ -2357,12 +2414,38 @@ contains
     outcome = lrv_field_lifted_c(field%pointer, height%pointer, factor, address(result))
   end function
 
-  ! Opens a back end (`LRV_DEVICE_*`). Free `device` with `lrv_device_free`.
+  ! Describes an adapter. `size` is `sizeof(*info)`.
+  function lrv_adapter_get_info(index, info) result(outcome)
+    integer(c_int32_t), intent(in) :: index
+    type(lrv_adapter_info), intent(inout), target :: info
+    integer(c_int32_t) :: outcome
+    outcome = lrv_adapter_get_info_c(int(index, c_int64_t), address(info), int(c_sizeof(info), &
+        c_int64_t))
+  end function
+
+  ! Opens a back end (`LRV_DEVICE_*`) with the default options. Free `device` with
+  ! `lrv_device_free`.
   function lrv_device_create(kind, device) result(outcome)
     integer(c_int32_t), intent(in) :: kind
     type(lrv_device), intent(inout), target :: device
     integer(c_int32_t) :: outcome
     outcome = lrv_device_create_c(kind, address(device))
+  end function
+
+  ! Sets the defaults. `size` is `sizeof(*options)`.
+  function lrv_device_options_init(options) result(outcome)
+    type(lrv_device_options), intent(inout), target :: options
+    integer(c_int32_t) :: outcome
+    outcome = lrv_device_options_init_c(address(options), int(c_sizeof(options), c_int64_t))
+  end function
+
+  ! Opens a back end. If an adapter does not open, the next is tried. Free `device` with
+  ! `lrv_device_free`.
+  function lrv_device_open(device, options) result(outcome)
+    type(lrv_device_options), intent(in), target, optional :: options
+    type(lrv_device), intent(inout), target :: device
+    integer(c_int32_t) :: outcome
+    outcome = lrv_device_open_c(address(options), address(device))
   end function
 
   ! Frees a device. A GPU's copy of a field is freed with the field.
@@ -3222,7 +3305,8 @@ contains
   ! Draws over the viewport of the bound draw framebuffer: rays end at its depth, the colour is
   ! blended over it, and surfaces write depth. `near_depth` and `far_depth` are the clipping
   ! range of the host's projection. The view may have fewer pixels than the viewport, to save
-  ! time. OpenGL's state is left as it was found.
+  ! time. OpenGL's state is left as it was found. Under `LRV_DEVICE_AUTO` the CPU draws while a
+  ! new shader is compiled, unless `LRV_TRANSPORT_SHARED` was asked for.
   function lrv_gl_draw(gl, scene, view, near_depth, far_depth) result(outcome)
     type(lrv_gl), intent(in) :: gl
     type(lrv_scene), intent(in), target :: scene

@@ -69,10 +69,16 @@ fn $_row(channel: i32, j: i32, k: i32) -> i32 {
     return channel * $_channel_size + $_nu * ($_nv * ($_nw - k) - j) - 1;
 }
 
+// A hardware compiler that knew it would write the loop out, and keep the whole block in registers
+// from one evaluation to the next.
+fn $_layer_count() -> i32 {
+    return $_nw + $_on_hardware * (i32(budget.two) - 2);
+}
+
 // One channel of the loaded block at centred coordinates: the gradient, then the value.
 fn $_channel(channel: i32, point: vec3f) -> vec4f {
     var jet = vec4f(0.0);
-#unroll k $_nw if $_small
+#unroll k $_nw if $_small else $_layer_count()
     var layer = vec3f(0.0);
 #unroll j $_nv if $_small
     var row = vec2f(0.0);

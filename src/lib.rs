@@ -60,8 +60,8 @@ pub use base::runtime::{set_progress_callback, set_thread_limit};
 pub use cells::{CellArrays, CellMesh, NodeSpacing};
 pub use device::{Device, DeviceKind, DeviceOptions, PathTracer};
 pub use export::{
-    CellGrid, CellKind, Clip, Feature, GridError, ImageGrid, Integrals, Level, MeshOptions, Round,
-    SimplexMesh,
+    CellGrid, CellKind, Clip, Composition, Feature, GridError, ImageGrid, Integrals, Level,
+    MeshOptions, Round, SimplexMesh,
 };
 pub use fit::{Fit, FitOptions, SampleSet};
 pub use formats::open::{LoadOptions, Reading};

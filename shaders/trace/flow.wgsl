@@ -135,12 +135,12 @@ fn sample(position: mat2x4f, sign: f32, share: f32) -> Sample {
     let key = vec3i(floor(keys)) + vec3i(floor(excess));
     let rest = excess - floor(excess);
     let inside = all(key >= vec3i(-u.slack)) && all(key <= site.extent + u.slack);
-    let first = read(site, key, rest, u.gradients, gains.x);
+    let first = read_at_key(site, key, rest, u.gradients, gains.x);
 #if BLEND
     // The upper bits of the key are scaled in integers, since f32 cannot hold them all.
     let upper = key >> vec3u(LOW_KEY_BITS);
     let lower = vec3f(upper) * u.key_parts + (vec3f(key - (upper << vec3u(LOW_KEY_BITS))) + rest) * u.key_ratios;
-    let next = next_read(next_values_patch(0u), upper * u.key_wholes + vec3i(lower), lower - vec3f(vec3i(lower)), u.gradients, gains.y);
+    let next = next_read_at_key(next_values_patch(0u), upper * u.key_wholes + vec3i(lower), lower - vec3f(vec3i(lower)), u.gradients, gains.y);
 #endif
 #endif
 

@@ -2,7 +2,7 @@
 #import layer $values
 
 // At `rest` keys past `key`. `gain` takes the normalised values to flows.
-fn $read(site: Patch, key: vec3i, rest: vec3f, gradients: mat3x3f, gain: f32) -> Reading {
+fn $read_at_key(site: Patch, key: vec3i, rest: vec3f, gradients: mat3x3f, gain: f32) -> Reading {
     work += FIND_COST + $values_cost;
     let element = $values_element(site, $values_find(site, key));
     let local = centred(element, key, rest)[0];
@@ -15,6 +15,6 @@ fn $read(site: Patch, key: vec3i, rest: vec3f, gradients: mat3x3f, gain: f32) ->
 fn $read_at(found: Site, gain: f32) -> Reading {
     let site = $values_patch(found.patch_index);
     let keys = found.fraction * vec3f(site.extent);
-    return $read(site, vec3i(keys), keys - vec3f(vec3i(keys)), found.gradients, gain);
+    return $read_at_key(site, vec3i(keys), keys - vec3f(vec3i(keys)), found.gradients, gain);
 }
 #endif

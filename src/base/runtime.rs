@@ -2,7 +2,7 @@
 
 use crate::Result;
 use crate::limits::MAX_THREADS;
-use parking_lot::Mutex;
+use parking_lot::{Mutex, MutexGuard};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use std::cell::{Cell, RefCell};
 use std::sync::Arc;
@@ -14,7 +14,25 @@ type Callback = Box<dyn FnMut(f64) -> bool>;
 
 const REPORT_INTERVAL: Duration = Duration::from_millis(100);
 
-static POOL: Mutex<(usize, Option<Arc<ThreadPool>>)> = Mutex::new((0, None));
+static POOL: Mutex<Pool> = Mutex::new(Pool { limit: 0, process: 0, threads: None });
+
+struct Pool {
+    limit: usize,
+    /// The process that has the threads.
+    process: u32,
+    threads: Option<Arc<ThreadPool>>,
+}
+
+impl Pool {
+    fn lock() -> MutexGuard<'static, Self> {
+        let (mut pool, process) = (POOL.lock(), std::process::id());
+        if std::mem::replace(&mut pool.process, process) != process {
+            // After a fork the threads are gone, and may have held the locks that a drop takes.
+            std::mem::forget(pool.threads.take());
+        }
+        pool
+    }
+}
 
 thread_local! {
     static CALLBACK: RefCell<Option<Callback>> = const { RefCell::new(None) };
@@ -23,9 +41,9 @@ thread_local! {
 
 /// Limits the threads that later calls work on; 0 means one per core.
 pub fn set_thread_limit(threads: usize) {
-    let mut pool = POOL.lock();
-    if pool.0 != threads {
-        *pool = (threads, None);
+    let mut pool = Pool::lock();
+    if pool.limit != threads {
+        (pool.limit, pool.threads) = (threads, None);
     }
 }
 
@@ -72,12 +90,12 @@ pub(crate) fn is_worker() -> bool {
 }
 
 fn pool() -> Result<Arc<ThreadPool>> {
-    let (threads, pool) = &mut *POOL.lock();
+    let Pool { limit, threads: pool, .. } = &mut *Pool::lock();
     if let Some(pool) = pool {
         return Ok(pool.clone());
     }
     let built = ThreadPoolBuilder::new()
-        .num_threads((*threads).min(MAX_THREADS))
+        .num_threads((*limit).min(MAX_THREADS))
         .thread_name(|index| format!("lrvis-{index}"))
         .stack_size(16 << 20)
         .start_handler(|_| IN_POOL.set(true))

@@ -127,7 +127,7 @@ pub extern "C" fn lrv_adapter_get_info(
 ) -> lrv_status {
     guard(|| {
         let (name, driver, kind) = entry(&ADAPTERS, index, "adapter")?;
-        let (name, driver) = (In::of(&**name), In::of(&**driver));
+        let (name, driver) = (In::of(name), In::of(driver));
         write_sized(info, size, lrv_adapter_info { size, name, driver, kind: *kind, reserved: 0 })
     })
 }

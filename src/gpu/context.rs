@@ -7,7 +7,7 @@ use crate::Result;
 use crate::base::cache::Cache;
 use crate::base::runtime::{self, Progress};
 use parking_lot::Mutex;
-use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, OnceLock};
 use wgpu::BufferUsages;
 
@@ -58,8 +58,12 @@ pub(super) fn descriptor(adapter: &wgpu::Adapter) -> wgpu::DeviceDescriptor<'sta
     }
 }
 
-fn refusal(candidate: &Candidate, cause: impl std::fmt::Display) -> crate::Error {
-    error!(Device, "cannot open {}: {cause}", candidate.adapter.name)
+/// wgpu reports some losses of the device, and some lack of memory, by a panic.
+fn caught<T>(work: impl FnOnce() -> T) -> Result<T, String> {
+    catch_unwind(AssertUnwindSafe(work)).map_err(|panic| {
+        let text = panic.downcast_ref::<String>().map(String::as_str);
+        text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("it does not answer").into()
+    })
 }
 
 impl Gpu {
@@ -71,11 +75,13 @@ impl Gpu {
                 log::warn!("{error}; trying {}", candidate.adapter.name);
                 ranking.reason = format!("it is the next best; {error}");
             }
-            match pollster::block_on(
-                candidate.handle.request_device(&descriptor(&candidate.handle)),
-            ) {
-                Ok((device, queue)) => return Ok(Some(Self::new(candidate, device, queue))),
-                Err(cause) => failure = Some(refusal(candidate, cause)),
+            let open = |wishes: &_| {
+                pollster::block_on(candidate.handle.request_device(wishes))
+                    .map_err(|cause| cause.to_string())
+            };
+            match Self::open(candidate, open) {
+                Ok(gpu) => return Ok(Some(gpu)),
+                Err(error) => failure = Some(error),
             }
         }
         failure.map_or(Ok(None), Err)
@@ -94,10 +100,23 @@ impl Gpu {
         let Some(candidate) = ranking.candidates[..count].iter().find(is_same) else {
             return Ok(None);
         };
-        let (device, queue) =
-            vulkan::open_for_sharing(&candidate.handle, &descriptor(&candidate.handle))
-                .map_err(|cause| refusal(candidate, cause))?;
-        Ok(Some(Self::new(candidate, device, queue)))
+        Self::open(candidate, |wishes| vulkan::open_for_sharing(&candidate.handle, wishes))
+            .map(Some)
+    }
+
+    fn open(
+        candidate: &Candidate,
+        open: impl FnOnce(
+            &wgpu::DeviceDescriptor<'static>,
+        ) -> Result<(wgpu::Device, wgpu::Queue), String>,
+    ) -> Result<Self> {
+        let whole = || {
+            open(&descriptor(&candidate.handle))
+                .map(|(device, queue)| Self::new(candidate, device, queue))
+        };
+        caught(whole)
+            .flatten()
+            .map_err(|cause| error!(Device, "cannot open {}: {cause}", candidate.adapter.name))
     }
 
     pub(super) fn new(candidate: &Candidate, device: wgpu::Device, queue: wgpu::Queue) -> Self {
@@ -147,9 +166,10 @@ impl Gpu {
         self.check()?;
         self.pipelines.start_call(is_hurried);
         let result = runtime::run(|progress| {
-            // Some of wgpu's calls report a lost device by a panic.
-            catch_unwind(AssertUnwindSafe(|| work(progress)))
-                .unwrap_or_else(|panic| self.check().and_then(|()| resume_unwind(panic)))
+            caught(|| work(progress)).unwrap_or_else(|cause| {
+                self.health.lose(&cause);
+                Err(error!(Device, "{cause}"))
+            })
         });
         self.check()?;
         if self.pipelines.gave_up() { Ok(None) } else { result.map(Some) }
@@ -166,10 +186,10 @@ impl Gpu {
     pub(super) fn wait(&self) -> Result<()> {
         let poll = || self.device.poll(wgpu::PollType::wait_indefinitely());
         if !self.is_lost() {
-            match vulkan::wait_idle(&self.device).map(|()| catch_unwind(AssertUnwindSafe(poll))) {
+            match vulkan::wait_idle(&self.device).map(|()| caught(poll)) {
                 Ok(Ok(Ok(_))) => {}
                 Ok(Ok(Err(cause))) => self.health.lose(cause),
-                Ok(Err(_)) => self.health.lose("it does not answer"),
+                Ok(Err(cause)) => self.health.lose(cause),
                 Err(cause) => self.health.lose(cause),
             }
         }
@@ -214,7 +234,7 @@ impl Gpu {
 impl Drop for Gpu {
     fn drop(&mut self) {
         self.pipelines.finish();
-        // wgpu aborts the process if it drops a queue that it cannot wait for.
+        // wgpu may abort the process if it drops a queue that it cannot wait for.
         if self.wait().is_err() && self.is_lost() {
             std::mem::forget(self.queue.clone());
         }

@@ -9,9 +9,11 @@ use crate::plan::{Channels, Header, Packed};
 use crate::{LookupKind, Result};
 use std::sync::Arc;
 
-/// Blocks of up to this many numbers are held in registers, with their loops written out: for a software
-/// driver, and for hardware, where a thread has 256 registers for all its layers and its work.
-const SMALL_BLOCKS: [usize; 2] = [256, 64];
+/// Blocks of up to this many numbers are held in registers, with their loops written out.
+const SMALL_BLOCK: usize = 256;
+/// The same for one channel and for several on hardware, where a thread has 256 registers for all its
+/// layers and its work. `scripts/test shaders` checks that they suffice.
+const SMALL_ON_HARDWARE: [usize; 2] = [64, 48];
 
 pub(super) struct LayerTables {
     /// Per element its header, then its block.
@@ -86,8 +88,9 @@ fn constants(
     as_hardware: bool,
 ) -> Vec<(&'static str, usize)> {
     let ([nu, nv, nw], channels) = (packed.orders, packed.channels());
-    let small =
-        channels * packed.channel_size() <= SMALL_BLOCKS[usize::from(as_hardware)] && channels <= 9;
+    let limit =
+        if as_hardware { SMALL_ON_HARDWARE[usize::from(channels > 1)] } else { SMALL_BLOCK };
+    let small = channels * packed.channel_size() <= limit && channels <= 9;
     // On hardware the budget stands for time. A software driver counts only the loops that are left.
     let is_free = small && !as_hardware;
     vec![
@@ -100,6 +103,7 @@ fn constants(
         ("channel_size", packed.channel_size()),
         ("texels", channels * packed.channel_size() / 4),
         ("small", small.into()),
+        ("on_hardware", as_hardware.into()),
         // Loop iterations for one evaluation, and for one pass over the channels.
         ("cost", if is_free { 0 } else { channels * (2 + nw * (nv + 2)) }),
         ("loops", if is_free { 0 } else { channels + 1 }),

@@ -48,6 +48,9 @@ pub(super) struct Pipelines {
     variants: Mutex<FxHashMap<String, Variant>>,
     compilers: Mutex<Vec<std::thread::JoinHandle<()>>>,
     disk: Option<Arc<DiskCache>>,
+    /// Whether each loop gets wgpu's counter. It costs two registers, but without it Mesa 22's lavapipe
+    /// loses what a lane has read from a buffer in a loop that the lane leaves early.
+    counts_loops: bool,
     is_hurried: AtomicBool,
     gave_up: AtomicBool,
 }
@@ -58,6 +61,7 @@ impl Pipelines {
             variants: Mutex::default(),
             compilers: Mutex::default(),
             disk: DiskCache::open(device, info, is_software).map(Arc::new),
+            counts_loops: info.driver == "llvmpipe",
             is_hurried: false.into(),
             gave_up: false.into(),
         }
@@ -80,16 +84,24 @@ impl Pipelines {
 }
 
 impl Recipe {
-    fn compile(self, device: &wgpu::Device, disk: Option<&DiskCache>) -> Pipeline {
+    fn compile(
+        self,
+        device: &wgpu::Device,
+        disk: Option<&DiskCache>,
+        force_loop_bounding: bool,
+    ) -> Pipeline {
         let (label, source) = (Some(self.name), wgpu::ShaderSource::Wgsl(self.source.into()));
-        let checks = wgpu::ShaderRuntimeChecks { force_loop_bounding: false, ..Default::default() };
-        // SAFETY: our loops end. A counter in each would cost two registers.
+        let checks = wgpu::ShaderRuntimeChecks { force_loop_bounding, ..Default::default() };
+        // SAFETY: our loops end.
         let module = &unsafe {
             device.create_shader_module_trusted(
                 wgpu::ShaderModuleDescriptor { label, source },
                 checks,
             )
         };
+        for remark in pollster::block_on(module.get_compilation_info()).messages {
+            log::warn!("shader {}: {}", self.name, remark.message);
+        }
         let layout = device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
             label,
             bind_group_layouts: &[Some(&self.resources)],
@@ -142,10 +154,10 @@ impl Gpu {
     fn start_compiler(&self, recipe: Recipe) -> Result<Receiver<Pipeline>> {
         let (sender, receiver) = channel();
         let (device, health) = (self.device.clone(), self.health.clone());
-        let disk = self.pipelines.disk.clone();
+        let (disk, counts_loops) = (self.pipelines.disk.clone(), self.pipelines.counts_loops);
         let compile = move || {
             let (name, start) = (recipe.name, Instant::now());
-            let pipeline = recipe.compile(&device, disk.as_deref());
+            let pipeline = recipe.compile(&device, disk.as_deref(), counts_loops);
             if health.is_sound() {
                 log::info!("compiled {name} in {:.2} s", start.elapsed().as_secs_f64());
                 drop(sender.send(pipeline));

@@ -4,7 +4,7 @@
 //! |---|---|
 //! | `#import FILE [NAME]` | the file, once per name, with `$` standing for the name |
 //! | `#if [!]CONSTANT`, `#else`, `#endif` | lines kept if the constant is not 0 |
-//! | `#unroll VARIABLE COUNT [if CONSTANT]`, `#end` | a loop that is written out, or else left a loop |
+//! | `#unroll VARIABLE COUNT [if CONSTANT [else BOUND]]`, `#end` | a loop that is written out, or else left a loop |
 
 use rustc_hash::FxHashSet;
 use std::fmt::Write;
@@ -93,10 +93,11 @@ impl Assembler<'_> {
                 }
                 ["#unroll", variable, count, ref condition @ ..] => {
                     let (body, count) = (take_block(&mut lines).0, self.value(count));
-                    let heads = match condition.last().is_none_or(|name| self.value(name) != 0) {
+                    let bound = condition.get(3).map_or(count.to_string(), ToString::to_string);
+                    let heads = match condition.get(1).is_none_or(|name| self.value(name) != 0) {
                         true => (0..count).map(|i| format!("{{ let {variable} = {i};")).collect(),
                         false => vec![format!(
-                            "for (var {variable} = 0; {variable} < {count}; {variable}++) {{"
+                            "for (var {variable} = 0; {variable} < {bound}; {variable}++) {{"
                         )],
                     };
                     for head in heads {

@@ -2,7 +2,7 @@
 
 use super::{TransferFunction, Trim};
 use crate::limits::MAX_SURFACES;
-use crate::{Field, Result, Scalar};
+use crate::{Bounds, Field, Model, Result, Scalar};
 
 /// How steps along a ray are chosen. No step crosses the face of an element.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -54,6 +54,15 @@ impl Lic {
     /// With the default length and grain.
     pub fn new(field: Field) -> Self {
         Self { field, length: Self::LENGTH, grain: Self::GRAIN }
+    }
+
+    /// Along `shown` if that is a flow, and else along the first vector field of its `model` at `step`.
+    pub fn default_for(shown: &Field, model: &Model, step: usize) -> Result<Self> {
+        let is_vector = shown.components() == 3 || shown.components() == 2 && shown.is_surface();
+        if is_vector && !shown.is_geometry() {
+            return Ok(Self::new(shown.clone()));
+        }
+        model.field(Some(&model.first_vector_field()?.name), step).map(Self::new)
     }
 
     fn check(&self) -> Result<()> {
@@ -141,7 +150,23 @@ impl Default for RenderOptions {
 }
 
 impl RenderOptions {
-    pub(crate) fn has_surface(&self) -> bool {
+    /// Textures the surfaces that are drawn of `shown`. A volume with none gets a slice through its middle,
+    /// across its shortest side.
+    pub fn add_lic(&mut self, lic: Lic, shown: &Field) {
+        if !self.has_surface() && !shown.is_surface() {
+            let Bounds { low, high } = shown.bounds();
+            let side = |axis: &usize| high[*axis] - low[*axis];
+            let shortest = (0..3).rev().min_by(|a, b| side(a).total_cmp(&side(b)));
+            self.slices.push(Plane {
+                origin: [0, 1, 2].map(|axis| low[axis].midpoint(high[axis])),
+                normal: [0, 1, 2].map(|axis| f64::from(shortest == Some(axis))),
+            });
+        }
+        self.lic = Some(lic);
+    }
+
+    /// Whether an isosurface, a slice or the boundary is drawn.
+    pub fn has_surface(&self) -> bool {
         self.has_boundary() || !self.isosurfaces.is_empty() || !self.slices.is_empty()
     }
 

@@ -97,9 +97,23 @@ impl TransferFunction {
 
     /// The same opacities, with one of [`COLOUR_MAPS`](super::COLOUR_MAPS) over the same range.
     pub fn with_colour_map(&self, name: &str) -> Result<Self> {
-        Self::named(name)?
-            .rescaled(self.range(), self.logarithmic)?
-            .with_opacities(self.opacities.clone())
+        self.with_colours_of(&Self::named(name)?)
+    }
+
+    /// The same opacities, with the colours of `other` over the same range.
+    pub fn with_colours_of(&self, other: &Self) -> Result<Self> {
+        other.rescaled(self.range(), self.logarithmic)?.with_opacities(self.opacities.clone())
+    }
+
+    /// The function over `range`, or else its own, and on a logarithmic scale if it was or if `logarithmic`.
+    /// As in ParaView, such a scale shows four decades of a range that does not start above zero.
+    pub fn stretched(&self, range: Option<[f64; 2]>, logarithmic: bool) -> Result<Self> {
+        if range.is_none() && !logarithmic {
+            return Ok(self.clone());
+        }
+        let [low, high] = self.range();
+        let low = if logarithmic && low <= 0.0 && high > 0.0 { 1e-4 * high } else { low };
+        self.rescaled(range.unwrap_or([low, high]), logarithmic || self.logarithmic)
     }
 
     /// The same colours with other opacities.

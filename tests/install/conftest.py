@@ -2,8 +2,9 @@ import shutil
 
 import pytest
 
+import vulkan_tools
 from c_header import ROOT
-from support import BUILD, run
+from support import BUILD, build_against, run
 
 
 @pytest.fixture(scope="session")
@@ -18,6 +19,18 @@ def prefix(tmp_path_factory):
 @pytest.fixture(scope="session")
 def samples(prefix):
     return prefix / "share" / "lrvis" / "samples"
+
+
+@pytest.fixture(scope="session")
+def guest(prefix, tmp_path_factory):
+    """The folder with the programs of guest/."""
+    return build_against(
+        prefix,
+        ROOT / "tests/install/guest",
+        tmp_path_factory.mktemp("guest"),
+        f"-DTEST_LAYER={vulkan_tools.built() / 'libtest_layer.so'}",
+        f"-DTEST_LAYER_HEADERS={ROOT / 'tests/vulkan'}",
+    )
 
 
 @pytest.fixture(scope="session")

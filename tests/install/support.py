@@ -33,7 +33,7 @@ def cmake_build(source, build, *options):
     return build
 
 
-def build_against(prefix, source, folder):
+def build_against(prefix, source, folder, *options):
     """Builds a copy of a project, outside the checkout."""
     return cmake_build(
         shutil.copytree(source, folder / "source"),
@@ -42,6 +42,7 @@ def build_against(prefix, source, folder):
         f"-DCMAKE_C_FLAGS={WARNINGS} -std=c11",
         f"-DCMAKE_CXX_FLAGS={WARNINGS} -Wshadow -Wconversion -Wno-sign-conversion",
         f"-DCMAKE_Fortran_FLAGS={WARNINGS} -std=f2018 -fcheck=all,no-array-temps",
+        *options,
     )
 
 

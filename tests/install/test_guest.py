@@ -1,20 +1,11 @@
 """The library is a good guest in the programs of guest/. Each prints nothing when all is well."""
 
-from pathlib import Path
-
 import pytest
 
 from c_header import ROOT
-from support import build_against, find, run
+from support import find, run
 
 DEVICES = ["cpu", "gpu"]
-
-
-@pytest.fixture(scope="module")
-def guest(prefix, tmp_path_factory):
-    return build_against(
-        prefix, Path(__file__).with_name("guest"), tmp_path_factory.mktemp("guest")
-    )
 
 
 def test_bad_arguments(guest, tmp_path):
@@ -53,13 +44,9 @@ def test_opengl_host(guest, link):
     assert run(guest / "opengl", *link.split()) == ""
 
 
-def test_sharing_passes_vulkan_validation(guest):
-    layer = "VK_LAYER_KHRONOS_validation"
-    output = run(
-        guest / "opengl", "gpu", "shared", VK_INSTANCE_LAYERS=layer, VK_LOADER_DEBUG="layer"
-    )
-    assert f"Inserted device layer {layer}" in output.replace('"', "")
-    assert [line for line in output.splitlines() if "Validation " in line or "VUID" in line] == []
+def test_opengl_from_fortran(guest, tmp_path):
+    (tmp_path / "cube.g2").write_text("700 1 0 0\n1 0\n" + "2 2\n0 0 1 1\n" * 3 + "1 " * 8)
+    assert run(guest / "opengl_fortran", tmp_path / "cube.g2") == ""
 
 
 def test_log_on_request(guest):

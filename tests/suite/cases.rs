@@ -93,7 +93,7 @@ fn pictures_on_the_gpu() {
 
 #[test]
 fn pictures_with_the_tables_of_a_hardware_gpu() {
-    for name in ["trim", "curved"] {
+    for name in ["lit", "trim", "curved"] {
         check_picture(name, "--device gpu", &[("LRVIS_GPU_TABLES", "buffers")]);
     }
 }
@@ -119,14 +119,16 @@ fn streamlines_end_where_they_should() {
         let diagonal =
             open(folder.join(shape), reading).field(None, 0).unwrap().bounds().diagonal();
         let arguments = std::fs::read_to_string(folder.join("args")).unwrap();
-        for more in [
-            "--device cpu",
-            "--device gpu",
-            "--device gpu --precision compensated",
-            "--device cpu --method rk4",
-            "--device gpu --method bs",
+        for (more, tables) in [
+            ("--device cpu", "textures"),
+            ("--device gpu", "textures"),
+            ("--device gpu", "buffers"),
+            ("--device gpu --precision compensated", "textures"),
+            ("--device cpu --method rk4", "textures"),
+            ("--device gpu --method bs", "textures"),
         ] {
-            succeed(lrvis(&format!("{arguments} {more} -o")).arg(out.path()).current_dir(&folder));
+            let mut command = lrvis(&format!("{arguments} {more} -o"));
+            succeed(command.arg(out.path()).current_dir(&folder).env("LRVIS_GPU_TABLES", tables));
             let found = read_rows(out.path());
             for expected in read_rows(folder.join("expected.csv")) {
                 let last = found.iter().rfind(|row| row[0] == expected[0]).unwrap();

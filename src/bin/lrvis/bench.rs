@@ -1,11 +1,11 @@
 //! `lrvis bench`.
 
-use crate::info::{LOOKUP_HEAD, describe_lookup, lookup_columns};
-use crate::input::{Input, Trimming};
-use crate::picture::Framing;
-use crate::render::Look;
-use crate::terminal::write_result;
-use crate::tracing::Tracing;
+use super::info::{LOOKUP_HEAD, describe_lookup, lookup_columns};
+use super::input::{Input, Trimming};
+use super::picture::Framing;
+use super::render::Look;
+use super::terminal::write_result;
+use super::tracing::Tracing;
 use lrvis::{
     Device, Field, Figure, LookupKind, Points, ProbeOptions, RenderOptions, Result, Sampling,
     Scene, TraceOptions, View,
@@ -109,7 +109,8 @@ impl Arguments {
         let (device, open) = timed(|| self.input.device())?;
         let mut look = self.look.options(&field, (&model, self.input.time_step))?;
         look.trim = self.trimming.load()?;
-        let (view, frame) = timed(|| self.framing.view(&Scene::of_field(&field, &look), &field))?;
+        let (view, frame) =
+            timed(|| self.framing.composition().view(&Scene::of_field(&field, &look), &field))?;
         let mut speck = view;
         speck.size = [1, 1];
         let draw = |look: &RenderOptions| {
@@ -217,7 +218,7 @@ impl Arguments {
 }
 
 fn write_text(out: &mut dyn Write, report: &Value) -> Result<()> {
-    let text = |key: &str| crate::info::plain(&report[key]);
+    let text = |key: &str| super::info::plain(&report[key]);
     let milliseconds =
         |time: &Value| time.as_f64().map_or("-".into(), |time| format!("{:.1}", 1e3 * time));
     writeln!(

@@ -1,7 +1,7 @@
 //! `lrvis convert`.
 
-use crate::input::Input;
-use crate::parse;
+use super::input::Input;
+use super::parse;
 use lrvis::{CellGrid, CellKind, ImageGrid, Result};
 use std::path::PathBuf;
 

@@ -1,7 +1,7 @@
 //! `lrvis doctor`.
 
-use crate::input::{BackEnd, Threads};
-use crate::terminal::write_result;
+use super::input::{BackEnd, Threads};
+use super::terminal::write_result;
 use lrvis::{
     Basis, Camera, Device, DeviceKind, Error, ErrorKind, Field, Isosurface, Model, Points,
     ProbeOptions, RenderOptions, Result, Scene, Seeds, Spline, TraceOptions, TubeOptions, Tubes,

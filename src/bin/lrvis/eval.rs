@@ -1,7 +1,7 @@
 //! `lrvis eval`.
 
-use crate::input::Input;
-use crate::terminal::write_result;
+use super::input::Input;
+use super::terminal::write_result;
 use lrvis::{Points, ProbeOptions, Result, formats};
 use std::path::PathBuf;
 

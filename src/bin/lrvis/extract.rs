@@ -1,8 +1,8 @@
 //! `lrvis extract`.
 
-use crate::input::Input;
-use crate::parse;
-use crate::scalar::ScalarChoice;
+use super::input::Input;
+use super::parse;
+use super::scalar::ScalarChoice;
 use lrvis::{Clip, Feature, Level, MeshOptions, Result, SimplexMesh};
 use std::path::PathBuf;
 

@@ -1,8 +1,8 @@
 //! `lrvis fit`.
 
-use crate::input::Threads;
-use crate::parse;
-use crate::terminal::write_result;
+use super::input::Threads;
+use super::parse;
+use super::terminal::write_result;
 use lrvis::{Fit, FitOptions, Result, SampleSet};
 use std::path::PathBuf;
 

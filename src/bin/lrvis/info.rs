@@ -1,7 +1,7 @@
 //! `lrvis info`.
 
-use crate::input::Input;
-use crate::terminal::write_result;
+use super::input::Input;
+use super::terminal::write_result;
 use lrvis::{Bounds, ErrorKind, Field, Figure, LookupKind, Model, Result, Scalar, Soundness};
 use serde_json::{Value, json};
 use std::collections::BTreeMap;

@@ -1,6 +1,6 @@
 //! The options that every command has: what to load, and where to work.
 
-use crate::parse;
+use super::parse;
 use clap::{Args, ValueEnum};
 use lrvis::{
     Device, DeviceKind, DeviceOptions, Field, LoadOptions, LookupKind, Model, NodeSpacing, Reading,

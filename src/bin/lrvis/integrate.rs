@@ -1,7 +1,7 @@
 //! `lrvis integrate`.
 
-use crate::extract::Clipping;
-use crate::input::Input;
+use super::extract::Clipping;
+use super::input::Input;
 use lrvis::{Integrals, Result};
 use serde_json::{Map, Value, json};
 use std::io::Write;

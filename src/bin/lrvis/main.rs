@@ -1,4 +1,5 @@
-//! The command line: arguments in, one call to the library, results out.
+//! The command line: arguments in, one call to the library, results out. The Python package has it as a
+//! module, which is why paths in this folder start with `super`.
 
 mod bench;
 mod convert;
@@ -19,12 +20,15 @@ mod terminal;
 mod tracing;
 
 use clap::{CommandFactory, Parser};
+use lrvis::{Error, ErrorKind, Result};
+use std::ffi::OsString;
+use std::path::Path;
 use std::process::ExitCode;
 
 /// Draws and queries spline volumes and high-order VTK meshes as they are, without tessellating or
 /// resampling them.
 #[derive(Parser)]
-#[command(version)]
+#[command(name = "lrvis", version)]
 enum Command {
     /// Describe a file: its patches, fields, time steps and look-ups.
     Info(info::Arguments),
@@ -48,6 +52,8 @@ enum Command {
     Bench(Box<bench::Arguments>),
     /// List the GPUs, check the chosen one against the CPU, and print a report.
     Doctor(doctor::Arguments),
+    /// Print the path of the Python plugin for ParaView.
+    ParaviewPlugin,
 }
 
 /// Ends the program as clap does on wrong usage.
@@ -55,8 +61,20 @@ fn wrong_usage(message: impl std::fmt::Display) -> ! {
     Command::command().error(clap::error::ErrorKind::ValueValidation, message).exit()
 }
 
+fn print_path(plugin: Option<&Path>) -> Result<()> {
+    let missing =
+        "that plugin comes with the Python package: install it with pip, and run its lrvis";
+    let path = plugin.ok_or(Error::new(ErrorKind::Unsupported, missing))?;
+    terminal::write_result(None, |out| Ok(writeln!(out, "{}", path.display())?))
+}
+
 fn main() -> ExitCode {
-    let command = Command::parse();
+    ExitCode::from(run(std::env::args_os(), None))
+}
+
+/// Returns the exit code. Only the Python package has a `paraview_plugin`.
+pub fn run(arguments: impl IntoIterator<Item = OsString>, paraview_plugin: Option<&Path>) -> u8 {
+    let command = Command::parse_from(arguments);
     let terminal = terminal::Terminal::set_up();
     let result = match command {
         Command::Info(arguments) => arguments.run(),
@@ -70,6 +88,7 @@ fn main() -> ExitCode {
         Command::Fit(arguments) => arguments.run(),
         Command::Bench(arguments) => arguments.run(),
         Command::Doctor(arguments) => arguments.run(),
+        Command::ParaviewPlugin => print_path(paraview_plugin),
     };
     terminal.finish(result)
 }

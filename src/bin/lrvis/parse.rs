@@ -95,6 +95,6 @@ pub fn extension(path: &Path, known: &[&'static str]) -> &'static str {
         .iter()
         .find(|&name| path.extension().is_some_and(|end| end.eq_ignore_ascii_case(name)));
     found.unwrap_or_else(|| {
-        crate::wrong_usage(format!("the name of the output must end in .{}", known.join(" or .")))
+        super::wrong_usage(format!("the name of the output must end in .{}", known.join(" or .")))
     })
 }

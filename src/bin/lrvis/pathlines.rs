@@ -1,6 +1,6 @@
 //! `lrvis pathlines`.
 
-use crate::{parse, streamlines, wrong_usage};
+use super::{parse, streamlines, wrong_usage};
 use lrvis::{Direction, Field, Model, Result, TraceOptions};
 use std::path::PathBuf;
 

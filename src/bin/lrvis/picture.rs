@@ -1,13 +1,8 @@
 //! The options of every picture: camera, background and frames.
 
-use crate::parse;
-use lrvis::{Camera, Device, Field, Picture, Projection, RenderOptions, Result, Scene, View};
+use super::parse;
+use lrvis::{Composition, Device, Field, Result, Scene};
 use std::path::Path;
-
-/// Rays per pixel of `--antialias` with no number.
-const SMOOTH: u32 = 8;
-/// A volume alone has few edges, and needs fewer.
-const SMOOTH_VOLUME: u32 = 2;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Picture")]
@@ -58,47 +53,21 @@ pub struct Framing {
 }
 
 impl Framing {
-    /// The normal of a plane domain, unless the eye is given or turns.
-    fn facing(&self, field: &Field) -> Option<[f64; 3]> {
-        field.plane_normal().filter(|_| self.eye.is_none() && self.frames.is_none())
+    pub fn composition(&self) -> Composition {
+        let mut all = Composition::default();
+        (all.size, all.eye, all.target, all.up) = (self.size, self.eye, self.target, self.up);
+        (all.fov, all.parallel, all.parallel_scale) =
+            (self.fov, self.parallel, self.parallel_scale);
+        all.background = self.background.or(all.background).filter(|_| !self.transparent);
+        all.colour_bar = (self.colour_bar || self.bare).then_some(self.colour_bar);
+        all.outline = (self.outline || self.bare).then_some(self.outline);
+        all.antialias = self.antialias.map(|rays| rays.unwrap_or(Composition::SMOOTH));
+        all.antialias = all.antialias.or(self.bare.then_some(1));
+        all.frames = self.frames;
+        all
     }
 
-    /// Parallel rays light a plane evenly, so that it has the colours of the bar.
-    fn projection(&self, field: &Field) -> Projection {
-        let is_parallel = self.parallel || self.fov.is_none() && self.facing(field).is_some();
-        match self.parallel_scale.or(is_parallel.then_some(1.0)) {
-            Some(scale) => Projection::Parallel { scale },
-            None => self.fov.map_or(Projection::default(), |fov| Projection::Perspective { fov }),
-        }
-    }
-
-    /// Without an eye or a target it frames what `scene` shows; with one, the other is that of `field`.
-    fn camera(&self, scene: &Scene, field: &Field) -> Result<Camera> {
-        let is_free = self.eye.is_none() && self.target.is_none() && scene.tubes.is_none();
-        let (bounds, projection) =
-            (&if is_free { scene.bounds()? } else { field.bounds() }, self.projection(field));
-        let mut framed = Camera::framing(bounds, self.size, self.up, projection);
-        if let Some(normal) = self.facing(field) {
-            framed = Camera::facing(bounds, normal, self.size, self.up, projection);
-            let target = self.target.unwrap_or(framed.target);
-            framed.eye = [0, 1, 2].map(|a| framed.eye[a] + (target[a] - framed.target[a]));
-        }
-        Ok(Camera {
-            eye: self.eye.unwrap_or(framed.eye),
-            target: self.target.unwrap_or(framed.target),
-            projection: if self.parallel_scale.is_some() { projection } else { framed.projection },
-            ..framed
-        })
-    }
-
-    pub fn view(&self, scene: &Scene, field: &Field) -> Result<View> {
-        let mut view = View::new(self.camera(scene, field)?, self.size);
-        view.antialias = self.antialias.map_or(1, |rays| rays.unwrap_or(SMOOTH));
-        Ok(view)
-    }
-
-    /// Draws `scene` in the domain of `field`. With neither a camera nor a transfer function of the
-    /// user's own, the camera and the opacity are fitted to the subject, and the picture is dressed.
+    /// Draws `scene` in the domain of `field`.
     pub fn save(
         &self,
         device: &Device,
@@ -107,69 +76,11 @@ impl Framing {
         has_transfer: bool,
         output: &Path,
     ) -> Result<()> {
-        let mut view = self.view(scene, field)?;
-        let has_camera =
-            self.eye.is_some() || self.target.is_some() || self.parallel_scale.is_some();
-        if has_transfer || has_camera {
-            return self.save_frames(
-                device,
-                scene,
-                view,
-                self.outline.then_some(field),
-                self.colour_bar,
-                output,
-            );
-        }
-        // Tubes alone are still framed with their domain, whose outline is drawn.
-        let (mut framed, mut hidden) = (*scene, RenderOptions::default());
-        hidden.volume = Some(false);
-        framed.field.get_or_insert((field, &hidden));
-        let subject = framed.subject()?;
-        view.camera = match self.frames {
-            // A turning camera must keep its subject in the middle.
-            Some(_) => Camera::framing(&subject.bounds, self.size, self.up, self.projection(field)),
-            None => subject.camera(self.size, self.up, self.projection(field)),
-        };
-        let mut options = scene.field.map(|(_, options)| options.clone()).unwrap_or_default();
-        options.unit_distance.get_or_insert(subject.unit_distance);
-        let mut fitted = *scene;
-        fitted.field = scene.field.map(|(field, _)| (field, &options));
-        if self.antialias.is_none() && !self.bare {
-            view.antialias = if scene.is_volume_alone() { SMOOTH_VOLUME } else { SMOOTH };
-        }
-        let outlined = (self.outline || !(self.bare || scene.shows_boundary())).then_some(field);
-        self.save_frames(device, &fitted, view, outlined, self.colour_bar || !self.bare, output)
-    }
-
-    fn save_frames(
-        &self,
-        device: &Device,
-        scene: &Scene,
-        mut view: View,
-        outlined: Option<&Field>,
-        colour_bar: bool,
-        output: &Path,
-    ) -> Result<()> {
-        let (camera, frames) = (view.camera, self.frames.unwrap_or(1));
-        let background =
-            (!self.transparent).then_some(self.background.unwrap_or(Picture::DEFAULT_BACKGROUND));
-        for frame in 0..frames {
-            if frame > 0 {
-                view.camera = camera.orbited(f64::from(frame) / f64::from(frames));
-            }
-            let mut drawn = device.render(scene, &view)?;
-            if let Some(field) = outlined {
-                drawn.add_outline(field, &view)?;
-            }
-            let mut picture = drawn.to_picture(background);
-            if colour_bar {
-                picture.add_legend(scene)?;
-            }
-            match self.frames {
-                Some(_) => picture.save_png(output.with_extension(format!("{frame:04}.png"))),
-                None => picture.save_png(output),
-            }?;
-        }
-        Ok(())
+        let mut composition = self.composition();
+        composition.has_own_transfer = has_transfer;
+        composition.draw(device, scene, field, |frame, picture| match self.frames {
+            Some(_) => picture.save_png(output.with_extension(format!("{frame:04}.png"))),
+            None => picture.save_png(output),
+        })
     }
 }

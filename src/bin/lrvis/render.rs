@@ -1,12 +1,12 @@
 //! `lrvis render`.
 
-use crate::input::{Input, Trimming};
-use crate::parse;
-use crate::picture::Framing;
-use crate::scalar::ScalarChoice;
+use super::input::{Input, Trimming};
+use super::parse;
+use super::picture::Framing;
+use super::scalar::ScalarChoice;
 use lrvis::{
-    Bounds, COLOUR_MAPS, Field, Isosurface, Lic, Model, Plane, RenderOptions, Result, Sampling,
-    Scalar, Scene, TransferFunction,
+    COLOUR_MAPS, Field, Isosurface, Lic, Model, Plane, RenderOptions, Result, Sampling, Scalar,
+    Scene, TransferFunction,
 };
 use std::path::PathBuf;
 
@@ -139,21 +139,16 @@ impl Arguments {
 impl Look {
     /// Whether the field itself is asked for, besides any streamlines.
     pub fn shows_field(&self) -> bool {
-        self.volume || self.has_surface() || self.lic.is_some()
-    }
-
-    fn has_surface(&self) -> bool {
-        self.boundary || !self.iso.is_empty() || !self.slice.is_empty()
+        let has_surface = self.boundary || !self.iso.is_empty() || !self.slice.is_empty();
+        self.volume || has_surface || self.lic.is_some()
     }
 
     fn lic(&self, field: &Field, (model, step): (&Model, usize)) -> Result<Option<Lic>> {
         let Some(name) = &self.lic else { return Ok(None) };
-        let is_vector = field.components() == 3 || field.components() == 2 && field.is_surface();
-        let mut lic = Lic::new(match name {
-            Some(name) => model.field(Some(name), step)?,
-            None if is_vector && !field.is_geometry() => field.clone(),
-            None => model.field(Some(&model.first_vector_field()?.name), step)?,
-        });
+        let mut lic = match name {
+            Some(name) => Lic::new(model.field(Some(name), step)?),
+            None => Lic::default_for(field, model, step)?,
+        };
         lic.length = self.lic_length.unwrap_or(lic.length);
         lic.grain = self.lic_grain.unwrap_or(lic.grain);
         Ok(Some(lic))
@@ -172,16 +167,7 @@ impl Look {
         if let Some(name) = &self.colour_map {
             transfer = transfer.with_colour_map(name)?;
         }
-        if self.range.is_some() || self.log {
-            let [low, high] = transfer.range();
-            // As in ParaView, a logarithmic scale cannot start at zero, and then shows four decades.
-            let low = if self.log && low <= 0.0 && high > 0.0 { 1e-4 * high } else { low };
-            transfer = transfer.rescaled(
-                self.range.unwrap_or([low, high]),
-                self.log || transfer.is_logarithmic(),
-            )?;
-        }
-        Ok(Some(transfer))
+        transfer.stretched(self.range, self.log).map(Some)
     }
 
     /// `field` is of a `step` of a model.
@@ -204,21 +190,9 @@ impl Look {
         options.edge_colour = self.edge_colour.unwrap_or(options.edge_colour);
         (options.quality, options.step) = (self.quality, self.step_length);
         (options.supersampling, options.skipping) = (self.supersampling, !self.no_skipping);
-        options.lic = self.lic(field, step)?;
-        if options.lic.is_some() && !self.has_surface() && !field.is_surface() {
-            options.slices.push(middle_slice(field));
+        if let Some(lic) = self.lic(field, step)? {
+            options.add_lic(lic, field);
         }
         Ok(options)
-    }
-}
-
-/// Across the shortest side of the bounds; of equal ones, the last.
-fn middle_slice(field: &Field) -> Plane {
-    let Bounds { low, high } = field.bounds();
-    let side = |axis: &usize| high[*axis] - low[*axis];
-    let shortest = (0..3).rev().min_by(|a, b| side(a).total_cmp(&side(b)));
-    Plane {
-        origin: [0, 1, 2].map(|axis| low[axis].midpoint(high[axis])),
-        normal: [0, 1, 2].map(|axis| f64::from(shortest == Some(axis))),
     }
 }

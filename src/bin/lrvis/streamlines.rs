@@ -1,10 +1,10 @@
 //! `lrvis streamlines`, and what `lrvis pathlines` shares with it.
 
-use crate::input::{Input, Trimming};
-use crate::parse;
-use crate::picture::Framing;
-use crate::render::Look;
-use crate::tracing::Tracing;
+use super::input::{Input, Trimming};
+use super::parse;
+use super::picture::Framing;
+use super::render::Look;
+use super::tracing::Tracing;
 use lrvis::{Device, Ending, Field, Lines, Model, Result, Scene, Trim, TubeOptions, Tubes};
 use std::path::PathBuf;
 

@@ -4,7 +4,6 @@ use indicatif::{ProgressBar, ProgressStyle};
 use lrvis::{Error, ErrorKind, Result};
 use std::io::Write;
 use std::path::Path;
-use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
 /// Quick work shows no bar.
@@ -42,11 +41,12 @@ impl Terminal {
         Self { bar }
     }
 
-    pub fn finish(&self, result: Result<()>) -> ExitCode {
+    /// Returns the exit code.
+    pub fn finish(&self, result: Result<()>) -> u8 {
         self.bar.finish_and_clear();
-        let Err(error) = result else { return ExitCode::SUCCESS };
+        let Err(error) = result else { return 0 };
         let _ = writeln!(std::io::stderr(), "lrvis: error: {error}");
-        ExitCode::FAILURE
+        1
     }
 }
 

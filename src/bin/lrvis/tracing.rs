@@ -1,6 +1,6 @@
 //! The options of lines: seeds and solver.
 
-use crate::parse;
+use super::parse;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use lrvis::{
     Bounds, Direction, Field, Method, Precision, Result, Seeds, TraceOptions, Trim, formats,

@@ -9,7 +9,8 @@
 
 int main() {
   constexpr int kSide = 16;
-  const HWND window = CreateWindowW(L"STATIC", L"", WS_POPUP | WS_VISIBLE, 0, 0, kSide, kSide, nullptr, nullptr, nullptr, nullptr);
+  const HWND window = CreateWindowW(L"STATIC", L"", WS_POPUP | WS_VISIBLE, 0, 0, kSide, kSide,
+                                    nullptr, nullptr, nullptr, nullptr);
   const HDC surface = GetDC(window);
   PIXELFORMATDESCRIPTOR format = {};
   format.nSize = sizeof format;
@@ -27,5 +28,5 @@ int main() {
   link.draw(cube.scene, cube.view, RedCube::kNear, RedCube::kFar);
   uint8_t pixel[4];
   glReadPixels(kSide / 2, kSide / 2, 1, 1, GL_RGBA, GL_UNSIGNED_BYTE, pixel);
-  EXPECT(RedCube::is_over_blue(pixel) && link.info().transport == LRV_TRANSPORT_COPY);
+  EXPECT(is_red_over_blue(pixel) && link.info().transport == LRV_TRANSPORT_COPY);
 }

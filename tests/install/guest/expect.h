@@ -24,5 +24,9 @@ static inline int count_entries(const char* path) {
   return count - 2;
 }
 
+static inline int is_red_over_blue(const uint8_t* pixel) {
+  return abs(pixel[0] - 191) <= 1 && pixel[1] == 0 && abs(pixel[2] - 64) <= 1;
+}
+
 // The field x + 2y + 3z on the unit cube, as a .g2 file.
 #define RAMP "700 1 0 0\n1 0\n2 2\n0 0 1 1\n2 2\n0 0 1 1\n2 2\n0 0 1.0 1.0\n0 1 2 3 3 4 5 6.0\n"

@@ -2,12 +2,11 @@
 // Usage: opengl cpu|gpu shared|copy
 
 #define GL_GLEXT_PROTOTYPES
-#include <EGL/egl.h>
-#include <EGL/eglext.h>
 #include <GL/glcorearb.h>
 #include <math.h>
 #include <string.h>
 
+#include "context.h"
 #include "expect.h"
 
 // The viewport shows the unit cube exactly, from y = -1, and has a margin in the framebuffer.
@@ -18,32 +17,6 @@ static lrv_gl* gl;
 static int32_t transport;
 static uint8_t colours[FRAME][FRAME][4];
 static float depths[FRAME][FRAME];
-
-static void* load(void* user, const char* name) {
-  (void)user;
-  return __extension__(void*) eglGetProcAddress(name);
-}
-
-static void make_context(void) {
-  EGLDisplay display = eglGetPlatformDisplay(EGL_PLATFORM_SURFACELESS_MESA, NULL, NULL);
-  EXPECT(eglInitialize(display, NULL, NULL) && eglBindAPI(EGL_OPENGL_API));
-  const EGLint version[] = {EGL_CONTEXT_MAJOR_VERSION, 3, EGL_CONTEXT_MINOR_VERSION, 2, EGL_NONE};
-  EGLContext context = eglCreateContext(display, EGL_NO_CONFIG_KHR, EGL_NO_CONTEXT, version);
-  EXPECT(context && eglMakeCurrent(display, EGL_NO_SURFACE, EGL_NO_SURFACE, context));
-
-  GLuint framebuffer, buffers[2];
-  glGenFramebuffers(1, &framebuffer);
-  glBindFramebuffer(GL_FRAMEBUFFER, framebuffer);
-  glGenRenderbuffers(2, buffers);
-  for (int i = 0; i < 2; ++i) {
-    glBindRenderbuffer(GL_RENDERBUFFER, buffers[i]);
-    glRenderbufferStorage(GL_RENDERBUFFER, i ? GL_DEPTH24_STENCIL8 : GL_RGBA8, FRAME, FRAME);
-    glFramebufferRenderbuffer(GL_FRAMEBUFFER,
-                              i ? GL_DEPTH_STENCIL_ATTACHMENT : GL_COLOR_ATTACHMENT0,
-                              GL_RENDERBUFFER, buffers[i]);
-  }
-  EXPECT(glCheckFramebufferStatus(GL_FRAMEBUFFER) == GL_FRAMEBUFFER_COMPLETE);
-}
 
 // State that would spoil a careless guest's drawing, and that it would leave changed.
 static void set_awkward_state(void) {
@@ -61,6 +34,8 @@ static void set_awkward_state(void) {
   glPixelStorei(GL_PACK_ROW_LENGTH, FRAME);
   glBlendFunc(GL_ZERO, GL_SRC_COLOR);
   glBlendEquation(GL_MIN);
+  glEnablei(GL_BLEND, 1);
+  glColorMaski(1, GL_TRUE, GL_FALSE, GL_TRUE, GL_FALSE);
   glDepthFunc(GL_GREATER);
   glCullFace(GL_FRONT_AND_BACK);
   glEnable(GL_CULL_FACE);
@@ -100,6 +75,7 @@ static const GLenum WATCHED[] = {GL_ACTIVE_TEXTURE,
 typedef struct {
   GLint values[sizeof WATCHED / sizeof *WATCHED][4];
   GLint textures[4];
+  GLint second_blend, second_mask[4];
 } State;
 
 static State current_state(void) {
@@ -112,6 +88,8 @@ static State current_state(void) {
     glGetIntegerv(GL_TEXTURE_BINDING_2D, &state.textures[unit]);
   }
   glActiveTexture(state.values[0][0]);
+  state.second_blend = glIsEnabledi(GL_BLEND, 1);
+  glGetIntegeri_v(GL_COLOR_WRITEMASK, 1, state.second_mask);
   EXPECT(glGetError() == GL_NO_ERROR);
   return state;
 }
@@ -191,7 +169,7 @@ int main(int argc, char** argv) {
   options.device = strcmp(argv[1], "gpu") ? LRV_DEVICE_CPU : LRV_DEVICE_GPU;
   options.transport = strcmp(argv[2], "shared") ? LRV_TRANSPORT_COPY : LRV_TRANSPORT_SHARED;
   transport = options.transport;
-  make_context();
+  make_context(FRAME);
   set_awkward_state();
   const State before = current_state();
   OK(lrv_gl_create(load, NULL, &options, &gl));
@@ -212,6 +190,8 @@ int main(int argc, char** argv) {
 
   check_volume(&scene, 33);
   check_surface(scene, 32);
+  // The images of a few sizes are kept.
+  for (int side = 34; side < 40; ++side) check_volume(&scene, side);
   const int descriptors = count_entries("/proc/self/fd");
   for (int side = 1; side <= 100; ++side) check_volume(&scene, side);
   EXPECT(count_entries("/proc/self/fd") == descriptors);

@@ -27,8 +27,4 @@ struct RedCube {
     view.width = view.height = side;
     view.parallel_scale = view.eye[0] = view.target[0] = view.eye[2] = view.target[2] = 0.5;
   }
-
-  static bool is_over_blue(const uint8_t* pixel) {
-    return abs(pixel[0] - 191) <= 1 && pixel[1] == 0 && abs(pixel[2] - 64) <= 1;
-  }
 };

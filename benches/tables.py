@@ -11,9 +11,11 @@ from pathlib import Path
 
 import numpy as np
 
+import amd_shaders
 import big_meshes
 import fits
 import flow_peers
+import from_python
 import methods
 import ours
 import peers
@@ -150,6 +152,24 @@ def points() -> Rows:
         apart = np.abs(ours.values(*file, points=where) - values).max() / np.abs(values).max()
         rates = [f"{rate / 1e6:.3g} M/s" for rate in (own, lr, tensor)]
         yield [name, *rates[:2], times(own / lr), f"{apart:.0e}", rates[2], times(own / tensor)]
+
+
+def python() -> Rows:
+    yield ["spline", "NdBSpline", "lrvis", "faster by", "on one thread", "greatest difference"]
+    for side, degree, components in [(64, 2, 1), (32, 3, 1), (64, 3, 1), (32, 3, 3)]:
+        timers, difference = from_python.race(side, degree, components)
+        own, alone, peer = in_turn(*timers)
+        name = f"{side}^3 functions of degree {degree}, {'scalar' if components == 1 else 'vector'}"
+        yield [name, ms(peer), ms(own), times(peer / own), times(peer / alone), f"{difference:.0e}"]
+    yield ["`import lrvis`, after NumPy", "", ms(from_python.import_seconds()), "", "", ""]
+
+
+def shaders() -> Rows:
+    yield ["shader", "vector registers", "spilled", "compiles in"]
+    for name, command in amd_shaders.VARIANTS.items():
+        runs = [max(amd_shaders.shaders(command), key=lambda one: one.seconds) for _ in range(3)]
+        seconds = min(run.seconds for run in runs)
+        yield [name, str(runs[0].registers), str(runs[0].spilled), f"{seconds:.2f} s"]
 
 
 def line_job() -> tuple[list[object], float, float, float]:
@@ -488,9 +508,9 @@ def paraview() -> Rows:
     yield from (row.split("\t") for row in rows.splitlines())
 
 
-MEASURES = [headline, frames, released, paraview, paper, points, lines, pathlines, texture]
+MEASURES = [headline, frames, released, paraview, paper, points, python, lines, pathlines, texture]
 MEASURES += [loading, start, threads, size, curved, terrain, meshes, fitting, compression]
-MEASURES += [operators, grids, grid_size, cycles]
+MEASURES += [operators, grids, grid_size, shaders, cycles]
 TABLES: dict[str, Callable[[], Rows]] = {measure.__name__: measure for measure in MEASURES}
 
 

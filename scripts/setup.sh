@@ -69,6 +69,16 @@ build() {
     [[ $plugin ]]
 }
 
+# Builds the wheel with the maturin of a virtual environment, unpacks it in build/python, and sets
+# LRVIS_WHEEL.
+build_wheel() {
+  rm -rf build/python build/wheel &&
+    "$1/bin/maturin" build --quiet --release --interpreter "$1/bin/python" --out build/wheel &&
+    "$1/bin/python" -m pip install --quiet --disable-pip-version-check --no-deps \
+      --target build/python build/wheel/*.whl &&
+    LRVIS_WHEEL=$(echo "$PWD"/build/wheel/*.whl) && export LRVIS_WHEEL
+}
+
 # Runs a command on an X server of its own. Without -noreset ParaView sometimes cannot connect.
 under_xvfb() {
   local runtime status=0

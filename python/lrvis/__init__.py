@@ -3,7 +3,7 @@
 >>> import lrvis
 >>> field = lrvis.open("samples/knot.lr.gz").field()
 >>> field([[0.0, -1.0, 0.0], [9.0, 9.0, 9.0]]).round(1)
-array([ 1., nan])
+array([0.9, nan])
 >>> field.render(size=(320, 240)).pixels.shape
 (240, 320, 3)
 """

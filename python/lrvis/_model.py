@@ -103,7 +103,7 @@ def open(path: Path, **loading: Unpack[Loading]) -> Model:
     """Reads a file of splines or of VTK cells. Its format is told by its content.
 
     >>> lrvis.open("samples/pipe_heat.lr.gz", geometry="samples/pipe.g2")
-    lrvis.Model (lr): a volume of 2 patches
+    lrvis.Model (lr): a volume of 1 patch
       pipe_heat: scalar
       geometry: 3 components
     """

@@ -24,7 +24,7 @@ struct Collector;
 
 impl log::Log for Collector {
     fn enabled(&self, metadata: &log::Metadata) -> bool {
-        metadata.target().starts_with("lrvis")
+        metadata.level() <= log::Level::Warn && metadata.target().starts_with("lrvis")
     }
 
     fn log(&self, record: &log::Record) {

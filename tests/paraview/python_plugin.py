@@ -41,21 +41,24 @@ def points_and_values(source, name="pipe_heat", time=None):
 def exact_points(source):
     """Those of the output, whose values must be the spline's. Some may be a rounding outside."""
     points, values = points_and_values(source)
-    errors = np.abs(heat(points) - values)
+    # The pipe closes in z = 0, where the heat has two values.
+    errors = np.abs(heat(points) - values)[np.abs(points[:, 2]) > 1e-9]
     assert np.nanmax(errors) < 1e-6 * heat.range()[1] and np.isfinite(errors).mean() > 0.05
     return points
 
 
 def check_filters(reader):
+    reader.UpdatePipeline()
     centre, level = heat.bounds.mean(axis=0), np.mean(heat.range())
     cut = pv.PyLRSlice(Input=reader)
+    assert np.allclose(cut.SliceType.Origin, centre, atol=0.2), cut.SliceType.Origin
     cut.SliceType.Normal = [0, 1, 1]
     for origin in (centre, centre + 0.1):
         cut.SliceType.Origin = origin.tolist()
         assert np.abs((exact_points(cut) - origin) @ [0, 1, 1]).max() < 1e-9
 
     contour = pv.PyLRContour(Input=reader, ContourBy="pipe_heat", Isosurfaces=[level])
-    assert np.nanmax(np.abs(heat(exact_points(contour)) - level)) < 1e-6 * level
+    assert np.allclose(points_and_values(contour)[1], level) and len(exact_points(contour)) > 100
 
     clip = pv.PyLRClip(Input=reader, Tolerance=0.01)
     clip.ClipType.Origin, clip.ClipType.Normal = centre.tolist(), [1, 0, 0]
@@ -80,7 +83,7 @@ def check_lines():
     swirl = lrvis.open(reader.FileName, reading="field").field()
     seeds = pv.PointSource(Center=swirl.bounds.mean(axis=0).tolist(), Radius=0.2, NumberOfPoints=3)
     tracer = pv.PyLRStreamTracer(Input=reader, SeedSource=seeds, MaximumStreamlineLength=1)
-    points, velocities = points_and_values(tracer, "swirl")
+    points, velocities = points_and_values(tracer, "Velocity")
     assert np.nanmax(np.abs(swirl(points) - velocities)) < 1e-9
 
 

@@ -44,6 +44,17 @@ class Accuracy(PluginTest):
         picture(view)
         self.assertEqual((display.LRDeviceInUse, display.LRTransportInUse), ("CPU", "Copy"))
 
+    def test_an_adapter_is_chosen_by_name(self):
+        case, view = Case("picture-plain"), new_view()
+        display = case.show(view)
+        display.LRAdapter = "LLVMpipe"
+        display.LRTransport = "Shared"
+        self.assert_matches(picture(view), case.expected())
+        self.assertIn("llvmpipe", display.LRDeviceInUse)
+        display.LRAdapter = "Voodoo"
+        picture(view)
+        self.assertIn('no adapter "Voodoo"', self.messages())
+
 
 class Colours(PluginTest):
     """An opaque ramp seen along z shows the colour map from left to right."""

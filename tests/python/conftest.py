@@ -1,11 +1,11 @@
 import subprocess
 import sys
 
-import lrvis
 import numpy as np
 import pytest
 from scipy.interpolate import NdBSpline
 
+import lrvis
 from c_header import ROOT
 
 

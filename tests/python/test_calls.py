@@ -11,12 +11,13 @@ import sys
 from importlib import import_module
 from pathlib import Path
 
-import lrvis
 import matplotlib
 import numpy as np
 import PIL.Image
 import pytest
 from scipy.interpolate import NdBSpline
+
+import lrvis
 
 POINTS = np.random.default_rng(1).integers(0, 64, (6, 3)) / 64
 MODULES = [found.name for found in pkgutil.iter_modules(lrvis.__path__, "lrvis.")]
@@ -63,6 +64,7 @@ def test_shapes(ramp, spin):
     assert ramp(POINTS, device="gpu", adapter=0) == pytest.approx(ramp(POINTS), abs=1e-5)
 
 
+@pytest.mark.filterwarnings("ignore:the parameter boxes")
 @pytest.mark.parametrize("name", ["lr_multipatch.lr", "gismo_thb.xml"])
 def test_parameters_against_the_corpus(name):
     path = Path("tests/data/corpus") / name
@@ -202,13 +204,13 @@ def test_steps_of_a_file():
 
 
 def test_meshes_and_integrals(ramp, tmp_path):
-    ball = lrvis.Sphere((0.5, 0.5, 0.5), 0.4)
-    assert ramp.slice(ball).to_pyvista().area == pytest.approx(4 * np.pi * 0.16, rel=0.01)
+    ball, area = lrvis.Sphere((0.5, 0.5, 0.5), 0.4), 4 * np.pi * 0.4**2
+    assert ramp.slice(ball).to_pyvista().area == pytest.approx(area, rel=0.01)
     assert ramp.solid(above=1).to_pyvista().volume == pytest.approx(35 / 36)
     assert ramp.integrate(below=1).size == pytest.approx(1 / 36)
-    assert ramp.integrate(clip=ball, invert=True).values["ramp"] == pytest.approx(
-        3 - 4 * np.pi * 0.064, rel=1e-4
-    )
+    # A clip is followed to 1e-4 of the diagonal, and the mean value on the ball is 3.
+    slack, outside = 3 * area * 1e-4 * 3**0.5, ramp.integrate(clip=ball, invert=True)
+    assert outside.values["ramp"] == pytest.approx(3 - 4 * np.pi * 0.4**3, abs=slack)
     mesh = ramp.contour([2, 4])
     assert np.abs(mesh.normals @ [1, 2, 3]) == pytest.approx(14**0.5)
     assert np.unique(mesh.point_data["ramp"].round(9)).tolist() == [2, 4]

@@ -1,13 +1,14 @@
 """Other libraries' objects, against their own evaluation."""
 
 import lrspline
-import lrvis
 import numpy as np
 import pytest
 import pyvista
 import splipy
 from scipy.interpolate import NdBSpline, RegularGridInterpolator
 from splipy import surface_factory, volume_factory
+
+import lrvis
 
 
 def random_spline(random, axes, tail):

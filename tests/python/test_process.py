@@ -7,11 +7,15 @@ import threading
 import venv
 from pathlib import Path
 
-import lrvis
 import numpy as np
 import pytest
 
+import lrvis
+
 KNOT = "import lrvis, numpy as np; field = lrvis.open('samples/knot.lr.gz').field()\n"
+# mpiexec listens on every interface, so it gets a network of its own.
+ISOLATED = ["unshare", "--map-root-user", "--net", "sh", "-ec", 'ip link set lo up; exec "$@"', "-"]
+CAN_ISOLATE = subprocess.run([*ISOLATED, "true"], capture_output=True).returncode == 0
 # Minutes of work.
 ENDLESS = "field.render(size=(4000, 4000), quality=100, antialias=64, device='cpu')"
 
@@ -108,6 +112,7 @@ print(os.waitpid(child, 0)[1], work(0) == expected)
     assert python(script) == "0 True"
 
 
+@pytest.mark.skipif(not CAN_ISOLATE, reason="this system allows no private network namespace")
 @pytest.mark.parametrize("order", ["lrvis, vtk, h5py", "h5py, vtk, lrvis"])
 def test_beside_vtk_h5py_and_mpi(python, order, monkeypatch):
     for name in ("OMPI_ALLOW_RUN_AS_ROOT", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM"):
@@ -115,15 +120,20 @@ def test_beside_vtk_h5py_and_mpi(python, order, monkeypatch):
     monkeypatch.setenv("OMPI_MCA_btl", "self,vader")
     monkeypatch.setenv("OMPI_MCA_oob_tcp_if_include", "lo")
     script = f"""
-import {order}, glob
+import {order}
 from mpi4py import MPI
-path = sorted(glob.glob('tests/data/results/*.hdf5'))[0]
+path = 'tests/data/results/transient.hdf5'
 with h5py.File(path) as file:
     cells = lrvis.open(path).field().boundary().to_vtk().GetNumberOfCells()
     total = MPI.COMM_WORLD.allreduce(int(cells > 0 and len(file) > 0))
 if MPI.COMM_WORLD.rank == 0: print(total)
 """
-    assert python(script, "mpiexec", "--oversubscribe", "-n", "2") == "2"
+    assert python(script, *ISOLATED, "mpiexec", "--oversubscribe", "-n", "2") == "2"
+
+
+def test_the_module_exports_none_of_the_c_abi():
+    command = ["nm", "--dynamic", "--defined-only", "--just-symbols", lrvis._lrvis.__file__]
+    assert subprocess.check_output(command, text=True).split() == ["PyInit__lrvis"]
 
 
 def test_the_stub_fits_the_module(tmp_path):

@@ -23,6 +23,7 @@ pub(crate) fn table_with_room<T>(count: usize) -> Vec<T> {
 
 /// Starts to bring `count` of `items` from `first` on into the cache, without waiting for them.
 #[allow(unsafe_code)]
+#[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
 #[inline(always)]
 pub(crate) fn prefetch<T>(items: &[T], first: usize, count: usize) {
     #[cfg(target_arch = "x86_64")]

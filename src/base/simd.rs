@@ -3,6 +3,7 @@
 use std::sync::LazyLock;
 
 /// The widest vectors to use, in bits. `LRVIS_SIMD_BITS` lowers it, for tests and measurements.
+#[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
 pub(crate) static MAX_BITS: LazyLock<u32> = LazyLock::new(|| {
     std::env::var("LRVIS_SIMD_BITS").ok().and_then(|bits| bits.parse().ok()).unwrap_or(512)
 });

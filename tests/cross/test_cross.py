@@ -45,7 +45,7 @@ def built(source, folder):
     options = [f"--toolchain={BUILD}/toolchain.cmake", f"-DCMAKE_PREFIX_PATH={BUILD}/prefix"]
     options += [f"-DCMAKE_{language}_FLAGS=-Wall -Wextra -Werror" for language in ("C", "CXX")]
     if SYSTEM == "windows":
-        options.append("-DCMAKE_EXE_LINKER_FLAGS=-static-libgcc -static-libstdc++")
+        options.append("-DCMAKE_EXE_LINKER_FLAGS=-static")
     subprocess.run(["cmake", "-S", source, "-B", folder, "-G", "Ninja", *options], check=True)
     subprocess.run(["cmake", "--build", folder], check=True)
     return folder
@@ -118,7 +118,7 @@ def test_foreign_paths_on_the_command_line(tmp_path):
 
 @pytest.mark.parametrize("library", ["shared", "static"])
 def test_a_host_with_foreign_paths_and_its_own_rounding(guests, library, tmp_path):
-    shutil.copy(CORPUS / "lr_deg2.lr", tmp_path / f"{FOREIGN}.lr")
+    shutil.copy(CORPUS / "g2lr_scalar.g2", tmp_path / f"{FOREIGN}.lr")
     run(guests / f"host_{library}", cwd=tmp_path)
     assert Image.open(tmp_path / f"{FOREIGN}.png").size == (40, 30)
 

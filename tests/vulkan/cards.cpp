@@ -43,7 +43,8 @@ void get_properties2(VkPhysicalDevice card, VkPhysicalDeviceProperties2* propert
   disguise(card, &properties->properties);
   auto* ids = chained<VkPhysicalDeviceIDProperties>(
       properties, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_ID_PROPERTIES);
-  auto* driver = chained<VkPhysicalDeviceDriverProperties>(properties, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DRIVER_PROPERTIES);
+  auto* driver = chained<VkPhysicalDeviceDriverProperties>(
+      properties, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DRIVER_PROPERTIES);
   // Shaders that will not run need not work round the faults of this driver.
   if (driver && getenv("TEST_RECORD")) driver->driverName[0] = 0;
   if (ids && isupper(disguise_of(card).letter)) ids->deviceUUID[0] ^= 1;

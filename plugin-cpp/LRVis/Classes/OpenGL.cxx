@@ -8,8 +8,10 @@
 
 namespace lr {
 
-std::shared_ptr<const lrvis::Gl> SharedLink(vtkWindow* window, int device, const std::string& adapter, int transport) {
-  static std::map<std::tuple<vtkWindow*, int, std::string, int>, std::weak_ptr<const lrvis::Gl>> links;
+std::shared_ptr<const lrvis::Gl> SharedLink(vtkWindow* window, int device,
+                                            const std::string& adapter, int transport) {
+  static std::map<std::tuple<vtkWindow*, int, std::string, int>, std::weak_ptr<const lrvis::Gl>>
+      links;
   std::weak_ptr<const lrvis::Gl>& known = links[{window, device, adapter, transport}];
   auto link = known.lock();
   if (!link) {

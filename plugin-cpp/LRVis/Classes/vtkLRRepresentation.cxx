@@ -51,7 +51,9 @@ void vtkLRRepresentation::SetLookupTable(vtkScalarsToColors* colours) {
 
 void vtkLRRepresentation::SetDevice(int device) { this->Prop->Device = device; }
 
-void vtkLRRepresentation::SetAdapter(const char* adapter) { this->Prop->Adapter = adapter ? adapter : ""; }
+void vtkLRRepresentation::SetAdapter(const char* adapter) {
+  this->Prop->Adapter = adapter ? adapter : "";
+}
 
 void vtkLRRepresentation::SetTransport(int transport) { this->Prop->Transport = transport; }
 

@@ -7,7 +7,8 @@ fn main() {
             println!("cargo::rustc-link-arg-cdylib=-Wl,-install_name,@rpath/liblrvis.0.dylib")
         }
         Ok("windows") => {}
-        // Worker threads and the panic hook would outlive a `dlclose`.
-        _ => println!("cargo::rustc-link-arg-cdylib=-Wl,-soname,liblrvis.so.0,-z,nodelete"),
+        // Worker threads and the panic hook would outlive a `dlclose`. Cargo would hand an argument
+        // "for the cdylib" down to those of dependent crates; this one also reaches our programs, harmlessly.
+        _ => println!("cargo::rustc-link-arg=-Wl,-soname,liblrvis.so.0,-z,nodelete"),
     }
 }

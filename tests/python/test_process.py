@@ -35,6 +35,8 @@ print('vulkan' in open('/proc/self/maps').read())
 def test_ctrl_c_ends_a_call_and_the_next_one_works(python):
     script = f"""{KNOT}
 import os, signal, threading
+# A job in the background starts with the signal ignored.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT)).start()
 try:
     {ENDLESS}
@@ -131,7 +133,8 @@ if MPI.COMM_WORLD.rank == 0: print(total)
     assert python(script, *ISOLATED, "mpiexec", "--oversubscribe", "-n", "2") == "2"
 
 
-def test_the_module_exports_none_of_the_c_abi():
+def test_the_module_does_not_pass_for_the_c_library():
+    assert b"liblrvis.so" not in subprocess.check_output(["readelf", "-d", lrvis._lrvis.__file__])
     command = ["nm", "--dynamic", "--defined-only", "--just-symbols", lrvis._lrvis.__file__]
     assert subprocess.check_output(command, text=True).split() == ["PyInit__lrvis"]
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -141,7 +142,8 @@ def pathlines(
     moments = doubles(times).reshape(-1).tolist()
     if not moments or not callable(steps) and len(steps) != len(moments):
         raise ArgumentError(f"give a time for each step, not {len(moments)}")
-    field_at = steps if callable(steps) else steps.__getitem__
+    # The step that places the seeds is mostly the first that the lines need.
+    field_at = lru_cache(maxsize=1)(steps if callable(steps) else steps.__getitem__)
     start = solver.get("start_time")
     if start is None:
         start = moments[-1 if solver.get("direction") == "backward" else 0]

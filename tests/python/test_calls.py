@@ -186,9 +186,23 @@ def test_pathlines_of_a_rotation_that_speeds_up(spin):
 
     lines = lrvis.pathlines(at, range(100), [[0.5, 0, 0]], max_time=2)
     np.testing.assert_allclose(lines[0][-1], [np.cos(2) / 2, np.sin(2) / 2, 0], atol=1e-5)
-    assert max(asked) <= 3
+    assert max(asked) <= 3 and len(set(asked)) == len(asked)
     with pytest.raises(ZeroDivisionError):
         lrvis.pathlines(lambda step: spin if step == 0 else 1 / 0, [0, 1], [[0.5, 0, 0]])
+
+
+@pytest.mark.parametrize(
+    ("arguments", "keywords"),
+    [("", {}), ("--streak", {"streak": True}), ("--displacement=u", {"displacement": "u"})],
+)
+def test_pathlines_of_a_model_are_those_of_the_command(arguments, keywords, tmp_path):
+    path = "tests/data/results/transient.hdf5"
+    command = ["pathlines", path, "--seed-count=5", "--max-time=0.2", *arguments.split()]
+    subprocess.run([sys.executable, "-m", "lrvis", *command, "-o", tmp_path / "a.csv"], check=True)
+    lines = lrvis.open(path).pathlines(5, max_time=0.2, **keywords)
+    lines.save(tmp_path / "b.csv")
+    assert len(lines.points) > 5
+    assert (tmp_path / "a.csv").read_text() == (tmp_path / "b.csv").read_text()
 
 
 def test_steps_of_a_file():

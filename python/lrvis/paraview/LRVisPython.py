@@ -203,7 +203,7 @@ def add_array(data: Any, name: str, values: Any) -> None:
     + "".join(setting(name, False) for name in ("Surfaces", "Homogeneous", "MapParameters"))
     + choice("CellType", 0, "Automatic", "Bezier", "Linear")
     + setting("Tolerance", 0.0)
-    + '<DoubleVectorProperty name="TimestepValues" command="GetTimes" information_only="1"'
+    + '<DoubleVectorProperty name="TimestepValues" information_only="1"'
     + ' si_class="vtkSITimeStepsProperty"/>'
 )
 class PyLRSplineReader(Algorithm):
